@@ -1,0 +1,1 @@
+"""The request and solution envelope that every kind shares."""

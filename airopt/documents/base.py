@@ -1,0 +1,49 @@
+"""The base of every document, and the field types that all kinds share."""
+
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+
+class Document(BaseModel):
+    """A JSON object of the API: unknown fields are refused, and null means absent."""
+
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _null_means_absent(cls, data: Any) -> Any:
+        # Generated clients and data frames write null for a field that was never set.
+        if isinstance(data, dict) and None in data.values():
+            known = cls.model_fields
+            return {
+                name: value
+                for name, value in data.items()
+                if value is not None or name not in known or known[name].is_required()
+            }
+        return data
+
+
+def _integer_as_text(value: Any) -> Any:
+    return str(value) if type(value) is int else value
+
+
+def _no_boolean(value: Any) -> Any:
+    if type(value) is bool:
+        raise ValueError("must be a number, not true or false")
+    return value
+
+
+Id = Annotated[str, Field(min_length=1, max_length=200), BeforeValidator(_integer_as_text)]
+Count = Annotated[int, Field(ge=0, le=10**9), BeforeValidator(_no_boolean)]
+Minutes = Annotated[int, Field(ge=0, le=10**7), BeforeValidator(_no_boolean)]
+Amount = Annotated[float, Field(ge=0, le=1e15), BeforeValidator(_no_boolean)]
+Number = Annotated[float, Field(ge=-1e15, le=1e15), BeforeValidator(_no_boolean)]
+
+
+class Note(Document):
+    """A violation, a warning or one item of a conflict."""
+
+    code: str = Field(description="A stable name for what happened.")
+    message: str = Field(description="A sentence for a planner.")
+    items: list[str] = Field(default_factory=list, description="The ids involved.")

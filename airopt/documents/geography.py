@@ -1,0 +1,37 @@
+"""Where airports are, and how far apart."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import airportsdata
+import numpy as np
+from numpy.typing import NDArray
+
+EARTH_RADIUS_KM = 6371.0088
+
+
+@cache
+def _airports() -> dict[str, airportsdata.Airport]:
+    return airportsdata.load("IATA")
+
+
+def position_of(iata_code: str) -> tuple[float, float] | None:
+    """Latitude and longitude, or None for an unknown or retired code."""
+    airport = _airports().get(iata_code)
+    return (airport["lat"], airport["lon"]) if airport else None
+
+
+def zone_of(iata_code: str) -> str | None:
+    airport = _airports().get(iata_code)
+    return airport["tz"] if airport else None
+
+
+def great_circle_km(positions: Sequence[tuple[float, float]]) -> NDArray[np.float64]:
+    """The distance between every pair of (latitude, longitude) positions."""
+    latitude, longitude = np.radians(np.array(positions, dtype=float).reshape(-1, 2)).T
+    haversine = (
+        np.sin((latitude[:, None] - latitude) / 2) ** 2
+        + np.outer(np.cos(latitude), np.cos(latitude))
+        * np.sin((longitude[:, None] - longitude) / 2) ** 2
+    )
+    return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine.clip(0, 1))))

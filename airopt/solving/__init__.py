@@ -1,0 +1,1 @@
+"""The search that every kind shares: budgets, objective modes and solver drivers."""

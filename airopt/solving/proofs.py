@@ -1,0 +1,103 @@
+"""Every bound proved in one solve, and what follows from them together."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from airopt.documents.kind import Measure
+from airopt.solving.archive import Archive, noise
+from airopt.solving.goal import PROOF_GAP, Goal
+
+
+class Proofs:
+    """Each goal rules out a region: within its caps, no plan scores under its bound."""
+
+    def __init__(self, measures: Sequence[Measure], archive: Archive[Any, Any]) -> None:
+        self.measures = measures
+        self._archive = archive
+        self._floors = {
+            m.name: 0.0 if m.sense == "min" and m.never_negative else -math.inf for m in measures
+        }
+        self._whole = {m.name for m in measures if m.whole}
+        self._goals: list[Goal[Any]] = []
+        # Set by the search of a front: the archive then holds every non-dominated point.
+        self.front_exhausted = False
+        # Set once the payoff table is as good as it will get: the ideal and nadir of each term.
+        self.scales: tuple[list[float], list[float]] | None = None
+
+    def add(self, goal: Goal[Any]) -> None:
+        self._goals.append(goal)
+
+    @property
+    def version(self) -> tuple[int, int, float]:
+        """Changes when there may be something new to report."""
+        return self._archive.version, len(self._goals), self._goals[-1].bound if self._goals else 0
+
+    def _covering(self, caps: Mapping[str, float]) -> list[Goal[Any]]:
+        """The goals whose bounds hold for every plan within these caps."""
+        return [
+            goal
+            for goal in list(self._goals)
+            if goal.bound > -math.inf
+            and all(caps.get(n, math.inf) <= cap + noise(cap) for n, cap in goal.caps.items())
+        ]
+
+    @staticmethod
+    def _sound(goal: Goal[Any]) -> bool:
+        """False where a checked plan beats the bound, as a solver's rounding can bring about."""
+        value = goal.value
+        return goal.bound <= value + PROOF_GAP * max(abs(value), 1.0)
+
+    @property
+    def contradicted(self) -> bool:
+        return not all(self._sound(goal) for goal in list(self._goals))
+
+    @property
+    def infeasible(self) -> bool:
+        return self.bound({}, {}) == math.inf
+
+    def bound(self, weights: Mapping[str, float], caps: Mapping[str, float]) -> float:
+        """The best lower bound on a weighted sum within the caps."""
+        if any(cap < self._floors[name] for name, cap in caps.items()):
+            return math.inf
+        floors, direct = dict(self._floors), -math.inf
+        for goal in self._covering(caps):
+            single = next(iter(goal.weights)) if len(goal.weights) == 1 else None
+            relevant = single or goal.bound == math.inf or goal.weights == weights
+            if not relevant or not self._sound(goal):
+                continue
+            if goal.bound == math.inf or goal.weights == weights:
+                direct = max(direct, goal.bound)
+            if single:
+                floors[single] = max(floors[single], goal.bound / goal.weights[single])
+        return max(direct, sum(weight * floors[name] for name, weight in weights.items()))
+
+    def step(self, name: str, value: float) -> float:
+        """The least by which one value of an objective counts as better than another."""
+        return 1.0 if name in self._whole else 2 * PROOF_GAP * max(abs(value), 1.0)
+
+    def rules_out(self, caps: Mapping[str, float]) -> bool:
+        """No plan lies within these caps."""
+        if any(cap < self._floors[name] for name, cap in caps.items()):
+            return True
+        corner = {name: caps.get(name, math.inf) for name in self._floors}
+        return any(
+            (goal.bound == math.inf or _under(goal.score(corner), goal.bound)) and self._sound(goal)
+            for goal in self._covering(caps)
+        )
+
+    def non_dominated(self, values: Mapping[str, float], terms: Sequence[str]) -> bool:
+        """No plan is as good in every objective and better in one of the terms."""
+        for goal in self._covering(values):
+            if set(terms) <= set(goal.weights) and not goal.whole and self._sound(goal):
+                score = goal.score(values)
+                if score - goal.bound <= PROOF_GAP * abs(score) + noise(score):
+                    return True
+        return all(
+            self.rules_out({**values, name: values[name] - self.step(name, values[name])})
+            for name in terms
+        )
+
+
+def _under(score: float, bound: float) -> bool:
+    return score < bound - noise(bound)

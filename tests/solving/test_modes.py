@@ -1,0 +1,184 @@
+import threading
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import airopt
+from airopt.documents.validation import parse_request
+from airopt.solving.budget import Budget
+from airopt.solving.goal import Optimiser
+from airopt.solving.outcome import solution_of
+from airopt.solving.run import Run
+from airopt.solving.search import search
+from tests.oracle import assert_matches_brute_force, objectives
+from tests.solving.cargo import CARGO, CargoPlan, outcomes
+from tests.solving.cargo.solve import CargoOptimiser
+
+holds = st.fixed_dictionaries(
+    {
+        "mass": st.integers(0, 9),
+        "revenue": st.integers(0, 30),
+        "risk": st.integers(0, 20),
+        "fuel": st.integers(0, 900).map(lambda cents: cents / 100),
+    }
+)
+
+
+@st.composite
+def problems(draw):
+    options = draw(st.lists(st.lists(holds, min_size=1, max_size=3), min_size=1, max_size=4))
+    crates = [
+        {"id": number, "holds": each, "required": draw(st.booleans())}
+        for number, each in enumerate(options)
+    ]
+    return {"crates": crates, "max_mass": draw(st.integers(0, 25))}
+
+
+@settings(max_examples=200)
+@given(problems(), objectives([measure.name for measure in CARGO.measures], most_terms=4))
+def test_every_mode_agrees_with_brute_force(problem, objective):
+    solution = airopt.solve(CARGO, {"problem": problem, "objective": objective})
+    assert_matches_brute_force(CARGO, objective, solution, outcomes(problem))
+
+
+def trade(points, **objective):
+    """One crate whose holds have these (mass, risk) values."""
+    crate = {"id": "A", "holds": [{"mass": mass, "risk": risk} for mass, risk in points]}
+    terms = [{"name": "mass"}, {"name": "risk"}]
+    return {"problem": {"crates": [crate]}, "objective": {"terms": terms, **objective}}
+
+
+def listed(solution):
+    return sorted(tuple(each.value for each in point.objectives) for point in solution.front)
+
+
+def started(request, seconds=30, stop=None):
+    return Run(CARGO, parse_request(CARGO, request), Budget(seconds, stop))
+
+
+def test_a_front_holds_points_that_no_weighted_sum_reaches():
+    solution = airopt.solve(CARGO, trade([(0, 10), (8, 8), (10, 0), (9, 9)], mode="pareto"))
+    assert listed(solution) == [(0, 10), (8, 8), (10, 0)]
+    assert solution.front_complete
+
+
+@pytest.mark.parametrize("bend", [1, -1], ids=["concave", "convex"])
+def test_a_long_front_is_cut_to_evenly_spread_points_with_both_ends(bend):
+    angles = np.linspace(0, np.pi / 2, 300)
+    arc = 10**5 * np.column_stack([np.cos(angles), np.sin(angles)])
+    points = (arc if bend > 0 else 10**5 - arc).round().astype(int).tolist()
+    solution = airopt.solve(CARGO, trade(points, mode="pareto", max_points=9))
+    front = np.array(listed(solution))
+    gaps = np.linalg.norm(np.diff(front, axis=0), axis=1)
+    assert (front[0].tolist(), front[-1].tolist(), len(front)) == ([0, 10**5], [10**5, 0], 9)
+    assert gaps.max() < 1.8 * gaps.min()
+    assert (solution.status, solution.front_complete) == ("optimal", False)
+
+
+def test_the_weights_rank_a_front_and_the_top_plan_is_rank_one():
+    request = trade([(0, 10), (10, 0)], mode="pareto", pairwise=[[1, 1 / 4], [4, 1]])
+    solution = airopt.solve(CARGO, request)
+    assert solution.weights.values == pytest.approx([0.2, 0.8])
+    assert [(p.rank, p.score) for p in solution.front] == [
+        (1, pytest.approx(0.8)),
+        (2, pytest.approx(0.2)),
+    ]
+    assert solution.plan == solution.front[0].plan == CargoPlan(holds=[1])
+
+
+def test_comparisons_that_go_round_in_a_circle_get_a_warning():
+    request = trade([(1, 1)], mode="weighted", pairwise=[[1, 5, 0.2], [0.2, 1, 5], [5, 0.2, 1]])
+    request["objective"]["terms"].append({"name": "fuel"})
+    solution = airopt.solve(CARGO, request)
+    assert solution.weights.consistency_ratio == pytest.approx(1.6 / 0.58)
+    assert [each.code for each in solution.warnings] == ["inconsistent_pairwise"]
+
+
+def test_a_term_of_no_weight_is_not_needlessly_bad():
+    request = trade([(1, 9), (1, 3), (1, 7), (2, 0)], mode="weighted")
+    request["objective"]["terms"][1]["weight"] = 0
+    assert [each.value for each in airopt.solve(CARGO, request).objectives] == [1, 3]
+
+
+def test_cancelling_a_front_keeps_its_points():
+    stop = threading.Event()
+    run = started(trade([(k, 50 - k) for k in range(51)], mode="pareto"), stop=stop)
+
+    class CancelledMidway(CargoOptimiser):
+        def minimise(self, goal):
+            super().minimise(goal)
+            if len(run.archive.within({"left_behind": 0})) >= 5:
+                stop.set()
+
+    search(run, CancelledMidway(run.problem))
+    solution = solution_of(run)
+    assert len(solution.front) >= 5
+    assert (solution.stop_reason, solution.front_complete) == ("cancelled", False)
+
+
+class Scripted(Optimiser):
+    def __init__(self, hold=None, bound=None):
+        self.hold, self.bound = hold, bound
+
+    def minimise(self, goal):
+        if self.hold is not None:
+            goal.offer(CargoPlan(holds=[self.hold]))
+        if self.bound is not None and "mass" in goal.weights:
+            goal.prove(self.bound)
+
+
+def scripted(optimiser, mode="lexicographic", **options):
+    request = trade([(100, 0), (95, 0)], mode=mode)
+    run = started({**request, "options": options})
+    search(run, optimiser)
+    return solution_of(run)
+
+
+@pytest.mark.parametrize("mode", ["lexicographic", "weighted", "pareto"])
+def test_a_heuristic_never_earns_optimal_or_infeasible(mode):
+    with_plan, without = scripted(Scripted(hold=0), mode), scripted(Scripted(), mode)
+    assert (with_plan.status, with_plan.stop_reason) == ("feasible", "search_finished")
+    assert (without.status, without.stop_reason) == ("no_solution", "search_finished")
+    assert not with_plan.front_complete
+
+
+def test_the_search_stops_at_the_gap_asked_and_does_not_call_it_optimal():
+    solution = scripted(Scripted(hold=0, bound=90), relative_gap=0.1)
+    assert (solution.status, solution.stop_reason) == ("feasible", "gap_limit")
+    assert (solution.objectives[0].bound, solution.objectives[0].gap) == (90, pytest.approx(0.1))
+
+
+def test_a_bound_that_a_checked_plan_beats_is_withdrawn():
+    solution = scripted(Scripted(hold=1, bound=99))
+    assert (solution.status, solution.objectives[0].bound) == ("feasible", 0)
+    assert [each.code for each in solution.warnings] == ["bound_withdrawn"]
+
+
+def test_a_plan_that_fails_the_checker_is_never_returned():
+    request = trade([(100, 0)])
+    request["problem"]["max_mass"] = 10
+    with pytest.raises(airopt.SolverError, match="Too heavy"):
+        search(started(request), Scripted(hold=0))
+
+
+@pytest.mark.parametrize(("hold", "status"), [(1, "feasible"), (0, "no_solution")])
+def test_a_start_plan_is_kept_only_if_it_is_valid(hold, status):
+    request = {**trade([(100, 0), (5, 5)]), "initial_plan": {"holds": [hold]}}
+    request["problem"]["max_mass"] = 10
+    stop = threading.Event()
+    stop.set()
+    solution = airopt.solve(CARGO, request, stop=stop)
+    assert (solution.status, solution.stop_reason) == (status, "cancelled")
+
+
+def test_a_conflict_holds_only_the_rules_that_clash():
+    masses = [0, 6, 0, 1, 6, 0, 1]
+    crates = [{"id": k, "holds": [{"mass": m}], "required": True} for k, m in enumerate(masses)]
+    solution = airopt.solve(CARGO, {"problem": {"crates": crates, "max_mass": 11}})
+    assert (solution.status, solution.stop_reason) == ("infeasible", "proved")
+    assert [each.items for each in solution.conflict] in (
+        [["1"], ["4"]],
+        [["4"], ["1"]],
+    )

@@ -1,0 +1,1 @@
+"""The job store, the Celery worker and the solver process."""
