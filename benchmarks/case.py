@@ -19,6 +19,7 @@ class Result:
     request: Json
     solution: Solution[Any, Any]
     peak_mb: float
+    busy_cores: float = 0
 
     @property
     def seconds(self) -> float:

@@ -1,0 +1,98 @@
+"""One case's results as a row of the Markdown table."""
+
+from collections.abc import Iterable
+from statistics import median
+
+from benchmarks.case import Case, Ratio, Result
+
+COLUMNS = [
+    "Case",
+    "Result",
+    "First plan, s",
+    "Best plan, s",
+    "Proof, s",
+    "Gap",
+    "Peak MB",
+    "Cores",
+    "Against the baseline",
+    "Target",
+]
+FIRST_PLAN_SECONDS = 1
+OVERRUN_SECONDS = 1
+
+
+def line(cells: Iterable[str]) -> str:
+    return "| " + " | ".join(cells) + " |"
+
+
+def header(columns: list[str]) -> str:
+    return line(columns) + "\n" + line("---" for _ in columns)
+
+
+def figure(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
+def row(kind: str, case: Case, results: list[Result], ratios: list[Ratio]) -> str:
+    return line(
+        [
+            f"{kind}: {case.name}",
+            _outcome(results[0]),
+            _median(each.solution.solver.first_plan_seconds for each in results),
+            _median(each.solution.solver.best_plan_seconds for each in results),
+            _median(each.seconds if each.proved else None for each in results),
+            _median((each.gap for each in results), percent=True),
+            _median(each.peak_mb for each in results),
+            f"{median(each.busy_cores for each in results):.1f}",
+            _against(case, ratios),
+            _verdict(case, results, ratios),
+        ]
+    )
+
+
+def _outcome(result: Result) -> str:
+    solution = result.solution
+    if solution.front:
+        return f"{len(solution.front)} points"
+    if solution.weighted:
+        return f"sum {figure(solution.weighted.value)}"
+    return " / ".join(map(figure, result.values)) or solution.status
+
+
+def _median(values: Iterable[float | None], percent: bool = False) -> str:
+    """A run that never got there counts as endless."""
+    middle = median(float("inf") if value is None else value for value in values)
+    if middle == float("inf"):
+        return "-"
+    return f"{figure(round(100 * middle, 3))}%" if percent else figure(round(middle, 3))
+
+
+def _against(case: Case, ratios: list[Ratio]) -> str:
+    if not ratios:
+        return ""
+    middle = sorted(ratios, key=lambda each: each.value)[(len(ratios) - 1) // 2]
+    size = f"{'at least ' if middle.at_least else ''}{figure(middle.value)}x"
+    return f"{size} on {middle.of}, {case.baseline_name}" + (
+        f" ({middle.remark})" if middle.remark else ""
+    )
+
+
+def _verdict(case: Case, results: list[Result], ratios: list[Ratio]) -> str:
+    def first_plan_late(each: Result) -> bool:
+        return (each.solution.solver.first_plan_seconds or each.seconds) > FIRST_PLAN_SECONDS
+
+    def overran(each: Result) -> bool:
+        limit = each.request.get("options", {}).get("time_limit_seconds", 30)
+        return each.seconds > limit + OVERRUN_SECONDS
+
+    misses = {
+        "target": sum(not case.meets_target(each) for each in results),
+        "baseline target": sum(not each.met for each in ratios),
+        "first plan in 1 s": sum(map(first_plan_late, results)),
+        "time limit": sum(map(overran, results)),
+    }
+    missed = [
+        f"{name} on {count} seed{'s' * (count > 1)}" for name, count in misses.items() if count
+    ]
+    verdict = f"**missed** ({', '.join(missed)})" if missed else "met"
+    return f"{case.target}: {verdict}" if case.target else verdict
