@@ -13,12 +13,10 @@ _SUCCESSORS = {
     "FBU": "OSL",
     "FRU": "BSZ",
     "KIV": "RMO",
-    "NAY": "PKX",
     "SDA": "BGW",
     "SXF": "BER",
     "THF": "BER",
     "TSE": "NQZ",
-    "TXL": "BER",
 }
 
 
