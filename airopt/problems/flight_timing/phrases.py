@@ -1,0 +1,49 @@
+"""Times, counts and lists as a planner would say them."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from airopt.problems.flight_timing.schema import FlightTimingProblem
+
+VERBS = {"departure": "leave", "arrival": "land", None: "leave or land"}
+
+
+def listed(ids: list[str], most: int = 6) -> str:
+    more = f" and {len(ids) - most:,} more" if len(ids) > most else ""
+    return ", ".join(map(repr, ids[:most])) + more
+
+
+def counted(number: int, noun: str = "flight") -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+class WallClock:
+    """Words for minutes from the horizon's start. A date or an offset is added only if needed."""
+
+    def __init__(self, problem: FlightTimingProblem) -> None:
+        self._clock = clock = problem.clock
+        self._start = clock.minute(problem.horizon.start)
+        first, last = clock.day(self._start), clock.day(clock.minute(problem.horizon.end) - 1)
+        self._only_day = first if first == last else None
+
+    def at(self, minute: int) -> str:
+        return self._hour(minute) + self._date(minute)
+
+    def between(self, start: int, end: int) -> str:
+        day = self._clock.day(self._start + start)
+        if day == self._clock.day(self._start + end):
+            return f"between {self._hour(start)} and {self.at(end)}"
+        if day == self._clock.day(self._start + end - 1):
+            return f"between {self._hour(start)} and 24:00{self._date(start)}"
+        return f"between {self.at(start)} and {self.at(end)}"
+
+    def _hour(self, minute: int) -> str:
+        time = self._clock.time(self._start + minute)
+        repeated = self._clock.doubt(time.replace(tzinfo=None))
+        return f"{time:%H:%M}" + (f" (UTC{time.isoformat()[-6:]})" if repeated else "")
+
+    def _date(self, minute: int) -> str:
+        day = self._clock.day(self._start + minute)
+        return "" if day == self._only_day else f" on {day}"
