@@ -1,0 +1,81 @@
+"""Schedule delay, held from below by rows that are added only where a solution needs them.
+
+Every row is true of every plan, so the model's bound is a bound at every stage.
+"""
+
+import numpy as np
+
+from airopt.problems.hub.instance import Flags, Floats, Ints
+from airopt.problems.hub.model.rows import add_rows
+from airopt.problems.hub.model.rules import Variables
+from airopt.solving.linear import Indices
+
+_SPAN = 1 << 32  # above any number of flights
+
+
+class Delay:
+    """A connecting market waits for the rarer of its links: the one expected to be, its `bearer`.
+
+    Should the other turn out rarer, the market gets a column of its own for the excess. Each
+    link's column is its delay x `scale`: the cost, in `unit`s, if all its markets waited for it.
+    """
+
+    def __init__(self, variables: Variables, unit: float, expected_flights: Floats) -> None:
+        self.model, self.star, self.frequency = variables.model, variables.star, variables.frequency
+        star, links = variables.star, len(variables.frequency)
+        ordered = expected_flights[star.pairs[0]] <= expected_flights[star.pairs[1]]
+        self.bearer, self.other = np.where(ordered, star.pairs, star.pairs[::-1])
+        self.pair_weight = star.pair_weight / unit
+        borne = star.local_weight / unit + np.bincount(self.bearer, self.pair_weight, links)
+        weight = borne + np.bincount(self.other, self.pair_weight, links)
+        self.weighed = weight > 0
+        self.scale = np.where(self.weighed, weight, 1)
+        self.share = borne / self.scale
+        least = star.instance.delay_hours(star.most_flights) * weight
+        self.columns = self.model.add_columns(np.zeros(links), lower=least)
+        self._chords = np.empty(0, dtype=np.int64)
+        self._has_excess = np.zeros(len(self.bearer), dtype=bool)
+
+    def add_chords(self, links: Ints, flights: Ints) -> bool:
+        """The delay is convex, so it lies above the line through any two neighbouring counts."""
+        star = self.star
+        flights = flights.clip(star.fewest_flights[links], star.most_flights[links] - 1).clip(1)
+        keys = np.setdiff1d((links * _SPAN + flights)[self.weighed[links]], self._chords)
+        self._chords = np.append(self._chords, keys)
+        links, flights = np.divmod(keys, _SPAN)
+        here = star.instance.delay_hours(flights) * self.scale[links]
+        drop = here - star.instance.delay_hours(flights + 1) * self.scale[links]
+        columns = np.c_[self.columns[links], self.frequency[links]]
+        add_rows(self.model, columns, np.c_[np.ones(len(keys)), drop], lower=here + drop * flights)
+        return len(keys) > 0
+
+    def add_chords_around(self, flights: Floats, offsets: Floats) -> None:
+        """`offsets` are shares of each link's flights."""
+        points = np.outer(flights, 1 + offsets).astype(np.int64)
+        self.add_chords(np.repeat(np.arange(len(flights)), len(offsets)), points.ravel())
+
+    def add_excess(self, wanted: Flags) -> Indices:
+        """Returns the new columns, which the caller must count in the passengers' cost."""
+        pairs = np.flatnonzero(wanted & ~self._has_excess)
+        if not len(pairs):
+            return np.empty(0, dtype=np.int32)
+        self._has_excess[pairs] = True
+        excess = self.model.add_columns(np.zeros(len(pairs)))
+        bearer, other, weight = self.bearer[pairs], self.other[pairs], self.pair_weight[pairs]
+        add_rows(
+            self.model,
+            np.c_[excess, self.columns[bearer], self.columns[other]],
+            np.c_[np.ones(len(pairs)), weight / self.scale[bearer], -weight / self.scale[other]],
+            lower=0,
+        )
+        return excess
+
+    def shortfalls(self, values: Floats) -> tuple[Floats, Floats]:
+        """By how many `unit`s, at most, a solution understates each link and each pair."""
+        flights = values[self.frequency].clip(1)
+        below = flights.astype(np.int64)
+        here, next_ = (self.star.instance.delay_hours(below + step) for step in (0, 1))
+        delay = here + (next_ - here) * (flights - below)
+        by_link = (delay * self.scale - values[self.columns]).clip(0) * self.weighed
+        by_pair = (delay[self.other] - delay[self.bearer]).clip(0) * self.pair_weight
+        return by_link, by_pair * ~self._has_excess

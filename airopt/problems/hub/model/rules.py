@@ -1,0 +1,75 @@
+"""The flights, the purchases, and the rules between them."""
+
+import numpy as np
+
+from airopt.problems.hub.instance import Star
+from airopt.problems.hub.model.rows import add_rows
+from airopt.solving.linear import Indices, LinearModel
+
+
+class Variables:
+    """Columns: flights by link and type, their sum on each link, and purchases by type."""
+
+    def __init__(self, model: LinearModel, star: Star) -> None:
+        self.model, self.star = model, star
+        instance, (links, types) = star.instance, star.in_range.shape
+        most = star.most_flights[:, None] * star.in_range
+        self.most_purchases = star.purchases(most) * instance.for_sale
+        flights = model.add_columns(np.zeros(most.size), 0, most.ravel(), whole=True)
+        self.flights = flights.reshape(links, types)
+        self.frequency = model.add_columns(
+            np.zeros(links), star.fewest_flights, star.most_flights, whole=True
+        )
+        self.purchases = model.add_columns(np.zeros(types), 0, self.most_purchases, whole=True)
+        add_rows(model, np.c_[self.flights, self.frequency], [*[1] * types, -1], 0, 0)
+
+
+def cover_passengers_with_seats(variables: Variables) -> None:
+    star, seats = variables.star, variables.star.instance.seats
+    offered = seats * star.in_range
+    step = np.gcd.reduce(offered, axis=1).clip(1)
+    wanted = -(-star.min_seats // step) * step
+    add_rows(variables.model, variables.flights, offered, lower=wanted)
+    # Mixed-integer rounding by each size of aircraft: the last, part-filled flight must be paid.
+    for size in np.unique(seats).tolist():
+        links = np.flatnonzero((wanted % size > 0) & (offered == size).any(axis=1))
+        rest = (wanted[links] % size)[:, None]
+        factors = offered[links] // size + np.minimum(offered[links] % size / rest, 1)
+        add_rows(variables.model, variables.flights[links], factors, wanted[links] // size + 1)
+
+
+def keep_spokes_full_enough(variables: Variables) -> None:
+    model, star = variables.model, variables.star
+    first = np.flatnonzero(star.partner < np.arange(len(star.partner)))
+    second, paired = star.partner[first], star.partner[first] >= 0
+    offered = star.instance.seats * star.in_range[first]
+    columns = np.c_[variables.flights[first], variables.flights[second]]
+    factors = np.c_[offered, offered * paired[:, None]]
+    step = np.gcd.reduce(offered, axis=1).clip(1)
+    room = star.max_seats[first] // step * step
+    # Where the exempt flights could offer more seats than the load factor allows, it is a choice.
+    extra = star.exempt_flights[first] * star.largest_seats[first] * (1 + paired) - room
+    plain, thin = extra <= 0, extra > 0
+    add_rows(model, columns[plain], factors[plain], upper=room[plain])
+    if not thin.any():
+        return
+    exempt = model.add_columns(np.zeros(thin.sum()), 0, 1, whole=True)
+    add_rows(
+        model, np.c_[columns[thin], exempt], np.c_[factors[thin], -extra[thin]], upper=room[thin]
+    )
+    links = np.r_[first[thin], second[thin & paired]]
+    columns = np.c_[variables.frequency[links], np.r_[exempt, exempt[paired[thin]]]]
+    given_up = star.most_flights[links] - star.exempt_flights[links]
+    add_rows(model, columns, np.c_[np.ones(len(links)), given_up], upper=star.most_flights[links])
+
+
+def fly_within_the_fleet(variables: Variables) -> Indices:
+    """One row for each type, in hours."""
+    star, instance = variables.star, variables.star.instance
+    hours = star.flight_hours * star.in_range.T
+    return add_rows(
+        variables.model,
+        np.c_[variables.flights.T, variables.purchases],
+        np.c_[hours, -instance.hours_each],
+        upper=instance.hours_each * instance.owned,
+    )

@@ -1,0 +1,155 @@
+"""Puts the rules and the two costs together, and solves the model relaxed or whole."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from airopt.problems.hub.aim import AIRLINE, PASSENGERS, Aim
+from airopt.problems.hub.instance import Floats, Ints, Star
+from airopt.problems.hub.model import rules
+from airopt.problems.hub.model.delay import Delay
+from airopt.problems.hub.model.rows import add_rows
+from airopt.solving.budget import Budget
+from airopt.solving.linear import LinearModel
+
+# Each cost is counted in units that make it about this large, far above HiGHS's tolerances.
+_SIZE = 1e6
+_COARSE_CHORDS = np.array([-0.5, -0.2, 0, 0.25, 1])
+_BRACKET = np.array([-1, 0, 1])
+
+
+@dataclass(frozen=True)
+class Relaxed:
+    """A solution with fractional flights. `prices` are for each type's hours, then the two caps."""
+
+    bound: float
+    flights: Floats
+    purchases: Floats
+    prices: Floats
+
+
+class StarModel:
+    def __init__(
+        self, star: Star, aim: Aim, typical_costs: Floats, expected_flights: Floats, seed: int = 0
+    ) -> None:
+        self.star, self.aim = star, aim
+        self.model = LinearModel(seed, presolve="off", mip_feasibility_tolerance=1e-8)
+        self.variables = rules.Variables(self.model, star)
+        rules.cover_passengers_with_seats(self.variables)
+        rules.keep_spokes_full_enough(self.variables)
+        self._hour_rows = rules.fly_within_the_fleet(self.variables)
+
+        self._units = typical_costs / _SIZE
+        self._unit = float(aim.weights @ self._units) or 1.0  # of the weighted sum
+        self._constant = float(aim.weights[PASSENGERS]) * star.detour_cost
+        self._cap_rows: dict[int, int] = {}
+        self.delay: Delay | None = None
+        if aim.concerns(AIRLINE):
+            columns = np.append(self.variables.flights, self.variables.purchases)
+            costs = np.append(star.flight_cost * star.in_range, star.instance.price)
+            self._count(AIRLINE, columns, costs / self._units[AIRLINE], 0.0)
+        if aim.concerns(PASSENGERS):
+            self.delay = Delay(self.variables, self._units[PASSENGERS], expected_flights)
+            self.delay.add_chords_around(expected_flights, _COARSE_CHORDS)
+            self._count(PASSENGERS, self.delay.columns, self.delay.share, star.detour_cost)
+
+    def _count(self, objective: int, columns: np.ndarray, factors: Floats, fixed: float) -> None:
+        self.model.set_costs(columns, factors * self._weight(objective))
+        if (cap := self.aim.caps[objective]) < math.inf:
+            room = (cap - fixed) / self._units[objective]
+            self._cap_rows[objective] = int(
+                add_rows(self.model, [columns], [factors], upper=room)[0]
+            )
+
+    def _weight(self, objective: int) -> float:
+        return float(self.aim.weights[objective] * self._units[objective] / self._unit)
+
+    def _score(self, model_value: float) -> float:
+        return model_value * self._unit + self._constant
+
+    def limit_purchases(self, fewest: Ints, most: Ints) -> None:
+        self.model.set_bounds(self.variables.purchases, fewest, most)
+
+    def add_excess(self, pairs: np.ndarray) -> bool:
+        assert self.delay
+        columns = self.delay.add_excess(pairs)
+        self.model.set_costs(columns, self._weight(PASSENGERS))
+        if (row := self._cap_rows.get(PASSENGERS)) is not None:
+            for column in columns.tolist():
+                self.model.highs.changeCoeff(row, column, 1.0)
+        return len(columns) > 0
+
+    def _refine(self, values: Floats, tolerance: float) -> bool:
+        """Adds rows where the delay is understated by more than `tolerance`, in units."""
+        if self.delay is None:
+            return False
+        by_link, by_pair = self.delay.shortfalls(values)
+        if by_link.sum() + by_pair.sum() <= tolerance:
+            return False
+        links = np.flatnonzero(by_link > tolerance / (2 * len(by_link)))
+        flights = values[self.variables.frequency[links]]
+        # The shortfall tells how far off the nearest chord is; a quarter of that is tried too.
+        reach = np.sqrt(by_link[links] / (by_link + values[self.delay.columns])[links]) / 4
+        points = flights[:, None] * (1 + np.outer(reach, _BRACKET))
+        added = self.delay.add_chords(np.repeat(links, 3), points.astype(np.int64).ravel())
+        return self.add_excess(by_pair > 0) or added
+
+    def relax(self, budget: Budget, cutoff: float, precision: float) -> Relaxed | float:
+        """The relaxation, to a relative `precision`; or only a bound, if cut off or out of time."""
+        bound = -math.inf
+        while not budget.expired:
+            result = self.model.solve_relaxation(budget)
+            bound = max(bound, self._score(result.bound))
+            if result.values is None or result.row_duals is None:
+                break
+            prices = self._prices(result.row_duals)
+            worth = (self.aim.weights + prices[-2:])[PASSENGERS] * self._units[PASSENGERS]
+            tolerance = precision * _SIZE * self._unit / max(worth, self._unit * 1e-9)
+            if PASSENGERS in self._cap_rows:
+                tolerance = min(tolerance, precision * _SIZE)
+            if bound >= cutoff or not self._refine(result.values, tolerance):
+                flights, purchases = self.variables.flights, self.variables.purchases
+                return Relaxed(bound, result.values[flights], result.values[purchases], prices)
+        return bound
+
+    def _prices(self, duals: Floats) -> Floats:
+        caps = [duals[self._cap_rows[n]] if n in self._cap_rows else 0.0 for n in range(2)]
+        return np.asarray(
+            -np.append(duals[self._hour_rows], caps / self._units).clip(max=0) * self._unit
+        )
+
+    def branch(
+        self,
+        budget: Budget,
+        cutoff: float,
+        allowance: float,
+        on_flights: Callable[[Ints], object],
+        on_bound: Callable[[float], object],
+        should_stop: Callable[[], bool],
+    ) -> bool:
+        """Seeks whole plans under `cutoff`. True where the model was refined, so should run again."""
+        found: list[Floats] = []
+
+        def take(values: Floats) -> None:
+            found.append(values)
+            on_flights(np.rint(values[self.variables.flights]).astype(np.int64))
+
+        self.model.configure(
+            presolve="on",
+            objective_bound=(cutoff - self._constant) / self._unit,
+            mip_abs_gap=allowance / self._unit,
+        )
+        self.model.solve(
+            budget,
+            on_solution=take,
+            # What was cut off is only known to be no better than the cutoff.
+            on_bound=lambda bound: on_bound(min(self._score(bound), cutoff)),
+            should_stop=should_stop,
+        )
+        refined = False
+        for values in found[-4:]:
+            values[self.variables.frequency] = np.rint(values[self.variables.frequency])
+            refined |= self._refine(values, 1e-7)
+        return refined

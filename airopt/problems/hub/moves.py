@@ -1,0 +1,192 @@
+"""Compiled moves of the local search: change a few flights on one link, or on two.
+
+A plan uses resources: the hours of each type, then flying cost, then delay cost. Arrays over
+resources have that order, so the last two entries are the costs.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from airopt.problems.hub.instance import Flags, Floats, Ints
+from airopt.solving.compiled import kernel
+
+# Two-link moves are drawn from this many one-link moves, those that lose least.
+_SHORTLIST = 240
+
+
+class Network(NamedTuple):
+    """A star's arrays, and the `steps` that a move may add to one link's flights by type."""
+
+    seats: Ints
+    in_range: Flags
+    partner: Ints
+    min_seats: Ints
+    max_seats: Ints
+    min_flights: Ints
+    exempt_flights: Ints
+    flight_hours: Floats
+    flight_cost: Floats
+    weight: Floats  # of the markets on two links; on the diagonal, of those on one
+    quarter_period: float
+    delay_lines: Floats
+    steps: Ints
+
+
+@kernel
+def _delay(quarter_period: float, lines: Floats, flights: int) -> float:
+    if len(lines) == 0:
+        return quarter_period / max(flights, 1)
+    hours = 0.0
+    for line in range(len(lines)):
+        hours = max(hours, lines[line, 0] + lines[line, 1] * flights)
+    return hours
+
+
+@kernel
+def _delays(net: Network, flights: Ints) -> Floats:
+    delays = np.empty(len(flights))
+    for link in range(len(flights)):
+        delays[link] = _delay(net.quarter_period, net.delay_lines, flights[link].sum())
+    return delays
+
+
+@kernel
+def _rate_steps(
+    net: Network, flights: Ints, delays: Floats, link: int, breach: Floats, change: Floats
+) -> None:
+    """For each step on a link: the seats by which it then breaks a rule, and its resources."""
+    steps, seats, partner = net.steps, net.seats, net.partner[link]
+    own, cost, weight = flights[link], net.flight_cost[link], net.weight[link]
+    in_range, hours, types = net.in_range[link], net.flight_hours[link], len(seats)
+    room, partner_count, before = net.max_seats[link], 0, own.sum()
+    for type_ in range(types if partner >= 0 else 0):
+        room -= flights[partner, type_] * seats[type_]
+        partner_count += flights[partner, type_]
+    reach = np.abs(steps).max() * min(types, 3)
+    waits = np.full(2 * reach + 1, np.nan)  # the change in delay cost, by the change in flights
+    for step in range(len(steps)):
+        count, offered, flying, possible = 0, 0, 0.0, True
+        for type_ in range(types):
+            after = own[type_] + steps[step, type_]
+            possible &= after == 0 or (after > 0 and in_range[type_])
+            count += after
+            offered += after * seats[type_]
+        if not possible:
+            breach[step] = np.inf
+            continue
+        breach[step] = max(0, net.min_seats[link] - offered) + 2000 * max(
+            0, net.min_flights[link] - count
+        )
+        if max(count, partner_count) > net.exempt_flights[link]:
+            breach[step] += max(0, offered - room)
+        slot = count - before + reach
+        if np.isnan(waits[slot]):
+            old, new = delays[link], _delay(net.quarter_period, net.delay_lines, count)
+            total = weight[link] * (new - max(new, old))
+            for other in range(len(weight)):
+                total += weight[other] * (max(new, delays[other]) - max(old, delays[other]))
+            waits[slot] = total
+        for type_ in range(types):
+            change[step, type_] = steps[step, type_] * hours
+            flying += steps[step, type_] * cost[type_]
+        change[step, types], change[step, types + 1] = flying, waits[slot]
+
+
+@kernel
+def sweep(net: Network, flights: Ints, prices: Floats, least_gain: float) -> bool:
+    """Takes each link's best step: first towards its rules, then by priced resources.
+
+    Step 0 changes nothing. True where any link moved.
+    """
+    breach, change = np.empty(len(net.steps)), np.empty((len(net.steps), len(prices)))
+    delays, moved = _delays(net, flights), False
+    for link in range(len(flights)):
+        _rate_steps(net, flights, delays, link, breach, change)
+        best, best_cost = 0, -least_gain
+        for step in range(1, len(breach)):
+            if breach[step] <= breach[best]:
+                cost = 0.0
+                for resource in range(len(prices)):
+                    cost += prices[resource] * change[step, resource]
+                if breach[step] < breach[best] or cost < best_cost - least_gain:
+                    best, best_cost = step, cost
+        for type_ in range(flights.shape[1]):
+            flights[link, type_] += net.steps[best, type_]
+        delays[link] = _delay(net.quarter_period, net.delay_lines, flights[link].sum())
+        moved |= best > 0
+    return moved
+
+
+@kernel
+def _shortlist(
+    net: Network, flights: Ints, delays: Floats, prices: Floats
+) -> tuple[Ints, Ints, Floats]:
+    """The valid steps that cost least at these prices: their links, steps and resources."""
+    breach, change = np.empty(len(net.steps)), np.empty((len(net.steps), len(prices)))
+    links, steps = np.zeros(_SHORTLIST, np.int64), np.zeros(_SHORTLIST, np.int64)
+    costs, changes = np.full(_SHORTLIST, np.inf), np.zeros((_SHORTLIST, len(prices)))
+    # Entry 0 stays the step that changes nothing, so that a pair can be a single move.
+    costs[0], links[0], worst = -np.inf, -2, 1
+    for link in range(len(flights)):
+        _rate_steps(net, flights, delays, link, breach, change)
+        for step in range(1, len(breach)):
+            if breach[step] > 0:
+                continue
+            cost = 0.0
+            for resource in range(len(prices)):
+                cost += prices[resource] * change[step, resource]
+            if cost < costs[worst]:
+                links[worst], steps[worst], costs[worst] = link, step, cost
+                for resource in range(len(prices)):
+                    changes[worst, resource] = change[step, resource]
+                worst = int(costs.argmax())
+    return links, steps, changes
+
+
+@kernel
+def exchange(
+    net: Network,
+    flights: Ints,
+    excess: Floats,
+    costs: Floats,
+    prices: Floats,
+    fines: Floats,
+    least_gain: float,
+) -> bool:
+    """Makes the best move of one or two links, counting `costs` and `fines` on what is over.
+
+    `excess` is each resource's use beyond its limit, and is kept up to date. `prices` only choose
+    which steps are tried. Every link keeps its rules. True where a move gained.
+    """
+    delays, last = _delays(net, flights), len(costs) - 1
+    links, steps, changes = _shortlist(net, flights, delays, prices)
+    new = np.empty(_SHORTLIST)
+    for one in range(_SHORTLIST):
+        count = flights[max(links[one], 0)].sum() + net.steps[steps[one]].sum()
+        new[one] = _delay(net.quarter_period, net.delay_lines, count)
+    best, first, second, overlap = -least_gain, 0, 0, 0.0
+    for one in range(1, _SHORTLIST):
+        a = links[one]
+        for two in range(one if steps[one] else 0):
+            b, shared = links[two], 0.0
+            if b == a or b == net.partner[a]:
+                continue
+            if two > 0:  # the market between the links was counted by both steps
+                shared = max(new[one], new[two]) + max(delays[a], delays[b])
+                shared -= max(new[one], delays[b]) + max(delays[a], new[two])
+                shared *= net.weight[a, b]
+            total = 0.0
+            for resource in range(last + 1):
+                more = changes[one, resource] + changes[two, resource] + shared * (resource == last)
+                over = max(excess[resource] + more, 0.0) - max(excess[resource], 0.0)
+                total += costs[resource] * more + fines[resource] * over
+            if total < best:
+                best, first, second, overlap = total, one, two, shared
+    for one in (first, second):
+        for type_ in range(last - 1):
+            flights[max(links[one], 0), type_] += net.steps[steps[one], type_]
+        for resource in range(last + 1):
+            excess[resource] += changes[one, resource]
+    excess[last] += overlap
+    return first > 0
