@@ -1,0 +1,93 @@
+"""The problem as arrays, and plans as layouts."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from airopt.problems.hub_network.plan import HubNetworkPlan
+from airopt.problems.hub_network.schema import HubNetworkProblem
+
+Floats = NDArray[np.float64]
+Rows = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+# The hub of each node. A hub's is itself; under multiple allocation nothing else is read.
+Layout = Rows
+
+# The solver counts length, the whole distance travelled: detour plus a constant.
+MEASURES = ("cost", "detour")
+COST, LENGTH = 0, 1
+
+
+class Network(NamedTuple):
+    """Under single allocation a measure is the nodes' `access`, plus a factor times the trunk
+    distance: the sum over pairs of different nodes of flow x the distance between their hubs."""
+
+    flow: Floats
+    distance: Floats
+    distance_to: Floats  # transposed
+    factors: Floats  # [measure, leg]
+    access: Floats  # [measure, node, hub]: first and last legs, own flow, and a hub's fixed cost
+    traffic: Floats  # what each node sends and receives
+    fixed_cost: Floats
+    candidate: Flags
+    fixed: Flags
+    fewest: int  # hubs
+    most: int
+
+
+def network_of(problem: HubNetworkProblem) -> Network:
+    flow, distance = problem.flow_matrix(), problem.distance_matrix()
+    factors = np.array([[problem.collection, problem.transfer, problem.distribution], [1.0] * 3])
+    fixed_cost = np.array([node.fixed_cost for node in problem.nodes], dtype=float)
+    candidate = np.array([node.candidate for node in problem.nodes])
+    fixed = np.array([node.fixed_hub for node in problem.nodes])
+    sent, received = flow.sum(axis=1), flow.sum(axis=0)
+    legs = (
+        sent[:, None] * distance,
+        np.outer(flow.diagonal(), distance.diagonal()),
+        received[:, None] * distance.T,
+    )
+    access = np.ascontiguousarray(np.einsum("ml,lik->mik", factors, np.array(legs)))
+    access[COST] += np.diag(fixed_cost)
+    return Network(
+        flow=flow,
+        distance=distance,
+        distance_to=distance.T.copy(),
+        factors=factors,
+        access=access,
+        traffic=sent + received,
+        fixed_cost=fixed_cost,
+        candidate=candidate,
+        fixed=fixed,
+        fewest=problem.hubs or max(1, int(fixed.sum())),
+        most=problem.hubs or int(candidate.sum()),
+    )
+
+
+def hubs_of(layout: Layout) -> Rows:
+    return np.flatnonzero(layout == np.arange(layout.size))
+
+
+def layout_around(network: Network, hubs: Rows, wished: Rows | None = None) -> Layout:
+    """Each node goes to the hub it wishes for where that is open, or else to its nearest."""
+    layout: Layout = hubs[(network.distance[:, hubs] + network.distance_to[:, hubs]).argmin(axis=1)]
+    if wished is not None:
+        layout = np.where(np.isin(wished, hubs), wished, layout)
+    layout[hubs] = hubs
+    return layout
+
+
+def plan_of(problem: HubNetworkProblem, layout: Layout) -> HubNetworkPlan:
+    ids = [node.id for node in problem.nodes]
+    pairs = zip(ids, layout.tolist(), strict=True) if problem.allocation == "single" else ()
+    return HubNetworkPlan(
+        hubs=[ids[hub] for hub in hubs_of(layout)], allocation={id_: ids[hub] for id_, hub in pairs}
+    )
+
+
+def read_plan(problem: HubNetworkProblem, plan: HubNetworkPlan) -> tuple[Rows, Rows]:
+    """The known hubs of any plan, and the hub that each node has in it, or -1."""
+    row_of = {node.id: row for row, node in enumerate(problem.nodes)}
+    hubs = np.array(sorted({row_of[hub] for hub in plan.hubs if hub in row_of}), dtype=np.int64)
+    return hubs, np.array([row_of.get(plan.allocation.get(id_, ""), -1) for id_ in row_of])

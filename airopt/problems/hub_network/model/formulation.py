@@ -1,0 +1,33 @@
+"""What the search needs to know about one way of allocating."""
+
+from abc import ABC, abstractmethod
+
+from airopt.problems.hub_network.aim import Aim
+from airopt.problems.hub_network.instance import Floats, Layout, Network
+from airopt.problems.hub_network.model.branch import Branch, Cuts
+
+
+class Formulation(ABC):
+    """Each measure is linear in the options and in some estimates, which are never negative."""
+
+    allocates: bool  # every node takes exactly one option
+    estimate_factors: Floats  # [measure, estimate]
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+
+    @abstractmethod
+    def option_values(self, branch: Branch) -> Floats:
+        """[measure, option]: what taking it adds."""
+
+    @abstractmethod
+    def cuts_at(self, aim: Aim, branch: Branch, point: Floats) -> Cuts:
+        """Cuts that hold throughout the branch, and are as high as can be at this point."""
+
+    @abstractmethod
+    def try_layout(self, aim: Aim, layout: Layout) -> None:
+        """Offers this layout, or a better one near it, if it beats the best."""
+
+    @abstractmethod
+    def exhaust(self, aim: Aim, branch: Branch) -> bool:
+        """Tries every plan of a branch that has few enough. True where it did."""

@@ -1,0 +1,160 @@
+"""Multiple allocation: the options open hubs, and estimates carry the routes of a few origins each.
+
+Give a flow a fare, and each hub a rebate, so that no route costs less than the fare minus the
+rebates of its hubs. The flow then costs at least the fare minus the rebates of all open hubs.
+Length is bounded in the same way, by the shortest route, although flows take the cheapest.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from airopt.problems.hub_network.aim import Aim
+from airopt.problems.hub_network.instance import Floats, Layout, Network, Rows, hubs_of
+from airopt.problems.hub_network.model.branch import Branch, Cuts
+from airopt.problems.hub_network.model.formulation import Formulation
+from airopt.problems.hub_network.model.transport import MAX_SITES, ship, workspace
+from airopt.problems.hub_network.search.hub_sets import count_sets, priced_sets
+from airopt.problems.hub_network.search.walks import offer_sets
+from airopt.solving.compiled import kernel
+
+# A branch is enumerated once its hub sets times the flows are this few.
+MAX_ENUMERATED = 1e7
+_MAX_BLOCKS = 25
+_SLICE_STEPS = 2e7
+
+
+class Legs(NamedTuple):
+    """One measure's legs over the hubs of a branch, the most used hubs first."""
+
+    inbound: Floats  # [origin, hub]
+    between: Floats  # [hub, hub]
+    outbound: Floats  # [destination, hub]
+    to_last: Floats  # [origin, hub]: the least as far as this last hub
+    from_first: Floats  # [destination, hub]: the least from this first hub
+
+
+class MultipleAllocation(Formulation):
+    allocates = False
+
+    def __init__(self, network: Network) -> None:
+        super().__init__(network)
+        self._blocks = min(_MAX_BLOCKS, len(network.flow))
+        self.estimate_factors = np.repeat(np.eye(2), self._blocks, axis=1)
+        self._block_of = np.arange(len(network.flow)) * self._blocks // len(network.flow)
+
+    def option_values(self, branch: Branch) -> Floats:
+        return np.outer([1.0, 0.0], self.network.fixed_cost[branch.hub])
+
+    def try_layout(self, aim: Aim, layout: Layout) -> None:
+        hubs = hubs_of(layout)
+        offer_sets(aim, hubs, *priced_sets(self.network, hubs, hubs[:0], 0, 0))
+
+    def exhaust(self, aim: Aim, branch: Branch) -> bool:
+        base, choices = np.flatnonzero(branch.forced), branch.free_hubs
+        fewest, most = self.network.fewest - base.size, self.network.most - base.size
+        # Sets of nearly all the choices are few, but the way to each is long.
+        steps = count_sets(choices.size + 1, fewest, min(most, choices.size))
+        if choices.size and steps > MAX_ENUMERATED / max(self.network.flow.size, 400):
+            return False
+        offer_sets(aim, base, *priced_sets(self.network, base, choices, fewest, most))
+        return True
+
+    def cuts_at(self, aim: Aim, branch: Branch, point: Floats) -> Cuts:
+        order = np.argsort(-point, kind="stable")
+        shares = np.maximum(point[order], 1e-30)[:MAX_SITES]
+        shares = shares[shares > 1e-6 * shares[0]] / min(1.0, shares.sum())
+        flow, hubs = self.network.flow, branch.hub[order]
+        fares, rebates = np.zeros((2, self._blocks)), np.zeros((2, self._blocks, hubs.size))
+        step = max(1, int(_SLICE_STEPS / (len(flow) * hubs.size**2)))
+        for measure in np.flatnonzero(aim.counted):
+            legs, sums = self._legs(aim, measure, hubs), (fares[measure], rebates[measure])
+            for origins in np.array_split(np.arange(len(flow)), -(-len(flow) // step)):
+                # Flows left out count as zero, so a cut that time cuts short still holds.
+                if not aim.goal.budget.expired:
+                    _add_fares(flow, legs, shares, origins, self._block_of, *sums)
+        slopes = -rebates.reshape(-1, hubs.size)[:, np.argsort(order)]
+        cuts = Cuts.fresh(np.arange(fares.size), fares.ravel(), slopes)
+        return cuts.rows(np.repeat(aim.counted, self._blocks))
+
+    def _legs(self, aim: Aim, measure: int, hubs: Rows) -> Legs:
+        network = self.network
+        collection, transfer, distribution = network.factors[measure]
+        inbound = collection * network.distance.take(hubs, axis=1)
+        between = transfer * network.distance[np.ix_(hubs, hubs)]
+        outbound = distribution * network.distance_to.take(hubs, axis=1)
+        to_last, from_first, back = np.empty_like(inbound), np.empty_like(inbound), between.T.copy()
+        for node in range(len(inbound)):
+            if not aim.goal.budget.expired:
+                _least_over_first(inbound[node], between, to_last[node])
+                _least_over_first(outbound[node], back, from_first[node])
+        return Legs(inbound, between, outbound, to_last, from_first)
+
+
+@kernel
+def _least_over_first(leg: Floats, between: Floats, least: Floats) -> None:
+    for last in range(least.size):
+        least[last] = np.inf
+    for first in range(leg.size):
+        for last in range(least.size):
+            total = leg[first] + between[first, last]
+            least[last] = total if total < least[last] else least[last]
+
+
+@kernel
+def _cover_routes(
+    legs: Legs, origin: int, end: int, fare: float, used: int, rebate: Floats
+) -> None:
+    """Raises rebates until no route undercuts the fare; the first `used` hubs' only if it must."""
+    inbound, outbound, between = legs.inbound[origin], legs.outbound[end], legs.between
+    firsts, lasts = np.empty(rebate.size, dtype=np.int64), np.empty(rebate.size, dtype=np.int64)
+    first_count = last_count = 0
+    for hub in range(rebate.size):
+        rebate[hub] = max(rebate[hub], fare - inbound[hub] - between[hub, hub] - outbound[hub])
+        if inbound[hub] + legs.from_first[end, hub] + rebate[hub] < fare:
+            firsts[first_count] = hub
+            first_count += 1
+        if legs.to_last[origin, hub] + outbound[hub] + rebate[hub] < fare:
+            lasts[last_count] = hub
+            last_count += 1
+    for first in firsts[:first_count]:
+        for last in lasts[:last_count]:
+            route = inbound[first] + between[first, last] + outbound[last]
+            short = fare - route - rebate[first] - rebate[last]
+            if short > 0 and first != last:
+                share = 0.5 if (first < used) == (last < used) else 1.0 * (last < used)
+                rebate[first] += share * short
+                rebate[last] += (1 - share) * short
+
+
+@kernel
+def _add_fares(
+    flow: Floats,
+    legs: Legs,
+    shares: Floats,
+    origins: Rows,
+    block_of: Rows,
+    fares: Floats,
+    rebates: Floats,
+) -> None:
+    """Adds flow x fare and flow x rebate to each origin's block. `shares` open the first hubs."""
+    space, rebate, used = workspace(), np.zeros(rebates.shape[1]), shares.size
+    costs, amounts, labels = space[:3]
+    for origin in origins:
+        for end in range(len(flow)):
+            if flow[origin, end] == 0:
+                continue
+            for first in range(used):
+                amounts[0, first] = amounts[1, first] = shares[first]
+                for last in range(used):
+                    start = legs.inbound[origin, first] + legs.between[first, last]
+                    costs[first, last] = start + legs.outbound[end, last]
+            fare = ship(used, used, space, 1e-13 * costs[0, 0])
+            for hub in range(rebate.size):
+                rebate[hub] = 0.0
+            for hub in range(used):
+                rebate[hub] = min(fare, max(0, labels[0, hub]) + max(0, fare - labels[1, hub]))
+            _cover_routes(legs, origin, end, fare, used, rebate)
+            fares[block_of[origin]] += flow[origin, end] * fare
+            for hub in range(rebate.size):
+                rebates[block_of[origin], hub] += flow[origin, end] * rebate[hub]

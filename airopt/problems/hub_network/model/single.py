@@ -1,0 +1,168 @@
+"""Single allocation: the options carry the access legs, and one estimate the trunk distance.
+
+Take any potentials with u(k) + v(m) <= distance(k, m) for the hubs that two nodes may still have.
+The flow between them then travels at least u(the one's hub) + v(the other's), which is linear.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from airopt.problems.hub_network.aim import Aim
+from airopt.problems.hub_network.instance import Floats, Layout, Network, Rows
+from airopt.problems.hub_network.model.branch import Branch, Cuts
+from airopt.problems.hub_network.model.formulation import Formulation
+from airopt.problems.hub_network.model.transport import ship, workspace
+from airopt.problems.hub_network.search.moves import clusters_of
+from airopt.problems.hub_network.search.walks import descend
+from airopt.solving.compiled import kernel
+
+# Past this many steps for one cut, neighbouring nodes share their potentials.
+MAX_CUT_STEPS = 3e9
+_SLICE_STEPS = 2e8
+_MAX_SUPPORT = 8
+
+
+class Groups(NamedTuple):
+    """Nodes that share potentials. Hubs are numbered among those of the branch."""
+
+    starts: Rows
+    members: Rows
+    hub_starts: Rows
+    hubs: Rows  # those that any member may have, the most used first
+    support: Rows  # how many of them the transport problem takes
+    shares: Floats  # [group, position among those]
+    sent: Floats  # [group, node]: from the node to the group
+    received: Floats
+
+
+class SingleAllocation(Formulation):
+    allocates = True
+
+    def __init__(self, network: Network) -> None:
+        super().__init__(network)
+        self.estimate_factors = network.factors[:, 1:2]
+        self._symmetric = np.array_equal(network.distance, network.distance_to)
+        # Over equal distances the two directions are one problem, and a stronger one.
+        self._flow = network.flow + network.flow.T if self._symmetric else network.flow
+        self._flow_to = self._flow.T.copy()
+
+    def option_values(self, branch: Branch) -> Floats:
+        return self.network.access[:, branch.node, branch.hub]
+
+    def try_layout(self, aim: Aim, layout: Layout) -> None:
+        aim.consider(layout, clusters_of(self.network, layout).totals)
+        aim.consider(*descend(self.network, aim.terms, layout))
+
+    def exhaust(self, aim: Aim, branch: Branch) -> bool:
+        if settled := branch.node.size == branch.forced.size:
+            aim.consider(branch.hub, clusters_of(self.network, branch.hub).totals)
+        return settled
+
+    def cuts_at(self, aim: Aim, branch: Branch, point: Floats) -> Cuts:
+        hubs, hub = np.unique(branch.hub, return_inverse=True)
+        groups = self._groups(branch, hub, point)
+        between = self.network.distance[np.ix_(hubs, hubs)]
+        both_ways = np.array([between, between.T])
+        slopes, count = np.zeros((branch.forced.size, hubs.size)), groups.support.size
+        step = max(1, int(_SLICE_STEPS / (groups.hubs.size * hubs.size)))
+        for first in range(0, count, step):
+            # Pairs left out count as zero, so a cut that time cuts short still holds.
+            if not aim.goal.budget.expired:
+                last = min(first + step, count)
+                _add_potentials(groups, both_ways, self._symmetric, first, last, slopes)
+        by_option = slopes[branch.node, hub]
+        least = np.minimum.reduceat(by_option, np.flatnonzero(np.diff(branch.node, prepend=-1)))
+        by_option -= least[branch.node]
+        return Cuts.fresh(np.array([0]), np.array([least.sum()]), by_option[None, :])
+
+    def _groups(self, branch: Branch, hub: Rows, point: Floats) -> Groups:
+        size, hub_count = branch.forced.size, int(hub.max()) + 1
+        used = np.zeros((size, hub_count))
+        used[branch.node, hub] = np.maximum(point, 1e-30)
+        group, sent, received = np.arange(size), self._flow_to, self._flow
+        if size * hub.size * hub_count / 2 > MAX_CUT_STEPS:
+            group = self._neighbourhoods(used, int(np.sqrt(MAX_CUT_STEPS / 2) / hub_count) + 1)
+            merge = sparse.csr_array((np.ones(size), (group, np.arange(size))))
+            used, sent, received = merge @ used, merge @ sent, merge @ received
+        order = np.argsort(-used, axis=1)
+        ranked = np.take_along_axis(used, order, axis=1)
+        shares = ranked[:, :_MAX_SUPPORT] * (ranked[:, :_MAX_SUPPORT] > 1e-6 * ranked[:, :1])
+        return Groups(
+            starts=np.cumulative_sum(np.bincount(group), include_initial=True),
+            members=np.argsort(group, kind="stable"),
+            hub_starts=np.cumulative_sum((ranked > 0).sum(axis=1), include_initial=True),
+            hubs=order[ranked > 0],
+            support=(shares > 0).sum(axis=1),
+            shares=shares / shares.sum(axis=1, keepdims=True),
+            sent=sent,
+            received=received,
+        )
+
+    def _neighbourhoods(self, used: Floats, count: int) -> Rows:
+        """Groups the nodes that share their main hub and the nearest of some spread landmarks."""
+        distance, landmarks = self.network.distance, [0]
+        reach = distance[0]
+        for _ in range(count - 1):
+            landmarks.append(int((reach * np.sqrt(self.network.traffic)).argmax()))
+            reach = np.minimum(reach, distance[landmarks[-1]])
+        key = used.argmax(axis=1) * count + distance[landmarks].argmin(axis=0)
+        return np.unique(key, return_inverse=True)[1]
+
+
+@kernel
+def _highest_under(distance: Floats, hubs: Rows, given: Floats, other: Floats) -> None:
+    """Sets `other` as high as given[k] + other[m] <= distance[k, m] allows over these hubs k."""
+    for far in range(other.size):
+        other[far] = np.inf
+    for hub in hubs:
+        potential = given[hub]
+        for far in range(other.size):
+            room = distance[hub, far] - potential
+            other[far] = room if room < other[far] else other[far]
+
+
+@kernel
+def _add_potentials(
+    groups: Groups, between: Floats, symmetric: bool, first: int, last: int, slopes: Floats
+) -> None:
+    """Adds flow x potential to slopes[node, hub], for the flows that leave groups first..last.
+
+    `between` holds the distances between hubs, then their transpose.
+    """
+    starts, members, hub_starts, hubs, support, shares, sent, received = groups
+    space, potentials = workspace(), np.zeros((2, slopes.shape[1]))
+    costs, amounts, labels = space[:3]
+    slack = 1e-13 * between.max()
+    for one in range(first, last):
+        for two in range(one + 1 if symmetric else 0, support.size):
+            flow = 0.0
+            for member in range(starts[one], starts[one + 1]):
+                flow += sent[two, members[member]]
+            if one == two or flow == 0:
+                continue
+            # The near side gets the higher potentials off its support, so the sides take turns.
+            turn = (one + two) % 2
+            near, far = (two, one) if turn else (one, two)
+            near_hubs = hubs[hub_starts[near] : hub_starts[near + 1]]
+            far_hubs = hubs[hub_starts[far] : hub_starts[far] + support[far]]
+            for row in range(support[near]):
+                amounts[0, row] = shares[near, row]
+                for column in range(far_hubs.size):
+                    amounts[1, column] = shares[far, column]
+                    costs[row, column] = between[turn, near_hubs[row], far_hubs[column]]
+            ship(support[near], far_hubs.size, space, slack)
+            near_side, far_side = potentials[turn], potentials[1 - turn]
+            for column in range(far_hubs.size):
+                far_side[far_hubs[column]] = min(labels[1, column], 1e20)
+            _highest_under(between[1 - turn], far_hubs, far_side, near_side)
+            _highest_under(between[turn], near_hubs, near_side, far_side)
+            for member in range(starts[one], starts[one + 1]):
+                node, flow = members[member], sent[two, members[member]]
+                for hub in range(slopes.shape[1]):
+                    slopes[node, hub] += flow * potentials[0, hub]
+            for member in range(starts[two], starts[two + 1]):
+                node, flow = members[member], received[one, members[member]]
+                for hub in range(slopes.shape[1]):
+                    slopes[node, hub] += flow * potentials[1, hub]

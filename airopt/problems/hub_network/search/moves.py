@@ -1,0 +1,240 @@
+"""The compiled local search for single allocation. Every step is made of moves of one node."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from airopt.problems.hub_network.instance import COST, LENGTH, Floats, Layout, Network, Rows
+from airopt.solving.compiled import kernel
+
+_BETTER = 1 - 1e-11
+_MAX_PASSES = 30
+
+
+class Clusters(NamedTuple):
+    """A layout with the sums that price a move. `hubs[:count[0]]` are the hubs that have nodes."""
+
+    hub_of: Layout
+    members: Rows
+    hubs: Rows
+    count: Rows
+    sent: Floats  # [hub, node]: from the node to the hub's other nodes
+    received: Floats  # [hub, node]: to the node from the hub's other nodes
+    totals: Floats  # cost and length
+
+
+def clusters_of(network: Network, layout: Layout) -> Clusters:
+    size = layout.size
+    counts = (np.zeros(length, dtype=np.int64) for length in (size, size, 1))
+    sums = (np.zeros(shape) for shape in ((size, size), (size, size), 2))
+    clusters = Clusters(np.full(size, -1), *counts, *sums)  # type: ignore[arg-type]
+    _take_layout(network, clusters, layout)
+    return clusters
+
+
+@kernel
+def _merit(terms: Floats, cost: float, length: float) -> float:
+    """The weighted sum plus the penalties; `terms` holds weights, caps and penalties."""
+    merit: float = terms[0, COST] * cost + terms[2, COST] * max(0.0, cost - terms[1, COST])
+    merit += terms[0, LENGTH] * length + terms[2, LENGTH] * max(0.0, length - terms[1, LENGTH])
+    return merit
+
+
+@kernel
+def _trunk(distance: Floats, clusters: Clusters, node: int, hub: int) -> float:
+    """The trunk distance of a node's traffic, were it allocated to this hub."""
+    total = 0.0
+    for slot in range(clusters.count[0]):
+        other = clusters.hubs[slot]
+        total += clusters.sent[other, node] * distance[hub, other]
+        total += clusters.received[other, node] * distance[other, hub]
+    return total
+
+
+@kernel
+def _count_in(network: Network, clusters: Clusters, node: int, hub: int, sign: int) -> None:
+    """Adds a node to a hub's sums (sign 1), or takes it out of them (sign -1)."""
+    trunk = _trunk(network.distance, clusters, node, hub)
+    for measure in range(2):
+        own = network.access[measure, node, hub] + network.factors[measure, 1] * trunk
+        clusters.totals[measure] += sign * own
+    flow, sent, received = network.flow, clusters.sent, clusters.received
+    for other in range(len(flow)):
+        if other != node:
+            sent[hub, other] += sign * flow[other, node]
+            received[hub, other] += sign * flow[node, other]
+    hubs, count = clusters.hubs, clusters.count
+    if clusters.members[hub] == 0:
+        hubs[count[0]] = hub
+        count[0] += 1
+    clusters.members[hub] += sign
+    if clusters.members[hub] == 0:
+        count[0] -= 1
+        for slot in range(count[0]):
+            if hubs[slot] == hub:
+                hubs[slot] = hubs[count[0]]
+
+
+@kernel
+def _move(network: Network, clusters: Clusters, node: int, hub: int) -> None:
+    for sign in range(-1, 2, 2):
+        end = clusters.hub_of[node] if sign < 0 else hub
+        if end >= 0:
+            _count_in(network, clusters, node, end, sign)
+    clusters.hub_of[node] = hub
+
+
+@kernel
+def _take_layout(network: Network, clusters: Clusters, layout: Layout) -> None:
+    for node in range(layout.size):
+        if clusters.hub_of[node] != layout[node]:
+            _move(network, clusters, node, layout[node])
+
+
+@kernel
+def _reallocate_nodes(network: Network, clusters: Clusters, terms: Floats) -> bool:
+    """Moves each spoke to its best hub. True where any moved."""
+    access, distance, totals = network.access, network.distance, clusters.totals
+    transfer, moved = network.factors[COST, 1], False
+    for node in range(len(distance)):
+        now = best = clusters.hub_of[node]
+        if now == node:
+            continue
+        least, trunk_now = _merit(terms, totals[COST], totals[LENGTH]) * _BETTER, -1.0
+        for slot in range(clusters.count[0]):
+            hub = clusters.hubs[slot]
+            cost = totals[COST] + access[COST, node, hub] - access[COST, node, now]
+            length = totals[LENGTH] + access[LENGTH, node, hub] - access[LENGTH, node, now]
+            # By the triangle inequality; where that fails, a good move may be missed.
+            saving = network.traffic[node] * max(distance[now, hub], distance[hub, now])
+            if hub == now or _merit(terms, cost - transfer * saving, length - saving) >= least:
+                continue
+            if trunk_now < 0:
+                trunk_now = _trunk(distance, clusters, node, now)
+            change = _trunk(distance, clusters, node, hub) - trunk_now
+            merit = _merit(terms, cost + transfer * change, length + change)
+            if merit < least:
+                best, least = hub, merit
+        if best != now:
+            _move(network, clusters, node, best)
+            moved = True
+    return moved
+
+
+@kernel
+def _cluster_prices(network: Network, clusters: Clusters, nodes: Rows, hub: int) -> Floats:
+    """[measure, position]: what a hub's nodes add to the totals with each of them as their hub."""
+    prices, distance = np.zeros((2, nodes.size)), network.distance
+    for slot in range(clusters.count[0]):
+        other, sent, received = clusters.hubs[slot], 0.0, 0.0
+        for node in nodes:
+            sent += clusters.sent[other, node]
+            received += clusters.received[other, node]
+        for position, site in enumerate(nodes):
+            if other == hub:
+                prices[LENGTH, position] += sent * distance[site, site]
+            else:
+                prices[LENGTH, position] += sent * network.distance_to[other, site]
+                prices[LENGTH, position] += received * distance[other, site]
+    for position in range(nodes.size):
+        prices[COST, position] = network.factors[COST, 1] * prices[LENGTH, position]
+    for measure in range(2):
+        for node in nodes:
+            for position, site in enumerate(nodes):
+                prices[measure, position] += network.access[measure, node, site]
+    return prices
+
+
+@kernel
+def _relocate_hubs(network: Network, clusters: Clusters, terms: Floats) -> bool:
+    """Makes the best of each hub's nodes their hub. True where any changed."""
+    hub_of, totals, moved = clusters.hub_of, clusters.totals, False
+    listed = np.empty(hub_of.size, dtype=np.int64)
+    for hub in range(hub_of.size):
+        if clusters.members[hub] < 2 or network.fixed[hub]:
+            continue
+        found = now = 0
+        for node in range(hub_of.size):
+            if hub_of[node] == hub:
+                listed[found], now = node, found if node == hub else now
+                found += 1
+        nodes = listed[:found]
+        prices = _cluster_prices(network, clusters, nodes, hub)
+        best, least = hub, _merit(terms, totals[COST], totals[LENGTH]) * _BETTER
+        for position, site in enumerate(nodes):
+            cost = totals[COST] + prices[COST, position] - prices[COST, now]
+            length = totals[LENGTH] + prices[LENGTH, position] - prices[LENGTH, now]
+            merit = _merit(terms, cost, length)
+            if network.candidate[site] and merit < least:
+                best, least = site, merit
+        if best != hub:
+            for node in nodes:
+                _move(network, clusters, node, best)
+            moved = True
+    return moved
+
+
+@kernel
+def _close_hub(network: Network, clusters: Clusters, hub: int) -> None:
+    """Sends a hub and its nodes each to the nearest other hub."""
+    for node in range(clusters.hub_of.size):
+        if clusters.hub_of[node] == hub:
+            nearest, least = -1, np.inf
+            for other in clusters.hubs[: clusters.count[0]]:
+                there_and_back = network.distance[node, other] + network.distance_to[node, other]
+                if other != hub and there_and_back < least:
+                    nearest, least = other, there_and_back
+            _move(network, clusters, node, nearest)
+
+
+@kernel
+def _kick(network: Network, clusters: Clusters, draws: Floats) -> None:
+    """Opens a hub, closes one, or both, as four uniform draws decide and the rules allow."""
+    count = clusters.count[0]
+    site = int(draws[0] * clusters.hub_of.size)
+    closing = clusters.hubs[int(draws[1] * count)]
+    if draws[2] < 0.3:
+        closing = clusters.hub_of[site]
+    opens = network.candidate[site] and clusters.hub_of[site] != site
+    closes = not network.fixed[closing]
+    if draws[3] < 0.25 and count < network.most:
+        closes = False
+    elif draws[3] > 0.75 and count > network.fewest:
+        opens = False
+    if network.fewest <= count + int(opens) - int(closes) <= network.most:
+        if opens:
+            _move(network, clusters, site, site)
+        if closes:
+            _close_hub(network, clusters, closing)
+
+
+@kernel
+def walk(
+    network: Network, clusters: Clusters, terms: Floats, draws: Floats, heat: float, best: Layout
+) -> float:
+    """Descends, then kicks and descends once for each further row of nine `draws`.
+
+    A result worse by the share `heat` is kept with probability 1/e. Writes the best layout met
+    into `best`, and returns its merit.
+    """
+    hub_of, totals = clusters.hub_of, clusters.totals
+    kept, kept_merit, least = hub_of.copy(), np.inf, np.inf
+    for step in range(len(draws)):
+        if step:
+            _kick(network, clusters, draws[step, :4])
+        if step and draws[step, 8] * 1000 % 1 < 0.3:
+            _kick(network, clusters, draws[step, 4:8])
+        for _ in range(_MAX_PASSES):
+            moved = _reallocate_nodes(network, clusters, terms)
+            if not (_relocate_hubs(network, clusters, terms) or moved):
+                break
+        merit = _merit(terms, totals[COST], totals[LENGTH])
+        if merit < least:
+            least = merit
+            for node in range(best.size):
+                best[node] = hub_of[node]
+        if merit <= kept_merit * (1 - heat * np.log(draws[step, 8] + 1e-300)) or not step:
+            kept, kept_merit = hub_of.copy(), merit
+        else:
+            _take_layout(network, clusters, kept)
+    return least
