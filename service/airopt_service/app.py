@@ -1,0 +1,45 @@
+"""The FastAPI application."""
+
+from functools import cache, partial
+from typing import Any
+
+from fastapi import FastAPI
+from fastapi_offline import FastAPIOffline
+
+from airopt import __version__
+from airopt.problems.catalog import KINDS
+from airopt_service.auth import Keyring
+from airopt_service.backend import Backend
+from airopt_service.errors import handle_errors
+from airopt_service.middleware import Envelope
+from airopt_service.openapi import describe
+from airopt_service.routes import health, jobs, kinds
+from airopt_service.settings import Settings
+
+
+def routed_app(**options: Any) -> FastAPI:
+    """The routes alone, which is enough for the OpenAPI document."""
+    app: FastAPI = FastAPIOffline(
+        title="airopt",
+        version=__version__,
+        redoc_url=None,
+        redirect_slashes=False,
+        generate_unique_id_function=lambda route: route.name,
+        # Swagger UI would otherwise ask a public validator about the document.
+        swagger_ui_parameters={"validatorUrl": None, "defaultModelsExpandDepth": 0},
+        **options,
+    )
+    # Routes are tried in order, and status polls are most of the traffic.
+    for router in (jobs.router, health.router, *map(kinds.router_for, KINDS.values())):
+        app.include_router(router)
+    app.openapi = cache(partial(describe, app))  # type: ignore[method-assign]
+    return app
+
+
+def create_app(settings: Settings) -> FastAPI:
+    backend = Backend(settings)
+    app = routed_app(lifespan=backend.running)
+    app.state.backend = backend
+    handle_errors(app)
+    app.add_middleware(Envelope, keyring=Keyring(settings), metrics=backend.metrics)
+    return app

@@ -1,0 +1,46 @@
+"""The `airopt` command. Each command imports what it needs when it runs, so that all start fast."""
+
+from collections.abc import Callable
+from typing import Annotated
+
+import typer
+
+from airopt_service.cli import demo, examples, serving, solving, tools
+from airopt_service.cli.exits import clear_errors
+
+app = typer.Typer(
+    help="Airline planning: solve and check plans here, or through a service.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,  # they would print local variables, which hold secrets
+    rich_markup_mode=None,
+)
+
+_COMMANDS: tuple[Callable[..., None], ...] = (
+    *(solving.solve, solving.check, solving.submit, examples.example, demo.demo),
+    *(serving.serve, serving.api, serving.worker, serving.worker_alive, tools.warm, tools.openapi),
+)
+for command in _COMMANDS:
+    app.command()(clear_errors(command))
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"airopt {version('airopt')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Print the release."),
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    app(prog_name="airopt")

@@ -1,0 +1,52 @@
+"""The heavy part of a submission or a check: bytes in, bytes out, in whichever process runs it."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from airopt.documents.faults import InputError, fault
+from airopt.documents.json_text import read_json
+from airopt.documents.judging import judge
+from airopt.documents.validation import parse_check_request, parse_request
+from airopt.problems.catalog import KINDS
+from airopt_service.settings import Settings
+
+
+@dataclass(frozen=True)
+class Rules:
+    """What one kind's input must keep to."""
+
+    kind: str
+    limits: Mapping[str, int]
+    max_json_depth: int
+    max_time_limit_seconds: float
+
+    @classmethod
+    def of(cls, kind: str, settings: Settings) -> "Rules":
+        limits = (settings.limits or {}).get(kind, {})
+        return cls(kind, limits, settings.max_json_depth, settings.max_time_limit_seconds)
+
+
+@dataclass(frozen=True)
+class Accepted:
+    time_limit_seconds: float
+    fingerprint: str
+
+
+def accept_request(rules: Rules, body: bytes, with_fingerprint: bool) -> Accepted:
+    data = read_json(body, rules.max_json_depth)
+    # Spacing and the order of fields do not make another request.
+    canonical = json.dumps([rules.kind, data], sort_keys=True) if with_fingerprint else ""
+    options = parse_request(KINDS[rules.kind], data, rules.limits).options
+    asked, allowed = options.time_limit_seconds, rules.max_time_limit_seconds
+    if asked > allowed and "time_limit_seconds" in options.model_fields_set:
+        message = f"time_limit_seconds is {asked:g}; this service allows at most {allowed:g}."
+        raise InputError([fault(("options", "time_limit_seconds"), message)])
+    return Accepted(min(asked, allowed), hashlib.sha256(canonical.encode()).hexdigest())
+
+
+def check_plan(rules: Rules, body: bytes) -> bytes:
+    kind = KINDS[rules.kind]
+    request = parse_check_request(kind, read_json(body, rules.max_json_depth), rules.limits)
+    return judge(kind, request).model_dump_json().encode()

@@ -1,0 +1,1 @@
+"""`airopt serve`: the production processes, started and watched from one command."""

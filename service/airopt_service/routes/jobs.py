@@ -1,0 +1,82 @@
+"""Routes for a job of any kind."""
+
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated
+
+from fastapi import APIRouter, Path, Query, Request, Response
+
+from airopt.problems.catalog import KINDS
+from airopt_service.backend import backend_of, find_job, find_solution, no_such_job
+from airopt_service.errors import documented
+from airopt_service.routes.replies import json_of, reply
+from airopt_workers.job import Job, JobPage, JobState
+
+router = APIRouter(prefix="/v1/jobs", tags=["jobs"], responses=documented(401, 422, 503))
+
+JobId = Annotated[str, Path(alias="id", description="The job's id.")]
+if TYPE_CHECKING:
+    KindName = str
+else:
+    KindName = StrEnum("KindName", {name: name for name in KINDS})
+
+# How long the solver gets to hand in its very last plan. It keeps a cancel under a second.
+_CANCEL_SECONDS = 0.7
+_THE_JOB = {200: json_of(Job, "The job."), **documented(404)}
+
+
+@router.get("/{id}", responses=_THE_JOB)
+async def get_job(
+    request: Request,
+    job_id: JobId,
+    wait: Annotated[
+        float, Query(ge=0, description="Seconds to wait for the job's end; more than 60 is 60.")
+    ] = 0,
+) -> Response:
+    """The job's state and progress. With `wait`, the answer comes as soon as the job ends."""
+    return reply(await find_job(request, job_id, min(wait, 60)))
+
+
+@router.get(
+    "/{id}/solution",
+    responses={200: json_of("Solution", "The solution."), **documented(404, 409)},
+)
+async def get_solution(request: Request, job_id: JobId) -> Response:
+    """The solution document: the best so far while the job runs, and 409 while there is none."""
+    return reply(await find_solution(request, await find_job(request, job_id)))
+
+
+@router.post("/{id}/cancel", responses=_THE_JOB)
+async def cancel_job(request: Request, job_id: JobId) -> Response:
+    """Stops the job and keeps its best plan. A job that has already ended is left as it is."""
+    store, tenant = backend_of(request).store, request.state.tenant
+    await store.cancel(tenant, job_id)
+    job: Job | None = await find_job(request, job_id, _CANCEL_SECONDS)
+    if job and not job.ended:
+        job = await store.cancel(tenant, job_id, at_once=True)
+    if job is None:
+        raise no_such_job()
+    return reply(job)
+
+
+@router.delete("/{id}", status_code=204, responses=documented(404))
+async def delete_job(request: Request, job_id: JobId) -> Response:
+    """Stops the job, and removes it with its request and solution."""
+    if not await backend_of(request).store.delete(request.state.tenant, job_id):
+        raise no_such_job()
+    request.state.job_id = job_id
+    return Response(status_code=204)
+
+
+@router.get("", responses={200: json_of(JobPage, "One page of jobs.")})
+async def list_jobs(
+    request: Request,
+    kind: Annotated[KindName | None, Query(description="Only jobs of this kind.")] = None,
+    state: Annotated[JobState | None, Query(description="Only jobs in this state.")] = None,
+    cursor: Annotated[
+        str | None, Query(pattern="^[0-9]{1,16}$", description="The last page's `next_cursor`.")
+    ] = None,
+    limit: Annotated[int, Query(ge=1, le=200, description="The most jobs to return.")] = 50,
+) -> Response:
+    """The caller's jobs, newest first."""
+    store = backend_of(request).store
+    return reply(await store.page(request.state.tenant, kind and str(kind), state, cursor, limit))

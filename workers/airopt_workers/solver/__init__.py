@@ -1,0 +1,1 @@
+"""The process that solves, and the worker's hold on it."""

@@ -1,0 +1,113 @@
+"""The solver process: one job at a time, with its solvers kept loaded between jobs."""
+
+import ctypes
+import gc
+import itertools
+import json
+import os
+import signal
+import sys
+import threading
+import traceback
+from collections.abc import Iterator
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from pathlib import Path
+from queue import PriorityQueue
+from typing import Any
+
+from pydantic import ValidationError
+
+from airopt import InputError, SolverError
+from airopt.documents.json_text import read_json
+from airopt.documents.kind import AnyKind
+from airopt.problems.catalog import KINDS
+from airopt.solving.runner import load_solver, run_request
+from airopt_workers.solver.messages import Load, Raised, Result, Solve, Started, Stop
+
+# Jobs sort before loads, so that a job waits for at most one other kind, read from the cache.
+Orders = PriorityQueue[tuple[bool, int, Load | Solve]]
+
+
+def main(descriptor: int) -> None:
+    # A supervisor may signal every process at once; only the worker decides how a job stops.
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    with suppress(OSError):  # short of memory, the kernel should take this process, not the worker
+        Path("/proc/self/oom_score_adj").write_text("1000")
+    worker, stop = Connection(descriptor), threading.Event()
+    orders: Orders = PriorityQueue()
+    threading.Thread(target=_listen, args=(worker, orders, stop), daemon=True).start()
+    while True:
+        order = orders.get()[2]
+        if isinstance(order, Solve):
+            worker.send(_outcome(order, worker, stop))
+            del order
+            _return_memory()
+        else:
+            with suppress(Exception):  # a job of that kind will report it
+                _load(KINDS[order.kind])
+
+
+def _listen(worker: Connection, orders: Orders, stop: threading.Event) -> None:
+    for number in itertools.count():
+        try:
+            order = worker.recv()
+        except (EOFError, OSError):
+            os._exit(0)
+        if isinstance(order, Stop):
+            stop.set()
+            continue
+        if isinstance(order, Solve):
+            stop.clear()
+        orders.put((isinstance(order, Load), number, order))
+
+
+def _load(kind: AnyKind) -> None:
+    modules = len(sys.modules)
+    load_solver(kind)
+    _ = kind.request_model, kind.solution_model
+    if len(sys.modules) > modules:
+        gc.collect()
+        gc.freeze()  # later collections skip the libraries, and take a millisecond
+
+
+def _outcome(order: Solve, worker: Connection, stop: threading.Event) -> Result | Raised:
+    try:
+        kind = KINDS[order.kind]
+        _load(kind)
+        # The API has already checked the request's meaning, under its own limits.
+        request = kind.request_model.model_validate(read_json(order.request, max_depth=1000))
+        request.options.time_limit_seconds = order.time_limit_seconds
+        earlier = list(_plans_in(kind, order.best_solution))
+        worker.send(Started())
+        solution = run_request(
+            kind,
+            request,
+            on_progress=lambda best: worker.send(Result.of(best)),
+            stop=stop,
+            resume_from=earlier,
+        )
+        return Result.of(solution, last=True)
+    except Exception as error:
+        reason = f"The solver raised {type(error).__name__}: {error!s:.500}"
+        lasting = isinstance(error, SolverError | InputError | ValidationError)
+        return Raised(reason, traceback.format_exc(), worth_retrying=not lasting)
+
+
+def _plans_in(kind: AnyKind, solution: bytes | None) -> Iterator[Any]:
+    stored = json.loads(solution) if solution else {}
+    for point in stored.get("front") or [stored]:
+        if point.get("plan") is not None:
+            with suppress(ValidationError):  # written by another release: start afresh
+                yield kind.plan.model_validate(point["plan"])
+
+
+def _return_memory() -> None:
+    gc.collect()
+    with suppress(AttributeError):  # only glibc has it, and only glibc hoards freed pages
+        ctypes.CDLL(None).malloc_trim(0)
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]))

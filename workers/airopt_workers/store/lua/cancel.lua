@@ -1,0 +1,12 @@
+#!lua flags=allow-oom
+local id, tenant, at_once = unpack(ARGV)
+local job = owned(id, tenant)
+if not job then return {} end
+if job.format == FORMAT then
+  if job.state == 'queued' or (job.state == 'running' and at_once == '1') then
+    conclude_cancelled(job)
+  elseif job.state == 'running' then
+    write(job, 'cancel', 1)
+  end
+end
+return redis.call('HGETALL', key('job', id))
