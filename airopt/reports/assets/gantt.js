@@ -1,0 +1,133 @@
+// A Gantt chart: rows of bars, with a search box, and a choice of bar that every chart follows.
+
+const ROW_PIXELS = 22;
+const BACKDROPS = new Set(["closed", "duty", "wait"]);
+let picked = null;
+
+function pick(bar) {
+  picked = bar && { name: bar[3], related: new Set(bar[6]) };
+  for (const timeline of timelines) timeline.redraw();
+}
+
+class Gantt {
+  constructor(card, data) {
+    this.lines = data.rows.flatMap(([label, bars, figure, group, details], index) => {
+      const row = { label, bars, figure, details };
+      return group && group !== data.rows[index - 1]?.[3] ? [{ group, bars: [] }, row] : [row];
+    });
+    this.elements = new Map();
+    setLegend(card, Object.entries(data.legend));
+    card.querySelector(".tools").append(...this.searchBox());
+    this.timeline = new Timeline(card, {
+      axis: data.axis,
+      corner: data.headings.map((text) => html("span", "", text)),
+      height: this.lines.length * ROW_PIXELS,
+      readable: 48 / this.usualMinutes(),
+      paint: (area) => this.paint(area),
+    });
+    this.timeline.content.addEventListener("click", ({ target }) => {
+      const bar = [...this.elements].find(([, element]) => element === target.closest(".bar"))?.[0];
+      pick(bar && !BACKDROPS.has(bar[2]) && bar[3] !== picked?.name ? bar : null);
+    });
+    this.timeline.show(sharedView);
+  }
+
+  usualMinutes() {
+    const bars = this.lines.flatMap((line) => line.bars).filter((bar) => !BACKDROPS.has(bar[2]));
+    const lengths = bars.map(([start, end]) => end - start).sort((a, b) => a - b);
+    return Math.max(lengths[lengths.length >> 1] ?? Infinity, 1);
+  }
+
+  paint(area) {
+    this.elements.clear();
+    this.timeline.content.className = picked ? "picking" : "";
+    const first = Math.floor(area.top / ROW_PIXELS);
+    return this.lines.slice(first, Math.ceil(area.bottom / ROW_PIXELS)).map((line, index) => {
+      const row = line.group ? html("div", "row heading", html("bdi", "", line.group)) : this.row(line, area);
+      return placed(row, { top: RULER_PIXELS + (first + index) * ROW_PIXELS });
+    });
+  }
+
+  row({ label, bars, figure, details }, { from, to }) {
+    const heading = html("div", "label", html("bdi", "", label), html("small", "", figure));
+    if (label) withTip(heading, () => [label, Object.entries(details ?? {})]);
+    const row = html("div", "row", heading);
+    for (const bar of bars) if (bar[1] >= from && bar[0] <= to) row.append(this.bar(bar));
+    return row;
+  }
+
+  bar(bar) {
+    const [, , tone, name, , caption] = bar;
+    const element = this.timeline.bar(bar);
+    this.elements.set(bar, element);
+    if (name === picked?.name) element.classList.add("picked");
+    else if (picked?.related.has(name)) element.classList.add("related");
+    if (BACKDROPS.has(tone)) return element;
+    element.dataset.name = name;
+    const room = parseFloat(element.style.width) - 3;
+    if (room < 10) return element;
+    if (caption && textWidth(`${name}  ${caption}`) <= room) {
+      element.append(html("bdi", "", name), "  ", html("bdi", "", caption));
+    } else if (textWidth(name) > room && (textWidth(name) * 9) / 11 <= room) {
+      element.append(html("bdi", "tight", name));
+    } else {
+      element.append(html("bdi", "", shortened(name, room)));
+    }
+    return element;
+  }
+
+  searchBox() {
+    const box = labelled(html("input"), "Find a flight or a row; Enter goes to the next");
+    const count = html("span");
+    Object.assign(box, { type: "search", placeholder: "Find a flight", dir: "auto" });
+    count.role = "status";
+    let [matches, position] = [[], 0];
+    const visit = () => {
+      const none = box.value.trim() ? "not found" : "";
+      count.textContent = matches.length ? `${position + 1} of ${matches.length}` : none;
+      this.reveal(matches[position] ?? {});
+    };
+    box.addEventListener("input", () => {
+      [matches, position] = [this.find(box.value.trim().toLowerCase()), 0];
+      visit();
+    });
+    box.addEventListener("keydown", (event) => {
+      if (event.key !== "Enter" || !matches.length) return;
+      position = (position + (event.shiftKey ? matches.length - 1 : 1)) % matches.length;
+      visit();
+    });
+    box.addEventListener("blur", hideTip);
+    return [count, box];
+  }
+
+  // Bars whose name, caption or row holds the text; exact names first.
+  find(text) {
+    if (!text) return [];
+    const holds = (words) => words.toLowerCase().includes(text);
+    const found = this.lines.flatMap(({ label, bars }, line) =>
+      bars
+        .filter((bar) => !BACKDROPS.has(bar[2]) && [bar[3], bar[5], label].some(holds))
+        .map((bar) => ({ bar, line, exact: bar[3].toLowerCase() === text })),
+    );
+    return found.sort((a, b) => b.exact - a.exact);
+  }
+
+  reveal({ bar, line }) {
+    const { timeline } = this;
+    hideTip();
+    if (bar) {
+      timeline.scroller.scrollTop = line * ROW_PIXELS - timeline.scroller.clientHeight / 3;
+      timeline.share(bar[0] - timeline.room / 3 / timeline.scale, sharedView.scale);
+    }
+    pick(bar);
+    if (bar) showTipAt(this.elements.get(bar));
+  }
+}
+
+// A name that fits, or none: the first few characters of an id would only mislead.
+function shortened(name, room) {
+  if (textWidth(name) <= room) return name;
+  const letters = [...name];
+  const kept = Math.floor((letters.length * (room - 14)) / textWidth(name));
+  return kept >= 8 ? `${letters.slice(0, kept).join("")}…` : "";
+}

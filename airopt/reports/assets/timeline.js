@@ -1,0 +1,136 @@
+// A scrolling, zooming time axis with fixed labels. Only what is near the view is drawn.
+
+const RULER_PIXELS = 40;
+const MOST_PIXELS_A_MINUTE = 12;
+const WIDEST_SHEET_PIXELS = 8e6;
+const timelines = new Set();
+// The timelines of a page move together, and keep their place when another plan is chosen.
+let sharedView = null;
+
+class Timeline {
+  // `paint(area)` returns the elements for some minutes and pixel rows. `readable` is the least
+  // scale, in pixels a minute, at which the chart should open.
+  constructor(card, { axis, corner, height, readable, paint }) {
+    [this.start, this.end] = axis;
+    this.clock = new Clock(axis[2]);
+    Object.assign(this, { height, paint });
+    this.marks = html("div");
+    this.rules = html("div");
+    this.content = html("div");
+    const ruler = html("div", "ruler", html("div", "corner", ...corner), this.marks);
+    this.sheet = placed(html("div", "sheet", ruler, this.rules, this.content), {
+      height: RULER_PIXELS + height,
+    });
+    this.scroller = html("div", "timeline", this.sheet);
+    this.scroller.tabIndex = 0;
+    this.scroller.role = "group";
+    labelled(this.scroller, card.querySelector("h2").textContent);
+    fill(card.querySelector(".chart"), [this.scroller]);
+    this.labels = this.scroller.clientWidth < 600 ? 100 : 150;
+    this.sheet.style.setProperty("--labels", `${this.labels}px`);
+    // An opening view only a little too small is better whole than scrolled.
+    sharedView ??= { from: this.start, scale: this.fitted() < readable / 3 ? readable : 0 };
+    addZoom(card, this.scroller, (...how) => this.zoom(...how), () => this.share(this.start, 0));
+    this.scroller.addEventListener("scroll", () => this.scrolled(), { passive: true });
+    onWidthChange(this.scroller, () => this.show(sharedView));
+    timelines.add(this);
+  }
+
+  get room() {
+    return Math.max(this.scroller.clientWidth - this.labels, 50);
+  }
+
+  fitted() {
+    return this.room / (this.end - this.start);
+  }
+
+  x(minute) {
+    return this.labels + (clamp(minute, this.start, this.end) - this.start) * this.scale;
+  }
+
+  minuteAt(clientX) {
+    const pixels = clientX - this.sheet.getBoundingClientRect().left - this.labels;
+    return this.start + pixels / this.scale;
+  }
+
+  allowed(scale) {
+    const most = Math.min(MOST_PIXELS_A_MINUTE, WIDEST_SHEET_PIXELS / (this.end - this.start));
+    return clamp(scale, this.fitted(), most);
+  }
+
+  zoom(factor, x = this.labels + this.room / 2) {
+    const scale = this.allowed(this.scale * factor);
+    const pivot = Math.max(x - this.labels, 0);
+    const minute = this.start + (this.scroller.scrollLeft + pivot) / this.scale;
+    this.share(minute - pivot / scale, scale > this.fitted() ? scale : 0);
+  }
+
+  // A scale of 0 fits the whole axis, whatever the width.
+  share(from, scale) {
+    sharedView = { from, scale };
+    for (const timeline of timelines) timeline.show(sharedView);
+  }
+
+  show({ from, scale }) {
+    const allowed = this.allowed(scale);
+    if (allowed !== this.scale) this.drawn = null;
+    this.scale = allowed;
+    placed(this.sheet, { width: Math.floor(this.x(this.end) + 1e-6) });
+    this.scroller.scrollLeft = (from - this.start) * this.scale;
+    this.left = this.scroller.scrollLeft;
+    this.draw();
+  }
+
+  scrolled() {
+    // A scroll that `show` caused is not passed on.
+    if (this.scroller.scrollLeft === this.left) return this.draw();
+    this.share(this.start + this.scroller.scrollLeft / this.scale, sharedView.scale);
+  }
+
+  area(margin) {
+    const { scrollLeft, scrollTop, clientHeight } = this.scroller;
+    return {
+      from: Math.max(this.start + (scrollLeft - margin) / this.scale, this.start),
+      to: Math.min(this.start + (scrollLeft + this.room + margin) / this.scale, this.end),
+      top: Math.max(scrollTop - margin, 0),
+      bottom: Math.min(scrollTop + clientHeight + margin, this.height),
+    };
+  }
+
+  draw() {
+    const [seen, drawn] = [this.area(0), this.drawn];
+    const across = drawn && drawn.from <= seen.from && seen.to <= drawn.to;
+    if (across && drawn.top <= seen.top && seen.bottom <= drawn.bottom) return;
+    this.redraw();
+  }
+
+  redraw(area = this.area(500)) {
+    this.drawn = area;
+    this.drawRuler(area);
+    fill(this.content, this.paint(area));
+  }
+
+  drawRuler({ from, to }) {
+    const { days, times } = this.clock.ruler(from, to, this.scale);
+    const at = (className, minute, ...text) =>
+      placed(html("div", className, ...text), { left: this.x(minute) - 1 });
+    const dates = days.map(([start, end]) => {
+      const width = this.x(end) - this.x(start);
+      const label = this.clock.dayLabel(Math.max(start, this.start), width);
+      return placed(at("day", start, html("span", "", label)), { width });
+    });
+    fill(this.marks, [...dates, ...times.map((each) => at("tick", each, this.clock.time(each)))]);
+    fill(this.rules, [
+      ...times.map((each) => at("rule", each)),
+      ...days.map(([start]) => at("rule major", start)),
+    ]);
+  }
+
+  // An element over the minutes of a bar, with the bar's details as its tooltip.
+  bar([start, end, tone, name, details]) {
+    const width = Math.max(this.x(end) - this.x(start) - 1, 1);
+    const element = placed(html("div", `bar ${tone}`), { left: this.x(start), width });
+    const times = [["Time", this.clock.span(start, end)], ["Length", duration(end - start)]];
+    return withTip(element, () => [name, [...times, ...Object.entries(details)]]);
+  }
+}
