@@ -52,7 +52,9 @@ def render_page(
 
 def _plans(kind: AnyKind, picture: AnyPicture, solution: Solution[Any, Any]) -> Iterator[Markup]:
     room = MAX_PICTURE_CHARACTERS
-    plans: Sequence[FrontPoint[Any, Any] | Solution[Any, Any]] = [*solution.front] or [solution]
+    plans: list[FrontPoint[Any, Any] | Solution[Any, Any]] = [solution]
+    if solution.front:
+        plans = [*solution.front]
     for shown in plans:
         html = _render(
             "plan.html",

@@ -112,7 +112,7 @@ def _periods(timetable: Timetable, shown: Sequence[bool]) -> Windows:
 
 
 def _panels(counts: Sequence[Counts], shown: Sequence[bool]) -> dict[str, list[int]]:
-    panels = zip(("Before", "After"), counts, shown, strict=True)
+    panels = zip(("Before", "After" if shown[0] else "Planned"), counts, shown, strict=True)
     return {name: each.tolist() for name, each, wanted in panels if wanted}
 
 

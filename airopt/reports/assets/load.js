@@ -34,13 +34,13 @@ class Load {
     this.width = Math.min(window, every);
     const busiest = largest(this.panels.map(([, counts]) => largest(counts)));
     // A limit far above the demand would flatten the bars.
-    const near = (limits ?? []).filter((limit) => limit <= 3 * busiest + 3);
+    const near = (limits ?? []).filter((limit) => limit <= 5 * busiest + 10);
     this.top = Math.max(busiest, largest(near), 1);
     const tones = this.panels.map(([name]) => [this.isBefore(name) ? "light" : "main", name]);
     const exceeded = limits && this.panels.some(([, counts]) => counts.some((n, i) => n > limits[i]));
     setLegend(this.card, [
       ...tones,
-      ...(limits ? [["limit", "Capacity"]] : []),
+      ...(limits ? [["limit", near.length ? "Capacity" : `Capacity (${smallest(limits)} or more, off the chart)`]] : []),
       ...(exceeded ? [["over", "Over capacity"]] : []),
       ...(this.data.closed.length ? [["closed", "Curfew"]] : []),
     ]);
