@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from datetime import datetime
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from airopt.problems.flight_timing.schema import FlightTimingProblem
+    from airopt.problems.flight_timing.schema import FlightTimingProblem, TimingFlight
 
 VERBS = {"departure": "leave", "arrival": "land", None: "leave or land"}
 
@@ -17,6 +18,18 @@ def listed(ids: list[str], most: int = 6) -> str:
 
 def counted(number: int, noun: str = "flight") -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def limit_words(problem: FlightTimingProblem, position: int | None) -> str:
+    """One of the capacity limits, or for None the gates."""
+    if position is None:
+        held = counted(problem.rules.gate_minutes, "minute")
+        return f"{counted(len(problem.gates), 'gate')}, held for {held} a flight"
+    limit = problem.capacity[position]
+    flights = counted(limit.max_flights, limit.movement or "flight")
+    every = limit.every_minutes or limit.window_minutes
+    rolling = f", counted every {counted(every, 'minute')}" * (every != limit.window_minutes)
+    return f"{flights} in {counted(limit.window_minutes, 'minute')}{rolling}"
 
 
 class WallClock:
@@ -38,6 +51,18 @@ class WallClock:
         if day == self._clock.day(self._start + end - 1):
             return f"between {self._hour(start)} and 24:00{self._date(start)}"
         return f"between {self.at(start)} and {self.at(end)}"
+
+    def of(self, time: datetime) -> str:
+        return self.at(self._clock.minute(time) - self._start)
+
+    def duty(self, flight: TimingFlight) -> str:
+        """What a flight's own limits ask: "leave from 07:00 to 07:30"."""
+        first, last = (time and self.of(time) for time in (flight.earliest, flight.latest))
+        if first and last:
+            when = f"at {first}" if first == last else f"from {first} to {last}"
+        else:
+            when = f"at {first} or later" if first else f"by {last}" if last else "in the horizon"
+        return f"{VERBS[flight.movement]} {when}"
 
     def _hour(self, minute: int) -> str:
         time = self._clock.time(self._start + minute)

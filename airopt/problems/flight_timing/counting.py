@@ -1,0 +1,142 @@
+"""Proofs by counting that a day is impossible, in a planner's words."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from airopt.documents.base import Note
+from airopt.documents.faults import suggestion
+from airopt.problems.flight_timing.instance import NONE, Instance, Reader
+from airopt.problems.flight_timing.narrowing import outside_curfews
+from airopt.problems.flight_timing.overload import Overload
+from airopt.problems.flight_timing.phrases import VERBS, WallClock, counted, limit_words, listed
+from airopt.problems.flight_timing.windows import GATES
+
+
+class Counting:
+    def __init__(self, reader: Reader, instance: Instance) -> None:
+        self.reader, self.problem, self.instance = reader, reader.problem, instance
+        self.words = WallClock(reader.problem)
+
+    def shortfalls(self) -> Iterator[Note]:
+        """Each of these is a conflict by itself. The search assumes that there are none."""
+        yield from self._flights_without_a_time()
+        yield from self._quotas_beyond_airlines()
+        yield from self._departures_without_an_aircraft()
+        yield from self._departures_beyond_the_fleet()
+        yield from self._routes_without_room()
+
+    def _flights_without_a_time(self) -> Iterator[Note]:
+        flights = self.instance.flights
+        first, last = outside_curfews(self.instance, flights.first, flights.last)
+        for row in np.flatnonzero(first > last).tolist():
+            flight, minute = self.problem.flights[row], self.reader.minute
+            if flight.latest and minute(flight.latest) < 0:
+                cause = "the horizon starts after that"
+            elif flight.earliest and minute(flight.earliest) >= self.reader.length:
+                cause = "the horizon has ended by then"
+            elif flights.first[row] > flights.last[row]:
+                cause = f"no step of {self.reader.step} minutes in the horizon falls there"
+            else:
+                cause = "a curfew covers all of that time"
+            message = f"Flight {flight.id!r} must {self.words.duty(flight)}, but {cause}."
+            yield Note(code="no_allowed_time", message=message, items=[flight.id])
+
+    def _most_trips(self) -> list[int]:
+        """For each aircraft: its own limit, or the shortest trips that fit in the horizon."""
+        fleet = self.instance.fleet
+        shortest = np.full(fleet.max_flights.size, self.reader.slots)
+        np.minimum.at(
+            shortest, fleet.choices.items, np.repeat(fleet.away, np.diff(fleet.choices.starts))
+        )
+        fitting = (self.reader.slots - 1) // shortest + 1
+        allowed = np.bincount(fleet.choices.items, minlength=shortest.size)
+        most: list[int] = np.minimum.reduce([fleet.max_flights, fitting, allowed]).tolist()
+        return most
+
+    def _quotas_beyond_airlines(self) -> Iterator[Note]:
+        problem = self.problem
+        quotas: Counter[str] = Counter()
+        for route in problem.routes if problem.aircraft else ():
+            quotas.update(route.airline_flights or {})
+        fleets: dict[str, dict[str, int]] = defaultdict(dict)
+        for aircraft, most in zip(problem.aircraft, self._most_trips(), strict=True):
+            fleets[aircraft.airline or ""][aircraft.id] = most
+        for airline, quota in quotas.items():
+            fleet = fleets.get(airline, {})
+            if quota > (most := sum(fleet.values())):
+                cause = (
+                    f"which exceeds the {most:,} that its aircraft ({listed([*fleet])}) can fly."
+                    if fleet
+                    else "but it has no aircraft." + suggestion(airline, fleets)
+                )
+                message = f"Airline {airline!r} has a quota of {counted(quota)}, {cause}"
+                yield Note(code="airline_quota", message=message, items=[airline, *fleet])
+
+    def _departures_without_an_aircraft(self) -> Iterator[Note]:
+        fleet = self.instance.fleet
+        for row in np.flatnonzero((fleet.away > 0) & (np.diff(fleet.choices.starts) == 0)).tolist():
+            flight = self.problem.flights[row]
+            shared = any(r.id == flight.route and r.airline_flights for r in self.problem.routes)
+            quota = f"belongs to no airline with a quota on route {flight.route!r}, or " * shared
+            yield Note(
+                code="no_aircraft",
+                message=f"No aircraft can fly flight {flight.id!r}: each one that it allows "
+                f"{quota}has a limit of 0 flights.",
+                items=[flight.id],
+            )
+
+    def _departures_beyond_the_fleet(self) -> Iterator[Note]:
+        departures, most = np.count_nonzero(self.instance.fleet.away), sum(self._most_trips())
+        if departures > most:
+            yield Note(
+                code="fleet",
+                message=f"There are {counted(departures, 'departure')}, and the aircraft can fly "
+                f"at most {most:,}.",
+                items=[each.id for each in self.problem.aircraft],
+            )
+
+    def _routes_without_room(self) -> Iterator[Note]:
+        flights, ties = self.instance.flights, self.instance.ties
+        for row, route in enumerate(self.problem.routes):
+            if (served := ties.route_flights.of(row)).size < 2:
+                continue
+            first, last = int(flights.first[served].min()), int(flights.last[served].max())
+            if 0 <= last - first < (served.size - 1) * ties.spacing[row]:
+                verb = self._verb(served.tolist())
+                room = (last - first) // ties.spacing[row] + 1
+                yield Note(
+                    code="route_spacing",
+                    message=f"{counted(served.size)} of route {route.id!r} must {verb} "
+                    f"{self._between(first, last + 1)}, and {route.min_spacing_minutes} minutes "
+                    f"apart there is room for {room}.",
+                    items=[route.id, *(self.problem.flights[each].id for each in served)],
+                )
+
+    def crowding(self, overload: Overload) -> Note:
+        flights, windows = overload.flights.tolist(), overload.windows
+        rules = dict.fromkeys(int(self.instance.windows.rule[w]) for w in windows if w != NONE)
+        reasons = [limit_words(self.problem, None if rule == GATES else rule) for rule in rules]
+        reasons += ["none in a curfew"] * (NONE in windows)
+        why = f" ({'; '.join(reasons[:4])})" if len(windows) > 1 or GATES in rules else ""
+        own = self.instance.flights
+        first, last = outside_curfews(self.instance, own.first[flights], own.last[flights])
+        tied = ", given the turnarounds" * bool(
+            first.min() < overload.start or last.max() >= overload.end
+        )
+        return Note(
+            code="gates" if [*rules] == [GATES] else "capacity",
+            message=f"{counted(len(flights))} must {self._verb(flights)} "
+            f"{self._between(overload.start, overload.end)}{tied}, and the limit is "
+            f"{overload.limit:,}{why}.",
+            items=[self.problem.flights[each].id for each in flights],
+        )
+
+    def _verb(self, flights: list[int]) -> str:
+        movements = {self.problem.flights[each].movement for each in flights}
+        return VERBS[movements.pop() if len(movements) == 1 else None]
+
+    def _between(self, start: int, end: int) -> str:
+        step = self.reader.step
+        return self.words.between(start * step, min(end * step, self.reader.length))

@@ -1,0 +1,99 @@
+"""Runs the local search for one goal, in slices short enough to stop at once."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from airopt.problems.flight_timing import reinsertion
+from airopt.problems.flight_timing.instance import NONE, Instance, Schedule
+from airopt.problems.flight_timing.reinsertion import BEST_SCORE, OBJECTIVES, PRESSURE, VISITS
+from airopt.problems.flight_timing.windows import Ints
+
+_WORK_PER_SLICE = 500_000  # slots tried: a few milliseconds
+
+
+class LocalSearch:
+    """Starts from as much of `start` as is allowed. Use it from one thread only."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        weights: Mapping[str, float],
+        caps: Mapping[str, float],
+        start: Schedule,
+        seed: int,
+    ) -> None:
+        self.instance = instance
+        self._unit = max(weights.values(), default=1.0)
+        self._loads = _empty_loads(instance)
+        self._prices = _first_prices(instance)
+        self._aim = reinsertion.Aim(
+            np.array([weights.get(name, 0) / self._unit for name in OBJECTIVES], dtype=float),
+            np.array([caps.get(name, math.inf) for name in OBJECTIVES], dtype=float),
+            np.zeros(5),
+            *_usable(instance, start),
+        )
+        self._aim.tally[[PRESSURE, BEST_SCORE]] = reinsertion.FULL_PRESSURE, math.inf
+        flights = instance.flights
+        # Flights that are placed already go first, then those with the least freedom.
+        freedom = (np.diff(instance.fleet.choices.starts), flights.last - flights.first)
+        self._order = np.lexsort((*freedom, self._aim.best_slot == NONE))
+        reinsertion.seed_random(seed)
+
+    @property
+    def sweeps(self) -> float:
+        return float(self._aim.tally[VISITS] / self._order.size)
+
+    @property
+    def score(self) -> float:
+        """Of the best valid schedule within the caps; infinite until there is one."""
+        return float(self._aim.tally[BEST_SCORE] * self._unit)
+
+    def advance(self, target: float) -> None:
+        """One slice, cut short where the score reaches the target."""
+        state = (self.instance, self._loads, self._prices, self._aim, self._order)
+        work = min(_WORK_PER_SLICE, 5000 * self._order.size)
+        reinsertion.advance(*state, min(target / self._unit + 1e-9, 1e300), work)
+
+    def best(self) -> Schedule:
+        aircraft = np.append(self.instance.fleet.choices.items, NONE)[self._aim.best_choice]
+        return Schedule(self._aim.best_slot.copy(), aircraft)
+
+
+def _usable(instance: Instance, start: Schedule) -> tuple[Ints, Ints]:
+    """The start's slots and choices, for the flights whose own limits allow both."""
+    flights, (starts, aircraft) = instance.flights, instance.fleet.choices
+    owner = np.repeat(np.arange(start.slot.size), np.diff(starts))
+    same = np.flatnonzero(aircraft == start.aircraft[owner])
+    choice = np.full(start.slot.size, NONE)
+    choice[owner[same]] = same
+    slot = np.clip(start.slot, flights.first, flights.last)
+    usable = (slot == start.slot) & instance.grid.open[slot]
+    return np.where(usable & ((choice != NONE) | (instance.fleet.away == 0)), slot, NONE), choice
+
+
+def _empty_loads(instance: Instance) -> reinsertion.Loads:
+    flights, aircraft = instance.flights.first.size, instance.fleet.max_flights.size
+    return reinsertion.Loads(
+        slot=np.full(flights, NONE),
+        choice=np.full(flights, NONE),
+        window=np.zeros_like(instance.windows.limit),
+        period=np.full(instance.grid.periods, 0),
+        periods_with=np.full(flights + 2, 0),
+        quota=np.zeros_like(instance.fleet.quota),
+        aircraft=np.full(aircraft, 0),
+        first_trip=np.full(aircraft, NONE),
+        next_trip=np.full(flights, NONE),
+        totals=np.full(len(OBJECTIVES), 0),
+    )
+
+
+def _first_prices(instance: Instance) -> reinsertion.Prices:
+    return reinsertion.Prices(
+        window=instance.windows.share.copy(),
+        flight=np.full(instance.flights.first.size, 0.5),
+        aircraft=np.ones(instance.fleet.max_flights.size),
+        quota=np.ones(instance.fleet.quota.size),
+        cap=np.full(len(OBJECTIVES), 0.1),
+    )

@@ -1,0 +1,53 @@
+"""Minimises a sum that holds the largest move, by bisecting a cap on that move.
+
+As a variable it would leave a linear relaxation with almost nothing to say; as a cap it only
+narrows each flight's slots.
+"""
+
+import heapq
+import math
+from collections.abc import Callable
+from typing import Any
+
+from airopt.solving.goal import Goal
+from airopt.solving.run import Run
+
+LARGEST_MOVE = "max_displacement"
+
+_SHARE_OF_EACH_CAP = 0.4
+
+
+def minimise_with_largest_move(
+    run: Run[Any, Any, Any], goal: Goal[Any], least: int, minimise: Callable[[Goal[Any]], None]
+) -> None:
+    """`least` is a floor on the largest move; `minimise` answers goals that do not weigh it."""
+    weight = goal.weights[LARGEST_MOVE]
+    others = {name: each for name, each in goal.weights.items() if name != LARGEST_MOVE}
+
+    def within(cap: float, share: float) -> Goal[Any]:
+        caps = {**goal.caps, LARGEST_MOVE: cap} if cap < math.inf else goal.caps
+        capped = run.goal(others, caps, goal.budget.part(share))
+        if not capped.done:
+            minimise(capped)
+        return capped
+
+    top = goal.caps.get(LARGEST_MOVE, math.inf)
+    rest = within(top, _SHARE_OF_EACH_CAP).bound
+    if not goal.best and rest < math.inf:
+        rest = max(rest, within(top, 1.0).bound)
+    # Each range of the largest move: its bound, its ends, and a bound on the other terms in it.
+    ranges = [(weight * least + rest, least, top, rest)]
+    goal.prove(ranges[0][0])
+    while ranges and not goal.done and goal.best:
+        _, low, high, rest = heapq.heappop(ranges)
+        # A larger move than this cannot beat the best plan.
+        high = math.floor(min(high + 1e-6, (goal.value - rest) / weight - 1e-7))
+        if low <= high:
+            middle = (low + high) // 2
+            capped = within(middle, _SHARE_OF_EACH_CAP if ranges or low < high else 1.0)
+            if low == high and not capped.done:
+                return
+            for part in ((low, middle, max(rest, capped.bound)), (middle + 1, high, rest)):
+                if part[0] <= part[1] and part[2] < math.inf:
+                    heapq.heappush(ranges, (weight * part[0] + part[2], *part))
+        goal.prove(min(goal.value, ranges[0][0] if ranges else math.inf))

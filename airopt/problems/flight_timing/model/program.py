@@ -1,0 +1,65 @@
+"""Collects a linear program's columns and rows as arrays, for HiGHS to take in one go."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
+
+from airopt.problems.flight_timing.windows import Ints
+from airopt.solving.linear import LinearModel
+
+_MAX_ENTRIES = 6_000_000
+
+
+class TooLargeError(Exception):
+    """The model would take more memory or time than it is worth."""
+
+
+class Program:
+    def __init__(self) -> None:
+        self.size = 0
+        self._columns: list[tuple[int, ArrayLike, ArrayLike, bool]] = []
+        self._sides: list[NDArray[Any]] = []
+        self._entries: list[list[NDArray[Any]]] = []
+        self._rows = self._filled = 0
+
+    def columns(
+        self, count: int, upper: ArrayLike, lower: ArrayLike = 0, whole: bool = False
+    ) -> Ints:
+        self.reserve(count)
+        self._columns.append((count, lower, upper, whole))
+        self.size += count
+        return np.arange(self.size - count, self.size)
+
+    def rows(self, count: int, lower: ArrayLike = -math.inf, upper: ArrayLike = math.inf) -> Ints:
+        self._sides.append(np.array(np.broadcast_arrays(lower, upper, np.empty(count))[:2]))
+        self._rows += count
+        return np.arange(self._rows - count, self._rows)
+
+    def add(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike = 1) -> None:
+        """Entries that share a row and a column add up."""
+        entry = np.broadcast_arrays(rows, columns, values)
+        self.reserve(entry[0].size)
+        self._filled += entry[0].size
+        self._entries.append([each.ravel() for each in entry])
+
+    def add_runs(self, rows: Ints, columns: Ints, starts: Ints, ends: Ints) -> None:
+        """Gives each row a 1 in `columns[start:end]`."""
+        lengths = np.maximum(ends - starts, 0)
+        self.reserve(int(lengths.sum()))
+        places = np.arange(lengths.sum()) + np.repeat(starts - lengths.cumsum() + lengths, lengths)
+        self.add(np.repeat(rows, lengths), columns[places])
+
+    def reserve(self, entries: int) -> None:
+        if self._filled + entries > _MAX_ENTRIES:
+            raise TooLargeError
+
+    def load(self, model: LinearModel) -> None:
+        for count, lower, upper, whole in self._columns:
+            model.add_columns(np.zeros(count), lower, upper, whole=whole)
+        rows, columns, values = (np.concatenate(each) for each in zip(*self._entries, strict=True))
+        matrix = sparse.csr_array((values, (rows, columns)), shape=(self._rows, self.size))
+        matrix.eliminate_zeros()
+        model.add_rows(matrix, *np.hstack(self._sides))

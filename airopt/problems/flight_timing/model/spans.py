@@ -1,0 +1,156 @@
+"""How finely the span model tells a flight's times apart, and where it must look closer.
+
+A flight chooses a span of its slots and pays for the best slot in it. Spans that no window divides
+are all that capacity can tell apart, so most flights need no finer ones. Slots far from a request
+are lumped into one span on each side. Coarse spans hide conflicts but forbid nothing, so every
+model is a relaxation, and an optimum that breaks no rule is the problem's own.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from airopt.problems.flight_timing.instance import NONE, Instance
+from airopt.problems.flight_timing.windows import GATES, Flags, Ints, flights_within_reach
+
+_FIRST_REACH_MINUTES = 20
+_FINE_MINUTES = 10
+
+
+class Spans(NamedTuple):
+    """Flights that nothing tells apart form a group. Group g has spans `starts[g]:starts[g+1]`."""
+
+    members: list[list[int]]
+    starts: Ints
+    flight: Ints  # of each span: the first of its group
+    first: Ints
+    last: Ints
+    best: Ints  # the slot nearest to the request
+    far: Flags  # one of the two lumps, which may cross cells
+
+
+class Detail:
+    def __init__(self, instance: Instance, by_period: bool, by_reference: bool) -> None:
+        self.instance = instance
+        self._by_period, self._by_reference = by_period, by_reference
+        grid, flights, windows, ties, _ = instance
+        self._centre = np.clip(flights.requested_minute // grid.step, flights.first, flights.last)
+        near = max(_FIRST_REACH_MINUTES // grid.step, 1)
+        self._reach = np.where(flights.has_request, near, grid.open.size)
+        # Each slot from `_fine_first` to `_fine_last` is a span of its own.
+        self._fine_first, self._fine_last = flights.last + 1, flights.first - 1
+        self._tied = (
+            (ties.route != NONE) | (ties.earlier != NONE) | (np.diff(ties.later.starts) > 0)
+        )
+        reach = flights_within_reach(windows, flights.movement, flights.first, flights.last)
+        self._may_bind = reach > windows.limit
+        # Gates make a window at every step, so those wait until they are overrun.
+        self.watched = self._may_bind & (windows.rule != GATES)
+
+    def cell_edges(self) -> Ints:
+        """The slots at which a watched window, a curfew or a period starts or ends."""
+        grid, windows = self.instance.grid, self.instance.windows
+        movements = np.unique(self.instance.flights.movement)
+        edges = [
+            *(side[movements][:, self.watched].ravel() for side in (windows.low, windows.high)),
+            np.flatnonzero(np.diff(grid.open)) + 1,
+            np.flatnonzero(np.diff(grid.period) * self._by_period) + 1,
+            np.array([0, grid.open.size]),
+        ]
+        return np.unique(np.clip(np.concatenate(edges), 0, grid.open.size))
+
+    def open_up(self, edges: Ints, most_spans: int) -> None:
+        """Does without the lumps, if that leaves no more spans than this."""
+        flights = self.instance.flights
+        if (
+            edges.searchsorted(flights.last) - edges.searchsorted(flights.first)
+        ).sum() < most_spans:
+            self._reach[:] = self.instance.grid.open.size
+
+    def spans(self, edges: Ints, most: int) -> Spans | None:
+        """None where there would be more than `most`."""
+        grid, flights = self.instance.grid, self.instance.flights
+        near_first = np.maximum(self._centre - self._reach, flights.first)
+        near_last = np.minimum(self._centre + self._reach, flights.last)
+        members, cuts, total = self._groups(), [], 0
+        for flight, *_ in members:
+            cuts.append(self._cuts(flight, edges, near_first[flight], near_last[flight]))
+            if (total := total + len(cuts[-1])) > most:
+                return None
+        group = np.repeat(np.arange(len(members)), [len(each) - 1 for each in cuts])
+        owner = np.array([each[0] for each in members])[group]
+        first = np.concatenate([each[:-1] for each in cuts])
+        last = np.concatenate([each[1:] for each in cuts]) - 1
+        far = (last < near_first[owner]) | (first > near_last[owner])
+        nearest = (flights.requested_minute[owner] + grid.step // 2) // grid.step
+        columns = (owner, first, last, np.clip(nearest, first, last))
+        kept = far | grid.open[first]
+        owner, first, last, best = (each[kept] for each in columns)
+        starts = group[kept].searchsorted(np.arange(len(members) + 1))
+        return Spans(members, starts, owner, first, last, best, far[kept])
+
+    def _groups(self) -> list[list[int]]:
+        flights = self.instance.flights
+        alone = np.where(self._tied, np.arange(self._tied.size), NONE)
+        traits = [*flights._replace(reference=flights.reference * self._by_reference), self._reach]
+        groups: dict[tuple[int, ...], list[int]] = {}
+        for flight, key in enumerate(np.column_stack([*traits, alone]).tolist()):
+            groups.setdefault(tuple(key), []).append(flight)
+        return list(groups.values())
+
+    def _cuts(self, flight: int, edges: Ints, near_first: int, near_last: int) -> list[int]:
+        flights = self.instance.flights
+        inside = set(edges[edges.searchsorted(near_first) : edges.searchsorted(near_last, "right")])
+        inside.update(range(self._fine_first[flight], self._fine_last[flight] + 2))
+        if self._by_reference:
+            inside.update((flights.reference[flight], flights.reference[flight] + 1))
+        ends = (flights.first[flight], near_first, near_last + 1, flights.last[flight] + 1)
+        return sorted({*ends, *(cut for cut in inside if near_first < cut <= near_last)})
+
+    def refine(self, spans: Spans, taken: Ints) -> bool:
+        """Looks closer wherever the flights' spans hide too much. False where none does."""
+        slot, far = spans.best[taken], spans.far[taken]
+        vague = self._clashing(slot) & (spans.first[taken] < spans.last[taken])
+        unwatched = self._overrun(slot) & ~self.watched
+        if far.any():
+            # Flights crowd together, so the neighbours of one that moved far may need to as well.
+            centres = np.sort(self._centre[far])
+            low, high = self._centre - 2 * self._reach, self._centre + 2 * self._reach
+            near = centres.searchsorted(high, "right") > centres.searchsorted(low)
+            self._reach[near] = np.minimum(2 * self._reach[near], self.instance.grid.open.size)
+        widths = (self._fine_last - self._fine_first) // 4
+        margin = np.maximum(widths, max(_FINE_MINUTES // self.instance.grid.step, 1))
+        np.minimum(self._fine_first, slot - margin, out=self._fine_first, where=vague)
+        np.maximum(self._fine_last, slot + margin, out=self._fine_last, where=vague)
+        if unwatched.any():
+            self._watch_around(unwatched)
+        return bool(far.any() or vague.any() or unwatched.any())
+
+    def breaks_a_rule(self, slot: Ints) -> bool:
+        closed = not self.instance.grid.open[slot].all()
+        return bool(closed or self._clashing(slot).any() or self._overrun(slot).any())
+
+    def _overrun(self, slot: Ints) -> Flags:
+        windows, movement = self.instance.windows, self.instance.flights.movement
+        return flights_within_reach(windows, movement, slot, slot) > windows.limit
+
+    def _watch_around(self, overrun: Flags) -> None:
+        windows = self.instance.windows
+        starts = np.sort(windows.start_minute[overrun])
+        length = (windows.high - windows.low).max(axis=0) * self.instance.grid.step
+        low, high = windows.start_minute - length, windows.start_minute + length
+        self.watched |= self._may_bind & (starts.searchsorted(high) > starts.searchsorted(low))
+
+    def _clashing(self, slot: Ints) -> Flags:
+        """The flights that break a turnaround or a route's spacing."""
+        ties = self.instance.ties
+        gap = slot - slot[ties.earlier]
+        clashing: Flags = (ties.earlier != NONE) & ((gap < ties.min_gap) | (gap > ties.max_gap))
+        clashing[ties.earlier[clashing]] = True
+        order = np.lexsort((slot, ties.route))
+        order = order[ties.route[order] != NONE]
+        one, other = order[:-1], order[1:]
+        close = slot[other] - slot[one] < ties.spacing[ties.route[one]]
+        close &= ties.route[one] == ties.route[other]
+        clashing[one[close]] = clashing[other[close]] = True
+        return clashing

@@ -1,0 +1,68 @@
+"""Answers goals on the whole model, which it keeps for as long as the flights' slots stay."""
+
+import math
+from collections.abc import Callable
+
+from ortools.sat.python import cp_model
+
+from airopt.problems.flight_timing.bounds import Floors
+from airopt.problems.flight_timing.instance import Schedule, ints
+from airopt.problems.flight_timing.largest_move import LARGEST_MOVE
+from airopt.problems.flight_timing.model.objectives import Objectives
+from airopt.problems.flight_timing.model.whole import OutOfTimeError, WholeModel, build
+from airopt.problems.flight_timing.plan import FlightTimingPlan
+from airopt.problems.flight_timing.windows import Series
+from airopt.solving import cpsat
+from airopt.solving.goal import Goal
+
+_PARAMETERS = {"cp_model_probing_level": 1}
+
+
+class WholeSearch:
+    def __init__(
+        self, series: list[Series], plan_of: Callable[[Schedule], FlightTimingPlan], seed: int
+    ) -> None:
+        self._series, self._plan_of, self._seed = series, plan_of, seed
+        self._built: tuple[Objectives, dict[str, cpsat.Expression]] | None = None
+
+    def minimise(self, goal: Goal[FlightTimingPlan], floors: Floors, start: Schedule) -> None:
+        """Raises `TooLargeError`."""
+        try:
+            whole, expressions = self._model(goal, floors)
+        except OutOfTimeError:
+            return
+        whole.hint(start)
+
+        def read_plan(values: cpsat.Values) -> FlightTimingPlan:
+            return self._plan_of(whole.read(values))
+
+        if goal.weights:
+            cpsat.minimise(
+                goal, whole.model, expressions, read_plan, seed=self._seed, **_PARAMETERS
+            )
+            return
+        model = whole.model.clone()
+        for name, cap in goal.caps.items():
+            model.add(expressions[name].linear <= math.floor(cap + 1e-6))
+        solver = cpsat.new_solver(goal.budget, self._seed, **_PARAMETERS)
+        status = cpsat.solve_until(solver, model, lambda: goal.done)
+        if status == cp_model.INFEASIBLE:
+            goal.prove(math.inf)
+        elif status != cp_model.UNKNOWN:
+            goal.offer(read_plan(ints(solver.response_proto.solution)))
+
+    def _model(
+        self, goal: Goal[FlightTimingPlan], floors: Floors
+    ) -> tuple[WholeModel, dict[str, cpsat.Expression]]:
+        # A model that is interrupted while it grows is not kept.
+        built, self._built = self._built, None
+        if built is None or built[0].floors is not floors:
+            objectives = Objectives(build(floors.instance, self._series, goal.budget), floors)
+            # The flights' slots keep the cap on the largest move already.
+            built = objectives, {LARGEST_MOVE: cpsat.Expression(0)}
+        objectives, expressions = built
+        objectives.whole.budget = goal.budget
+        for name in sorted({*goal.weights, *goal.caps} - {*expressions}):
+            expressions[name] = cpsat.Expression(objectives.of(name))
+        self._built = built
+        return objectives.whole, expressions

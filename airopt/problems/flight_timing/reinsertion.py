@@ -1,0 +1,385 @@
+"""The compiled local search: take one flight out, and put it back at its best slot and aircraft.
+
+Rules may be broken, at a price. A rule that stays broken grows dearer, and `pressure`, the factor
+on all prices, falls while the plan is valid, so that the search crosses between valid plans.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from airopt.problems.flight_timing.instance import NONE, Fleet, Instance
+from airopt.problems.flight_timing.windows import Ints, Windows
+from airopt.solving.compiled import kernel
+
+Floats = NDArray[np.float64]
+
+OBJECTIVES = ("displacement", "moved_flights", "changes", "imbalance", "peak", "aircraft_used")
+DISPLACEMENT, MOVED, CHANGES, IMBALANCE, PEAK, AIRCRAFT = range(6)
+PRESSURE, BEST_SCORE, BROKEN, VISITS, IMPROVED = range(5)
+
+MAX_SCAN_SLOTS = 1500
+MAX_SCAN_AIRCRAFT = 8
+FULL_PRESSURE = 1e5
+
+
+class Loads(NamedTuple):
+    slot: Ints
+    choice: Ints
+    window: Ints
+    period: Ints
+    periods_with: Ints  # how many periods hold at least k flights
+    quota: Ints
+    aircraft: Ints
+    first_trip: Ints  # each aircraft's flights are a list, linked through `next_trip`
+    next_trip: Ints
+    totals: Ints  # by OBJECTIVES
+
+
+class Prices(NamedTuple):
+    window: Floats
+    flight: Floats  # for its rules with other flights
+    aircraft: Floats
+    quota: Floats
+    cap: Floats
+
+
+class Aim(NamedTuple):
+    weights: Floats  # by OBJECTIVES
+    caps: Floats
+    tally: Floats  # by PRESSURE, BEST_SCORE, ...
+    best_slot: Ints
+    best_choice: Ints
+
+
+@kernel
+def seed_random(seed: int) -> None:
+    np.random.seed(seed)
+
+
+@kernel
+def _over(windows: Windows, group: int, movement: int, first: int, last: int) -> tuple[int, int]:
+    """The range of a group's windows that meet the slots from `first` to `last`."""
+    start, end = windows.groups[group], windows.groups[group + 1]
+    return (
+        start + np.searchsorted(windows.high[movement, start:end], first, "right"),
+        start + np.searchsorted(windows.low[movement, start:end], last, "right"),
+    )
+
+
+@kernel
+def _count(instance: Instance, loads: Loads, flight: int, sign: int) -> None:
+    """Adds a flight to every load and total, or takes it away."""
+    grid, flights, windows, _, fleet = instance
+    slot, totals = loads.slot[flight], loads.totals
+    for group in range(windows.groups.size - 1):
+        start, end = _over(windows, group, flights.movement[flight], slot, slot)
+        for window in range(start, end):
+            loads.window[window] += sign
+    move = abs(slot * grid.step - flights.requested_minute[flight]) * flights.has_request[flight]
+    totals[DISPLACEMENT] += sign * move
+    totals[MOVED] += sign * (move > 0)
+    totals[CHANGES] += sign * (flights.reference[flight] not in (NONE, slot))
+    level = loads.period[grid.period[slot]] + (sign > 0)
+    loads.period[grid.period[slot]] += sign
+    # Imbalance is the sum over levels of (periods that reach it) x (periods that do not).
+    totals[IMBALANCE] += sign * (grid.periods - 2 * loads.periods_with[level] - sign)
+    totals[PEAK] += sign * (loads.periods_with[level] == (sign < 0))
+    loads.periods_with[level] += sign
+    if loads.choice[flight] != NONE:
+        _count_trip(fleet, loads, flight, sign)
+
+
+@kernel
+def _count_trip(fleet: Fleet, loads: Loads, flight: int, sign: int) -> None:
+    choice = loads.choice[flight]
+    aircraft = fleet.choices.items[choice]
+    loads.totals[AIRCRAFT] += sign * (loads.aircraft[aircraft] == (sign < 0))
+    loads.aircraft[aircraft] += sign
+    if fleet.quota_of_choice[choice] != NONE:
+        loads.quota[fleet.quota_of_choice[choice]] += sign
+    trip = loads.first_trip[aircraft]
+    if sign > 0:
+        loads.next_trip[flight], loads.first_trip[aircraft] = trip, flight
+    elif trip == flight:
+        loads.first_trip[aircraft] = loads.next_trip[flight]
+    else:
+        while loads.next_trip[trip] != flight:
+            trip = loads.next_trip[trip]
+        loads.next_trip[trip] = loads.next_trip[flight]
+
+
+@kernel
+def _trip_clashes(fleet: Fleet, loads: Loads, flight: int, aircraft: int) -> int:
+    clashes, trip = 0, loads.first_trip[aircraft]
+    while trip != NONE:
+        gap = loads.slot[flight] - loads.slot[trip]
+        clashes += trip != flight and gap > -fleet.away[flight] and gap < fleet.away[trip]
+        trip = loads.next_trip[trip]
+    return clashes
+
+
+@kernel
+def _strain(instance: Instance, loads: Loads, prices: Prices, flight: int, rise: float) -> int:
+    """How many rules a placed flight helps to break. Their prices go up by `rise`."""
+    _, flights, windows, ties, fleet = instance
+    slot, broken, clashes = loads.slot[flight], 0, 0
+    for group in range(windows.groups.size - 1):
+        start, end = _over(windows, group, flights.movement[flight], slot, slot)
+        for window in range(start, end):
+            if loads.window[window] > windows.limit[window]:
+                broken += 1
+                prices.window[window] += rise * windows.share[window]
+    route = ties.route[flight]
+    if route != NONE:
+        for place in range(ties.route_flights.starts[route], ties.route_flights.starts[route + 1]):
+            other = ties.route_flights.items[place]
+            if other != flight and loads.slot[other] != NONE:
+                clashes += abs(loads.slot[other] - slot) < ties.spacing[route]
+    if ties.earlier[flight] != NONE and loads.slot[ties.earlier[flight]] != NONE:
+        gap = slot - loads.slot[ties.earlier[flight]]
+        clashes += gap < ties.min_gap[flight] or gap > ties.max_gap[flight]
+    for place in range(ties.later.starts[flight], ties.later.starts[flight + 1]):
+        other = ties.later.items[place]
+        if loads.slot[other] != NONE:
+            gap = loads.slot[other] - slot
+            clashes += gap < ties.min_gap[other] or gap > ties.max_gap[other]
+    choice = loads.choice[flight]
+    if choice != NONE:
+        aircraft, quota = fleet.choices.items[choice], fleet.quota_of_choice[choice]
+        if loads.aircraft[aircraft] > fleet.max_flights[aircraft]:
+            broken += 1
+            prices.aircraft[aircraft] += rise
+        if quota != NONE and loads.quota[quota] > fleet.quota[quota]:
+            broken += 1
+            prices.quota[quota] += rise
+        clashes += _trip_clashes(fleet, loads, flight, aircraft)
+    prices.flight[flight] += rise * (clashes > 0)
+    return broken + clashes
+
+
+@kernel
+def _charge(steps: Floats, start: int, end: int, price: float) -> None:
+    """Adds a price to the places from `start` to before `end`; `steps` holds differences."""
+    start, end = max(start, 0), min(end, steps.size - 1)
+    if start < end:
+        steps[start] += price
+        steps[end] -= price
+
+
+@kernel
+def _rule_prices(
+    instance: Instance, loads: Loads, prices: Prices, flight: int, first: int, size: int
+) -> Floats:
+    """The price of the time rules that each slot from `first` would break, as differences."""
+    windows, ties, movement = instance.windows, instance.ties, instance.flights.movement[flight]
+    steps = np.zeros(size + 1)
+    for group in range(windows.groups.size - 1):
+        start, end = _over(windows, group, movement, first, first + size - 1)
+        for window in range(start, end):
+            if loads.window[window] >= windows.limit[window]:
+                low, high = windows.low[movement, window], windows.high[movement, window]
+                _charge(steps, low - first, high - first, prices.window[window])
+    route = ties.route[flight]
+    if route != NONE:
+        for place in range(ties.route_flights.starts[route], ties.route_flights.starts[route + 1]):
+            other = ties.route_flights.items[place]
+            if loads.slot[other] != NONE:
+                at, price = loads.slot[other] - first, prices.flight[flight] + prices.flight[other]
+                _charge(steps, at - ties.spacing[route] + 1, at + ties.spacing[route], price)
+    # A turnaround is kept in one range only, so that range gets a rebate.
+    other = ties.earlier[flight]
+    if other != NONE and loads.slot[other] != NONE:
+        at, price = loads.slot[other] - first, prices.flight[flight] + prices.flight[other]
+        _charge(steps, at + ties.min_gap[flight], at + ties.max_gap[flight] + 1, -price)
+    for place in range(ties.later.starts[flight], ties.later.starts[flight + 1]):
+        other = ties.later.items[place]
+        if loads.slot[other] != NONE:
+            at, price = loads.slot[other] - first, prices.flight[flight] + prices.flight[other]
+            _charge(steps, at - ties.max_gap[other], at - ties.min_gap[other] + 1, -price)
+    return steps
+
+
+@kernel
+def _cost_of(loads: Loads, prices: Prices, aim: Aim, objective: int, added: int) -> float:
+    excess = max(0.0, loads.totals[objective] + added - aim.caps[objective])
+    return float(
+        aim.weights[objective] * added + aim.tally[PRESSURE] * prices.cap[objective] * excess
+    )
+
+
+@kernel
+def _slot_costs(
+    instance: Instance, loads: Loads, prices: Prices, aim: Aim, flight: int, first: int, size: int
+) -> Floats:
+    """The cost of each slot from `first`, aircraft apart."""
+    grid, flights = instance.grid, instance.flights
+    costs = _rule_prices(instance, loads, prices, flight, first, size)
+    asked, minute = flights.has_request[flight], flights.requested_minute[flight]
+    moving = _cost_of(loads, prices, aim, MOVED, 1) - _cost_of(loads, prices, aim, MOVED, 0)
+    change = _cost_of(loads, prices, aim, CHANGES, 1) - _cost_of(loads, prices, aim, CHANGES, 0)
+    pressure, per_minute = aim.tally[PRESSURE], aim.weights[DISPLACEMENT] + 1e-6
+    spare_minutes = aim.caps[DISPLACEMENT] - loads.totals[DISPLACEMENT]
+    price, period, crowding = 0.0, NONE, 0.0
+    for slot in range(first, first + size):
+        price += costs[slot - first]
+        # Ties go to a period's first slot, which leaves no useless gaps between flights.
+        cost = 0.0 if grid.period[slot] != period or asked else 1e-3
+        if grid.period[slot] != period:
+            period = grid.period[slot]
+            level = loads.period[period] + 1
+            added = grid.periods - 2 * loads.periods_with[level] - 1
+            crowding = _cost_of(loads, prices, aim, IMBALANCE, added) + 1e-3 * np.random.random()
+            crowding += _cost_of(loads, prices, aim, PEAK, level - loads.totals[PEAK])
+        if asked:
+            move = abs(slot * grid.step - minute)
+            cost += per_minute * move + moving * (move > 0)
+            cost += pressure * prices.cap[DISPLACEMENT] * max(0.0, move - spare_minutes)
+        cost += crowding + pressure * price - change * (slot == flights.reference[flight])
+        costs[slot - first] = cost if grid.open[slot] else np.inf
+    return costs[:size]
+
+
+@kernel
+def _choice_costs(fleet: Fleet, loads: Loads, prices: Prices, aim: Aim, flight: int) -> Floats:
+    """The cost of each of a flight's aircraft, time apart."""
+    start, end = fleet.choices.starts[flight], fleet.choices.starts[flight + 1]
+    fresh = _cost_of(loads, prices, aim, AIRCRAFT, 1) - _cost_of(loads, prices, aim, AIRCRAFT, 0)
+    costs = np.empty(end - start)
+    for choice in range(start, end):
+        aircraft, quota = fleet.choices.items[choice], fleet.quota_of_choice[choice]
+        price = prices.aircraft[aircraft] * (
+            loads.aircraft[aircraft] >= fleet.max_flights[aircraft]
+        )
+        if quota != NONE and loads.quota[quota] >= fleet.quota[quota]:
+            price += prices.quota[quota]
+        # Joining a busy aircraft helps to empty a quiet one.
+        cost = fresh / (1 + 4 * loads.aircraft[aircraft]) + 1e-3 * np.random.random()
+        costs[choice - start] = cost + aim.tally[PRESSURE] * price
+    return costs
+
+
+@kernel
+def _best_trip(
+    fleet: Fleet, loads: Loads, prices: Prices, aim: Aim, flight: int, first: int, costs: Floats
+) -> tuple[int, int]:
+    """The cheapest slot and choice together, trying the cheapest aircraft first."""
+    own = _choice_costs(fleet, loads, prices, aim, flight)
+    floor, least, best = costs[np.argmin(costs)], np.inf, (NONE, NONE)
+    for _ in range(MAX_SCAN_AIRCRAFT + own.size // 8):
+        place = int(np.argmin(own))
+        if own[place] + floor >= least:
+            break
+        choice, steps = fleet.choices.starts[flight] + place, np.zeros(costs.size + 1)
+        other = loads.first_trip[fleet.choices.items[choice]]
+        while other != NONE:
+            at, price = loads.slot[other] - first, prices.flight[flight] + prices.flight[other]
+            _charge(steps, at - fleet.away[flight] + 1, at + fleet.away[other], price)
+            other = loads.next_trip[other]
+        price, pressure = 0.0, aim.tally[PRESSURE]
+        for offset in range(costs.size):
+            price += steps[offset]
+            cost = own[place] + costs[offset] + pressure * price
+            if cost < least:
+                least, best = cost, (first + offset, choice)
+        own[place] = np.inf
+    return best
+
+
+@kernel
+def _scan_start(instance: Instance, flight: int, size: int) -> int:
+    """Where a flight has too many slots to try: some around its request, or around any."""
+    flights, is_open = instance.flights, instance.grid.open
+    first, last = flights.first[flight], flights.last[flight]
+    middle = np.random.randint(first, last + 1)
+    if flights.has_request[flight] and np.random.random() < 0.8:
+        middle = min(max(flights.requested_minute[flight] // instance.grid.step, first), last)
+    while not is_open[middle]:
+        middle += 1
+    return int(min(max(middle - size // 2, first), last - size + 1))
+
+
+@kernel
+def _insert(instance: Instance, loads: Loads, prices: Prices, aim: Aim, flight: int) -> int:
+    """Places a flight that is out. Returns the work done, in slots."""
+    flights, fleet = instance.flights, instance.fleet
+    size = min(flights.last[flight] - flights.first[flight] + 1, MAX_SCAN_SLOTS)
+    first = _scan_start(instance, flight, size)
+    costs = _slot_costs(instance, loads, prices, aim, flight, first, size)
+    if fleet.away[flight]:
+        slot, choice = _best_trip(fleet, loads, prices, aim, flight, first, costs)
+    else:
+        slot, choice = first + int(np.argmin(costs)), NONE
+    loads.slot[flight], loads.choice[flight] = slot, choice
+    return int(size + 10 * (fleet.choices.starts[flight + 1] - fleet.choices.starts[flight]))
+
+
+@kernel
+def _keep_if_best(loads: Loads, aim: Aim) -> None:
+    score = 0.0
+    for objective in range(len(OBJECTIVES)):
+        if loads.totals[objective] > aim.caps[objective]:
+            return
+        score += aim.weights[objective] * loads.totals[objective]
+    if score < aim.tally[BEST_SCORE] - 1e-9:
+        aim.tally[BEST_SCORE], aim.tally[IMPROVED] = score, 1
+        for flight in range(loads.slot.size):
+            aim.best_slot[flight], aim.best_choice[flight] = (
+                loads.slot[flight],
+                loads.choice[flight],
+            )
+
+
+@kernel
+def _end_sweep(loads: Loads, prices: Prices, aim: Aim, order: Ints) -> None:
+    valid = aim.tally[BROKEN] == 0
+    for objective in range(len(OBJECTIVES)):
+        if loads.totals[objective] > aim.caps[objective]:
+            prices.cap[objective] += 0.1
+            valid = False
+    factor = 1.2 if not valid else 1.0 if aim.tally[IMPROVED] else 0.4
+    aim.tally[PRESSURE] = min(max(aim.tally[PRESSURE] * factor, 1e-6), FULL_PRESSURE)
+    aim.tally[IMPROVED] = 0
+    for place in range(1, order.size):
+        other = np.random.randint(0, place + 1)
+        order[place], order[other] = order[other], order[place]
+
+
+@kernel
+def advance(
+    instance: Instance,
+    loads: Loads,
+    prices: Prices,
+    aim: Aim,
+    order: Ints,
+    target: float,
+    work: int,
+) -> None:
+    """Visits flights in `order`, sweep after sweep, until the work is spent or the target is met.
+
+    The first sweep builds the plan. In it, `aim.best_slot` and `aim.best_choice` say where to put
+    each flight, if anywhere; from then on they hold the best valid plan.
+    """
+    tally = aim.tally
+    while work > 0 and tally[BEST_SCORE] > target:
+        visits = int(tally[VISITS])
+        flight, building = order[visits % order.size], visits < order.size
+        tally[VISITS] += 1
+        work -= 100
+        strain = 0 if building else _strain(instance, loads, prices, flight, 0.0)
+        if building or strain or not tally[BROKEN] or np.random.random() < 0.3:
+            if not building:
+                _count(instance, loads, flight, -1)
+                loads.slot[flight] = NONE
+            if building and aim.best_slot[flight] != NONE:
+                loads.slot[flight] = aim.best_slot[flight]
+                loads.choice[flight] = aim.best_choice[flight]
+            else:
+                work -= _insert(instance, loads, prices, aim, flight)
+            _count(instance, loads, flight, 1)
+            tally[BROKEN] += _strain(instance, loads, prices, flight, 1.0) - strain
+        if visits + 1 >= order.size and not tally[BROKEN]:
+            _keep_if_best(loads, aim)
+        if (visits + 1) % order.size == 0:
+            _end_sweep(loads, prices, aim, order)

@@ -1,0 +1,68 @@
+"""Solves a flight-timing request."""
+
+import math
+from itertools import islice
+
+from airopt.documents.base import Note
+from airopt.documents.validation import parse_request
+from airopt.problems.flight_timing import FLIGHT_TIMING, FlightTimingPlan, FlightTimingProblem
+from airopt.problems.flight_timing.conflict import smallest_conflict
+from airopt.problems.flight_timing.counting import Counting
+from airopt.problems.flight_timing.generate import HubSize, hub_day
+from airopt.problems.flight_timing.overload import crowded_span
+from airopt.problems.flight_timing.planner import Planner, TimingGoal, TimingRun
+from airopt.solving.budget import Budget
+from airopt.solving.goal import Optimiser
+from airopt.solving.run import Run
+from airopt.solving.search import search
+
+_MAX_SHORTFALLS = 10
+_EXPLAIN_SECONDS = 10
+
+
+class TimingOptimiser(Optimiser[FlightTimingPlan]):
+    def __init__(self, run: TimingRun) -> None:
+        self.run = run
+        self.planner = Planner(run)
+        self.counting = Counting(self.planner.reader, self.planner.instance)
+
+    def shortfalls(self) -> list[Note]:
+        """The conflicts that need no search: a few, all of the first sort found."""
+        found = list(islice(self.counting.shortfalls(), _MAX_SHORTFALLS))
+        return [each for each in found if each.code == found[0].code]
+
+    def minimise(self, goal: TimingGoal) -> None:
+        self.planner.minimise(goal)
+
+    def explain(self, budget: Budget) -> list[Note]:
+        floors = self.planner.floors(None)
+        if floors and (overload := crowded_span(floors.instance, budget.part(0.5))):
+            return [self.counting.crowding(overload)]
+        budget = budget.part(at_most=_EXPLAIN_SECONDS)
+        return smallest_conflict(self.run.problem, self._impossible, budget)
+
+    def _impossible(self, problem: FlightTimingProblem, budget: Budget) -> bool:
+        if not problem.flights:
+            return False
+        trial = TimingOptimiser(self.run.variant(problem, budget))
+        if trial.shortfalls():
+            return True
+        trial.minimise(any_plan := trial.run.goal({}, {}, budget))
+        return any_plan.bound == math.inf
+
+
+def solve(run: TimingRun) -> None:
+    run.method = "local-search+mip+cp-sat"
+    if not run.problem.flights:
+        run.offer(FlightTimingPlan(flights=[]))
+    optimiser = TimingOptimiser(run)
+    if shortfalls := optimiser.shortfalls():
+        run.refute(shortfalls)
+    else:
+        search(run, optimiser)
+
+
+def warm_up() -> None:
+    """A small day passes through every kernel."""
+    request = parse_request(FLIGHT_TIMING, hub_day(HubSize(8, 3, 10, 7)))
+    solve(Run(FLIGHT_TIMING, request, Budget(math.inf)))

@@ -1,0 +1,34 @@
+"""Short ways to write small problems and plans."""
+
+from datetime import datetime, timedelta
+
+import airopt
+from airopt.problems.flight_timing import FLIGHT_TIMING
+
+
+def at(hour, minute=0):
+    return (datetime(2027, 3, 1) + timedelta(hours=hour, minutes=minute)).isoformat()
+
+
+def day(flights, **tables):
+    """Flights are named F1, F2, ... unless they name themselves."""
+    named = [{"id": f"F{number}", **flight} for number, flight in enumerate(flights, start=1)]
+    return {"horizon": {"start": at(0), "end": at(24)}, "flights": named, **tables}
+
+
+def plan(*rows):
+    """Each row is a time, or a whole row; they belong to F1, F2, ..."""
+    rows = [row if isinstance(row, dict) else {"time": row} for row in rows]
+    return {"flights": [{"flight": f"F{n}", **row} for n, row in enumerate(rows, start=1)]}
+
+
+def solve(problem, *terms, **request):
+    objective = {"terms": [{"name": name} for name in terms]}
+    request = {"objective": objective, "options": {"time_limit_seconds": 200}, **request}
+    return airopt.solve(FLIGHT_TIMING, {"problem": problem, **request})
+
+
+def proved_values(problem, *terms, **request):
+    solution = solve(problem, *terms, **request)
+    assert solution.status == "optimal"
+    return [each.value for each in solution.objectives]
