@@ -8,7 +8,7 @@ from airopt.documents.solution import CheckResult, KpisT
 def judge(
     kind: Kind[ProblemT, PlanT, KpisT], request: CheckRequest[ProblemT, PlanT]
 ) -> CheckResult[KpisT]:
-    warnings = request.problem.warnings()
+    warnings = [*request.warnings, *request.problem.warnings()]
     if request.plan is None:
         return kind.check_result_model(valid=True, warnings=warnings)
     verdict = kind.check(request.problem, request.plan, request.reference_plan)

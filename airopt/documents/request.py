@@ -4,11 +4,13 @@ from typing import Annotated, Generic, Literal, TypeVar
 
 from pydantic import Field
 
-from airopt.documents.base import Amount, Count, Document
+from airopt.documents.base import Amount, Count, Document, Note
 from airopt.documents.problem import Problem
 
 ProblemT = TypeVar("ProblemT", bound=Problem)
 PlanT = TypeVar("PlanT", bound=Document)
+
+_IMPORT_WARNINGS = "What importing a planner's files left out. The result repeats them."
 
 
 class Term(Document):
@@ -84,6 +86,7 @@ class Request(Document, Generic[ProblemT, PlanT]):
         description="The plan in force, from which `changes` counts. It is also the warm start "
         "where no other is given.",
     )
+    warnings: list[Note] = Field(default_factory=list, max_length=200, description=_IMPORT_WARNINGS)
 
 
 class CheckRequest(Document, Generic[ProblemT, PlanT]):
@@ -92,3 +95,4 @@ class CheckRequest(Document, Generic[ProblemT, PlanT]):
     reference_plan: PlanT | None = Field(
         default=None, description="The plan in force, from which `changes` counts."
     )
+    warnings: list[Note] = Field(default_factory=list, max_length=200, description=_IMPORT_WARNINGS)

@@ -18,6 +18,14 @@ def relative_gap(value: float, bound: float) -> float:
     return abs(value - bound) / max(abs(value), 1e-9)
 
 
+def gap_basis(score: float, offset: float) -> float:
+    """What a sum's gap is relative to: its size, or its terms' where the offset cancels it.
+
+    A plan at every term's ideal has a normalised sum of 0, to which no bound is relatively close.
+    """
+    return abs(score + offset) if abs(score + offset) > PROOF_GAP * abs(score) else abs(score)
+
+
 @dataclass(eq=False)
 class Goal(Generic[PlanT]):
     """Minimise the sum of weight x value over plans whose values are at most their caps.
@@ -73,7 +81,7 @@ class Goal(Generic[PlanT]):
         if not math.isfinite(value):
             return 0.0
         gap = self.gap if self.whole else max(self.gap, PROOF_GAP)
-        return gap * abs(value + self.offset) + noise(value)
+        return gap * gap_basis(value, self.offset) + noise(value)
 
     @property
     def settled(self) -> bool:

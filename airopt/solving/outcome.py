@@ -17,7 +17,7 @@ from airopt.documents.solution import (
     Weights,
 )
 from airopt.solving.archive import Candidate, noise
-from airopt.solving.goal import PROOF_GAP, relative_gap
+from airopt.solving.goal import PROOF_GAP, gap_basis, relative_gap
 from airopt.solving.pareto import listed_points, values_of
 from airopt.solving.ranking import topsis_scores
 from airopt.solving.run import Run
@@ -132,9 +132,12 @@ def _write_sum(
     solution.weighted = total = WeightedSum(value=score(best) + offset)
     if not math.isfinite(bound):
         return best, math.inf
+    sum_gap = (score(best) - bound) / max(gap_basis(score(best), offset), 1e-9)
     total.bound = bound + offset
+    if sum_gap <= PROOF_GAP < relative_gap(total.value, total.bound):
+        total.bound = total.value
     total.gap = relative_gap(total.value, total.bound)
-    return best, max(gap, total.gap)
+    return best, max(gap, sum_gap)
 
 
 def _payoff_gap(

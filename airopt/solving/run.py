@@ -48,7 +48,7 @@ class Run(Generic[ProblemT, PlanT, KpisT]):
         self.first_plan_seconds: float | None = None
         self.ran_short = False  # some step ended for want of time
         self.conflict: list[Note] = []
-        self.warnings = list(self.problem.warnings())
+        self.warnings = [*request.warnings, *self.problem.warnings()]
         self.method = self.options.method  # a kind names here the method that it ran
         self.kpi_extras: dict[str, Any] = {}  # KPIs that compare several checked plans
 

@@ -182,3 +182,20 @@ def test_a_conflict_holds_only_the_rules_that_clash():
         [["1"], ["4"]],
         [["4"], ["1"]],
     )
+
+
+def test_a_normalised_sum_of_zero_is_proved_as_finely_as_its_terms():
+    class NearlyTight(Optimiser):
+        def minimise(self, goal):
+            goal.offer(CargoPlan(holds=[0]))
+            goal.prove(goal.value * (1 - 1e-7))
+
+    run = started(
+        {
+            "problem": {"crates": [{"id": "A", "holds": [{"fuel": 1e9}]}]},
+            "objective": {"mode": "weighted", "normalize": True, "terms": [{"name": "fuel"}]},
+        }
+    )
+    search(run, NearlyTight())
+    solution = solution_of(run)
+    assert (solution.status, solution.weighted.value, solution.weighted.gap) == ("optimal", 0, 0)
