@@ -1,0 +1,1 @@
+"""Reads the files that planners keep, and writes templates and plans as tables."""

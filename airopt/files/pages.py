@@ -1,0 +1,210 @@
+"""Lays a request or a plan out as pages of cells, which is the reverse of reading them."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+from pydantic import BaseModel
+
+from airopt.documents.kind import AnyKind
+from airopt.documents.problem import Problem, TimedProblem
+from airopt.documents.request import Request
+from airopt.documents.times import times_in
+from airopt.files.declaration import Record
+from airopt.files.layout import Column, Layout, MatrixSheet, Table, layout_of, value_at
+from airopt.files.matching import GUIDE, VIEW_PREFIX
+from airopt.files.names import key_name
+from airopt.files.text import NONE, join_list, quote, spell
+
+Value = str | int | float | bool | datetime | None
+
+_FORMS = {
+    "text": "text",
+    "whole": "whole number",
+    "number": "number",
+    "flag": "yes or no",
+    "time": "date and time",
+    "clock": "time of day",
+}
+
+
+@dataclass
+class Page:
+    name: str
+    header: list[str]
+    rows: list[list[Value]]
+    # The columns in which a spreadsheet must leave what is typed as text.
+    text_columns: set[int] = field(default_factory=set)
+
+
+def request_pages(kind: AnyKind, request: Request[Any, Any]) -> list[Page]:
+    layout, data = layout_of(kind), request.model_dump(exclude_unset=True, exclude_none=True)
+    pages = [_settings_page(layout, data)]
+    for table in layout.tables:
+        records = list(_records(table, data))
+        if records or not table.grid:
+            pages.append(_table_page(layout, table, records))
+    pages += [_matrix_page(layout, m, data) for m in layout.matrices if value_at(data, m.path)]
+    for role in ("initial_plan", "reference_plan"):
+        if (plan := getattr(request, role)) is not None:
+            pages.append(plan_page(kind, request.problem, plan, role))
+    return pages
+
+
+def plan_page(kind: AnyKind, problem: Problem, plan: BaseModel, name: str = "plan") -> Page:
+    layout = layout_of(kind)
+    page = _table_page(layout, layout.plan, list(layout.declared.plan.rows(problem, plan)))
+    page.name = name
+    return page
+
+
+def view_pages(kind: AnyKind, plan: BaseModel) -> Iterator[Page]:
+    for name in layout_of(kind).declared.plan.views:
+        rows = [row for each in plan.model_dump()[name] for row in _unnested(each)]
+        if rows:
+            cells = [[_shown(value) for value in row.values()] for row in rows]
+            yield Page(VIEW_PREFIX + name, list(rows[0]), cells)
+
+
+def _unnested(record: Record) -> Iterator[Record]:
+    """A row for each step of a route, which repeats what the route itself says."""
+    inner = next((name for name, value in record.items() if isinstance(value, list)), None)
+    own = {name: value for name, value in record.items() if name != inner}
+    for step in record[inner] if inner else [{}]:
+        yield own | {name: value for name, value in step.items() if name not in own}
+
+
+def _shown(value: Any) -> Value:
+    return spell(value) if isinstance(value, str) else value
+
+
+def in_local_time(page: Page, problem: Problem) -> Page:
+    """Drops each offset that the problem makes needless, since a date cell cannot hold one."""
+    if not isinstance(problem, TimedProblem):
+        return page
+    if not problem.timezone and any(moment.tzinfo for _, moment in times_in(problem)):
+        return page
+    clock = problem.clock
+
+    def local(value: Value) -> Value:
+        if not isinstance(value, datetime):
+            return value
+        plain = clock.time(clock.minute(value)).replace(tzinfo=None)
+        return value if clock.doubt(plain) else plain
+
+    page.rows = [[local(value) for value in row] for row in page.rows]
+    return page
+
+
+def guide_page(kind: AnyKind) -> Page:
+    layout = layout_of(kind)
+    rows: list[list[Value]] = []
+    for table in layout.tables:
+        rows.append([table.name, None, None, _yes(table.required), table.description])
+        for column in filter(None, (*_own_columns(layout, table), table.grid)):
+            name = f"{column.name}.KEY" if column.keyed else column.name
+            name = "each other" if column is table.grid else name
+            rows.append([table.name, name, _form(column), _yes(column.required), _note(column)])
+    rows += [[each.name, None, "matrix", None, each.description] for each in layout.matrices]
+    rows += [["objectives", "name", each.name, None, each.description] for each in kind.measures]
+    return Page(GUIDE, ["sheet", "column", "holds", "required", "meaning"], rows)
+
+
+def _yes(flag: bool) -> str | None:
+    return "yes" if flag else None
+
+
+def _form(column: Column) -> str:
+    form = _FORMS.get(column.type) or " or ".join(column.choices)
+    return f"list of {form}, with commas; {NONE} for an empty one" if column.many else form
+
+
+def _note(column: Column) -> str:
+    default = _yes(column.default) or "no" if column.type == "flag" else column.default
+    return column.description + ("" if default is None else f" Default: {default}.")
+
+
+def _settings_page(layout: Layout, data: Record) -> Page:
+    rows: list[list[Value]] = []
+    for column in layout.settings:
+        value = value_at(data, column.path)
+        for key, inner in (value or {}).items() if column.keyed else [(None, value)]:
+            rows.append([_header(layout, column, key), _cell(column, inner), _note(column)])
+    for table in layout.tables:
+        if table.nullable and not table.parent and value_at(data, table.path) == []:
+            rows.append([table.name, NONE, table.description])
+    return Page("settings", ["setting", "value", "note"], rows)
+
+
+def _records(table: Table, data: Record) -> Iterator[Record]:
+    if table.parent is None:
+        yield from value_at(data, table.path) or ()
+        return
+    for owner in _records(table.parent, data):
+        link, inner = {table.columns[0].name: owner["id"]}, value_at(owner, table.path)
+        if table.grid and inner:
+            yield owner | link
+        elif not table.grid:
+            yield from (link | each for each in inner or ())
+
+
+def _own_columns(layout: Layout, table: Table) -> list[Column]:
+    on_other_sheets = {each.grid for each in layout.tables if each.parent is table}
+    return [column for column in table.columns if column not in on_other_sheets]
+
+
+def _table_page(layout: Layout, table: Table, records: Sequence[Record]) -> Page:
+    slots: list[tuple[Column, str | None]] = []
+    for column in filter(None, (*_own_columns(layout, table), table.grid)):
+        slots += [(column, key) for key in _keys(column, records)]
+    header = [
+        _key(layout, column, key) if key and column is table.grid else _header(layout, column, key)
+        for column, key in slots
+    ]
+    rows = [[_slot(record, column, key) for column, key in slots] for record in records]
+    texts = {at for at, (column, _) in enumerate(slots) if column.type == "text"}
+    return Page(table.name, header, rows, texts)
+
+
+def _keys(column: Column, records: Iterable[Record]) -> list[str | None]:
+    """The columns that a field takes; None is the one under its own name."""
+    if not column.keyed:
+        return [None]
+    maps = [value_at(record, column.path) for record in records]
+    keys: list[str | None] = [None] if {} in maps and _empty_counts(column) else []
+    return keys + list(dict.fromkeys(key for each in maps for key in each or ()))
+
+
+def _empty_counts(column: Column) -> bool:
+    return column.nullable or column.required
+
+
+def _slot(record: Record, column: Column, key: str | None) -> Value:
+    value = value_at(record, column.path)
+    if not column.keyed:
+        return None if value == [] and not _empty_counts(column) else _cell(column, value)
+    if key is None:
+        return NONE if value == {} else None
+    return _cell(column, (value or {}).get(key))
+
+
+def _cell(column: Column, value: Any) -> Value:
+    if value is not None and column.many:
+        return join_list([str(each) for each in value])
+    return _shown(value)
+
+
+def _header(layout: Layout, column: Column, key: str | None) -> str:
+    return column.name if key is None else f"{column.name}.{_key(layout, column, key)}"
+
+
+def _key(layout: Layout, column: Column, key: str) -> str:
+    exact = column.path[-1] in layout.declared.id_keys or key_name(key) == key
+    return spell(key) if exact else quote(key)
+
+
+def _matrix_page(layout: Layout, matrix: MatrixSheet, data: Mapping[str, Any]) -> Page:
+    labels = [spell(each) for each in layout.ids(data, matrix.matrix.labels)]
+    rows = zip(labels, value_at(data, matrix.path), strict=True)
+    return Page(matrix.name, ["from / to", *labels], [[name, *row] for name, row in rows], {0})

@@ -1,0 +1,179 @@
+"""From a planner's files to a validated request, with every fault placed in its file."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, TypeVar
+
+from airopt.documents.faults import Fault, InputError
+from airopt.documents.json_text import read_json
+from airopt.documents.kind import AnyKind, Kind
+from airopt.documents.request import CheckRequest, PlanT, ProblemT, Request
+from airopt.documents.validation import parse_check_request, parse_request
+from airopt.files.assembly import add_tables
+from airopt.files.column_map import ColumnMap, read_column_map
+from airopt.files.declaration import Record
+from airopt.files.findings import Findings, path_of
+from airopt.files.layout import PLAN_ROLES, layout_of, value_at
+from airopt.files.matching import match_sheets
+from airopt.files.options import Allowance, ImportOptions, Limits, option, refusal
+from airopt.files.plans import read_plan
+from airopt.files.rows import Context
+from airopt.files.settings import override_settings, read_settings
+from airopt.files.sheet import Source
+from airopt.files.sources import File, Sorted
+from airopt.files.text import fold, listed
+
+ParsedT = TypeVar("ParsedT")
+
+_SOLVING_FIELDS = ("objective", "options", "initial_plan")
+
+
+class Reading:
+    """Reads files into `data`, a request as JSON holds it. Raises `InputError`.
+
+    `plans` gives files for `plan`, `initial_plan` or `reference_plan`, whatever they are named.
+    """
+
+    def __init__(
+        self,
+        kind: AnyKind,
+        files: Sequence[File],
+        options: ImportOptions | None = None,
+        *,
+        plans: Mapping[str, Sequence[File]] | None = None,
+        to_check: bool = False,
+        limits: Limits | None = None,
+    ) -> None:
+        self._kind, self._limits = kind, limits or Limits()
+        allowance, findings = Allowance(self._limits), Findings()
+        given = Sorted(allowance, findings).add(files)
+        column_map = _column_map(given.column_maps)
+        options = (options or ImportOptions()).over(column_map.options)
+        self._context = Context(layout_of(kind), options, column_map, allowance, findings)
+        self._has_schedule, self._has_tables = bool(given.schedules), False
+        if given.documents:
+            self._context.request = self._document(_only(given.documents, "JSON document"))
+        roles = {"plan" if to_check else "initial_plan", "reference_plan"} - set(plans or ())
+        self._read_tables(given, roles)
+        for role, plan_files in (plans or {}).items():
+            self._read_plan(role, Sorted(allowance, findings).add(plan_files))
+        findings.stop_if_refused()
+        unwanted = _SOLVING_FIELDS if to_check else ()
+        self._data = {n: v for n, v in self._context.request.items() if n not in unwanted}
+
+    @property
+    def data(self) -> Record:
+        warnings = [each.model_dump() for each in self._context.findings.warnings]
+        earlier = self._data.get("warnings")
+        kept = earlier[:90] if isinstance(earlier, list) else []
+        return self._data | {"warnings": kept + warnings} if warnings else self._data
+
+    def request(self, kind: Kind[ProblemT, PlanT, Any]) -> Request[ProblemT, PlanT]:
+        return self._located(lambda: parse_request(kind, self.data, self._limits.tables))
+
+    def check_request(self, kind: Kind[ProblemT, PlanT, Any]) -> CheckRequest[ProblemT, PlanT]:
+        return self._located(lambda: parse_check_request(kind, self.data, self._limits.tables))
+
+    def imported(self) -> Record:
+        """The validated request. A schedule may lack whole tables, to be added to the result."""
+        findings = self._context.findings
+        try:
+            parse_request(self._kind, self.data, self._limits.tables)
+        except InputError as error:
+            if not self._has_schedule or not all(map(self._is_absent_table, error.faults)):
+                raise InputError(map(self._locate, error.faults)) from None
+            for each in error.faults:
+                findings.warn("incomplete", f"It cannot be solved as imported. {each.message}")
+        return self.data
+
+    def _is_absent_table(self, fault: Fault) -> bool:
+        tables = (each for each in self._context.layout.tables if not each.parent)
+        absent = {each.path for each in tables if not value_at(self._data, each.path)}
+        return path_of(fault.pointer) in absent
+
+    def _located(self, parse: Callable[[], ParsedT]) -> ParsedT:
+        try:
+            return parse()
+        except InputError as error:
+            raise InputError(map(self._locate, error.faults)) from None
+
+    def _locate(self, fault: Fault) -> Fault:
+        path, message = path_of(fault.pointer), fault.message
+        settings = {each.path[: len(path)] for each in self._context.layout.settings}
+        if place := self._context.findings.place_of(path):
+            message = f"{place}: {message}"
+        elif self._has_tables and len(path) > 1 and path in settings:
+            message += f" Give it in the settings sheet, or with {option('set')}."
+        return Fault(pointer=fault.pointer, message=message)
+
+    def _document(self, file: File) -> Record:
+        document = read_json(file.data, self._limits.json_depth)
+        if not isinstance(document, dict):
+            raise refusal(f"{file.label}: The input must be an object.")
+        return document
+
+    def _read_tables(self, given: Sorted, plan_roles: set[str]) -> None:
+        context = self._context
+        sources = given.sources(context.options.encoding)
+        matched = match_sheets(context, sources, plan_roles)
+        self._has_tables = bool(sources or given.schedules)
+        for message in self._unusable(given, sources, matched):
+            context.findings.refuse("", message)
+        context.findings.stop_if_refused()
+        if "settings" in matched:
+            read_settings(context, matched["settings"])
+        override_settings(context)
+        add_tables(context, matched, given.schedules)
+        for role in PLAN_ROLES:
+            if role in matched:
+                read_plan(context, self._kind.plan, role, matched[role])
+
+    def _unusable(
+        self, given: Sorted, sources: list[Source], matched: Mapping[str, Source]
+    ) -> Iterator[str]:
+        """Tables that are needed and absent, and options that nothing would heed."""
+        context, options = self._context, self._context.options
+        found = listed([each.name for each in sources]) or "nothing"
+        for table in context.layout.tables if sources or not given.documents else ():
+            supplied = table.name in matched or (table.name == "flights" and given.schedules)
+            if table.required and not supplied and value_at(context.request, table.path) is None:
+                yield (
+                    f"No sheet or file is named {table.name!r}; found {found}. Rename one, or "
+                    "name it in a column map (--column-map)."
+                )
+        first, last = options.from_date, options.to_date
+        if (first or last) and not given.schedules and "flights" not in matched:
+            yield "A date range needs a table of flights or an SSIM file to choose from."
+        if first and last and last < first:
+            yield f"The date range ends on {last}, before it starts on {first}."
+        if options.airport and not given.schedules:
+            yield f"Only an SSIM file is read by {option('airport')}."
+
+    def _read_plan(self, role: str, given: Sorted) -> None:
+        context = self._context
+        sources = given.sources(context.options.encoding)
+        if given.documents and not sources:
+            document = self._document(_only(given.documents, "plan"))
+            is_solution = document.get("plan") is not None
+            context.request[role] = document["plan"] if is_solution else document
+            return
+        for name in (role, "plan"):
+            sources = [each for each in sources if fold(each.name) == fold(name)] or sources
+        if len(sources) != 1:
+            found = listed([each.name for each in sources]) or "nothing"
+            raise refusal(f"The {role} needs one sheet or file named 'plan'; found {found}.")
+        read_plan(context, self._kind.plan, role, sources[0])
+
+
+def _only(files: list[File], what: str) -> File:
+    if len(files) > 1:
+        raise refusal(f"Give one {what}, not {listed([each.name for each in files])}.")
+    return files[0]
+
+
+def _column_map(files: list[File]) -> ColumnMap:
+    # One that was named wins over one that only lies in the folder.
+    files = [each for each in files if not each.incidental] or files
+    if not files:
+        return ColumnMap()
+    file = _only(files, "column map")
+    return read_column_map(file.label, file.data)
