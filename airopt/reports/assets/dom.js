@@ -14,6 +14,13 @@ function svg(tag, attributes = {}, ...children) {
   return element;
 }
 
+// An id takes its own direction. A phrase, whose ids are isolated already, runs left to right.
+function isolate(text, className = "") {
+  const element = html("bdi", className, text);
+  if (`${text}`.includes("\u2068")) element.dir = "ltr";
+  return element;
+}
+
 function placed(element, box) {
   for (const [side, pixels] of Object.entries(box)) element.style[side] = `${pixels}px`;
   return element;
@@ -119,9 +126,9 @@ function withTip(element, describe) {
 function showTip([title, details], x, y) {
   const rows = details.flatMap(([name, value]) => [
     html("dt", "", name),
-    html("dd", "", html("bdi", "", value)),
+    html("dd", "", isolate(value)),
   ]);
-  const heading = html(rows.length ? "strong" : "span", "", html("bdi", "", title));
+  const heading = html(rows.length ? "strong" : "span", "", isolate(title));
   fill(tip, rows.length ? [heading, html("dl", "", ...rows)] : [heading]);
   tip.hidden = false;
   const { width, height } = tip.getBoundingClientRect();

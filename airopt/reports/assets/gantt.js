@@ -43,13 +43,13 @@ class Gantt {
     this.timeline.content.className = picked ? "picking" : "";
     const first = Math.floor(area.top / ROW_PIXELS);
     return this.lines.slice(first, Math.ceil(area.bottom / ROW_PIXELS)).map((line, index) => {
-      const row = line.group ? html("div", "row heading", html("bdi", "", line.group)) : this.row(line, area);
+      const row = line.group ? html("div", "row heading", isolate(line.group)) : this.row(line, area);
       return placed(row, { top: RULER_PIXELS + (first + index) * ROW_PIXELS });
     });
   }
 
   row({ label, bars, figure, details }, { from, to }) {
-    const heading = html("div", "label", html("bdi", "", label), html("small", "", figure));
+    const heading = html("div", "label", isolate(label), html("small", "", figure));
     if (label) withTip(heading, () => [label, Object.entries(details ?? {})]);
     const row = html("div", "row", heading);
     for (const bar of bars) if (bar[1] >= from && bar[0] <= to) row.append(this.bar(bar));
@@ -67,11 +67,11 @@ class Gantt {
     const room = parseFloat(element.style.width) - 3;
     if (room < 10) return element;
     if (caption && textWidth(`${name}  ${caption}`) <= room) {
-      element.append(html("bdi", "", name), "  ", html("bdi", "", caption));
+      element.append(isolate(name), "  ", isolate(caption));
     } else if (textWidth(name) > room && (textWidth(name) * 9) / 11 <= room) {
-      element.append(html("bdi", "tight", name));
+      element.append(isolate(name, "tight"));
     } else {
-      element.append(html("bdi", "", shortened(name, room)));
+      element.append(isolate(shortened(name, room)));
     }
     return element;
   }

@@ -74,7 +74,7 @@ class Load {
     const panel = html(
       "div",
       this.isBefore(name) ? "panel before" : "panel",
-      withTip(html("div", "label", html("bdi", "", name), ...scale), () => [name, []]),
+      withTip(html("div", "label", isolate(name), ...scale), () => [name, []]),
       ...curfews.map((each) => timeline.bar(each)),
       placed(drawing, { left }),
     );

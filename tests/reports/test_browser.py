@@ -1,0 +1,162 @@
+"""The page in headless Chromium."""
+
+import pytest
+from playwright.sync_api import expect
+
+from airopt.problems.crew.generate import airline_with_plan
+from tests.reports.samples import SAMPLES, at, front_page, page_of
+
+expect.set_options(timeout=120_000)
+
+MARKUP = """</script></template><img src=x onerror=alert(1)>"'&amp;<!--{{1}}"""
+PERSIAN = "پرواز"
+
+
+def bar(page, name):
+    return page.locator(f'.bar[data-name="{name}"]').first
+
+
+def tip_of(page, element):
+    element.hover()
+    return " ".join(page.locator("#tip").inner_text().split())
+
+
+def plan_in_view(page):
+    """The chosen point, the heading, a KPI, and the flights drawn as unassigned."""
+    return (
+        page.locator('.point[aria-checked="true"]').get_attribute("data-rank"),
+        page.locator("#chosen").inner_text(),
+        page.locator('[data-kpi="delay_minutes"] dd').inner_text(),
+        page.locator(".bar.missing").all_inner_texts(),
+    )
+
+
+PLANS = {
+    1: ("1", "Plan 1 of 3", "60 min", ["F2"]),
+    2: ("2", "Plan 2 of 3", "0 min", ["F1", "F2"]),
+    3: ("3", "Plan 3 of 3", "180 min", []),
+}
+
+
+def test_clicking_a_point_or_its_row_shows_that_plan_and_its_kpis(show):
+    page = show(front_page())
+    assert plan_in_view(page) == PLANS[1]
+    for rank in (3, 1):
+        page.locator(f'.point[data-rank="{rank}"]').click()
+        assert plan_in_view(page) == PLANS[rank]
+    page.locator("#front tbody tr").nth(1).click()
+    assert plan_in_view(page) == PLANS[2]
+    assert "Plan 3 Unassigned 0 Delay 180" in tip_of(page, page.locator('[data-rank="3"]'))
+
+
+def test_the_keyboard_alone_walks_along_the_front(show):
+    page = show(front_page())
+    page.keyboard.press("Tab")
+    for key, rank in [("ArrowRight", 2), ("ArrowRight", 2), ("ArrowLeft", 1), ("Home", 3)]:
+        page.keyboard.press(key)
+        assert plan_in_view(page) == PLANS[rank]
+
+
+def test_a_stay_is_drawn_at_its_local_time_and_hovering_tells_of_it(show):
+    page = show(page_of("gate", *SAMPLES["gate"]()))
+    delayed, ten = bar(page, "F4"), page.locator(".tick", has_text="10:00")
+    assert delayed.bounding_box()["x"] == pytest.approx(ten.bounding_box()["x"], abs=1.5)
+    tip = tip_of(page, delayed)
+    assert "Mon 1 Mar 10:00 \N{EN DASH} 12:00" in tip
+    assert "Gate A1 Delay 30 min Passengers 100" in tip
+    assert tip_of(page, page.locator(".bar.closed")).startswith("Closed Time Mon 1 Mar 11:00")
+    bar(page, "F3").click()
+    assert "F1" in page.locator(".bar.related").all_inner_texts()
+
+
+def test_the_ruler_skips_the_hour_that_the_clocks_skip(show):
+    flight = {"id": "F1", "arrival": at("00:00", 28), "departure": at("05:00", 28)}
+    problem = {"timezone": "Europe/Paris", "gates": [{"id": "A1"}], "flights": [flight]}
+    page = show(page_of("gate", {"problem": problem}, None))
+    hours = [tick for tick in page.locator(".tick").all_inner_texts() if tick.endswith(":00")]
+    assert hours == ["00:00", "01:00", "03:00", "04:00"]
+    assert "05:00 Length 4 h" in tip_of(page, bar(page, "F1"))
+
+
+def test_hovering_over_a_window_gives_demand_and_capacity(show):
+    page = show(page_of("flight-timing", *SAMPLES["flight-timing"]()))
+    excess = page.locator(".before .excess").bounding_box()
+    page.mouse.move(excess["x"] + 5, excess["y"] + 5)
+    tip = " ".join(page.locator("#tip").inner_text().split())
+    assert tip == "Mon 1 Mar 08:00 \N{EN DASH} 09:00 Before 3 (1 over) After 2 Capacity 2"
+
+
+def test_a_link_across_the_date_line_takes_the_short_way(show):
+    page = show(page_of("hub", *SAMPLES["hub"]()))
+    nadi, tonga, apia = (
+        page.locator(f'.node[data-name="{name}"]').bounding_box()["x"]
+        for name in ("Nadi", "Tonga", "Apia")
+    )
+    assert nadi < tonga < apia
+    widths = [each.bounding_box()["width"] for each in page.locator(".link").all()]
+    assert sorted(widths) == pytest.approx([tonga - nadi, apia - nadi], abs=60)
+    assert page.locator(".credit").inner_text() == "Map: Natural Earth"
+
+
+def test_a_month_of_flights_draws_what_is_in_view_and_keeps_its_labels(show):
+    request, plan = airline_with_plan(1500, days=30)
+    last = request["problem"]["flights"][-1]["id"]
+    page = show(page_of("crew", request, plan))
+    chart = page.locator("[data-chart]").first
+    label_at = chart.locator(".label").first.bounding_box()["x"]
+    assert 0 < chart.locator(".bar").count() < 500
+    assert bar(page, last).count() == 0
+
+    chart.get_by_role("searchbox").fill(last)
+    expect(bar(page, last)).to_be_in_viewport()
+    assert chart.locator(".label").first.bounding_box()["x"] == label_at
+    aircraft, crews = page.locator(".timeline").evaluate_all("all => all.map(e => e.scrollLeft)")
+    assert aircraft == crews > 0
+
+    chart.get_by_role("button", name="Show everything").click()
+    assert chart.locator(".bar.main").count() == len(plan["flights"])
+
+
+@pytest.mark.parametrize("kind", SAMPLES)
+def test_users_text_stays_text(show, kind):
+    note = {"code": MARKUP, "message": MARKUP}
+    request, plan = SAMPLES[kind](lambda id_: id_ + MARKUP)
+    page = show(page_of(kind, request, plan, warnings=[note], conflict=[note]))
+    assert page.locator("#warnings li span").inner_text() == MARKUP
+    assert MARKUP in page.locator("td", has_text="onerror").first.text_content()
+    assert MARKUP in tip_of(page, page.locator(".bar.main, .node").first)
+    tips = page.locator(".bar, .label, .node, .reach").evaluate_all(
+        """all => all.map(element => {
+            element.dispatchEvent(new PointerEvent("pointermove", {bubbles: true}));
+            return document.querySelectorAll("img").length;
+        })"""
+    )
+    assert set(tips) == {0}
+
+
+def test_right_to_left_ids_keep_a_leg_pointing_from_origin_to_destination(show):
+    names = {"AMS": "تهران", "LHR": "شیراز", "F1": f"{PERSIAN} 12"}
+    page = show(page_of("crew", *SAMPLES["crew"](lambda id_: names.get(id_, id_))))
+    assert tip_of(page, bar(page, names["F1"])).startswith(names["F1"])
+    origin, destination = (
+        page.locator("#tip dd", has_text="→")
+        .locator("bdi")
+        .evaluate(
+            """(element, words) => words.map(word => {
+            const range = new Range(), start = element.textContent.indexOf(word);
+            range.setStart(element.firstChild, start);
+            range.setEnd(element.firstChild, start + word.length);
+            return range.getBoundingClientRect().left;
+        })""",
+            [names["AMS"], names["LHR"]],
+        )
+    )
+    assert origin < destination
+
+
+@pytest.mark.parametrize("kind", SAMPLES)
+def test_without_a_plan_the_problem_is_drawn(show, kind):
+    page = show(page_of(kind, SAMPLES[kind]()[0], None))
+    assert page.locator("#status").inner_text() == "No plan"
+    assert page.locator(".bar.open, .node, .excess").count() > 0
+    assert page.locator(".link, .bar.main, [data-kpi]").count() == 0
