@@ -30,35 +30,3 @@ class Aim:
 
     def score(self, costs: Floats) -> float:
         return float(self.weights @ costs) if (costs <= self.caps).all() else math.inf
-
-
-class Envelope:
-    """Lines that no plan of one hub lies under. They let later goals skip the hub unsolved."""
-
-    def __init__(self, least_costs: Floats) -> None:
-        self._least = least_costs.copy()
-        self._lines: list[tuple[float, float]] = []  # passengers >= height - slope x airline
-
-    def add(self, weights: Floats, bound: float) -> None:
-        """Every plan has `weights` x costs of at least `bound`."""
-        if weights.all():
-            airline, passengers = weights.tolist()
-            self._lines = [*self._lines[-60:], (bound / passengers, airline / passengers)]
-        elif weights.any():
-            only = int(weights.argmax())
-            self._least[only] = max(self._least[only], bound / weights[only])
-
-    def bound(self, aim: Aim) -> float:
-        # Lowered a little, so that rounding never rules out a plan that sits on its cap.
-        least = self._least * (1 - 1e-9)
-        heights, slopes = np.array([(least[PASSENGERS], 0), *self._lines]).T
-        heights[1:] -= 1e-9 * np.abs(heights[1:])
-        left = ((heights[1:] - aim.caps[PASSENGERS]) / slopes[1:]).max(initial=least[AIRLINE])
-        if left > aim.caps[AIRLINE] or least[PASSENGERS] > aim.caps[PASSENGERS]:
-            return math.inf
-        # The least of a linear sum over the region lies where two of its edges cross.
-        steeper = slopes[:, None] - slopes
-        crossings = (heights[:, None] - heights)[steeper > 0] / steeper[steeper > 0]
-        airline = np.append(crossings, left).clip(left, aim.caps[AIRLINE])
-        passengers = (heights - np.outer(airline, slopes)).max(axis=1)
-        return float((aim.weights @ np.array([airline, passengers])).min())

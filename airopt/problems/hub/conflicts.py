@@ -9,18 +9,10 @@ from airopt.documents.base import Note
 from airopt.problems.hub.aim import Aim
 from airopt.problems.hub.heuristic import cheapest_types
 from airopt.problems.hub.instance import Flags, Instance, Star
-from airopt.problems.hub.model import StarModel
+from airopt.problems.hub.model import Box, StarModel
 from airopt.solving.budget import Budget
 
 _MOST_NAMED = 8
-
-
-def no_aircraft(instance: Instance) -> Note:
-    return Note(
-        code="no_aircraft",
-        message="There are flights to fly, but no type is owned or has a price.",
-        items=[each.id for each in instance.problem.fleet],
-    )
 
 
 def why_infeasible(instance: Instance, hubs: Sequence[str], budget: Budget) -> list[Note]:
@@ -30,7 +22,8 @@ def why_infeasible(instance: Instance, hubs: Sequence[str], budget: Budget) -> l
 
 def _reason(star: Star, budget: Budget) -> Note:
     if not star.in_range.any():
-        return no_aircraft(star.instance)
+        message = f"{star.hub} has flights to fly, but no type is owned or has a price."
+        return Note(code="no_aircraft", message=message, items=[star.hub])
     reason = next(_too_few_hours(star), None) or next(_unfillable_spokes(star, budget), None)
     if reason:
         return reason
@@ -84,7 +77,13 @@ def _unfillable_spokes(star: Star, budget: Budget) -> Iterator[Note]:
             min_flights=star.min_flights * own,
             flown_km=0 * star.flown_km,  # so that the fleet's size plays no part
         )
-        model = StarModel(alone, Aim(np.zeros(2), np.full(2, np.inf)), np.ones(2), star.flown_km)
+        model = StarModel(
+            alone,
+            Box.around(alone),
+            Aim(np.zeros(2), np.full(2, np.inf)),
+            np.ones(2),
+            star.flown_km,
+        )
         if model.model.solve(budget).status == "infeasible":
             name, sizes = star.instance.ids[airport], star.instance.seats[star.in_range[own][0]]
             yield Note(

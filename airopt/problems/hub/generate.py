@@ -11,6 +11,18 @@ Json = dict[str, Any]
 
 # Closer than this, people go by road or rail.
 _SHORTEST_MARKET_KM = 400
+# Nobody changes planes in Iran where that makes the trip more than this many times as long.
+_LONGEST_DETOUR = 1.5
+# An assumed gravity mass and value of time for the home market and each of the paper's countries.
+# fmt: off
+_PAPER_MARKETS = {
+    "IRAN": (10, 7), "ESB": (6, 10), "BGW": (4, 8), "EVN": (1, 4), "GYD": (2, 4), "TBS": (1, 4),
+    "SVO": (6, 8), "FCO": (6, 30), "CDG": (8, 33), "BER": (9, 32), "MCT": (1, 11), "KWI": (2, 20),
+    "SIN": (4, 36), "KUL": (4, 8), "BEY": (1, 9), "JED": (5, 20), "DEL": (7, 2), "ICN": (5, 21),
+    "OTP": (2, 10), "BAH": (1, 14), "CBR": (3, 38), "AKL": (1, 27), "LHR": (9, 30), "OSL": (2, 52),
+    "MAD": (5, 24), "ARN": (2, 36), "HND": (7, 26), "ATH": (2, 18), "AMS": (4, 35), "PEK": (10, 6),
+}
+# fmt: on
 
 
 def three_types() -> list[Json]:
@@ -88,4 +100,40 @@ def europe(seed: int = 0) -> Json:
         "scenarios": [{"id": "growth", "demand_factor": 1.25}],
     }
     terms = [{"name": "airline_cost"}, {"name": "passenger_cost"}]
-    return {"problem": problem, "objective": {"mode": "weighted", "terms": terms}}
+    objective = {"mode": "weighted", "terms": terms}
+    return {"problem": problem, "objective": objective, "options": {"relative_gap": 1e-4}}
+
+
+def paper(seed: int = 0, with_oceania: bool = False) -> Json:
+    """The case of Nasrollahi and Abdi Kordani, as far as it is published.
+
+    Airports, candidates, fleet, rules and years are theirs. Demand, its growth and the values of
+    time are made up. Canberra and Auckland are out of range, so by default they get no demand.
+    """
+    masses = {code: mass for code, (mass, _) in _PAPER_MARKETS.items()}
+    tehran = position_of("IKA") or (0, 0)
+    places = {code: position_of(code) or tehran for code in masses}
+    km = dict(zip(masses, great_circle_km(list(places.values())).tolist(), strict=True))
+    column = {code: position for position, code in enumerate(masses)}
+
+    def plausible(origin: str, destination: str) -> bool:
+        via_iran = km[origin][0] + km[destination][0]
+        reachable = with_oceania or not {origin, destination} & {"CBR", "AKL"}
+        return reachable and via_iran <= _LONGEST_DETOUR * km[origin][column[destination]]
+
+    demand = gravity_demand(masses, 60_000_000, seed, places)
+    candidates = ["IKA", "IFN", "MHD", "TBZ", "SYZ"]
+    growth = {"2020": 1, "2025": 1.2, "2030": 1.45}
+    problem = {
+        "airports": [{"id": code} for code in candidates]
+        + [{"id": code, "value_of_time": value} for code, (_, value) in _PAPER_MARKETS.items()],
+        "candidates": candidates,
+        "home_market": "IRAN",
+        "demand": [row for row in demand if plausible(row["origin"], row["destination"])],
+        "fleet": three_types(),
+        "scenarios": [{"id": year, "demand_factor": factor} for year, factor in growth.items()],
+        "rules": {"round_trips": False, "competitive_frequency": True},
+    }
+    terms = [{"name": "airline_cost", "weight": 0.9}, {"name": "passenger_cost", "weight": 0.1}]
+    objective = {"mode": "weighted", "normalize": True, "terms": terms}
+    return {"problem": problem, "objective": objective, "options": {"relative_gap": 1e-3}}

@@ -17,11 +17,13 @@ _MOST_EXCHANGES = 150
 _LEAST_GAIN = 1e-11
 # Going over a limit first costs a little more than its price, and at last far more than any gain.
 _SURCHARGES = (1e-3, 1e-2, 0.1, 1, 10, 1e3, 1e6)
+# Whole flights waste a little of a cap, so a tight one is dearer than the relaxation says.
+_PRICE_BOOSTS = (1, 2, 8, 100)
 
 
 @cache
 def _steps(types: int) -> Ints:
-    """Changes to the flights of up to three types, as large as keeps them few. The first is none."""
+    """Changes to up to three types, as large as keeps them few. The first changes nothing."""
     shapes = [(3, 4), (3, 3), (3, 2), (2, 3), (2, 2), (2, 1)]
     for changed, size in ((min(types, changed), size) for changed, size in shapes):
         if math.comb(types, changed) * (2 * size + 1) ** changed <= 2 * _MOST_STEPS:
@@ -79,29 +81,45 @@ def whole_flights(
 
     `prices` are the relaxation's, for each type's hours and the two caps.
     """
-    net, flights = _network(star), np.rint(near).astype(np.int64)
+    net, limits = _network(star), _limits(star, aim, purchases)
     costs = np.append(np.zeros(len(purchases)), aim.weights)
+    for boost in _PRICE_BOOSTS:
+        flights = np.rint(near).astype(np.int64)
+        if _settle(star, net, flights, limits, costs, prices * boost, budget) or not prices.any():
+            break
+    return flights
+
+
+def _settle(
+    star: Star,
+    net: Network,
+    flights: Ints,
+    limits: Floats,
+    costs: Floats,
+    prices: Floats,
+    budget: Budget,
+) -> bool:
+    """Moves each link to its best at these prices, then trades between links. True if in limits."""
     worth = float((costs + prices)[-2:] @ star.costs(flights)) or 1.0
     for _ in range(_MOST_SWEEPS):
         if budget.expired or not sweep(net, flights, costs + prices, _LEAST_GAIN * worth):
             break
 
     used = _resources(star, flights)
-    excess = used - _limits(star, aim, purchases)
+    excess = used - limits
     # A resource that the relaxation found free is fined by its share of the whole plan's worth.
-    sizes = np.append(np.full(len(purchases), used[:-2].sum()), used[-2:]).clip(1e-9)
+    sizes = np.append(np.full(len(used) - 2, used[:-2].sum()), used[-2:]).clip(1e-9)
     base, exchanges = np.maximum(prices, worth / sizes), iter(range(_MOST_EXCHANGES))
     for surcharge in _SURCHARGES:
         fines = prices + surcharge * base
         for _ in exchanges:
-            guide = costs + np.where(excess > 0, np.minimum(fines, prices + base / 10), prices)
             if budget.expired:
-                return flights
-            if not exchange(net, flights, excess, costs, guide, fines, _LEAST_GAIN * worth):
+                return False
+            if not exchange(net, flights, excess, costs, prices, fines, _LEAST_GAIN * worth):
                 break
         if (excess <= 0).all():
-            break
-    return flights
+            return True
+    return False
 
 
 def _resources(star: Star, flights: Ints) -> Floats:

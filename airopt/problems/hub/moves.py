@@ -12,7 +12,7 @@ from airopt.problems.hub.instance import Flags, Floats, Ints
 from airopt.solving.compiled import kernel
 
 # Two-link moves are drawn from this many one-link moves, those that lose least.
-_SHORTLIST = 240
+_SHORTLIST, _BY_PRICE = 200, 130
 
 
 class Network(NamedTuple):
@@ -120,27 +120,39 @@ def sweep(net: Network, flights: Ints, prices: Floats, least_gain: float) -> boo
 
 @kernel
 def _shortlist(
-    net: Network, flights: Ints, delays: Floats, prices: Floats
+    net: Network,
+    flights: Ints,
+    delays: Floats,
+    excess: Floats,
+    costs: Floats,
+    prices: Floats,
+    fines: Floats,
 ) -> tuple[Ints, Ints, Floats]:
-    """The valid steps that cost least at these prices: their links, steps and resources."""
+    """Valid steps, with their links and resources: the best by price, then the best by fines."""
     breach, change = np.empty(len(net.steps)), np.empty((len(net.steps), len(prices)))
     links, steps = np.zeros(_SHORTLIST, np.int64), np.zeros(_SHORTLIST, np.int64)
-    costs, changes = np.full(_SHORTLIST, np.inf), np.zeros((_SHORTLIST, len(prices)))
+    losses, changes = np.full(_SHORTLIST, np.inf), np.zeros((_SHORTLIST, len(prices)))
     # Entry 0 stays the step that changes nothing, so that a pair can be a single move.
-    costs[0], links[0], worst = -np.inf, -2, 1
+    links[0] = -2
+    ends, worst = np.array([1, _BY_PRICE, _SHORTLIST]), np.array([1, _BY_PRICE])
     for link in range(len(flights)):
         _rate_steps(net, flights, delays, link, breach, change)
         for step in range(1, len(breach)):
             if breach[step] > 0:
                 continue
-            cost = 0.0
+            priced = fined = 0.0
             for resource in range(len(prices)):
-                cost += prices[resource] * change[step, resource]
-            if cost < costs[worst]:
-                links[worst], steps[worst], costs[worst] = link, step, cost
-                for resource in range(len(prices)):
-                    changes[worst, resource] = change[step, resource]
-                worst = int(costs.argmax())
+                more = change[step, resource]
+                over = max(excess[resource] + more, 0.0) - max(excess[resource], 0.0)
+                priced += (costs[resource] + prices[resource]) * more
+                fined += costs[resource] * more + fines[resource] * over
+            for part in range(2):
+                slot, loss = worst[part], fined if part else priced
+                if loss < losses[slot]:
+                    links[slot], steps[slot], losses[slot] = link, step, loss
+                    for resource in range(len(prices)):
+                        changes[slot, resource] = change[step, resource]
+                    worst[part] = ends[part] + int(losses[ends[part] : ends[part + 1]].argmax())
     return links, steps, changes
 
 
@@ -160,7 +172,7 @@ def exchange(
     which steps are tried. Every link keeps its rules. True where a move gained.
     """
     delays, last = _delays(net, flights), len(costs) - 1
-    links, steps, changes = _shortlist(net, flights, delays, prices)
+    links, steps, changes = _shortlist(net, flights, delays, excess, costs, prices, fines)
     new = np.empty(_SHORTLIST)
     for one in range(_SHORTLIST):
         count = flights[max(links[one], 0)].sum() + net.steps[steps[one]].sum()

@@ -1,197 +1,56 @@
-"""Answers one goal: relax every hub that might win, round the best, then prove by branching."""
+"""Answers a goal: bound every hub, round the relaxations that might win, then prove."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-
-import numpy as np
 
 from airopt.documents.base import Note
-from airopt.problems.hub.aim import Aim, Envelope
 from airopt.problems.hub.conflicts import why_infeasible
-from airopt.problems.hub.heuristic import whole_flights
-from airopt.problems.hub.instance import Floats, Instance, Ints, Star
-from airopt.problems.hub.model import Relaxed, StarModel
-from airopt.problems.hub.plan import HubPlan
+from airopt.problems.hub.contest import Contest
+from airopt.problems.hub.fleets import search_fleets
+from airopt.problems.hub.instance import Instance
+from airopt.problems.hub.memory import HubMemory
+from airopt.problems.hub.plan import HubKpis, HubPlan
+from airopt.problems.hub.proof import close_regions
+from airopt.problems.hub.schema import HubProblem
 from airopt.solving.budget import Budget
-from airopt.solving.goal import PROOF_GAP, Goal, Optimiser
+from airopt.solving.goal import Goal, Optimiser, relative_gap
+from airopt.solving.run import Run
 
-_MOST_FLEETS = 100  # relaxations of one hub for one goal; the MIP takes over what is left
-_WHOLE = 1e-6
-_FINE_CHORDS = np.r_[
-    -np.geomspace(0.2, 0.012, 6), np.arange(-0.01, 0.0101, 0.001), np.geomspace(0.012, 0.2, 6)
-]
+HubRun = Run[HubProblem, HubPlan, HubKpis]
 
-
-class Memory:
-    """What earlier goals have shown about one hub."""
-
-    def __init__(self, star: Star) -> None:
-        self.star = star
-        self.least_costs = star.least_costs()
-        self.envelope = Envelope(self.least_costs)
-        self.frequencies: Floats = star.fewest_flights.astype(float)
-
-    def typical_costs(self, aim: Aim) -> Floats:
-        """The size that each cost is likely to have, as a scale for the model."""
-        star = self.star
-        dearest = max(star.flight_cost.max(initial=0), star.instance.price.max())
-        extremes = np.array([1e-4 * dearest, 1e-4 * star.passenger_cost(star.fewest_flights)])
-        sizes = np.maximum(self.least_costs, extremes)
-        return np.where(sizes > 0, sizes, 1.0)
-
-
-@dataclass(eq=False)
-class Fleets:
-    """The plans of one hub whose purchases lie in a range, and a bound on them."""
-
-    bound: float
-    fewest: Ints
-    most: Ints
-    relaxed: Relaxed | None = None
-
-
-@dataclass(eq=False)
-class Attempt:
-    """The work on one hub for one goal."""
-
-    memory: Memory
-    floor: float
-    ranges: list[Fleets] = field(default_factory=list)
-
-    @property
-    def bound(self) -> float:
-        return max(self.floor, min((each.bound for each in self.ranges), default=-math.inf))
+_GOOD_PROBE_GAP = 1e-3
 
 
 class HubOptimiser(Optimiser[HubPlan]):
-    def __init__(self, instance: Instance, hubs: Sequence[str], seed: int) -> None:
-        self.instance, self.hubs, self.seed = instance, hubs, seed
-        self._memories: dict[str, Memory] = {}
+    def __init__(
+        self, run: HubRun, instance: Instance, hubs: Sequence[str], proof_seconds: float = math.inf
+    ) -> None:
+        self.run, self.instance, self.hubs = run, instance, hubs
+        self.proof_seconds = proof_seconds  # for each goal
+        self.trading = False  # a goal has weighed both costs, so the payoff table is filled
+        self._memories: list[HubMemory] = []
 
     def minimise(self, goal: Goal[HubPlan]) -> None:
-        for hub in self.hubs:
-            if goal.done:
+        self.trading |= len(goal.weights) > 1
+        for hub in self.hubs[len(self._memories) :]:
+            if goal.budget.expired:
                 return
-            if hub not in self._memories:
-                self._memories[hub] = Memory(self.instance.star(hub))
-        GoalSearch(goal, list(self._memories.values()), self.seed).search()
+            self._memories.append(HubMemory(self.instance.star(hub), self.run.options.seed))
+        contest = Contest(goal, self._memories)
+        for whole_hub in contest.open_regions():
+            if whole_hub.bound < contest.cutoff and not goal.done:
+                search_fleets(contest, whole_hub)
+        if not goal.done and not self._found_a_point(goal):
+            close_regions(contest, goal.budget.part(at_most=self.proof_seconds), self.run.cores)
+
+    def _found_a_point(self, goal: Goal[HubPlan]) -> bool:
+        """Most points of a front are never listed, and those that are come back to be proved."""
+        if self.run.request.objective.mode != "pareto" or len(goal.weights) < 2 or not goal.best:
+            return False
+        inside = any(value < goal.caps.get(n, math.inf) for n, value in goal.best.values.items())
+        return inside and relative_gap(goal.value, goal.bound) <= _GOOD_PROBE_GAP
 
     def explain(self, budget: Budget) -> list[Note]:
-        return why_infeasible(self.instance, self.hubs, budget)
-
-
-class GoalSearch:
-    def __init__(self, goal: Goal[HubPlan], memories: list[Memory], seed: int) -> None:
-        self.goal, self.aim, self.seed = goal, Aim.of(goal), seed
-        self.attempts = [Attempt(each, each.envelope.bound(self.aim)) for each in memories]
-        self.precision = max(goal.gap, PROOF_GAP) / 20
-
-    @property
-    def cutoff(self) -> float:
-        return self.goal.value - 0.95 * self.goal.allowance
-
-    def search(self) -> None:
-        for step in (self._relax, self._prove):
-            for attempt in sorted(self.attempts, key=lambda each: each.bound):
-                self._report()
-                if not self.goal.done and attempt.bound < self.cutoff:
-                    step(attempt)
-        self._report()
-
-    def _report(self) -> None:
-        self.goal.prove(min(self.goal.value, *(each.bound for each in self.attempts)))
-
-    def _offer(self, star: Star, flights: Ints) -> None:
-        if star.allows(flights) and self.aim.score(star.costs(flights)) < self.goal.value:
-            self.goal.offer(star.plan(flights))
-
-    def _model(self, memory: Memory, frequencies: Floats) -> StarModel:
-        return StarModel(
-            memory.star, self.aim, memory.typical_costs(self.aim), frequencies, self.seed
-        )
-
-    def _relax(self, attempt: Attempt) -> None:
-        memory, star = attempt.memory, attempt.memory.star
-        model = self._model(memory, memory.frequencies)
-        most = model.variables.most_purchases
-        attempt.ranges = [Fleets(attempt.floor, 0 * most, most)]
-        waiting = list(attempt.ranges)
-        for count in range(_MOST_FLEETS):
-            waiting = [each for each in waiting if each.bound < self.cutoff]
-            if not waiting or self.goal.done:
-                return
-            fleets = waiting.pop()
-            model.limit_purchases(fleets.fewest, fleets.most)
-            relaxed = model.relax(self.goal.budget, self.cutoff, self.precision)
-            if not isinstance(relaxed, Relaxed):
-                fleets.bound = max(fleets.bound, relaxed)
-                continue
-            fleets.bound, fleets.relaxed = max(fleets.bound, relaxed.bound), relaxed
-            if count == 0:
-                memory.frequencies = relaxed.flights.sum(axis=1)
-                prices = relaxed.prices[-2:]
-                paid = prices @ np.where(prices > 0, self.aim.caps, 0)
-                memory.envelope.add(self.aim.weights + prices, relaxed.bound + paid)
-            if fleets.bound < self.cutoff:
-                halves = self._split(star, fleets, relaxed)
-                if halves:
-                    attempt.ranges.remove(fleets)
-                    attempt.ranges += halves
-                    waiting += halves
-                else:
-                    self._round(star, relaxed.flights, relaxed)
-            self._report()
-
-    def _split(self, star: Star, fleets: Fleets, relaxed: Relaxed) -> list[Fleets]:
-        fraction = np.abs(relaxed.purchases - np.rint(relaxed.purchases))
-        stake = (fraction > _WHOLE) * star.instance.price * self.aim.concerns(0)
-        if not stake.any():
-            return []
-        type_ = int(stake.argmax())
-        fewer, more = fleets.most.copy(), fleets.fewest.copy()
-        fewer[type_] = math.floor(relaxed.purchases[type_])
-        more[type_] = fewer[type_] + 1
-        halves = [
-            Fleets(fleets.bound, fleets.fewest, fewer),
-            Fleets(fleets.bound, more, fleets.most),
-        ]
-        return halves if relaxed.purchases[type_] % 1 > 0.5 else halves[::-1]
-
-    def _round(self, star: Star, near: Floats | Ints, relaxed: Relaxed) -> None:
-        purchases = np.ceil(relaxed.purchases - _WHOLE).astype(np.int64)
-        self._offer(
-            star, whole_flights(star, self.aim, near, purchases, relaxed.prices, self.goal.budget)
-        )
-
-    def _prove(self, attempt: Attempt) -> None:
-        memory, star = attempt.memory, attempt.memory.star
-        for fleets in sorted(attempt.ranges, key=lambda each: each.bound):
-            if fleets.bound >= self.cutoff or self.goal.done:
-                continue
-            frequencies = (
-                fleets.relaxed.flights.sum(axis=1) if fleets.relaxed else memory.frequencies
-            )
-            model = self._model(memory, frequencies)
-            model.limit_purchases(fleets.fewest, fleets.most)
-            if model.delay:
-                model.delay.add_chords_around(frequencies, _FINE_CHORDS)
-                model.add_excess(
-                    frequencies[model.delay.other] < 1.03 * frequencies[model.delay.bearer] + 3
-                )
-
-            def raise_bound(bound: float) -> None:
-                if bound > fleets.bound:
-                    fleets.bound = bound
-                    self._report()
-
-            while fleets.bound < self.cutoff and not self.goal.done:
-                if not model.branch(
-                    self.goal.budget,
-                    self.cutoff,
-                    0.5 * self.goal.allowance,
-                    lambda flights: self._offer(star, flights),
-                    raise_bound,
-                    lambda: fleets.bound >= self.cutoff,
-                ):
-                    break
+        candidates, far = self.run.problem.candidates, self.instance.out_of_range
+        left_out = [far[hub] for hub in candidates if hub in far]
+        return [*left_out, *why_infeasible(self.instance, self.hubs, budget)]

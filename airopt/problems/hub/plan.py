@@ -75,7 +75,7 @@ class HubCandidateResult(Document):
         default_factory=list, description="Every objective that applies, with any bound."
     )
     weighted: WeightedSum | None = Field(
-        default=None, description="Weighted mode: the sum, on one scale for all candidates."
+        default=None, description="Weighted and Pareto modes: the sum, on one scale for all hubs."
     )
     load_factor: float | None = Field(default=None, description="Passengers over seats.")
     fleet: list[HubFleetCount] = Field(default_factory=list, description="The plan's fleet.")

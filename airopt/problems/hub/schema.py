@@ -133,7 +133,7 @@ class HubProblem(Problem):
         return validation.faults(self)
 
     def warnings(self) -> list[Note]:
-        return [*reach.left_out_candidates(self), *validation.doubts(self)]
+        return [*reach.warnings(self), *validation.doubts(self)]
 
     def model_size(self) -> int:
         """Every candidate is weighed against every market, in every scenario."""

@@ -1,5 +1,7 @@
 """One candidate's mixed-integer model, for one goal."""
 
-from airopt.problems.hub.model.star_model import Relaxed, StarModel
+from airopt.problems.hub.model.box import Box
+from airopt.problems.hub.model.narrowing import narrowed
+from airopt.problems.hub.model.star_model import SIZE, Relaxed, StarModel
 
-__all__ = ["Relaxed", "StarModel"]
+__all__ = ["SIZE", "Box", "Relaxed", "StarModel", "narrowed"]

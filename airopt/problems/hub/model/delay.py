@@ -23,6 +23,7 @@ class Delay:
     def __init__(self, variables: Variables, unit: float, expected_flights: Floats) -> None:
         self.model, self.star, self.frequency = variables.model, variables.star, variables.frequency
         star, links = variables.star, len(variables.frequency)
+        self.fewest, self.most = variables.box.frequencies
         ordered = expected_flights[star.pairs[0]] <= expected_flights[star.pairs[1]]
         self.bearer, self.other = np.where(ordered, star.pairs, star.pairs[::-1])
         self.pair_weight = star.pair_weight / unit
@@ -31,7 +32,7 @@ class Delay:
         self.weighed = weight > 0
         self.scale = np.where(self.weighed, weight, 1)
         self.share = borne / self.scale
-        least = star.instance.delay_hours(star.most_flights) * weight
+        least = star.instance.delay_hours(self.most) * weight
         self.columns = self.model.add_columns(np.zeros(links), lower=least)
         self._chords = np.empty(0, dtype=np.int64)
         self._has_excess = np.zeros(len(self.bearer), dtype=bool)
@@ -39,7 +40,7 @@ class Delay:
     def add_chords(self, links: Ints, flights: Ints) -> bool:
         """The delay is convex, so it lies above the line through any two neighbouring counts."""
         star = self.star
-        flights = flights.clip(star.fewest_flights[links], star.most_flights[links] - 1).clip(1)
+        flights = flights.clip(self.fewest[links], self.most[links] - 1).clip(1)
         keys = np.setdiff1d((links * _SPAN + flights)[self.weighed[links]], self._chords)
         self._chords = np.append(self._chords, keys)
         links, flights = np.divmod(keys, _SPAN)
@@ -53,6 +54,15 @@ class Delay:
         """`offsets` are shares of each link's flights."""
         points = np.outer(flights, 1 + offsets).astype(np.int64)
         self.add_chords(np.repeat(np.arange(len(flights)), len(offsets)), points.ravel())
+
+    def cover_ranges(self, tolerance: float, most_chords: int) -> None:
+        """Chords over each link's whole range, as many as keep it within `tolerance` units."""
+        middle, delay = (self.fewest + self.most) // 2, self.star.instance.delay_hours
+        bend = (delay(self.fewest) + delay(self.most) - 2 * delay(middle)).clip(0) * self.scale
+        counts = np.sqrt(2 * bend / tolerance).clip(0, most_chords).astype(np.int64) + 2
+        spread = map(np.geomspace, self.fewest.clip(1), self.most.clip(1), counts)
+        points = np.rint(np.concatenate([*spread])).astype(np.int64)
+        self.add_chords(np.repeat(np.arange(len(counts)), counts), points)
 
     def add_excess(self, wanted: Flags) -> Indices:
         """Returns the new columns, which the caller must count in the passengers' cost."""

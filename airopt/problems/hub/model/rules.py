@@ -3,6 +3,7 @@
 import numpy as np
 
 from airopt.problems.hub.instance import Star
+from airopt.problems.hub.model.box import Box
 from airopt.problems.hub.model.rows import add_rows
 from airopt.solving.linear import Indices, LinearModel
 
@@ -10,17 +11,11 @@ from airopt.solving.linear import Indices, LinearModel
 class Variables:
     """Columns: flights by link and type, their sum on each link, and purchases by type."""
 
-    def __init__(self, model: LinearModel, star: Star) -> None:
-        self.model, self.star = model, star
-        instance, (links, types) = star.instance, star.in_range.shape
-        most = star.most_flights[:, None] * star.in_range
-        self.most_purchases = star.purchases(most) * instance.for_sale
-        flights = model.add_columns(np.zeros(most.size), 0, most.ravel(), whole=True)
-        self.flights = flights.reshape(links, types)
-        self.frequency = model.add_columns(
-            np.zeros(links), star.fewest_flights, star.most_flights, whole=True
-        )
-        self.purchases = model.add_columns(np.zeros(types), 0, self.most_purchases, whole=True)
+    def __init__(self, model: LinearModel, star: Star, box: Box) -> None:
+        self.model, self.star, self.box = model, star, box
+        self.columns = model.add_columns(np.zeros(len(box.low)), box.low, box.high, whole=True)
+        self.flights, self.frequency, self.purchases = box.parts(self.columns)
+        types = len(self.purchases)
         add_rows(model, np.c_[self.flights, self.frequency], [*[1] * types, -1], 0, 0)
 
 

@@ -1,21 +1,21 @@
-"""Puts the rules and the two costs together, and solves the model relaxed or whole."""
+"""Puts the rules and the two costs together, and solves their relaxation."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from airopt.problems.hub.aim import AIRLINE, PASSENGERS, Aim
-from airopt.problems.hub.instance import Floats, Ints, Star
+from airopt.problems.hub.instance import Flags, Floats, Star
 from airopt.problems.hub.model import rules
+from airopt.problems.hub.model.box import Box
 from airopt.problems.hub.model.delay import Delay
 from airopt.problems.hub.model.rows import add_rows
 from airopt.solving.budget import Budget
-from airopt.solving.linear import LinearModel
+from airopt.solving.linear import Indices, LinearModel
 
 # Each cost is counted in units that make it about this large, far above HiGHS's tolerances.
-_SIZE = 1e6
+SIZE = 1e6
 _COARSE_CHORDS = np.array([-0.5, -0.2, 0, 0.25, 1])
 _BRACKET = np.array([-1, 0, 1])
 
@@ -32,17 +32,23 @@ class Relaxed:
 
 class StarModel:
     def __init__(
-        self, star: Star, aim: Aim, typical_costs: Floats, expected_flights: Floats, seed: int = 0
+        self,
+        star: Star,
+        box: Box,
+        aim: Aim,
+        typical_costs: Floats,
+        expected_flights: Floats,
+        seed: int = 0,
     ) -> None:
         self.star, self.aim = star, aim
         self.model = LinearModel(seed, presolve="off", mip_feasibility_tolerance=1e-8)
-        self.variables = rules.Variables(self.model, star)
+        self.variables = rules.Variables(self.model, star, box)
         rules.cover_passengers_with_seats(self.variables)
         rules.keep_spokes_full_enough(self.variables)
         self._hour_rows = rules.fly_within_the_fleet(self.variables)
 
-        self._units = typical_costs / _SIZE
-        self._unit = float(aim.weights @ self._units) or 1.0  # of the weighted sum
+        self._units = typical_costs / SIZE
+        self.unit = float(aim.weights @ self._units) or 1.0  # of the weighted sum
         self._constant = float(aim.weights[PASSENGERS]) * star.detour_cost
         self._cap_rows: dict[int, int] = {}
         self.delay: Delay | None = None
@@ -55,7 +61,7 @@ class StarModel:
             self.delay.add_chords_around(expected_flights, _COARSE_CHORDS)
             self._count(PASSENGERS, self.delay.columns, self.delay.share, star.detour_cost)
 
-    def _count(self, objective: int, columns: np.ndarray, factors: Floats, fixed: float) -> None:
+    def _count(self, objective: int, columns: Indices, factors: Floats, fixed: float) -> None:
         self.model.set_costs(columns, factors * self._weight(objective))
         if (cap := self.aim.caps[objective]) < math.inf:
             room = (cap - fixed) / self._units[objective]
@@ -64,15 +70,23 @@ class StarModel:
             )
 
     def _weight(self, objective: int) -> float:
-        return float(self.aim.weights[objective] * self._units[objective] / self._unit)
+        return float(self.aim.weights[objective] * self._units[objective] / self.unit)
 
-    def _score(self, model_value: float) -> float:
-        return model_value * self._unit + self._constant
+    def score(self, model_value: float) -> float:
+        return model_value * self.unit + self._constant
 
-    def limit_purchases(self, fewest: Ints, most: Ints) -> None:
-        self.model.set_bounds(self.variables.purchases, fewest, most)
+    def cut_off(self, cutoff: float) -> None:
+        """Keeps only solutions that score under `cutoff`."""
+        costs = np.array(self.model.highs.getLp().col_cost_)
+        upper = (cutoff - self._constant) / self.unit
+        add_rows(self.model, [np.arange(len(costs))], [costs], upper=upper)
 
-    def add_excess(self, pairs: np.ndarray) -> bool:
+    def move_to(self, box: Box) -> None:
+        """The box must lie within the one that the model was built for."""
+        self.variables.box = box
+        self.model.set_bounds(self.variables.columns, box.low, box.high)
+
+    def add_excess(self, pairs: Flags) -> bool:
         assert self.delay
         columns = self.delay.add_excess(pairs)
         self.model.set_costs(columns, self._weight(PASSENGERS))
@@ -81,7 +95,7 @@ class StarModel:
                 self.model.highs.changeCoeff(row, column, 1.0)
         return len(columns) > 0
 
-    def _refine(self, values: Floats, tolerance: float) -> bool:
+    def refine(self, values: Floats, tolerance: float) -> bool:
         """Adds rows where the delay is understated by more than `tolerance`, in units."""
         if self.delay is None:
             return False
@@ -101,15 +115,15 @@ class StarModel:
         bound = -math.inf
         while not budget.expired:
             result = self.model.solve_relaxation(budget)
-            bound = max(bound, self._score(result.bound))
+            bound = max(bound, self.score(result.bound))
             if result.values is None or result.row_duals is None:
                 break
             prices = self._prices(result.row_duals)
             worth = (self.aim.weights + prices[-2:])[PASSENGERS] * self._units[PASSENGERS]
-            tolerance = precision * _SIZE * self._unit / max(worth, self._unit * 1e-9)
+            tolerance = precision * SIZE * self.unit / max(worth, self.unit * 1e-9)
             if PASSENGERS in self._cap_rows:
-                tolerance = min(tolerance, precision * _SIZE)
-            if bound >= cutoff or not self._refine(result.values, tolerance):
+                tolerance = min(tolerance, precision * SIZE)
+            if bound >= cutoff or not self.refine(result.values, tolerance):
                 flights, purchases = self.variables.flights, self.variables.purchases
                 return Relaxed(bound, result.values[flights], result.values[purchases], prices)
         return bound
@@ -117,39 +131,5 @@ class StarModel:
     def _prices(self, duals: Floats) -> Floats:
         caps = [duals[self._cap_rows[n]] if n in self._cap_rows else 0.0 for n in range(2)]
         return np.asarray(
-            -np.append(duals[self._hour_rows], caps / self._units).clip(max=0) * self._unit
+            -np.append(duals[self._hour_rows], caps / self._units).clip(max=0) * self.unit
         )
-
-    def branch(
-        self,
-        budget: Budget,
-        cutoff: float,
-        allowance: float,
-        on_flights: Callable[[Ints], object],
-        on_bound: Callable[[float], object],
-        should_stop: Callable[[], bool],
-    ) -> bool:
-        """Seeks whole plans under `cutoff`. True where the model was refined, so should run again."""
-        found: list[Floats] = []
-
-        def take(values: Floats) -> None:
-            found.append(values)
-            on_flights(np.rint(values[self.variables.flights]).astype(np.int64))
-
-        self.model.configure(
-            presolve="on",
-            objective_bound=(cutoff - self._constant) / self._unit,
-            mip_abs_gap=allowance / self._unit,
-        )
-        self.model.solve(
-            budget,
-            on_solution=take,
-            # What was cut off is only known to be no better than the cutoff.
-            on_bound=lambda bound: on_bound(min(self._score(bound), cutoff)),
-            should_stop=should_stop,
-        )
-        refined = False
-        for values in found[-4:]:
-            values[self.variables.frequency] = np.rint(values[self.variables.frequency])
-            refined |= self._refine(values, 1e-7)
-        return refined

@@ -1,0 +1,89 @@
+"""Closes the regions that rounding left open, by branching on whole flights."""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from airopt.problems.hub.contest import Contest, Region
+from airopt.problems.hub.instance import Floats
+from airopt.problems.hub.model import SIZE, Box, StarModel, narrowed
+from airopt.solving.budget import Budget
+
+_NEAR = np.geomspace(0.001, 0.2, 12)
+_FINE_CHORDS = np.r_[-_NEAR, 0, _NEAR]
+_MOST_CHORDS = 30
+# The local search has done the heuristics' work, and plain nodes close these gaps soonest.
+_HIGHS_OPTIONS = {
+    "presolve": "on",
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 1,
+}
+
+
+def close_regions(contest: Contest, budget: Budget, cores: int) -> None:
+    regions = contest.open_regions()
+    if cores == 1 or len(regions) < 2:
+        for region in regions:
+            _close(contest, region, budget)
+        return
+    with ThreadPoolExecutor(cores) as pool:
+        list(pool.map(lambda region: _close(contest, region, budget), regions))
+
+
+def _close(contest: Contest, region: Region, budget: Budget) -> None:
+    cutoff = contest.cutoff
+    if region.bound >= cutoff or budget.expired:
+        return
+    model = region.hub.model(region.box, contest.aim, region.frequencies)
+    if model.delay:
+        model.delay.add_chords_around(region.frequencies, _FINE_CHORDS)
+    model.relax(budget, cutoff, contest.precision)
+    if (box := narrowed(model, cutoff, budget)) is None:
+        contest.raise_bound(region, cutoff)
+    elif not budget.expired:
+        model = _model_within(contest, region, box)
+        while _branch(contest, region, model, min(cutoff, contest.cutoff), budget):
+            pass
+
+
+def _model_within(contest: Contest, region: Region, box: Box) -> StarModel:
+    model = region.hub.model(box, contest.aim, region.frequencies)
+    if delay := model.delay:
+        delay.cover_ranges(4 * SIZE * contest.precision / len(delay.columns), _MOST_CHORDS)
+        model.add_excess(delay.fewest[delay.other] < delay.most[delay.bearer])
+    model.model.configure(**_HIGHS_OPTIONS)
+    return model
+
+
+def _branch(
+    contest: Contest, region: Region, model: StarModel, cutoff: float, budget: Budget
+) -> bool:
+    """True where its solutions understated the delay: the model is mended, and should run again."""
+    found: list[Floats] = []
+    variables = model.variables
+
+    def take(values: Floats) -> None:
+        values[variables.columns] = np.rint(values[variables.columns])
+        found.append(values)
+        contest.offer(model.star, values[variables.flights].astype(np.int64))
+
+    def closed() -> bool:
+        return region.bound >= contest.cutoff or budget.expired
+
+    if cutoff < math.inf:
+        model.cut_off(cutoff)
+    model.model.configure(mip_abs_gap=0.6 * contest.goal.allowance / model.unit)
+    model.model.solve(
+        budget,
+        on_solution=take,
+        # What was cut off is only known to be no better than the cutoff.
+        on_bound=lambda bound: contest.raise_bound(region, min(model.score(bound), cutoff)),
+        should_stop=closed,
+    )
+    return not closed() and sum(model.refine(values, 1e-7) for values in found[-4:]) > 0

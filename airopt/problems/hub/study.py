@@ -1,0 +1,95 @@
+"""The searches for one demand: over all candidates together, and for each by itself."""
+
+import threading
+
+from airopt.problems.hub.heuristic import cheapest_types
+from airopt.problems.hub.instance import Instance
+from airopt.problems.hub.optimiser import HubOptimiser, HubRun
+from airopt.solving.budget import Budget
+from airopt.solving.lexicographic import minimise_in_order, pursue
+from airopt.solving.search import search
+from airopt.solving.weighted import ideal_and_nadir, weighted_sum
+
+_POLL_SECONDS = 0.005
+
+
+class Study:
+    def __init__(self, run: HubRun) -> None:
+        self.run = run
+        self.instance = Instance(run.problem)
+        self.optimiser = HubOptimiser(run, self.instance, self.instance.hubs)
+        self.alone: dict[str, HubRun] = {}
+        self._searched = threading.Event()
+
+    @property
+    def is_front(self) -> bool:
+        return self.run.request.objective.mode == "pareto"
+
+    def search_all(self) -> None:
+        try:
+            if self.instance.hubs:
+                _offer_first_plan(self.optimiser)
+                search(self.run, self.optimiser)
+            else:
+                self.run.refute(self.instance.out_of_range.values())
+        finally:
+            self._searched.set()
+
+    def wait_for_scale(self) -> None:
+        """A normalised sum needs the payoff table, which the search over all hubs fills first."""
+        while self._needs_scale and not (self.optimiser.trading or self.run.proofs.scales):
+            if self._searched.wait(_POLL_SECONDS):
+                return
+
+    @property
+    def _needs_scale(self) -> bool:
+        objective = self.run.request.objective
+        return self.is_front or (objective.mode == "weighted" and objective.normalize)
+
+    def common_sum(self) -> tuple[dict[str, float], float] | None:
+        """The weights and constant by which hubs are compared; None in lexicographic mode."""
+        run = self.run
+        if run.request.objective.mode == "lexicographic":
+            return None
+        scaled = self._needs_scale and run.archive.within({})
+        return weighted_sum(
+            run, (run.proofs.scales or ideal_and_nadir(run, {})) if scaled else None
+        )
+
+    def search_alone(self, hub: str, budget: Budget, proof_seconds: float) -> None:
+        """The best plan with this hub."""
+        run = self.run
+        if hub in self.instance.out_of_range or run.proofs.infeasible or budget.expired:
+            return
+        if len(self.instance.hubs) == 1 and not self.is_front:
+            return  # the search over all hubs is this one
+        alone = run.variant(run.problem.model_copy(update={"candidates": [hub]}), budget)
+        optimiser = HubOptimiser(alone, self.instance, [hub], proof_seconds)
+        _offer_first_plan(optimiser)
+        if common := self.common_sum():
+            _minimise_sum(optimiser, *common)
+        else:
+            search(alone, optimiser)
+        self.alone[hub] = alone
+
+
+def _offer_first_plan(optimiser: HubOptimiser) -> None:
+    run, hubs = optimiser.run, optimiser.hubs
+    start = run.start_plan if run.start_plan and run.start_plan.hub in hubs else None
+    star = optimiser.instance.star(start.hub if start else hubs[0])
+    flights = cheapest_types(star, star.flights_of(start) if start else None)
+    if star.allows(flights):
+        run.offer(star.plan(flights))
+
+
+def _minimise_sum(optimiser: HubOptimiser, weights: dict[str, float], constant: float) -> None:
+    """As weighted mode does, but on the scale of all hubs, not on this one's own."""
+    run = optimiser.run
+    free = [name for name in run.terms if name not in weights]
+    goal = run.goal(weights, {}, run.budget.part(0.7 if free else 1), free, constant)
+    pursue(goal, optimiser)
+    if run.proofs.infeasible:
+        run.conflict = optimiser.explain(run.budget)
+    elif free and goal.best:
+        held = {name: goal.best.values[name] for name in weights}
+        minimise_in_order(run, optimiser, free, held, run.budget)
