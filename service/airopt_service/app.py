@@ -13,7 +13,7 @@ from airopt_service.backend import Backend
 from airopt_service.errors import handle_errors
 from airopt_service.middleware import Envelope
 from airopt_service.openapi import describe
-from airopt_service.routes import health, jobs, kinds
+from airopt_service.routes import health, jobs, kinds, report
 from airopt_service.settings import Settings
 
 
@@ -30,7 +30,8 @@ def routed_app(**options: Any) -> FastAPI:
         **options,
     )
     # Routes are tried in order, and status polls are most of the traffic.
-    for router in (jobs.router, health.router, *map(kinds.router_for, KINDS.values())):
+    shared = (jobs.router, report.router, health.router)
+    for router in (*shared, *map(kinds.router_for, KINDS.values())):
         app.include_router(router)
     app.openapi = cache(partial(describe, app))  # type: ignore[method-assign]
     return app

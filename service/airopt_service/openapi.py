@@ -73,7 +73,22 @@ def _schemas() -> Json:
         schema_generator=_ForClients,
     )
     schemas: Json = found["$defs"]
+    for kind in KINDS.values():
+        _allow_local_times(schemas[kind.problem.__name__], schemas)
     return schemas
+
+
+def _allow_local_times(schema: object, schemas: Json) -> None:
+    """OpenAPI's `date-time` demands seconds and an offset, and a problem's times need neither."""
+    if isinstance(schema, dict):
+        if schema.get("format") == "date-time":
+            del schema["format"]
+            schema["examples"] = ["2027-03-01T08:05", "2027-03-01T08:05:00+01:00"]
+        if reference := schema.get("$ref"):
+            _allow_local_times(schemas[reference.rpartition("/")[2]], schemas)
+        schema = list(schema.values())
+    for inner in schema if isinstance(schema, list) else ():
+        _allow_local_times(inner, schemas)
 
 
 def _any_solution() -> Json:

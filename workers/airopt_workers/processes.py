@@ -20,14 +20,14 @@ class Tethered:
     """A child that dies with this process, even after kill -9.
 
     Start it from the main thread: Linux ties the child to the thread that made it. It has a
-    session of its own, so Ctrl-C reaches only the parent, which stops things in order.
+    process group of its own, so Ctrl-C reaches only the parent, which stops things in order.
     """
 
     def __init__(self, command: Sequence[str], **options: Any) -> None:
         linux = sys.platform == "linux"
         tie = partial(_die_with, os.getpid(), ctypes.CDLL(None).prctl) if linux else None
         self.process: subprocess.Popen[Any] = subprocess.Popen(
-            command, stdin=subprocess.DEVNULL, start_new_session=True, preexec_fn=tie, **options
+            command, stdin=subprocess.DEVNULL, process_group=0, preexec_fn=tie, **options
         )
         self.pid = self.process.pid
         self._watcher = None if linux else _watch(self.pid)
@@ -60,7 +60,7 @@ def _die_with(parent: int, prctl: Any) -> None:
 def _watch(pid: int) -> "subprocess.Popen[bytes]":
     """Without prctl: a shell that kills the child when this process's end of a pipe closes."""
     command = ["/bin/sh", "-c", f"read _; kill -9 {pid}"]
-    return subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True)
+    return subprocess.Popen(command, stdin=subprocess.PIPE, process_group=0)
 
 
 def python_module(name: str, *arguments: str) -> list[str]:

@@ -1,11 +1,14 @@
 """Commands that solve and check."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from airopt_service.cli.exits import NO_PLAN
+from airopt_service.cli.report import ReportFile, require_report_file, write_report
 
 if TYPE_CHECKING:
     from airopt import Solution
@@ -22,7 +25,11 @@ Output = Annotated[
 
 
 def solve(
-    kind: KindName, request: RequestFile, time_limit: TimeLimit = None, output: Output = None
+    kind: KindName,
+    request: RequestFile,
+    time_limit: TimeLimit = None,
+    output: Output = None,
+    report: ReportFile = None,
 ) -> None:
     """Solve a request here, with no server.
 
@@ -37,7 +44,8 @@ def solve(
     found = kind_named(kind)
     parsed = parse_request(found, load_request(found, request, time_limit_seconds=time_limit))
     require_writable(output)
-    _conclude(solve_here(found, parsed), output)
+    require_report_file(report, request, output)
+    _conclude(solve_here(found, parsed), output, partial(write_report, report, found, parsed))
 
 
 def submit(
@@ -51,6 +59,7 @@ def submit(
     ] = None,
     time_limit: TimeLimit = None,
     output: Output = None,
+    report: ReportFile = None,
 ) -> None:
     """Solve a request through a running service.
 
@@ -64,7 +73,9 @@ def submit(
     found = kind_named(kind)
     data = load_request(found, request, time_limit_seconds=time_limit)
     require_writable(output)
-    _conclude(Remote(url, api_key).solve(found, data), output)
+    require_report_file(report, request, output)
+    solution = Remote(url, api_key).solve(found, data)
+    _conclude(solution, output, partial(write_report, report, found, data))
 
 
 def check(
@@ -93,10 +104,15 @@ def check(
         raise typer.Exit(NO_PLAN)
 
 
-def _conclude(solution: "Solution[Any, Any]", output: Path | None) -> None:
+def _conclude(
+    solution: "Solution[Any, Any]",
+    output: Path | None,
+    draw: Callable[["Solution[Any, Any]"], None],
+) -> None:
     from airopt_service.cli.display import show_solution
     from airopt_service.cli.outputs import deliver
 
     deliver(solution, output, lambda console: show_solution(console, solution))
+    draw(solution)
     if solution.plan is None:
         raise typer.Exit(NO_PLAN)
