@@ -106,6 +106,7 @@ def test_a_month_of_flights_draws_what_is_in_view_and_keeps_its_labels(show):
     label_at = chart.locator(".label").first.bounding_box()["x"]
     assert 0 < chart.locator(".bar").count() < 500
     assert bar(page, last).count() == 0
+    assert chart.locator(".extent").inner_text().endswith("days in view")
 
     chart.get_by_role("searchbox").fill(last)
     expect(bar(page, last)).to_be_in_viewport()

@@ -50,6 +50,15 @@ def test_the_page_claims_only_what_the_solution_does(fields, said):
     assert ("Still running" in html) == (fields["stop_reason"] is None)
 
 
+def test_a_search_that_died_is_not_called_running():
+    request, plan = gate()
+    kind, fields = KINDS["gate"], judged("gate", request, plan)
+    solved = kind.solution_model(**solution("gate", stop_reason=None, **fields))
+    html = page.render_page(kind, kind.request_model(**request), solved, "It ran out of memory.")
+    assert "It ran out of memory." in html
+    assert "Still running" not in html
+
+
 def test_an_infeasible_solution_lists_its_conflict():
     conflict = [{"code": "too_many", "message": "Four flights want two gates."}]
     html = page_of("gate", gate()[0], None, status="infeasible", conflict=conflict)

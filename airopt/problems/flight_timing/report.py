@@ -15,7 +15,7 @@ from airopt.reports.timeline import axis_over, backdrop, grouped
 
 LEGEND: Mapping[BarTone, str] = {"main": "Departure", "light": "Arrival", "amber": "Moved"}
 # A longer series leaves out the windows that hold no flight.
-_MOST_EMPTY_WINDOWS = 20_000
+_MOST_EMPTY_WINDOWS = 50_000
 
 
 class TimingPicture(Picture[FlightTimingProblem, FlightTimingPlan, FlightTimingKpis]):

@@ -44,7 +44,7 @@ class Clock {
 
   // The two lines of a ruler: dates, and times of day where there is room for them.
   ruler(from, to, scale) {
-    const days = [1, 2, 7, 14, 28, 91, 364].find((count) => count * DAY * scale >= 46) ?? 3640;
+    const days = [1, 2, 7, 14, 28, 91, 364].find((count) => count * DAY * scale >= 52) ?? 3640;
     const step = TICK_MINUTES.find((minutes) => minutes * scale >= 44);
     const starts = this.ticks(from - days * DAY - 60, to + days * DAY + 60, days * DAY);
     return {

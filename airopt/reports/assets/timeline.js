@@ -30,6 +30,8 @@ class Timeline {
     this.sheet.style.setProperty("--labels", `${this.labels}px`);
     // An opening view only a little too small is better whole than scrolled.
     sharedView ??= { from: this.start, scale: this.fitted() < readable / 3 ? readable : 0 };
+    this.extent = html("span", "extent");
+    card.querySelector(".tools").prepend(this.extent);
     addZoom(card, this.scroller, (...how) => this.zoom(...how), () => this.share(this.start, 0));
     this.scroller.addEventListener("scroll", () => this.scrolled(), { passive: true });
     onWidthChange(this.scroller, () => this.show(sharedView));
@@ -75,6 +77,7 @@ class Timeline {
     const allowed = this.allowed(scale);
     if (allowed !== this.scale) this.drawn = null;
     this.scale = allowed;
+    this.extent.textContent = partInView(this.room / allowed, this.end - this.start);
     placed(this.sheet, { width: Math.floor(this.x(this.end) + 1e-6) });
     this.scroller.scrollLeft = (from - this.start) * this.scale;
     this.left = this.scroller.scrollLeft;
@@ -133,4 +136,11 @@ class Timeline {
     const times = [["Time", this.clock.span(start, end)], ["Length", duration(end - start)]];
     return withTip(element, () => [name, [...times, ...Object.entries(details)]]);
   }
+}
+
+// Some browsers hide their scroll bars, and then nothing else says that there is more.
+function partInView(minutes, whole) {
+  if (minutes >= whole * 0.999) return "";
+  const rough = (each) => (each < 2 * DAY ? `${+(each / 60).toFixed(1)} h` : `${+(each / DAY).toFixed(1)} days`);
+  return `${rough(minutes)} of ${rough(whole)} in view`;
 }
