@@ -1,6 +1,7 @@
 """The report of a request and a solution that come from a caller, and may not belong together."""
 
 from collections.abc import Mapping
+from itertools import chain
 from typing import Any
 
 from pydantic import BaseModel, ValidationError
@@ -36,7 +37,8 @@ def _read_solution(kind: AnyKind, solution: object) -> Solution[Any, Any]:
             fault(each["loc"], f"This is not a {kind.name} solution: {each['msg']}.")
             for each in error.errors()[:MAX_FAULTS]
         ) from None
-    if unknown := {each.name for each in solved.objectives} - {m.name for m in kind.measures}:
+    readings = chain(solved.objectives, *(point.objectives for point in solved.front))
+    if unknown := {each.name for each in readings} - {each.name for each in kind.measures}:
         raise InputError([fault(("objectives",), f"{min(unknown)!r:.80} is not an objective.")])
     return solved
 

@@ -54,7 +54,9 @@ def _plans(kind: AnyKind, picture: AnyPicture, solution: Solution[Any, Any]) -> 
     room = MAX_PICTURE_CHARACTERS
     plans: list[FrontPoint[Any, Any] | Solution[Any, Any]] = [solution]
     if solution.front:
-        plans = [*solution.front]
+        # The solution's own KPIs are those of rank 1, with the solver's comparisons added.
+        best, *others = solution.front
+        plans = [best.model_copy(update={"kpis": solution.kpis or best.kpis}), *others]
     for shown in plans:
         html = _render(
             "plan.html",
