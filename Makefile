@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: install demo serve test lint format openapi bench lock
+.PHONY: install demo serve test lint format openapi client bench lock
 
 install: $(INSTALLED)
 
@@ -35,6 +35,14 @@ format: $(INSTALLED)
 
 openapi: $(INSTALLED)
 	$(BIN)/airopt openapi > openapi/openapi.json
+
+# The TypeScript types need Node.js.
+client: $(INSTALLED)
+	mkdir -p build
+	PATH="$(CURDIR)/$(BIN):$$PATH" openapi-python-client generate --fail-on-warning --overwrite \
+		--path openapi/openapi.json --config openapi/python-client.yaml --output-path build/python-client
+	npx --yes openapi-typescript@7.13.0 openapi/openapi.json --default-non-nullable=false --output build/airopt.d.ts
+	npx --yes --package typescript@5 --call 'tsc --noEmit --strict --lib es2020 build/airopt.d.ts'
 
 bench: $(INSTALLED)
 	$(BIN)/python -m benchmarks $(if $(DATA),--data "$(DATA)") $(ARGS)

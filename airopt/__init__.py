@@ -1,6 +1,6 @@
 """Airline planning. The names below, and each kind's own `__all__`, are the public API."""
 
-from airopt.api import check, example, solve
+from airopt.api import check, example, report, solve
 from airopt.documents.faults import Fault, InputError
 from airopt.documents.request import Objective, Options, Request, Term
 from airopt.documents.solution import CheckResult, Solution
@@ -20,5 +20,6 @@ __all__ = [
     "__version__",
     "check",
     "example",
+    "report",
     "solve",
 ]

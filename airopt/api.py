@@ -13,6 +13,7 @@ from airopt.documents.request import PlanT, ProblemT, Request
 from airopt.documents.solution import CheckResult, KpisT, Solution
 from airopt.documents.validation import parse_check_request, parse_request
 from airopt.problems.catalog import kind_named
+from airopt.reports import html_report
 from airopt.solving.runner import run_request
 
 Json = Mapping[str, Any]
@@ -73,6 +74,13 @@ def check(
     kind = _kind(kind)
     data = {"problem": problem, "plan": plan, "reference_plan": reference_plan}
     return judge(kind, parse_check_request(kind, data))
+
+
+def report(
+    kind: str | AnyKind, request: Request[Any, Any] | Json, solution: Solution[Any, Any] | Json
+) -> str:
+    """One self-contained HTML page that shows a solution."""
+    return html_report(_kind(kind), request, solution)
 
 
 def example(kind: str | AnyKind, name: str | None = None) -> dict[str, Any]:

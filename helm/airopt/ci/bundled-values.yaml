@@ -1,0 +1,2 @@
+auth:
+  apiKeys: {planning: example-key}

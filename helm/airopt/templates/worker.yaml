@@ -1,0 +1,14 @@
+{{ include "airopt.deployment" (list . "worker") }}
+            - name: AIROPT_THREADS
+              valueFrom:
+                resourceFieldRef:
+                  resource: {{ if dig "limits" "cpu" "" .Values.worker.resources }}limits{{ else }}requests{{ end }}.cpu
+                  divisor: "1"
+          startupProbe:
+            exec: {command: [airopt, worker-alive]}
+            timeoutSeconds: 10
+            failureThreshold: 18
+          livenessProbe:
+            exec: {command: [airopt, worker-alive]}
+            periodSeconds: 30
+            timeoutSeconds: 20
