@@ -29,7 +29,9 @@ def routed_app(**options: Any) -> FastAPI:
         swagger_ui_parameters={"validatorUrl": None, "defaultModelsExpandDepth": 0},
         **options,
     )
-    # Routes are tried in order, and status polls are most of the traffic.
+    # Status polls are most of the traffic, so they are tried first and skip FastAPI's layers.
+    # The same function in `jobs.router` supplies their description.
+    app.router.add_route("/v1/jobs/{id}", jobs.get_job, ["GET"], include_in_schema=False)
     shared = (jobs.router, report.router, health.router)
     for router in (*shared, *map(kinds.router_for, KINDS.values())):
         app.include_router(router)

@@ -23,7 +23,8 @@ log = logging.getLogger(__name__)
 
 _WATCH_SECONDS = 0.1
 _CANCEL_GRACE_SECONDS = 2.0
-_LOADING_SECONDS = 900.0  # far above a cold compile: only a hung process takes this long
+# Compiling may take as long as it needs, but a process that uses no CPU at all has hung.
+_STALLED_SECONDS = 10.0
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,8 @@ class Attempt:
         self._unsaved: Result | None = None
         self._best = claim.best_solution
         self._started: float | None = None
-        self._overdue_at = time.monotonic() + _LOADING_SECONDS
+        self._overdue_at = time.monotonic() + _STALLED_SECONDS
+        self._cpu_seconds = 0.0
         self._kill_at = math.inf  # set once the solver has been asked to stop
 
     def run(self, shutting_down: Callable[[], bool]) -> Result | Unfinished:
@@ -115,6 +117,8 @@ class Attempt:
 
     def _enforce_limits(self) -> Result | Unfinished | None:
         now = time.monotonic()
+        if self._started is None and (used := self._solver.cpu_seconds) > self._cpu_seconds:
+            self._cpu_seconds, self._overdue_at = used, now + _STALLED_SECONDS
         ending: Result | Unfinished
         if now >= self._kill_at:
             ending = Unfinished("shutdown")
@@ -124,7 +128,7 @@ class Attempt:
         elif now < self._overdue_at:
             return None
         elif self._started is None:
-            ending = Unfinished("crash", f"The solver did not load in {_LOADING_SECONDS:.0f} s.")
+            ending = Unfinished("crash", "The solver process hung before it began to solve.")
         else:
             ending = self._overrun(now - self._started)
         log.warning("solver killed", extra={"job_id": self._claim.job_id})

@@ -24,6 +24,8 @@ class Broker:
             os.environ.pop(f"CELERY_{name}", None)
         self.app = Celery("airopt", set_as_current=False)
         self.app.conf.update(_configuration(connection_arguments(settings)))
+        # Celery sets these up on first use, which the first job should not wait for.
+        _ = self.app.tasks, self.app.backend, self.app.producer_pool
 
     def send(self, job_id: str, *, first: bool = False) -> None:
         """Never fails: the job is already stored, and recovery sends what was not sent."""

@@ -1,10 +1,12 @@
 """Routes for a job of any kind."""
 
+from contextlib import suppress
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated
 
 from fastapi import APIRouter, Path, Query, Request, Response
 
+from airopt.documents.faults import InputError, fault
 from airopt.problems.catalog import KINDS
 from airopt_service.backend import backend_of, find_job, find_solution, no_such_job
 from airopt_service.errors import documented
@@ -22,18 +24,38 @@ else:
 # How long the solver gets to hand in its very last plan. It keeps a cancel under a second.
 _CANCEL_SECONDS = 0.7
 _THE_JOB = {200: json_of(Job, "The job."), **documented(404)}
+# `get_job` reads its own parameters, since `app.py` serves it as a plain Starlette route.
+_POLL_PARAMETERS = [
+    {
+        "name": "id",
+        "in": "path",
+        "required": True,
+        "description": "The job's id.",
+        "schema": {"type": "string"},
+    },
+    {
+        "name": "wait",
+        "in": "query",
+        "required": False,
+        "description": "Seconds to wait for the job's end; more than 60 counts as 60.",
+        "schema": {"type": "number", "minimum": 0, "default": 0},
+    },
+]
 
 
-@router.get("/{id}", responses=_THE_JOB)
-async def get_job(
-    request: Request,
-    job_id: JobId,
-    wait: Annotated[
-        float, Query(ge=0, description="Seconds to wait for the job's end; more than 60 is 60.")
-    ] = 0,
-) -> Response:
+@router.get("/{id}", responses=_THE_JOB, openapi_extra={"parameters": _POLL_PARAMETERS})
+async def get_job(request: Request) -> Response:
     """The job's state and progress. With `wait`, the answer comes as soon as the job ends."""
-    return reply(await find_job(request, job_id, min(wait, 60)))
+    return reply(await find_job(request, request.path_params["id"], _wait_seconds(request)))
+
+
+def _wait_seconds(request: Request) -> float:
+    if not request.scope["query_string"]:
+        return 0
+    with suppress(ValueError):
+        if (seconds := float(request.query_params.get("wait", 0))) >= 0:
+            return min(seconds, 60)
+    raise InputError([fault((), "The query parameter 'wait' must be 0 or more seconds.")])
 
 
 @router.get(

@@ -50,6 +50,13 @@ class SolverProcess:
         except psutil.Error:
             return 0
 
+    @property
+    def cpu_seconds(self) -> float:
+        try:
+            return sum(psutil.Process(self.child.pid).cpu_times()[:2])
+        except psutil.Error:
+            return 0
+
     def kill(self) -> int:
         self._orders.put(None)
         return self.child.end()

@@ -70,8 +70,8 @@ def connection_arguments(settings: WorkerSettings) -> dict[str, Any]:
 def _client_arguments(settings: WorkerSettings) -> dict[str, Any]:
     return {
         **connection_arguments(settings),
-        "socket_timeout": TIMEOUT_SECONDS,
         "socket_connect_timeout": TIMEOUT_SECONDS,
+        "socket_keepalive": True,
         "protocol": 2,
     }
 
@@ -79,9 +79,12 @@ def _client_arguments(settings: WorkerSettings) -> dict[str, Any]:
 def connect(settings: WorkerSettings) -> redis.Redis:
     # One retry replaces a connection that a restart broke. Every script is safe to repeat.
     retry = Retry(NoBackoff(), 1, (redis.ConnectionError,))
-    return redis.Redis(**_client_arguments(settings), retry=retry)
+    return redis.Redis(**_client_arguments(settings), retry=retry, socket_timeout=TIMEOUT_SECONDS)
 
 
 def connect_async(settings: WorkerSettings) -> redis.asyncio.Redis:
+    """Its callers set their own deadlines: the client's would add a task to every call."""
     retry = redis.asyncio.retry.Retry(NoBackoff(), 1, (redis.ConnectionError,))
-    return redis.asyncio.Redis(**_client_arguments(settings), retry=retry, max_connections=4096)
+    return redis.asyncio.Redis(
+        **_client_arguments(settings), retry=retry, socket_timeout=None, max_connections=4096
+    )

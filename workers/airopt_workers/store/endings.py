@@ -26,11 +26,8 @@ class Endings:
             with suppress(redis.RedisError, OSError):
                 async with self._client.pubsub() as subscription:
                     await subscription.subscribe(ENDED_CHANNEL)
-                    while True:
-                        notice = await subscription.get_message(timeout=30)
-                        if notice is None:
-                            await subscription.ping()
-                        elif notice["type"] == "message":
+                    async for notice in subscription.listen():
+                        if notice["type"] == "message":
                             self._wake(notice["data"].decode(errors="replace"))
             await asyncio.sleep(0.5)
 

@@ -10,6 +10,7 @@ from airopt_workers.job import JobProgress
 from airopt_workers.settings import WorkerSettings
 from airopt_workers.store.connection import connect
 from airopt_workers.store.layout import BACK_LIST, FRONT_LIST, script
+from airopt_workers.store.packing import pack, unpack
 from airopt_workers.store.records import record_of
 from airopt_workers.store.totals import observations
 
@@ -58,9 +59,9 @@ class Leases:
             kind=record["kind"],
             attempt=int(record["attempts"]),
             request_id=record["request_id"],
-            request=found[1] or b"",
+            request=unpack(found[1]) if found[1] else b"",
             time_limit_seconds=left,
-            best_solution=found[2],
+            best_solution=unpack(found[2]) if found[2] else None,
         )
 
     def renew(self, claim: Claim) -> Standing:
@@ -70,14 +71,15 @@ class Leases:
     def save(self, claim: Claim, solution: bytes, progress: JobProgress) -> bool:
         summary = progress.model_dump_json()
         return bool(
-            self._run("save", claim.job_id, claim.holder, solution, summary, progress.seconds)
+            self._run("save", claim.job_id, claim.holder, pack(solution), summary, progress.seconds)
         )
 
     def finish(self, claim: Claim, solution: bytes, progress: JobProgress) -> str | None:
         """The job's new state, or None if the lease was lost."""
         state = self._run(
             "finish",
-            *(claim.job_id, claim.holder, solution, progress.model_dump_json(), progress.status),
+            *(claim.job_id, claim.holder, pack(solution)),
+            *(progress.model_dump_json(), progress.status),
             json.dumps(observations(claim.kind, progress)),
         )
         return state.decode() if state else None

@@ -1,27 +1,22 @@
 """Reads a stored record."""
 
-from collections.abc import Sequence
 from datetime import UTC, datetime
+
+from pydantic_core import from_json
 
 from airopt_workers.job import Job, JobProgress
 from airopt_workers.store.layout import FORMAT
 
 Record = dict[str, str]
 
-# What `job_of` reads, so that a poll fetches no more.
-SHOWN_FIELDS = (
-    *("format", "tenant", "id", "kind", "state", "attempts", "progress", "error"),
-    *("created_ms", "started_ms", "finished_ms", "expires_ms"),
-)
-
 
 class UnknownFormatError(Exception):
     """The job was stored by a release with another format."""
 
 
-def record_of(flat: Sequence[bytes]) -> Record:
-    texts = [each.decode() for each in flat]
-    return dict(zip(texts[::2], texts[1::2], strict=True))
+def record_of(encoded: bytes) -> Record:
+    record: Record = from_json(encoded)
+    return record
 
 
 def is_readable(record: Record) -> bool:

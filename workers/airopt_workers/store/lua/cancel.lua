@@ -1,7 +1,7 @@
 #!lua flags=allow-oom
 local id, tenant, at_once = unpack(ARGV)
 local job = owned(id, tenant)
-if not job then return {} end
+if not job then return false end
 if job.format == FORMAT then
   if job.state == 'queued' or (job.state == 'running' and at_once == '1') then
     conclude_cancelled(job)
@@ -9,4 +9,4 @@ if job.format == FORMAT then
     write(job, 'cancel', 1)
   end
 end
-return redis.call('HGETALL', key('job', id))
+return encoded(read(id))

@@ -14,7 +14,7 @@ elseif job.holder ~= holder then
   return false
 end
 return {
-  redis.call('HGETALL', key('job', id)),
+  encoded(read(id)),
   redis.call('GET', key('request', id)),
   redis.call('GET', key('solution', id)),
 }

@@ -6,8 +6,8 @@ repeat
   local found = redis.call('ZRANGE', name, below, '-inf', 'BYSCORE', 'REV', 'LIMIT', 0, size,
     'WITHSCORES')
   for i = 1, #found, 2 do
-    local record = redis.call('HGETALL', key('job', found[i]))
-    if #record > 0 then records[#records + 1] = record end
+    local record = encoded(read(found[i]))
+    if record then records[#records + 1] = record end
     below = '(' .. found[i + 1]
   end
 until #found == 0 or #records >= tonumber(size)

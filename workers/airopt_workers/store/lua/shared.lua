@@ -1,6 +1,6 @@
 -- Keys, each after PREFIX:
 --   job:ID                      hash: the record
---   request:ID, solution:ID     the two documents, as JSON
+--   request:ID, solution:ID     the two documents, as JSON packed by zlib
 --   once:TENANT:DIGEST          the id of the job that an Idempotency-Key made
 --   index:TENANT:KIND:STATE     ids by sequence number; KIND and STATE may be "*"
 --   queued                      ids by the time at which they began to wait
@@ -22,6 +22,11 @@ local function read(id)
   local flat, job = redis.call('HGETALL', key('job', id)), {}
   for i = 1, #flat, 2 do job[flat[i]] = flat[i + 1] end
   return job.id and job or nil
+end
+
+-- A record as one JSON string, which a client reads far faster than a list of fields.
+local function encoded(job)
+  return job and cjson.encode(job) or false
 end
 
 local function write(job, ...)
@@ -78,19 +83,7 @@ local function conclude(job, state, outcome)
   redis.call('PUBLISH', key('ended'), job.id)
 end
 
--- Makes the best solution so far the final one. Only kind and status precede stop_reason.
-local function stamp(job, stop_reason)
-  local document, open = redis.call('GET', key('solution', job.id)), '"stop_reason":null'
-  local at = document and document:sub(1, 200):find(open, 1, true)
-  if at then
-    local closed = '"stop_reason":"' .. stop_reason .. '"'
-    document = document:sub(1, at - 1) .. closed .. document:sub(at + #open)
-    redis.call('SET', key('solution', job.id), document)
-  end
-end
-
 local function conclude_cancelled(job)
-  stamp(job, 'cancelled')
   conclude(job, 'cancelled', 'cancelled')
 end
 

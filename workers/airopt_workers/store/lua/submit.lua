@@ -3,7 +3,7 @@ local id, tenant, kind, request, time_limit, keep_ms, max_queued, request_id, di
   unpack(ARGV)
 
 local function answer(verdict, job_id)
-  return {verdict, redis.call('HGETALL', key('job', job_id))}
+  return {verdict, encoded(read(job_id))}
 end
 
 if read(id) then return answer('created', id) end
@@ -14,7 +14,7 @@ if earlier then
   return answer(earlier.fingerprint == fingerprint and 'repeated' or 'conflict', earlier.id)
 end
 if redis.call('ZCARD', key('index', tenant, '*', 'queued')) >= tonumber(max_queued) then
-  return {'too_many', {}}
+  return {'too_many', false}
 end
 if not has_room(#request) then return redis.error_reply('OOM Redis is nearly full') end
 

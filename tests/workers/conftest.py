@@ -1,0 +1,48 @@
+import asyncio
+
+import pytest
+
+from airopt_workers.settings import WorkerSettings
+from airopt_workers.store.connection import connect_async
+from airopt_workers.store.jobs import JobStore, Submission
+from airopt_workers.store.leases import Leases
+from tests.service.stack import Stack
+
+
+class Store:
+    """Both sides of the store on a real server, with the API's side made synchronous."""
+
+    def __init__(self, stack, runner):
+        self.redis, self.run = stack.redis, runner.run
+        self.settings = WorkerSettings(redis_url=stack.settings["redis_url"], lease_seconds=600)
+        self.client = connect_async(self.settings)
+        self.jobs = JobStore(self.client, keep_seconds=600, max_queued=100)
+        self.leases = Leases(self.settings)
+
+    def submit(self, tenant="t", kind="k", **fields):
+        return self.run(self.jobs.submit(Submission(tenant, kind, b"{}", 40, **fields)))[1]
+
+    def get(self, job):
+        return self.run(self.jobs.get("t", job.id))
+
+    def claim(self, job):
+        return self.leases.claim(job.id, ["k"])
+
+    def backdate(self, index, job):
+        """As if the job's entry in `leases` or `queued` dated from long ago."""
+        self.redis.zadd(f"airopt:{index}", {job.id: 1}, xx=True)
+
+
+@pytest.fixture(scope="session")
+def _server(tmp_path_factory):
+    with Stack(tmp_path_factory.mktemp("store")) as stack:
+        yield stack
+
+
+@pytest.fixture
+def store(_server):
+    _server.redis.flushall()
+    with asyncio.Runner() as runner:
+        made = Store(_server, runner)
+        yield made
+        runner.run(made.client.aclose())

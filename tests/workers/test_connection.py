@@ -1,0 +1,69 @@
+import shutil
+import socket
+import subprocess
+from urllib.parse import quote
+
+import pytest
+from pydantic import ValidationError
+
+from airopt_workers.processes import Tethered
+from airopt_workers.settings import WorkerSettings
+from airopt_workers.store.connection import connect, connection_arguments
+from tests.service.requests import trivial
+from tests.service.stack import Stack, eventually
+
+PASSWORD = "s3cret/with@odd:#;%characters"
+
+
+@pytest.mark.parametrize(
+    "url", ["http://:s3cret@localhost", "redis://:s3cret/x@localhost", "redis://:s3cret@a/zero"]
+)
+def test_a_bad_url_is_refused_without_being_quoted(url):
+    with pytest.raises(ValidationError) as refusal:
+        WorkerSettings(redis_url=url)
+    assert "s3cret" not in str(refusal.value)
+
+
+def test_the_password_may_be_given_apart_and_tls_verifies_by_default():
+    settings = WorkerSettings(redis_url="rediss://me@localhost/2", redis_password=PASSWORD)
+    found = connection_arguments(settings)
+    assert (found["username"], found["password"], found["db"]) == ("me", PASSWORD, 2)
+    assert (found["ssl_cert_reqs"], found["ssl_check_hostname"]) == ("required", True)
+    assert PASSWORD not in repr(settings)
+
+
+@pytest.fixture
+def tls_url(tmp_path):
+    if not (shutil.which("redis-server") and shutil.which("openssl")):
+        pytest.skip("TLS needs redis-server and openssl")
+    subprocess.run(
+        "openssl req -x509 -newkey rsa:2048 -nodes -keyout key.pem -out cert.pem -days 1 "  # noqa: SIM905
+        "-subj /CN=localhost -addext subjectAltName=IP:127.0.0.1".split(),
+        cwd=tmp_path,
+        check=True,
+        capture_output=True,
+    )
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    options = f"--port 0 --bind 127.0.0.1 --tls-port {port} --tls-auth-clients no "
+    options += f"--tls-cert-file cert.pem --tls-key-file key.pem --requirepass {PASSWORD}"
+    server = Tethered(["redis-server", *options.split()], cwd=tmp_path, stdout=subprocess.DEVNULL)
+    try:
+        login = quote(PASSWORD, safe="")
+        url = f"rediss://:{login}@127.0.0.1:{port}/3?ssl_ca_certs={tmp_path}/cert.pem"
+        eventually(connect(WorkerSettings(redis_url=url)).ping)
+        yield url, server
+    finally:
+        server.end()
+
+
+def test_store_and_broker_use_tls_and_a_password_that_is_never_logged(tls_url, tmp_path):
+    url, server = tls_url
+    with Stack(tmp_path, redis_url=url, log_level="debug") as stack:
+        api, worker = stack.start_api(), stack.start_worker()
+        assert stack.http.ended(stack.http.submit(trivial()))["state"] == "completed"
+        assert not api.events("job not enqueued yet")
+        server.end()
+        eventually(lambda: worker.events(logger="celery.worker.consumer.consumer"))
+        assert stack.http.get("/readyz").status_code == 503
+        assert not any("s3cret" in each.log_file.read_text() for each in (api, worker))
