@@ -73,8 +73,7 @@ def _place(context: Context, path: tuple[str, ...], rows: Iterable[tuple[Origin,
 
 def _add_schedules(context: Context, files: list[File]) -> None:
     flights_of = context.layout.declared.from_ssim
-    if flights_of is None:
-        raise refusal(f"{files[0].label} is an SSIM schedule, which this kind does not read.")
+    assert flights_of
     schedule = Schedule(context.options, context.column_map.aircraft_types, context.findings)
     for file in files:
         schedule.add(file.label, decode(file.label, file.data, "latin-1"))

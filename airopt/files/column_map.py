@@ -64,7 +64,9 @@ class MappedTable(Document):
     ] = Field(default_factory=dict, description="By the header that the template has.")
     ignore: Texts = Field(default_factory=list, description="Columns to leave out unremarked.")
     only: dict[str, Texts] = Field(
-        default_factory=dict, description="Keeps the rows with one of these values in a column."
+        default_factory=dict,
+        max_length=20,
+        description="Keeps the rows with one of these values in a column.",
     )
     options: ImportOptions = Field(
         default_factory=ImportOptions, description="`date_order`, `decimal` and `date` of it alone."

@@ -1,7 +1,7 @@
 """Finds a sheet's header row, and binds its columns to a table's fields."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime, time
 from operator import methodcaller
@@ -112,7 +112,7 @@ def header_score(names: Names, mapped: MappedTable) -> Score:
 def bind(
     header: Header, table: Table, names: Names, mapped: MappedTable, findings: Findings
 ) -> list[Binding]:
-    bound = {each.target: each for each in _mapped(header, table, names, mapped, findings)}
+    bound = _mapped(header, table, names, mapped, findings)
     from_map = set(bound)
     spoken_for = {fold(name) for each in mapped.columns.values() for name in each.column}
     spoken_for |= {fold(name) for name in mapped.ignore}
@@ -167,15 +167,21 @@ def _account_for(
 
 def _mapped(
     header: Header, table: Table, names: Names, mapped: MappedTable, findings: Findings
-) -> Iterator[Binding]:
+) -> dict[Target, Binding]:
+    bound: dict[Target, Binding] = {}
     for name, source in mapped.columns.items():
         if not (found := names.find(name)):
             hint = suggestion(name, (column.name for column in table.columns))
             findings.refuse("The column map", f"{name!r:.60} is not a field of {table.name}.{hint}")
-            continue
-        indexes = [i for each in source.column if (i := header.index_of(each)) is not None]
-        label = " and ".join(map(header.label, indexes)) or f"the column map's {name:.60}"
-        yield Binding(found[0], label, _cell_from(indexes, source))
+        elif found[0] in bound:
+            findings.refuse(
+                "The column map", f"{name!r:.60} gives the same field as another entry."
+            )
+        else:
+            indexes = [i for each in source.column if (i := header.index_of(each)) is not None]
+            label = " and ".join(map(header.label, indexes)) or f"the column map's {name:.60}"
+            bound[found[0]] = Binding(found[0], label, _cell_from(indexes, source))
+    return bound
 
 
 def comparable(cell: Cell | None) -> str:

@@ -1,8 +1,10 @@
 """From a planner's files to a validated request, with every fault placed in its file."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any, TypeVar
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
 
+from airopt.documents.base import Note
 from airopt.documents.faults import Fault, InputError
 from airopt.documents.json_text import read_json
 from airopt.documents.kind import AnyKind, Kind
@@ -22,8 +24,7 @@ from airopt.files.sheet import Source
 from airopt.files.sources import File, Sorted
 from airopt.files.text import fold, listed
 
-ParsedT = TypeVar("ParsedT")
-
+_INCOMPLETE = "incomplete"
 _SOLVING_FIELDS = ("objective", "options", "initial_plan")
 
 
@@ -58,41 +59,47 @@ class Reading:
             self._read_plan(role, Sorted(allowance, findings).add(plan_files))
         findings.stop_if_refused()
         unwanted = _SOLVING_FIELDS if to_check else ()
-        self._data = {n: v for n, v in self._context.request.items() if n not in unwanted}
+        self.data = {n: v for n, v in self._context.request.items() if n not in unwanted}
+        self.warnings = findings.warnings
+        self._attach(self.warnings)
 
-    @property
-    def data(self) -> Record:
-        warnings = [each.model_dump() for each in self._context.findings.warnings]
-        earlier = self._data.get("warnings")
-        kept = earlier[:90] if isinstance(earlier, list) else []
-        return self._data | {"warnings": kept + warnings} if warnings else self._data
+    def _attach(self, warnings: list[Note]) -> None:
+        earlier = self.data.get("warnings") or []
+        if isinstance(earlier, list) and (earlier or warnings):
+            # Validation is about to say again whether the request is still incomplete.
+            kept = [each for each in earlier if value_at(each, ("code",)) != _INCOMPLETE]
+            self.data["warnings"] = kept + [each.model_dump() for each in warnings]
 
     def request(self, kind: Kind[ProblemT, PlanT, Any]) -> Request[ProblemT, PlanT]:
-        return self._located(lambda: parse_request(kind, self.data, self._limits.tables))
+        with self.placing_faults():
+            return parse_request(kind, self.data, self._limits.tables)
 
     def check_request(self, kind: Kind[ProblemT, PlanT, Any]) -> CheckRequest[ProblemT, PlanT]:
-        return self._located(lambda: parse_check_request(kind, self.data, self._limits.tables))
+        with self.placing_faults():
+            return parse_check_request(kind, self.data, self._limits.tables)
 
     def imported(self) -> Record:
-        """The validated request. A schedule may lack whole tables, to be added to the result."""
-        findings = self._context.findings
+        """`data`, validated. A schedule may lack whole tables, which are added to the result."""
         try:
-            parse_request(self._kind, self.data, self._limits.tables)
+            self.request(self._kind)
         except InputError as error:
             if not self._has_schedule or not all(map(self._is_absent_table, error.faults)):
-                raise InputError(map(self._locate, error.faults)) from None
-            for each in error.faults:
-                findings.warn("incomplete", f"It cannot be solved as imported. {each.message}")
+                raise
+            message = f"It cannot be solved as imported. {error.faults[0].message}"
+            self.warnings.append(Note(code=_INCOMPLETE, message=message))
+            self._attach(self.warnings[-1:])
         return self.data
 
     def _is_absent_table(self, fault: Fault) -> bool:
         tables = (each for each in self._context.layout.tables if not each.parent)
-        absent = {each.path for each in tables if not value_at(self._data, each.path)}
+        absent = {each.path for each in tables if not value_at(self.data, each.path)}
         return path_of(fault.pointer) in absent
 
-    def _located(self, parse: Callable[[], ParsedT]) -> ParsedT:
+    @contextmanager
+    def placing_faults(self) -> Iterator[None]:
+        """Adds its file, row and column to each fault that is found in `data`."""
         try:
-            return parse()
+            yield
         except InputError as error:
             raise InputError(map(self._locate, error.faults)) from None
 
@@ -132,6 +139,8 @@ class Reading:
     ) -> Iterator[str]:
         """Tables that are needed and absent, and options that nothing would heed."""
         context, options = self._context, self._context.options
+        if given.schedules and not context.layout.declared.from_ssim:
+            yield f"{given.schedules[0].label} is an SSIM schedule, which this kind does not read."
         found = listed([each.name for each in sources]) or "nothing"
         for table in context.layout.tables if sources or not given.documents else ():
             supplied = table.name in matched or (table.name == "flights" and given.schedules)

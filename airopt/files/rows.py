@@ -12,7 +12,7 @@ from airopt.files.headers import Binding, Header, bind, comparable, header_score
 from airopt.files.layout import Column, Layout, Steps, Table, value_at
 from airopt.files.names import ROW_DATE, Ids, Names, Target
 from airopt.files.options import Allowance, ImportOptions
-from airopt.files.sheet import Cell, CellError, Cells, Source, shown
+from airopt.files.sheet import Broken, Cell, CellError, Cells, Source, shown
 from airopt.files.text import NONE, TOTAL, listed
 from airopt.files.values import Values, usable
 
@@ -75,7 +75,7 @@ def _refuse_headless(header: Header, table: Table, findings: Findings) -> None:
     if not header.cells:
         if table.required or table.path == ("plan",) or header.sheet.delimiter:
             findings.refuse(header.sheet.label, "It is empty: it has not even a header.")
-    elif "?" not in header.texts:
+    elif not any(isinstance(cell, Broken) for cell in header.cells.values()):
         findings.refuse(
             header.sheet.label,
             f"No row holds the headers of {table.name} "

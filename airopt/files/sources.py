@@ -27,6 +27,8 @@ class File:
     data: bytes
     # It only lay in a folder or an archive with the others, and may have nothing to do with them.
     incidental: bool = False
+    # The table that a CSV file holds, where that is not its name.
+    table: str | None = None
 
     @property
     def label(self) -> str:
@@ -132,7 +134,7 @@ class Sorted:
     def sources(self, code_page: str | None) -> list[Source]:
         return self._sheets + [
             Source(
-                PurePosixPath(_base_name(file.name)).stem,
+                file.table or PurePosixPath(_base_name(file.name)).stem,
                 file.label,
                 partial(read_delimited, file.label, file.data, code_page, self.allowance),
             )

@@ -17,7 +17,7 @@ _BLANK = " \t\r\n\x0b\x0c\x1a\xa0\u2007\u2009\u202f\u3000" + _INVISIBLE
 _GUARDED = re.compile(f"'[{re.escape(FORMULA_STARTS)}0-9]")
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 _SEPARATORS = ",;\n\u060c\u061b\uff0c\u3001"
-_ITEM = re.compile(rf'\s*+("(?:[^"\\]|\\.)*+"\s*(?=[{_SEPARATORS}]|$)|[^{_SEPARATORS}]+)')
+_ITEM = re.compile(rf'\s*("(?:[^"\\]|\\.)*+"\s*(?=[{_SEPARATORS}]|$)|[^{_SEPARATORS}]+)')
 # A spreadsheet that splits at another mark than ours would find a formula after this one.
 _HIDDEN_FORMULA = re.compile(f';(?=[ "]*[{re.escape(FORMULA_STARTS)}])')
 _WORKBOOK_ESCAPE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")

@@ -52,6 +52,7 @@ def is_workbook(archive: Archive) -> bool:
 class Workbook:
     def __init__(self, archive: Archive) -> None:
         self.archive, self.epoch = archive, WINDOWS_EPOCH
+        self.awaits_calculation = False
         self._members = {each.filename.lower(): each for each in archive.members}
         self._main = self._part_of_type(self._links(""), "officeDocument") or "xl/workbook.xml"
         self._parts = self._links(self._main)
@@ -69,7 +70,12 @@ class Workbook:
             if attributes.get("date1904") in ("1", "true"):
                 self.epoch = _MAC_EPOCH
 
-        self.parse(self._main, {"sheet": add_sheet, "workbookPr": set_epoch})
+        def set_calculation(_: str, attributes: Attributes, __: str) -> None:
+            self.awaits_calculation = attributes.get("fullCalcOnLoad") in ("1", "true")
+
+        self.parse(
+            self._main, {"sheet": add_sheet, "workbookPr": set_epoch, "calcPr": set_calculation}
+        )
         return sources
 
     def _sheet(self, label: str, part: str, _: Score) -> Sheet:
@@ -238,6 +244,9 @@ class _SheetReader:
         if not value:
             calculated = type_ == "str" and value is not None
             return _UNCALCULATED if self._has_formula and not calculated else None
+        # Some libraries store 0 for every formula, and ask the spreadsheet to calculate on opening.
+        if self._has_formula and value == "0" and self._book.awaits_calculation:
+            return _UNCALCULATED
         if type_ == "n":
             style = int(attributes.get("s", 0))
             return self._number(value, self._formats[style] if style < len(self._formats) else "")
