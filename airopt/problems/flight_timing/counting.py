@@ -2,30 +2,40 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
 from airopt.documents.base import Note
 from airopt.documents.faults import suggestion
 from airopt.problems.flight_timing.instance import NONE, Instance, Reader
+from airopt.problems.flight_timing.matching import stranded
 from airopt.problems.flight_timing.narrowing import outside_curfews
 from airopt.problems.flight_timing.overload import Overload
 from airopt.problems.flight_timing.phrases import VERBS, WallClock, counted, limit_words, listed
-from airopt.problems.flight_timing.windows import GATES
+from airopt.problems.flight_timing.windows import GATES, Ints
+
+_MAX_SHORTFALLS = 10
 
 
 class Counting:
     def __init__(self, reader: Reader, instance: Instance) -> None:
         self.reader, self.problem, self.instance = reader, reader.problem, instance
         self.words = WallClock(reader.problem)
+        self._shared = {route.id for route in self.problem.routes if route.airline_flights}
 
-    def shortfalls(self) -> Iterator[Note]:
-        """Each of these is a conflict by itself. The search assumes that there are none."""
-        yield from self._flights_without_a_time()
-        yield from self._quotas_beyond_airlines()
-        yield from self._departures_without_an_aircraft()
-        yield from self._departures_beyond_the_fleet()
-        yield from self._routes_without_room()
+    def shortfalls(self) -> list[Note]:
+        """A few conflicts of one sort, each enough by itself. The search assumes there are none."""
+        for sort in (
+            self._flights_without_a_time,
+            self._quotas_beyond_airlines,
+            self._departures_without_an_aircraft,
+            self._departures_beyond_their_aircraft,
+            self._routes_without_room,
+        ):
+            if found := list(islice(sort(), _MAX_SHORTFALLS)):
+                return found
+        return []
 
     def _flights_without_a_time(self) -> Iterator[Note]:
         flights = self.instance.flights
@@ -43,7 +53,7 @@ class Counting:
             message = f"Flight {flight.id!r} must {self.words.duty(flight)}, but {cause}."
             yield Note(code="no_allowed_time", message=message, items=[flight.id])
 
-    def _most_trips(self) -> list[int]:
+    def _most_trips(self) -> Ints:
         """For each aircraft: its own limit, or the shortest trips that fit in the horizon."""
         fleet = self.instance.fleet
         shortest = np.full(fleet.max_flights.size, self.reader.slots)
@@ -52,7 +62,7 @@ class Counting:
         )
         fitting = (self.reader.slots - 1) // shortest + 1
         allowed = np.bincount(fleet.choices.items, minlength=shortest.size)
-        most: list[int] = np.minimum.reduce([fleet.max_flights, fitting, allowed]).tolist()
+        most: Ints = np.minimum.reduce([fleet.max_flights, fitting, allowed])
         return most
 
     def _quotas_beyond_airlines(self) -> Iterator[Note]:
@@ -61,7 +71,7 @@ class Counting:
         for route in problem.routes if problem.aircraft else ():
             quotas.update(route.airline_flights or {})
         fleets: dict[str, dict[str, int]] = defaultdict(dict)
-        for aircraft, most in zip(problem.aircraft, self._most_trips(), strict=True):
+        for aircraft, most in zip(problem.aircraft, self._most_trips().tolist(), strict=True):
             fleets[aircraft.airline or ""][aircraft.id] = most
         for airline, quota in quotas.items():
             fleet = fleets.get(airline, {})
@@ -78,7 +88,7 @@ class Counting:
         fleet = self.instance.fleet
         for row in np.flatnonzero((fleet.away > 0) & (np.diff(fleet.choices.starts) == 0)).tolist():
             flight = self.problem.flights[row]
-            shared = any(r.id == flight.route and r.airline_flights for r in self.problem.routes)
+            shared = flight.route in self._shared
             quota = f"belongs to no airline with a quota on route {flight.route!r}, or " * shared
             yield Note(
                 code="no_aircraft",
@@ -87,30 +97,43 @@ class Counting:
                 items=[flight.id],
             )
 
-    def _departures_beyond_the_fleet(self) -> Iterator[Note]:
-        departures, most = np.count_nonzero(self.instance.fleet.away), sum(self._most_trips())
-        if departures > most:
-            yield Note(
-                code="fleet",
-                message=f"There are {counted(departures, 'departure')}, and the aircraft can fly "
-                f"at most {most:,}.",
-                items=[each.id for each in self.problem.aircraft],
+    def _departures_beyond_their_aircraft(self) -> Iterator[Note]:
+        if not self.instance.fleet.away.any():
+            return
+        most = self._most_trips()
+        rows, fleet = stranded(self.instance.fleet, most)
+        if rows.size:
+            flights = [self.problem.flights[row].id for row in rows]
+            aircraft = [self.problem.aircraft[row].id for row in fleet]
+            by_quota = any(self.problem.flights[row].route in self._shared for row in rows)
+            message = (
+                f"{'Given the quotas, ' * by_quota}{counted(len(flights))} ({listed(flights)}) "
+                f"must be flown by aircraft {listed(aircraft)}, which can fly "
+                f"{most[fleet].sum():,} at most."
             )
+            yield Note(code="fleet", message=message, items=[*flights, *aircraft])
 
     def _routes_without_room(self) -> Iterator[Note]:
         flights, ties = self.instance.flights, self.instance.ties
+        open_slots = np.flatnonzero(self.instance.grid.open)
         for row, route in enumerate(self.problem.routes):
-            if (served := ties.route_flights.of(row)).size < 2:
+            if (served := ties.route_flights.of(row).tolist()) == []:
                 continue
             first, last = int(flights.first[served].min()), int(flights.last[served].max())
-            if 0 <= last - first < (served.size - 1) * ties.spacing[row]:
-                verb = self._verb(served.tolist())
-                room = (last - first) // ties.spacing[row] + 1
+            place, room = open_slots.searchsorted(first), 0
+            while room < len(served) and place < open_slots.size and open_slots[place] <= last:
+                place, room = (
+                    open_slots.searchsorted(open_slots[place] + ties.spacing[row]),
+                    room + 1,
+                )
+            if room < len(served):
+                verb = self._verb(served)
+                curfews = " outside curfews" * (not self.instance.grid.open[first : last + 1].all())
                 yield Note(
                     code="route_spacing",
-                    message=f"{counted(served.size)} of route {route.id!r} must {verb} "
+                    message=f"{counted(len(served))} of route {route.id!r} must {verb} "
                     f"{self._between(first, last + 1)}, and {route.min_spacing_minutes} minutes "
-                    f"apart there is room for {room}.",
+                    f"apart there is room for {room}{curfews}.",
                     items=[route.id, *(self.problem.flights[each].id for each in served)],
                 )
 

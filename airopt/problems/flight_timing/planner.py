@@ -1,8 +1,10 @@
 """Answers each goal with the cheapest method that settles it."""
 
 import math
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from functools import lru_cache
+from contextlib import contextmanager
+from functools import lru_cache, partial
 from threading import Event
 
 import numpy as np
@@ -14,6 +16,7 @@ from airopt.problems.flight_timing.instance import NONE, Reader, Schedule
 from airopt.problems.flight_timing.largest_move import LARGEST_MOVE, minimise_with_largest_move
 from airopt.problems.flight_timing.model.program import TooLargeError
 from airopt.problems.flight_timing.model.refinement import Refinement
+from airopt.problems.flight_timing.model.rosters import least_aircraft
 from airopt.problems.flight_timing.model.whole_search import WholeSearch
 from airopt.problems.flight_timing.narrowing import narrowed, with_slots
 from airopt.problems.flight_timing.overload import crowded_span
@@ -27,6 +30,9 @@ TimingRun = Run[FlightTimingProblem, FlightTimingPlan, FlightTimingKpis]
 TimingGoal = Goal[FlightTimingPlan]
 
 _MOVE_OBJECTIVES = {"displacement", "moved_flights", "changes"}
+_ANY_SCORE = 1e200
+_PAUSE_SECONDS = 0.2
+_MAX_ROSTER_CHOICES = 50_000
 _FEW_SWEEPS, _SOME_SWEEPS, _MANY_SWEEPS = 2, 50, 2000
 
 
@@ -41,6 +47,7 @@ class Planner:
         self.floors = lru_cache(8)(self._floors)
         self.whole = WholeSearch(self.reader.series, self.plan_of, run.options.seed)
         self._searches = 0
+        self._least_aircraft: float | None = None
 
     def _floors(self, largest_move: int | None) -> Floors | None:
         """Bounds for the instance in which no flight moves further; None if it has no plan."""
@@ -54,6 +61,9 @@ class Planner:
     def plan_of(self, schedule: Schedule) -> FlightTimingPlan:
         return plan_of(self.reader, self.instance, schedule, self.run.start_plan)
 
+    def slots_of(self, plan: FlightTimingPlan) -> Ints:
+        return self.reader.schedule(plan).slot
+
     def offer(self, schedule: Schedule) -> None:
         self.run.offer(self.plan_of(schedule))
 
@@ -65,11 +75,17 @@ class Planner:
             return
         cap = goal.caps.get(LARGEST_MOVE)
         floors = self.floors(None if cap is None else math.floor(cap + 1e-6))
-        if floors is None or any(floors.of(name) > cap + 1e-6 for name, cap in goal.caps.items()):
-            goal.prove(math.inf)
-            return
-        goal.prove(sum(weight * floors.of(name) for name, weight in goal.weights.items()))
-        Attempt(self, goal, floors).run()
+        prove_floors(goal, floors)
+        if floors:
+            Attempt(self, goal, floors).run()
+
+    def least_aircraft(self, budget: Budget) -> float:
+        """A bound that ignores times, so it is worked out once."""
+        if self._least_aircraft is None:
+            self._least_aircraft = 0.0
+            if self.instance.fleet.choices.items.size <= _MAX_ROSTER_CHOICES:
+                self._least_aircraft = max(least_aircraft(self.instance.fleet, budget), 0.0)
+        return self._least_aircraft
 
 
 class Attempt:
@@ -78,18 +94,21 @@ class Attempt:
     def __init__(self, planner: Planner, goal: TimingGoal, floors: Floors) -> None:
         self.planner, self.goal, self.floors = planner, goal, floors
         self.instance = floors.instance
+        # Aircraft, and spacing among flights that could be anywhere, are sequencing problems.
+        loose = (self.instance.ties.route != NONE) & ~self.instance.flights.has_request
+        self.sequencing = planner.has_aircraft or bool(loose.any())
 
     def run(self) -> None:
-        quick = (self._find_a_plan, self._count, self._search_at_length)
-        for step in (*quick, self._try_most_level, self._solve_spans, self._solve_whole):
+        quick = (self._find_a_plan, self._count, self._count_aircraft, self._search_a_while)
+        for step in (*quick, self._solve_exactly):
             if not self.goal.done:
                 step()
 
     def _incumbent(self) -> Schedule:
         """The best plan within the caps; failing that, any plan to repair."""
-        run, best = self.planner.run, self.goal.best
-        best = best or min(
-            run.archive.within({}), key=lambda c: self.goal.score(c.values), default=None
+        run, goal = self.planner.run, self.goal
+        best = goal.best or min(
+            run.archive.within({}), key=lambda each: goal.score(each.values), default=None
         )
         return self.planner.reader.schedule(best.plan if best else run.start_plan)
 
@@ -98,19 +117,19 @@ class Attempt:
         start: Schedule,
         budget: Budget,
         sweeps: float,
+        *,
         pinned: bool = False,
-        stop: Event | None = None,
+        enough: float = -math.inf,
     ) -> None:
-        """`pinned` keeps the start's times, and looks only for aircraft."""
+        """Stops at a score of `enough`. `pinned` keeps the start's times, to find aircraft."""
         goal = self.goal
         instance = with_slots(self.instance, start.slot, start.slot) if pinned else self.instance
         search = LocalSearch(instance, goal.weights, goal.caps, start, self.planner.next_seed())
         next_offer = 0.0
         while True:
-            search.advance(goal.bound)
-            over = budget.expired or search.sweeps >= sweeps or bool(stop and stop.is_set())
-            due = over or search.score <= goal.bound + 1e-6 or budget.elapsed >= next_offer
-            if due and search.score < goal.value - 1e-9:
+            search.advance(target := max(goal.bound, enough))
+            over = budget.expired or search.sweeps >= sweeps or search.score <= target + 1e-6
+            if (over or budget.elapsed >= next_offer) and search.score < goal.value - 1e-9:
                 started = budget.elapsed
                 self.planner.offer(search.best())
                 # Checking a plan costs as much as many sweeps, so not every gain is offered.
@@ -120,55 +139,90 @@ class Attempt:
 
     def _find_a_plan(self) -> None:
         if not self.goal.best:
-            self._search(self._incumbent(), self.goal.budget, _FEW_SWEEPS)
-
-    def _search_at_length(self) -> None:
-        """The span model is far better at moves, unless aircraft are involved."""
-        goal = self.goal
-        for_moves = _MOVE_OBJECTIVES & {*goal.weights, *goal.caps}
-        if self.planner.has_aircraft or not for_moves:
-            budget = goal.budget.part(
-                0.3, at_most=max(0.25, self.instance.flights.first.size / 100)
-            )
-            tangled = self.planner.has_aircraft or (self.instance.ties.route != NONE).any()
-            self._search(self._incumbent(), budget, _MANY_SWEEPS if tangled else _SOME_SWEEPS)
+            self._search(self._incumbent(), self.goal.budget, _SOME_SWEEPS, enough=_ANY_SCORE)
 
     def _count(self) -> None:
         if not self.goal.best and crowded_span(self.instance, self.goal.budget.part(0.2)):
             self.goal.prove(math.inf)
 
-    def _try_most_level(self) -> None:
-        """Whether imbalance can reach its floor is a far easier question than how near it gets."""
-        goal, floor = self.goal, self.floors.imbalance
-        if [*goal.weights] != ["imbalance"] or goal.bound > goal.weights["imbalance"] * floor:
-            return
-        level = self.planner.run.goal({}, {**goal.caps, "imbalance": floor}, goal.budget.part(0.3))
-        Attempt(self.planner, level, self.floors)._solve_spans()
-        if level.bound == math.inf:
-            # Moving a flight changes the imbalance by an even number.
-            goal.prove(goal.weights["imbalance"] * (floor + 2))
+    def _count_aircraft(self) -> None:
+        if self.planner.has_aircraft and "aircraft_used" in {*self.goal.weights, *self.goal.caps}:
+            self._bound_aircraft()
 
-    def _solve_spans(self) -> None:
-        """The local search goes on beside the model, on a second core."""
-        goal, planner, stop = self.goal, self.planner, Event()
-        budget = goal.budget.part(0.25 if planner.has_aircraft else 0.8)
-        refinement = Refinement(goal, self.floors, self._take_times, planner.run.options.seed)
+    def _bound_aircraft(self) -> None:
+        least = self.planner.least_aircraft(self.goal.budget.part(0.2, at_most=3))
+        if least == math.inf:
+            self.goal.prove(math.inf)
+        else:
+            self.floors.aircraft_used = max(self.floors.aircraft_used, math.ceil(least - 1e-4))
+            prove_floors(self.goal, self.floors)
+
+    def _search_a_while(self) -> None:
+        """Where moves count and nothing is sequenced, the span model is the quicker."""
+        goal = self.goal
+        if self.sequencing or not _MOVE_OBJECTIVES & {*goal.weights, *goal.caps}:
+            budget = goal.budget.part(
+                0.3, at_most=max(0.25, self.instance.flights.first.size / 100)
+            )
+            self._search(
+                self._incumbent(), budget, _MANY_SWEEPS if self.sequencing else _SOME_SWEEPS
+            )
+
+    def _solve_exactly(self) -> None:
+        if self.sequencing:
+            with self._meanwhile(self._relax_and_search):
+                self._solve_whole()
+        else:
+            with self._meanwhile(self._search_on):
+                self._solve_spans(self.goal.budget.part(0.8))
+            if not self.goal.done:
+                self._solve_whole()
+
+    @contextmanager
+    def _meanwhile(self, work: Callable[[Budget], None]) -> Iterator[None]:
+        """Runs the work in a second thread until the block ends."""
+        ended = Event()
+
+        def after_a_pause() -> None:
+            # Most goals are settled before a second method could add anything.
+            if not ended.wait(_PAUSE_SECONDS):
+                work(Budget(self.goal.budget.remaining, ended))
+
         with ThreadPoolExecutor(1) as pool:
-            beside = pool.submit(self._search_beside, budget, stop)
+            running = pool.submit(after_a_pause)
             try:
-                refinement.run(budget)
+                yield
             finally:
-                stop.set()
-            beside.result()
+                ended.set()
+            running.result()
 
-    def _search_beside(self, budget: Budget, stop: Event) -> None:
-        # Most models are solved before a search could add anything.
-        if self.planner.run.cores > 1 and not stop.wait(0.2):
-            self._search(self._incumbent(), budget, math.inf, stop=stop)
+    def _search_on(self, budget: Budget) -> None:
+        if not (budget.expired or self.goal.settled):
+            self._search(self._incumbent(), budget, math.inf)
 
-    def _take_times(self, slot: Ints, valid: bool) -> None:
+    def _relax_and_search(self, budget: Budget) -> None:
+        """Times without aircraft, and aircraft without times, give bounds that CP-SAT lacks."""
+        if self.planner.has_aircraft and not self.goal.best:
+            self._bound_aircraft()
+        if not self.goal.best or [*self.goal.weights] != ["aircraft_used"]:
+            self._solve_spans(budget.part(0.5))
+        self._search_on(budget)
+
+    def _solve_spans(self, budget: Budget) -> None:
+        goal, floor = self.goal, self.floors.imbalance if "imbalance" in self.goal.weights else 0
+        if [*goal.weights] == ["imbalance"] and goal.bound <= goal.weights["imbalance"] * floor:
+            # Whether imbalance can reach its floor is a far easier question than how near it gets.
+            level = self.planner.run.goal({}, {**goal.caps, "imbalance": floor}, budget.part(0.4))
+            Attempt(self.planner, level, self.floors)._solve_spans(level.budget)
+            if level.bound == math.inf:
+                # Moving a flight changes the imbalance by an even number.
+                goal.prove(goal.weights["imbalance"] * (floor + 2))
+        take_times, planner = partial(self._take_times, budget), self.planner
+        Refinement(goal, self.floors, take_times, planner.slots_of, planner.next_seed()).run(budget)
+
+    def _take_times(self, budget: Budget, slot: Ints, valid: bool) -> None:
         """Makes a plan of the span model's times, finding aircraft or mending them as needed."""
-        budget = self.goal.budget.part(0.2, at_most=1.0)
+        budget = budget.part(0.2, at_most=1.0)
         if not self.planner.has_aircraft:
             times = Schedule(slot, np.full(slot.size, NONE))
             if valid:
@@ -186,4 +240,11 @@ class Attempt:
         try:
             self.planner.whole.minimise(self.goal, self.floors, self._incumbent())
         except TooLargeError:
-            self._search(self._incumbent(), self.goal.budget, math.inf)
+            self._search_on(self.goal.budget)
+
+
+def prove_floors(goal: TimingGoal, floors: Floors | None) -> None:
+    if floors is None or any(floors.of(name) > cap + 1e-6 for name, cap in goal.caps.items()):
+        goal.prove(math.inf)
+    else:
+        goal.prove(sum(weight * floors.of(name) for name, weight in goal.weights.items()))

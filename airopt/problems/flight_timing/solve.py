@@ -1,7 +1,6 @@
 """Solves a flight-timing request."""
 
 import math
-from itertools import islice
 
 from airopt.documents.base import Note
 from airopt.documents.validation import parse_request
@@ -16,7 +15,6 @@ from airopt.solving.goal import Optimiser
 from airopt.solving.run import Run
 from airopt.solving.search import search
 
-_MAX_SHORTFALLS = 10
 _EXPLAIN_SECONDS = 10
 
 
@@ -25,11 +23,6 @@ class TimingOptimiser(Optimiser[FlightTimingPlan]):
         self.run = run
         self.planner = Planner(run)
         self.counting = Counting(self.planner.reader, self.planner.instance)
-
-    def shortfalls(self) -> list[Note]:
-        """The conflicts that need no search: a few, all of the first sort found."""
-        found = list(islice(self.counting.shortfalls(), _MAX_SHORTFALLS))
-        return [each for each in found if each.code == found[0].code]
 
     def minimise(self, goal: TimingGoal) -> None:
         self.planner.minimise(goal)
@@ -45,7 +38,7 @@ class TimingOptimiser(Optimiser[FlightTimingPlan]):
         if not problem.flights:
             return False
         trial = TimingOptimiser(self.run.variant(problem, budget))
-        if trial.shortfalls():
+        if trial.counting.shortfalls():
             return True
         trial.minimise(any_plan := trial.run.goal({}, {}, budget))
         return any_plan.bound == math.inf
@@ -56,7 +49,7 @@ def solve(run: TimingRun) -> None:
     if not run.problem.flights:
         run.offer(FlightTimingPlan(flights=[]))
     optimiser = TimingOptimiser(run)
-    if shortfalls := optimiser.shortfalls():
+    if shortfalls := optimiser.counting.shortfalls():
         run.refute(shortfalls)
     else:
         search(run, optimiser)

@@ -39,6 +39,10 @@ def only(*steps):
     return patch.object(Attempt, "run", run)
 
 
+def spans(attempt):
+    attempt._solve_spans(attempt.goal.budget)
+
+
 @settings(max_examples=150)
 @given(SEEDS, objectives(NAMES))
 def test_every_mode_agrees_with_brute_force(seed, objective):
@@ -55,7 +59,7 @@ def test_the_whole_model_alone_agrees_with_brute_force(seed, objective):
 @settings(max_examples=50)
 @given(SEEDS.filter(lambda seed: not tiny_day(seed)[0]["aircraft"]), objectives(NAMES))
 def test_the_span_model_alone_agrees_with_brute_force_where_there_are_no_aircraft(seed, objective):
-    with only(Attempt._solve_spans):
+    with only(spans):
         assert_agrees(seed, objective)
 
 

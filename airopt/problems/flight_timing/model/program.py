@@ -10,7 +10,7 @@ from scipy import sparse
 from airopt.problems.flight_timing.windows import Ints
 from airopt.solving.linear import LinearModel
 
-_MAX_ENTRIES = 6_000_000
+_MAX_ENTRIES = 3_000_000
 
 
 class TooLargeError(Exception):
@@ -28,7 +28,7 @@ class Program:
     def columns(
         self, count: int, upper: ArrayLike, lower: ArrayLike = 0, whole: bool = False
     ) -> Ints:
-        self.reserve(count)
+        self._reserve(count)
         self._columns.append((count, lower, upper, whole))
         self.size += count
         return np.arange(self.size - count, self.size)
@@ -41,18 +41,25 @@ class Program:
     def add(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike = 1) -> None:
         """Entries that share a row and a column add up."""
         entry = np.broadcast_arrays(rows, columns, values)
-        self.reserve(entry[0].size)
+        self._reserve(entry[0].size)
         self._filled += entry[0].size
         self._entries.append([each.ravel() for each in entry])
 
-    def add_runs(self, rows: Ints, columns: Ints, starts: Ints, ends: Ints) -> None:
-        """Gives each row a 1 in `columns[start:end]`."""
-        lengths = np.maximum(ends - starts, 0)
-        self.reserve(int(lengths.sum()))
-        places = np.arange(lengths.sum()) + np.repeat(starts - lengths.cumsum() + lengths, lengths)
-        self.add(np.repeat(rows, lengths), columns[places])
+    def at_most_one(self, sets: int, columns: Ints, first: Ints, end: Ints) -> None:
+        """Keeps each set's sum to 1. A column is in the sets from its `first` to before its `end`.
 
-    def reserve(self, entries: int) -> None:
+        A set's sum is written as the one before it, plus what enters, less what leaves. However
+        many sets a column is in, it then has two entries.
+        """
+        sums, rows = self.columns(sets, 1), self.rows(sets, 0, 0)
+        self.add(rows, sums, -1)
+        self.add(rows[1:], sums[:-1])
+        member = first < end
+        self.add(rows[first[member]], columns[member])
+        member &= end < sets
+        self.add(rows[end[member]], columns[member], -1)
+
+    def _reserve(self, entries: int) -> None:
         if self._filled + entries > _MAX_ENTRIES:
             raise TooLargeError
 

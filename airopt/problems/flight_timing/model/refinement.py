@@ -21,13 +21,23 @@ _SPANS_WITHOUT_LUMPS = 150_000
 # A weight this far under the largest would drown in the tolerances, so it counts as its floor.
 _SMALLEST_WEIGHT = 1e-7
 
+_HIGHS_OPTIONS: dict[str, Any] = {}
+
 # Takes each flight's slot, and whether those keep every rule on times.
 OnTimes = Callable[[Ints, bool], None]
 
 
 class Refinement:
-    def __init__(self, goal: Goal[Any], floors: Floors, on_times: OnTimes, seed: int) -> None:
-        self.goal, self.floors, self.on_times, self.seed = goal, floors, on_times, seed
+    def __init__(
+        self,
+        goal: Goal[Any],
+        floors: Floors,
+        on_times: OnTimes,
+        slots_of: Callable[[Any], Ints],
+        seed: int,
+    ) -> None:
+        self.goal, self.floors, self.seed = goal, floors, seed
+        self.on_times, self.slots_of = on_times, slots_of
         self.names = sorted({*goal.weights, *goal.caps})
         by_period = "imbalance" in self.names or "peak" in self.names
         self.detail = Detail(floors.instance, by_period, "changes" in self.names)
@@ -61,8 +71,13 @@ class Refinement:
             if not self.detail.breaks_a_rule(slot := spans.best[model.read(values)]):
                 self.on_times(slot, True)
 
+        best = self.goal.best
         result = solver.solve(
-            budget, on_solution=found, on_bound=prove, should_stop=lambda: self.goal.settled
+            budget,
+            start=model.values_of(self.slots_of(best.plan)) if best else None,
+            on_solution=found,
+            on_bound=prove,
+            should_stop=lambda: self.goal.settled,
         )
         return result.values is not None and self._look_closer(model, result.values)
 
@@ -87,7 +102,7 @@ class Refinement:
             constant += weight * (sums[name].constant if weight >= least else self.floors.of(name))
             if weight >= least:
                 costs[sums[name].columns] += weight / unit * sums[name].factors
-        solver = LinearModel(self.seed)
+        solver = LinearModel(self.seed, **_HIGHS_OPTIONS)
         program.load(solver)
         solver.set_costs(np.arange(program.size), costs)
         return solver, lambda bound: goal.prove(bound * unit + constant)

@@ -13,7 +13,7 @@ import numpy as np
 from airopt.problems.flight_timing.instance import NONE, Instance
 from airopt.problems.flight_timing.windows import GATES, Flags, Ints, flights_within_reach
 
-_FIRST_REACH_MINUTES = 20
+_FIRST_REACH_MINUTES = 60
 _FINE_MINUTES = 10
 
 
@@ -115,9 +115,9 @@ class Detail:
         if far.any():
             # Flights crowd together, so the neighbours of one that moved far may need to as well.
             centres = np.sort(self._centre[far])
-            low, high = self._centre - 2 * self._reach, self._centre + 2 * self._reach
+            low, high = self._centre - 3 * self._reach, self._centre + 3 * self._reach
             near = centres.searchsorted(high, "right") > centres.searchsorted(low)
-            self._reach[near] = np.minimum(2 * self._reach[near], self.instance.grid.open.size)
+            self._reach[near] = np.minimum(3 * self._reach[near], self.instance.grid.open.size)
         widths = (self._fine_last - self._fine_first) // 4
         margin = np.maximum(widths, max(_FINE_MINUTES // self.instance.grid.step, 1))
         np.minimum(self._fine_first, slot - margin, out=self._fine_first, where=vague)

@@ -44,6 +44,14 @@ class SpanModel:
         taken = np.repeat(np.arange(amounts.size), amounts.astype(np.int64))
         return taken[np.argsort(np.concatenate(self.spans.members))]
 
+    def values_of(self, slot: Ints) -> NDArray[np.float64]:
+        """The values of `chosen` that put each flight in the span of its slot."""
+        slots = self.instance.grid.open.size
+        groups = np.repeat(np.arange(self._sizes.size), self._sizes)
+        places = groups * slots + slot[np.concatenate(self.spans.members)]
+        taken = (self._group * slots + self.spans.first).searchsorted(places, "right") - 1
+        return np.bincount(taken, minlength=self.chosen.size).astype(float)
+
     def _time_every_flight(self) -> None:
         rows = self.program.rows(self._sizes.size, self._sizes, self._sizes)
         self.program.add(rows[self._group], self.chosen)
@@ -97,29 +105,29 @@ class SpanModel:
 
     def _keep_gap(self, one: slice, other: slice, gap: int) -> None:
         """If one flight is in a span or later, the other is in none that ends too soon for that."""
-        too_soon = self.spans.last[other].searchsorted(self.spans.first[one] + gap)
-        steps = np.flatnonzero(np.diff(too_soon, prepend=0))
-        if steps.size:
-            rows = self.program.rows(steps.size, upper=1)
-            self.program.add_runs(rows, self.chosen[one], steps, 0 * steps + too_soon.size)
-            self.program.add_runs(rows, self.chosen[other], 0 * steps, too_soon[steps])
+        starts, ends = self.spans.first[one] + gap, self.spans.last[other]
+        marks = starts[np.diff(ends.searchsorted(starts), prepend=0) > 0]
+        if marks.size:
+            first = np.append(0 * starts, marks.searchsorted(ends, "right"))
+            end = np.append(marks.searchsorted(starts, "right"), 0 * ends + marks.size)
+            columns = np.append(self.chosen[one], self.chosen[other])
+            self.program.at_most_one(marks.size, columns, first, end)
 
     def _space_routes(self) -> None:
         """Of the spans that lie wholly within one stretch of the spacing, at most one is taken."""
         ties, spans = self.instance.ties, self.spans
         for route in np.flatnonzero(np.diff(ties.route_flights.starts) > 1).tolist():
             parts = [self._spans_of(flight) for flight in ties.route_flights.of(route).tolist()]
-            starts = np.unique(np.concatenate([spans.first[part] for part in parts]))
-            self.program.reserve(starts.size * len(parts))
-            low = np.array([p.start + spans.first[p].searchsorted(starts) for p in parts])
-            ends = starts + ties.spacing[route]
-            high = np.array([p.start + spans.last[p].searchsorted(ends) for p in parts])
-            # A stretch adds nothing if it holds one flight only, or no span beyond the last one's.
-            needed = ((high > low).sum(axis=0) > 1) & np.diff(high, prepend=0).any(axis=0)
-            rows = np.tile(self.program.rows(int(needed.sum()), upper=1), len(parts))
-            self.program.add_runs(
-                rows, self.chosen, low[:, needed].ravel(), high[:, needed].ravel()
-            )
+            mine = np.concatenate([np.arange(part.start, part.stop) for part in parts])
+            # A span lies within the stretches that start after `low`, up to its own first slot.
+            low, high = spans.last[mine] - ties.spacing[route], spans.first[mine]
+            starts = np.unique(high)
+            # Only a stretch that two flights can reach needs a row.
+            served, flights = ties.route_flights.of(route), self.instance.flights
+            begun = np.sort(flights.first[served]).searchsorted(starts + ties.spacing[route])
+            starts = starts[begun - np.sort(flights.last[served]).searchsorted(starts) > 1]
+            first, end = starts.searchsorted(low, "right"), starts.searchsorted(high, "right")
+            self.program.at_most_one(starts.size, self.chosen[mine], first, end)
 
     def objective(self, name: str, caps: Mapping[str, float]) -> Sum:
         """Never above the value of a plan within the caps. What is not modelled is its floor."""
