@@ -62,6 +62,8 @@ def read_delimited(
             f"{label}, row {number + 1}: A double quote opens a cell and does not close it at its "
             'end, or the cell is too long. Write a quote inside a cell twice: "".'
         ) from None
+    if not sheet.rows:  # as a failed export leaves it
+        raise refusal(f"{label}: It is empty: it has not even a header.")
     return sheet
 
 

@@ -1,12 +1,14 @@
 """Reads a square of numbers whose rows and columns are headed by ids, in any order."""
 
+from collections import Counter
+
 from airopt.documents.faults import Path, suggestion
 from airopt.files.findings import Origin
 from airopt.files.headers import Header
 from airopt.files.layout import Column, MatrixSheet
 from airopt.files.names import Ids
 from airopt.files.rows import Context, put
-from airopt.files.sheet import Cell, CellError, Cells, Source, shown
+from airopt.files.sheet import Cell, CellError, Cells, Score, Source, shown
 from airopt.files.text import listed
 from airopt.files.values import Values, text_of
 
@@ -24,25 +26,39 @@ def read_matrix(context: Context, matrix: MatrixSheet, source: Source) -> None:
     table = matrix.matrix.labels.partition(".")[0]
     header = Header(sheet, score, findings, in_full=len(labels))
     if not header.found or not header.body:
-        message = f"Its first row and its first column must name the {table}: {listed(labels)}."
-        findings.refuse(sheet.label, message)
+        known = listed(labels) or "none is listed"
+        findings.refuse(sheet.label, f"Its first row and column must name the {table} ({known}).")
         return
     before = findings.count
-    edge = min(min(cells) for _, cells in header.body)
+    others = {index: cell for index, cell in header.cells.items() if not score(shown(cell))}
+    edge = _column_of_labels(header, header.cells.keys() - others.keys(), score)
     header.cells.setdefault(edge, matrix.name)
     header.check_cells_without_header()
-    across = [(f"{header.place}, {header.label(i)}", c, i) for i, c in header.cells.items()]
+    if unread := [shown(cell) for index, cell in others.items() if index != edge]:
+        message = f"These columns are not in {table}, and were not read: {listed(unread)}."
+        findings.warn("unread_columns", f"{sheet.label}: {message}", unread)
+    across = [
+        (f"{header.place}, {header.label(index)}", cell, index)
+        for index, cell in header.cells.items()
+        if index != edge and index not in others
+    ]
     down = [
         (f"{sheet.label}, row {number}", cells.get(edge, ""), at)
         for at, (number, cells) in enumerate(header.body)
     ]
-    columns = _positions(
-        context, header, "column", [e for e in across if e[2] != edge], table, labels
-    )
+    columns = _positions(context, header, "column", across, table, labels)
     rows = _positions(context, header, "row", down, table, labels)
     if findings.count == before:
         square = _square(context, matrix, header, [header.body[at] for at in rows], columns)
         put(context.request, matrix.path, square)
+
+
+def _column_of_labels(header: Header, of_numbers: set[int], score: Score) -> int:
+    hits: Counter[int] = Counter()
+    for _, cells in header.body:
+        for index in sorted(cells.keys() - of_numbers):
+            hits[index] += score(shown(cells[index]))
+    return hits.most_common(1)[0][0] if hits else min(of_numbers)
 
 
 def _positions(

@@ -73,7 +73,7 @@ def read_rows(context: Context, table: Table, source: Source) -> Iterator[tuple[
 
 def _refuse_headless(header: Header, table: Table, findings: Findings) -> None:
     if not header.cells:
-        if table.required or table.path == ("plan",) or header.sheet.delimiter:
+        if table.required or table.path == ("plan",):
             findings.refuse(header.sheet.label, "It is empty: it has not even a header.")
     elif not any(isinstance(cell, Broken) for cell in header.cells.values()):
         findings.refuse(

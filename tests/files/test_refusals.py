@@ -152,6 +152,7 @@ def test_a_fault_is_placed_by_file_row_and_column(old, new, message):
         ({"objectives": "name\nspeed"}, "objectives.csv, row 2, column A (name): "),
         ({"conters": "id"}, "conters.csv: Did you mean 'counters'?"),
         ({"stands": GATES}, "stands.csv: gates.csv gives gates too"),
+        ({"settings": "\n"}, "settings.csv: It is empty"),
         ({"counters": ""}, "counters.csv: It is empty"),
         ({"gates": "Position\nA1"}, "gates.csv: No row holds the headers of gates"),
     ],
@@ -215,6 +216,10 @@ def test_a_matrix_is_matched_to_its_labels_in_any_order():
     flow = "Passengers\n;ams;LHR;CDG\nCDG;1,5;2;\nLHR;3;;4\nAMS;;5;6\n"
     request = read(NODES | {"flow": flow}, KINDS["hub-network"])
     assert request["problem"]["flow"] == [[0, 4, 3], [2, 0, 1.5], [5, 6, 0]]
+    labels_last = "Remarks,LHR,CDG,AMS,node\nnew,0,4,3,LHR\n,2,0,1.5,CDG\n,5,6,0,AMS"
+    again = read(NODES | {"flow": labels_last}, KINDS["hub-network"])
+    assert again["problem"] == request["problem"]
+    assert "'Remarks'" in warnings_of(again)
 
 
 @pytest.mark.parametrize(
@@ -224,7 +229,7 @@ def test_a_matrix_is_matched_to_its_labels_in_any_order():
         ("CDG,3,0,4", "CDG,3,0,-4", "distance.csv, row 3, column D (AMS): distance[1][2] is -4"),
         ("CDG,3,0,4\n", "", "There is no row for 'CDG'"),
         ("CDG,3", "LHR,3", "row 3: 'LHR' has a row already"),
-        (",AMS\n", ",AMX\n", "row 1, column D (AMX): 'AMX' is not in nodes"),
+        (",AMS\n", ",AMX\n", "distance.csv: There is no column for 'AMS'"),
     ],
 )
 def test_a_fault_in_a_matrix_is_placed(old, new, message):
