@@ -21,7 +21,9 @@ _SPANS_WITHOUT_LUMPS = 150_000
 # A weight this far under the largest would drown in the tolerances, so it counts as its floor.
 _SMALLEST_WEIGHT = 1e-7
 
-_HIGHS_OPTIONS: dict[str, Any] = {}
+_FIRST_MARGIN = 1.0
+# The relaxation is nearly whole, so these two cost more than they find.
+_HIGHS_OPTIONS = {"mip_heuristic_run_feasibility_jump": False, "mip_detect_symmetry": False}
 
 # Takes each flight's slot, and whether those keep every rule on times.
 OnTimes = Callable[[Ints, bool], None]
@@ -39,6 +41,10 @@ class Refinement:
         self.goal, self.floors, self.seed = goal, floors, seed
         self.on_times, self.slots_of = on_times, slots_of
         self.names = sorted({*goal.weights, *goal.caps})
+        # The goal's sum is the model's times `_unit`, plus `_constant`.
+        least = _SMALLEST_WEIGHT * max(goal.weights.values(), default=0)
+        self._unit = min((each for each in goal.weights.values() if each >= least), default=1.0)
+        self._constant = 0.0
         by_period = "imbalance" in self.names or "peak" in self.names
         self.detail = Detail(floors.instance, by_period, "changes" in self.names)
         if "displacement" not in self.names:
@@ -56,30 +62,50 @@ class Refinement:
         if (spans := self.detail.spans(edges, _MAX_SPANS)) is None:
             return False
         model = SpanModel(self.floors, self.detail, edges, spans)
-        solver, prove = self._load(model)
+        solver = self._load(model)
         relaxed = solver.solve_relaxation(budget)
-        prove(relaxed.bound)
-        if relaxed.values is None or self.goal.settled:
+        self._prove(relaxed.bound)
+        if relaxed.values is None or relaxed.reduced_costs is None or self.goal.settled:
             return False
         # Far cheaper than branching, the relaxation already shows where the model is too coarse.
         if self._look_closer(model, relaxed.values):
             return True
-        if self.goal.settled or budget.expired:
-            return False
+        # No plan that uses a span costs less than this. The few cheap spans are tried first.
+        least = relaxed.bound + np.maximum(relaxed.reduced_costs[model.chosen], 0)
+        for ceiling in (relaxed.bound + _FIRST_MARGIN, math.inf):
+            if self.goal.settled or budget.expired:
+                break
+            part = budget.part(1.0 if ceiling == math.inf else 0.3)
+            values = self._branch(model, solver, least, ceiling, part)
+            if values is not None and self._look_closer(model, values):
+                return True
+        return False
+
+    def _branch(
+        self, model: SpanModel, solver: LinearModel, least: Floats, ceiling: float, budget: Budget
+    ) -> Floats | None:
+        """Solves in whole numbers, without the spans that only dearer plans use."""
+        goal, best = self.goal, self.goal.best
+        ceiling = min(ceiling, (goal.value - self._constant) / self._unit)
+        left_out = least > ceiling + 1e-4
+        beyond = float(least[left_out].min(initial=math.inf))
+        solver.set_bounds(model.chosen, 0, np.where(left_out, 0, model.most_flights))
 
         def found(values: Floats) -> None:
-            if not self.detail.breaks_a_rule(slot := spans.best[model.read(values)]):
+            if not self.detail.breaks_a_rule(slot := model.spans.best[model.read(values)]):
                 self.on_times(slot, True)
 
-        best = self.goal.best
-        result = solver.solve(
+        start = model.values_of(self.slots_of(best.plan)) if best else None
+        return solver.solve(
             budget,
-            start=model.values_of(self.slots_of(best.plan)) if best else None,
+            start=None if start is None or start[left_out].any() else start,
             on_solution=found,
-            on_bound=prove,
-            should_stop=lambda: self.goal.settled,
-        )
-        return result.values is not None and self._look_closer(model, result.values)
+            on_bound=lambda bound: self._prove(min(bound, beyond)),
+            should_stop=lambda: goal.settled,
+        ).values
+
+    def _prove(self, bound: float) -> None:
+        self.goal.prove(bound * self._unit + self._constant)
 
     def _look_closer(self, model: SpanModel, values: Floats) -> bool:
         taken = model.read(values)
@@ -87,22 +113,21 @@ class Refinement:
         self.on_times(slot, not self.detail.breaks_a_rule(slot))
         return self.detail.refine(model.spans, taken)
 
-    def _load(self, model: SpanModel) -> tuple[LinearModel, Callable[[float], None]]:
-        """The solver, and what turns its bounds into the goal's."""
+    def _load(self, model: SpanModel) -> LinearModel:
         goal, program = self.goal, model.program
         sums = {name: model.objective(name, goal.caps) for name in self.names}
         for name, cap in goal.caps.items():
             if sums[name].columns.size:
                 row = program.rows(1, upper=math.floor(cap + 1e-6) - sums[name].constant)
                 program.add(row, sums[name].columns, sums[name].factors)
-        least = _SMALLEST_WEIGHT * max(goal.weights.values(), default=0)
-        unit = min((weight for weight in goal.weights.values() if weight >= least), default=1.0)
-        costs, constant = np.zeros(program.size), 0.0
+        costs, self._constant = np.zeros(program.size), 0.0
         for name, weight in goal.weights.items():
-            constant += weight * (sums[name].constant if weight >= least else self.floors.of(name))
-            if weight >= least:
-                costs[sums[name].columns] += weight / unit * sums[name].factors
+            if weight >= self._unit:
+                costs[sums[name].columns] += weight / self._unit * sums[name].factors
+                self._constant += weight * sums[name].constant
+            else:
+                self._constant += weight * self.floors.of(name)
         solver = LinearModel(self.seed, **_HIGHS_OPTIONS)
         program.load(solver)
         solver.set_costs(np.arange(program.size), costs)
-        return solver, lambda bound: goal.prove(bound * unit + constant)
+        return solver

@@ -31,7 +31,8 @@ class SpanModel:
         self.program = Program()
         self._sizes = np.array([len(each) for each in spans.members])
         self._group = np.repeat(np.arange(self._sizes.size), np.diff(spans.starts))
-        self.chosen = self.program.columns(spans.first.size, self._sizes[self._group], whole=True)
+        self.most_flights = self._sizes[self._group]
+        self.chosen = self.program.columns(spans.first.size, self.most_flights, whole=True)
         self._time_every_flight()
         self._before = self._count_flights()
         self._keep_within_windows(detail.watched)
