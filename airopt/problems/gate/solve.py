@@ -1,21 +1,53 @@
-"""Places flights in order of arrival, each at the first free gate that fits."""
+"""Picks and runs the method."""
 
-from airopt.problems.gate.fit import Fit, members
-from airopt.problems.gate.plan import GateAssignment, GateKpis, GatePlan, GateUnassigned
-from airopt.problems.gate.schema import GateProblem
+from airopt.problems.gate import GATE
+from airopt.problems.gate.conflicts import shortage
+from airopt.problems.gate.evolution import Evolution
+from airopt.problems.gate.exact.pricing import Pricing
+from airopt.problems.gate.exact.prover import Prover
+from airopt.problems.gate.generate import gate_schedule
+from airopt.problems.gate.heuristic import GateRun
+from airopt.problems.gate.instance import Instance
+from airopt.problems.gate.optimiser import GateOptimiser
+from airopt.problems.gate.translation import Translator
+from airopt.solving.budget import Budget
 from airopt.solving.run import Run
+from airopt.solving.search import search
 
 
-def solve(run: Run[GateProblem, GatePlan, GateKpis]) -> None:
-    problem, plan = run.problem, GatePlan()
-    fit, minute = Fit(problem), problem.clock.minute
-    free_from = [0] * len(problem.gates)
-    for flight in sorted(problem.flights, key=lambda each: minute(each.arrival)):
-        free = (g for g in members(fit.gates_for(flight)) if free_from[g] <= minute(flight.arrival))
-        if (gate := next(free, None)) is None:
-            plan.unassigned.append(GateUnassigned(flight=flight.id))
+def solve(run: GateRun) -> None:
+    run.method = "nsga2" if run.options.method == "nsga2" else "annealing+lp+cp-sat"
+    optimiser = _optimiser(run)
+    if run.method == "nsga2" and run.problem.flights:
+        if notes := shortage(optimiser.instance, run.budget.part(0.2)):
+            run.refute(notes)
         else:
-            free_from[gate] = minute(flight.departure) + problem.rules.buffer_minutes
-            plan.assignments.append(GateAssignment(flight=flight.id, gate=problem.gates[gate].id))
-    run.method = "greedy"
-    run.adopt(plan)
+            Evolution(run, optimiser.translator).search()
+        return
+    optimiser.own.first_plan()
+    if not run.archive.version and (notes := shortage(optimiser.instance, run.budget.part(0.3))):
+        run.refute(notes)
+        return
+    search(run, optimiser)
+
+
+def _optimiser(run: GateRun) -> GateOptimiser:
+    instance = Instance(run.problem, run.names, run.request.reference_plan)
+    return GateOptimiser(run, Translator(instance))
+
+
+def warm_up() -> None:
+    """Runs each kernel and each library once, on three flights."""
+    request = gate_schedule(flights=3, gates=2)
+    request["options"]["evolution"] = {"population": 4, "generations": 2}
+    run = Run(GATE, GATE.request_model.model_validate(request), Budget(3600))
+    optimiser = _optimiser(run)
+    Evolution(run, optimiser.translator).search()
+    assert optimiser.exact
+    prover = Prover(optimiser.exact, run.goal({"preference": 1}, {}, run.budget))
+    pricing = Pricing(prover.model, prover.matrix, prover.costs)
+    pricing.improve(20, run.budget, lambda: False)
+    pricing.relaxation()
+    optimiser.own.propagate_beliefs(prover, 2, lambda: False)
+    prover.relax()
+    prover.branch(run.budget, seed=0, workers=1)

@@ -1,0 +1,1 @@
+"""A compiled local search over every rule and objective."""

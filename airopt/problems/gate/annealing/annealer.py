@@ -1,0 +1,93 @@
+"""Drives the kernels in short slices. One annealer belongs to one thread at a time."""
+
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from airopt.problems.gate.annealing import board as rows
+from airopt.problems.gate.annealing.board import OBJECTIVES, TOTALS, new_board
+from airopt.problems.gate.annealing.loop import Finds, anneal, load
+from airopt.problems.gate.annealing.moves import MOST_TOUCHED, Journal
+from airopt.problems.gate.annealing.places import MOST_RIVALS, Aim
+from airopt.problems.gate.instance import NEW_FLIGHT, NO_GATE, Instance, Placement
+from airopt.problems.gate.ragged import Floats
+
+HOT, WARM, COLD = 0.25, 0.06, 0.002
+_SLICE_SECONDS = 0.004
+_FRONT_CELLS = 4_000_000
+
+
+class Annealer:
+    def __init__(self, instance: Instance, seed: int) -> None:
+        self.instance = instance
+        self.random = np.random.default_rng(seed)
+        self.board = new_board(instance)
+        self.board.totals[:] = _totals_with_no_gates(instance)
+        self.journal = Journal(np.zeros(MOST_TOUCHED, np.int64), np.zeros(MOST_RIVALS, np.int64))
+        self.keep_front(0)
+        only_one_gate = instance.choices.sizes == 1
+        self._order = np.lexsort((instance.earliest, -1 * instance.required * (1 + only_one_gate)))
+        self._moves_in_a_slice = 50
+
+    def keep_front(self, size: int) -> None:
+        """Forgets the finds, and from now on keeps a front of up to this many plans."""
+        instance = self.instance
+        shape = instance.flights, 2 + instance.most_counters
+        slots = 1 + min(size, _FRONT_CELLS // (1 + shape[0] * shape[1]))
+        self.finds = Finds(
+            plans=np.zeros((slots, *shape), dtype=np.int64),
+            totals=np.zeros((slots, TOTALS)),
+            filled=np.zeros(slots, dtype=np.int64),
+            compared=np.array([OBJECTIVES.index(name) for name in instance.names]),
+            best=np.zeros(2),
+        )
+
+    def begin(self, aim: Aim, start: Placement) -> None:
+        """Keeps what is valid of the start, and places the other flights one by one."""
+        self.aim = aim
+        self.finds.best[:], self.finds.filled[0] = np.inf, 0
+        plan = np.ascontiguousarray(np.column_stack(start))
+        load(self.board, aim, self.journal, plan, self._order, int(self.random.integers(2**31)))
+        anneal(self.board, aim, self.journal, self.finds, 0, 0.0)
+
+    def cool(self, moves: int, seconds: float, heat: float, stop: Callable[[], bool]) -> None:
+        """Goes from this heat to cold, in so many moves or so many seconds if that is sooner."""
+        began, made = time.monotonic(), 0
+        while self.instance.flights and not stop():
+            now = time.monotonic()
+            if (progress := max(made / moves, (now - began) / max(seconds, 1e-9))) >= 1:
+                return
+            count = min(self._moves_in_a_slice, moves // 16 + 1)
+            temperature = heat * (COLD / heat) ** progress
+            anneal(self.board, self.aim, self.journal, self.finds, count, temperature)
+            made += count
+            pace = count / max(time.monotonic() - now, 1e-6)
+            self._moves_in_a_slice = max(10, int(pace * _SLICE_SECONDS))
+
+    @property
+    def has_plan(self) -> bool:
+        return bool(self.finds.filled[0])
+
+    def take(self, slot: int = 0) -> Placement | None:
+        """The plan in a slot of the finds, unless it has been taken before."""
+        if self.finds.filled[slot] != 1:
+            return None
+        self.finds.filled[slot] = 2
+        plan = self.finds.plans[slot].copy()
+        return Placement(plan[:, 0], plan[:, 1], plan[:, 2:])
+
+    def values(self, slot: int = 0) -> dict[str, float]:
+        totals = self.finds.totals[slot, self.finds.compared].tolist()
+        return dict(zip(self.instance.names, totals, strict=True))
+
+
+def _totals_with_no_gates(instance: Instance) -> Floats:
+    totals = np.zeros(TOTALS)
+    totals[rows.UNASSIGNED] = instance.flights
+    totals[rows.REMOTE] = instance.passengers.sum()
+    totals[rows.BREACHES] = instance.required.sum()
+    totals[rows.CHANGES] = (~np.isin(instance.reference, [NO_GATE, NEW_FLIGHT])).sum()
+    stranded = instance.transfer_minutes[instance.transfer_category, -1, -1]
+    totals[rows.TRANSFER] = instance.transfer_passengers @ stranded
+    return totals

@@ -1,0 +1,159 @@
+"""Plans for many gates that cannot be pooled, by belief propagation.
+
+Each flight tells each gate how much it needs it, and each gate answers, from a sum over all its
+sequences of stays, how easily it can spare the time. Feeding the resulting odds back, ever more
+strongly, makes them settle on one plan. This sees the long chains of displacements that a local
+search misses, but only costs that options carry themselves.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from airopt.problems.gate.instance import Placement
+from airopt.problems.gate.model.matrix import Matrix
+from airopt.problems.gate.model.sequences import Sequences
+from airopt.problems.gate.model.variables import GateModel
+from airopt.problems.gate.ragged import Floats, Ints, spread
+from airopt.solving.compiled import kernel
+
+_PRECISION = 1e-14  # a difference of two sums is trusted no further
+_LEAST_WEIGHT = 1e-80
+_HUGE = 1e100
+_GATES_TRIED_IN_A_POOL = 12
+_SWEEPS = 4
+_FEEDBACK = 24.0  # over the number of rounds: the strength that the feedback grows to
+_NEGLIGIBLE = 1e-9
+
+
+class Stays(NamedTuple):
+    """Candidate stays, in the order of their gates' sequences."""
+
+    flight: Ints
+    weight: Floats  # from its cost, and the feedback so far
+    answer: Floats  # from its gate
+
+
+@kernel
+def sweep(stays: Stays, ahead: Sequences, back: Sequences, alone: Floats, total: Floats) -> None:
+    """Updates every answer, gate by gate, and `total`: each flight's sum of weight x answer.
+
+    `alone` is a flight's weight for no gate. A sum over sequences is a number and a power of _HUGE.
+    """
+    count = len(stays.flight)
+    need, sums, powers = (
+        np.empty(count),
+        np.ones((2, count + 1)),
+        np.zeros((2, count + 1), np.int64),
+    )
+    for flight in range(len(alone)):
+        total[flight] = alone[flight]
+    for stay in range(count):
+        total[stays.flight[stay]] += stays.weight[stay] * stays.answer[stay]
+
+    def elsewhere(stay: int) -> float:
+        whole = total[stays.flight[stay]]
+        return float(max(whole - stays.weight[stay] * stays.answer[stay], whole * _PRECISION))
+
+    def scaled(value: float, power: int) -> float:
+        return value if power == 0 else float(value * _HUGE ** float(power))
+
+    for gate in range(len(ahead.edges) - 1):
+        first, last = ahead.edges[gate], ahead.edges[gate + 1]
+        for stay in range(first, last):
+            need[stay] = min(stays.weight[stay] / elsewhere(stay), _HUGE)
+        for side in range(2):
+            running, power = 1.0, 0
+            for at in range(first, last):
+                stay = back.order[at] if side else at
+                rest = back.previous[at] if side else ahead.previous[at]
+                running += need[stay] * scaled(sums[side, rest], powers[side, rest] - power)
+                if running > _HUGE:
+                    running, power = running / _HUGE, power + 1
+                sums[side, at], powers[side, at] = running, power
+        for at in range(first, last):
+            stay, after = back.order[at], back.previous[at]
+            before = ahead.previous[stay]
+            power = powers[0, before] + powers[1, after] - powers[0, last - 1]
+            room = scaled(sums[0, before] * sums[1, after] / sums[0, last - 1], power)
+            answer = max(room / max(1 - need[stay] * room, _PRECISION), 1 / _HUGE)
+            total[stays.flight[stay]] = elsewhere(stay) + stays.weight[stay] * answer
+            stays.answer[stay] = answer
+
+
+class Beliefs:
+    """`costs`, of the model's columns, are in units of the temperature."""
+
+    def __init__(
+        self, model: GateModel, matrix: Matrix, costs: Floats, random: np.random.Generator
+    ) -> None:
+        self.model = model
+        options = np.flatnonzero(matrix.most[model.options])
+        sizes = model.pools.sizes[model.pool[options]]
+        owner, copy = spread(np.minimum(sizes, _GATES_TRIED_IN_A_POOL))
+        self.option = options[owner]
+        # A few gates of a large pool stand in for it: a different few for each flight.
+        turn = (random.integers(0, sizes)[owner] + copy) % sizes[owner]
+        self.gate = model.pools.items[model.pools.edges[model.pool[self.option]] + turn]
+        flight, own = model.flight[self.option], costs[self.option]
+        cheapest = costs[model.left_out].copy()
+        np.minimum.at(cheapest, flight, own)
+        noise = random.normal(0, 0.05, len(own))
+        weight = np.maximum(np.exp(cheapest[flight] - own + noise), _LEAST_WEIGHT)
+        self.alone = np.maximum(np.exp(cheapest - costs[model.left_out]), _LEAST_WEIGHT)
+        self.stays = Stays(flight, weight, np.ones(len(own)))
+        self._rows = _exclusions(model, matrix)
+        self._prices = np.zeros(self._rows.shape[0])
+        self._keep(np.arange(len(own)))
+
+    def _keep(self, kept: Ints) -> None:
+        model, gates = self.model, self.model.instance.gates
+        option = self.option[kept]
+        start, end = model.start[option], model.end[option] + model.instance.rules.buffer_minutes
+        self.ahead = Sequences.of(self.gate[kept], gates, start, end)
+        order = self.ahead.order
+        self.option, self.gate = option[order], self.gate[kept[order]]
+        self.back = Sequences.of(self.gate, gates, -end[order], -start[order])
+        self.stays = Stays(*(each[kept[order]] for each in self.stays))
+        self._own_rows = self._rows[:, self.option]
+
+    def settle(self, rounds: int, stop: Callable[[], bool]) -> Placement:
+        """The stays more likely than not. A few may clash, or be missing."""
+        total = np.empty_like(self.alone)
+        for done in range(rounds):
+            for _ in range(_SWEEPS):
+                sweep(self.stays, self.ahead, self.back, self.alone, total)
+            odds = self.stays.weight * self.stays.answer / total[self.stays.flight]
+            left_out = self.alone / total
+            decided = (odds > 0.9).sum() + (left_out > 0.9).sum() >= len(total)
+            if (decided and done > rounds / 4) or done == rounds - 1 or stop():
+                break
+            if done >= 10:
+                self._feed_back(odds, left_out, _FEEDBACK * done / rounds**2)
+            if done >= 20 and done % 10 == 0:
+                self._keep(np.flatnonzero(odds > _NEGLIGIBLE))
+        placement, likely = self.model.instance.empty_placement(), np.flatnonzero(odds > 0.5)
+        placement.gate[self.stays.flight[likely]] = self.gate[likely]
+        placement.start[self.stays.flight[likely]] = self.model.start[self.option[likely]]
+        return placement
+
+    def _feed_back(self, odds: Floats, left_out: Floats, strength: float) -> None:
+        flight, weight, _ = self.stays
+        weight *= (odds + _NEGLIGIBLE) ** strength
+        self.alone *= (left_out + _NEGLIGIBLE) ** strength
+        if len(self._prices):
+            rise = np.maximum(self._own_rows @ odds - 1, -self._prices).clip(-1, 1)
+            self._prices += rise
+            weight *= np.exp(-(self._own_rows.T @ rise).clip(-5, 5))
+        largest = self.alone.copy()
+        np.maximum.at(largest, flight, weight)
+        weight[:] = np.maximum(weight / largest[flight], _LEAST_WEIGHT)
+        self.alone = np.maximum(self.alone / largest, _LEAST_WEIGHT)
+
+
+def _exclusions(model: GateModel, matrix: Matrix) -> Any:
+    """The rows that keep options at different gates apart. Prices on them stand in for messages."""
+    rows = matrix.rows[model.neighbour_rows]
+    plain = np.diff(rows[:, len(model.options) :].indptr) == 0
+    return rows[np.flatnonzero(plain)][:, : len(model.options)].astype(float).tocsc()

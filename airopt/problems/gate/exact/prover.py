@@ -1,0 +1,149 @@
+"""One goal on the exact model: bound it, round the relaxation, rebuild parts, and branch."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from airopt.problems.gate.exact.branching import Branching
+from airopt.problems.gate.exact.neighbourhoods import close_in_time, in_each_others_way
+from airopt.problems.gate.exact.pricing import Pricing
+from airopt.problems.gate.exact.relaxation import Relaxation, simplex_relaxation
+from airopt.problems.gate.instance import Placement
+from airopt.problems.gate.model.matrix import Matrix
+from airopt.problems.gate.model.variables import GateModel
+from airopt.problems.gate.plan import GatePlan
+from airopt.problems.gate.ragged import Ints
+from airopt.problems.gate.translation import Translator
+from airopt.solving.archive import noise
+from airopt.solving.budget import Budget
+from airopt.solving.goal import Goal
+
+# With more rows than this to keep stays apart, the simplex method takes minutes.
+_MOST_SIMPLEX_ROWS = 6_000
+_PRICING_STEPS = 8_000
+_REBUILD_SECONDS = 0.4
+_REMEMBERED = 12
+
+
+class Exact:
+    """The model, and what earlier goals have taught about it."""
+
+    def __init__(self, model: GateModel, translator: Translator) -> None:
+        self.model, self.translator = model, translator
+        self.matrix = model.finish(model.instance.names).tightened()
+        self.branching = Branching(model, self.matrix, translator)
+        self.is_large = model.stay_rows.stop - model.stay_rows.start > _MOST_SIMPLEX_ROWS
+        self.rebuild_sizes = [40.0, 60.0]  # in flights, for each kind of neighbourhood
+        self.lessons: list[Lesson] = []
+
+
+@dataclass(frozen=True)
+class Lesson:
+    """The relaxation of one objective within some caps."""
+
+    name: str
+    caps: dict[str, float]
+    relaxation: Relaxation
+
+    def applied_to(self, matrix: Matrix, caps: dict[str, float]) -> Matrix:
+        if self.name not in caps or any(caps.get(n, math.inf) > c for n, c in self.caps.items()):
+            return matrix
+        return self.relaxation.within(matrix, caps[self.name] + noise(caps[self.name]))
+
+
+class Prover:
+    def __init__(self, exact: Exact, goal: Goal[GatePlan]) -> None:
+        self.exact, self.model, self.goal = exact, exact.model, goal
+        self.caps = {name: cap for name, cap in goal.caps.items() if cap < math.inf}
+        self.matrix = exact.matrix
+        for lesson in exact.lessons:
+            self.matrix = lesson.applied_to(self.matrix, self.caps)
+        flights = self.model.instance.flights
+        self.costs = self.matrix.weighted(goal.weights)
+        self.costs_lie_on_options = not self.costs[len(self.model.options) + flights :].any()
+        self.relaxation: Relaxation | None = None
+
+    def relax(self) -> None:
+        goal, capped = self.goal, self.matrix.capped(self.caps)
+        if self.exact.is_large:
+            self.relaxation = self._priced(capped, goal.budget.part(0.3))
+        else:
+            budget = goal.budget.part(0.5)
+            self.relaxation = simplex_relaxation(capped, self.costs, budget)
+            if self.relaxation is None and budget.expired and budget.elapsed > 1:
+                self.relaxation = self._priced(capped, goal.budget.part(0.2))
+        if self.relaxation is None:
+            return
+        goal.prove(self.relaxation.bound)
+        if list(goal.weights.values()) == [1]:
+            lesson = Lesson(next(iter(goal.weights)), self.caps, self.relaxation)
+            self.exact.lessons = [*self.exact.lessons[-_REMEMBERED:], lesson]
+
+    def _priced(self, capped: Matrix, budget: Budget) -> Relaxation:
+        pricing = Pricing(self.model, capped, self.costs)
+        pricing.improve(_PRICING_STEPS, budget, lambda: self.goal.done)
+        return pricing.relaxation()
+
+    def round_relaxation(self, seed: int) -> None:
+        """Searches the plans that agree with the relaxation wherever it is whole."""
+        if self.relaxation is None or (values := self.relaxation.values) is None:
+            return
+        matrix = self.matrix
+        least = np.where(matrix.decisive, np.floor(values + 1e-6).astype(int), matrix.least)
+        most = np.where(matrix.decisive, np.ceil(values - 1e-6).astype(int), matrix.most)
+        rounded, budget = replace(matrix, least=least, most=most), self.goal.budget.part(0.15, 2)
+        self.exact.branching.minimise(self.goal, rounded, None, budget, seed)
+
+    def promising(self) -> Matrix:
+        """Keeps every plan that is at least as good as the best so far."""
+        if self.relaxation is None or (value := self.goal.value) == math.inf:
+            return self.matrix
+        return self.relaxation.within(self.matrix, value)
+
+    def incumbent(self) -> Placement | None:
+        best = self.goal.best
+        return self.exact.translator.placement_of(best.plan) if best else None
+
+    def branch(self, budget: Budget, seed: int, workers: int) -> bool:
+        """True where the search was finished."""
+        return self.exact.branching.minimise(
+            self.goal, self.promising(), self.incumbent(), budget, seed, exact=True, workers=workers
+        )
+
+    def rebuild_a_part(self, random: np.random.Generator, budget: Budget) -> None:
+        """Solves a neighbourhood of the best plan exactly, sized so that this just succeeds."""
+        if (placement := self.incumbent()) is None:
+            return
+        model, matrix, sizes = self.model, self.promising(), self.exact.rebuild_sizes
+        decided, taken = model.decisions_of(placement)
+        flight = np.concatenate(
+            [model.flight, np.arange(model.instance.flights), model.flight[model.holder]]
+        )
+        kind = int(random.random() < (0.8 if self.exact.is_large else 0.4))
+        if kind == 0:
+            free = close_in_time(model, round(sizes[kind]), random)
+        else:
+            options = len(model.options)
+            usable = np.flatnonzero(matrix.most[:options])
+            root = self._regretted(flight[taken], decided[taken], random)
+            chosen = np.flatnonzero(taken[:options])
+            free = in_each_others_way(model, chosen, usable, root, round(sizes[kind]), random)
+        stands = ~free[flight]
+        matrix = matrix.without(decided[stands & ~taken]).insisting_on(decided[stands & taken])
+        part, seed = budget.part(at_most=_REBUILD_SECONDS), int(random.integers(2**31))
+        finished = self.exact.branching.minimise(
+            self.goal, matrix.tightened(), placement, part, seed
+        )
+        if not budget.expired:
+            sizes[kind] = min(max(sizes[kind] * (1.08 if finished else 0.85), 6), len(free))
+
+    def _regretted(self, flights: Ints, columns: Ints, random: np.random.Generator) -> int:
+        """A flight, more likely one whose place the relaxation would not give it."""
+        if not len(flights):
+            return 0
+        regret = np.ones(len(columns))
+        if self.relaxation:
+            penalties = self.relaxation.penalties[columns].clip(0)
+            regret += penalties / (penalties.mean() / 4 or 1)
+        return int(random.choice(flights, p=regret / regret.sum()))

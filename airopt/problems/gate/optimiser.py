@@ -1,0 +1,142 @@
+"""Answers each goal with the exact model on one core, and with heuristics on the others."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import cached_property
+
+import numpy as np
+
+from airopt.documents.base import Note
+from airopt.problems.gate.conflicts import conflict, shortage
+from airopt.problems.gate.exact.prover import Exact, Prover
+from airopt.problems.gate.heuristic import GateRun, Heuristic
+from airopt.problems.gate.model import build
+from airopt.problems.gate.model.program import TooLargeError
+from airopt.problems.gate.plan import GatePlan
+from airopt.problems.gate.translation import Translator
+from airopt.solving.archive import noise
+from airopt.solving.budget import Budget
+from airopt.solving.goal import Goal, Optimiser
+
+_MOST_HEURISTICS = 4
+# CP-SAT needs seconds just to load and presolve more free columns than this.
+_MOST_COLUMNS_TO_BRANCH = 60_000
+_MOST_COLUMNS_OF_A_LARGE_MODEL = 5_000
+_FEW_FLIGHTS = 12  # a part of so small a plan is no easier than the whole
+
+
+class GateOptimiser(Optimiser[GatePlan]):
+    def __init__(self, run: GateRun, translator: Translator) -> None:
+        self.run, self.translator, self.instance = run, translator, translator.instance
+        self.seed = run.options.seed
+        self.own = Heuristic(run, translator, self.seed)
+
+    @cached_property
+    def helpers(self) -> list[Heuristic]:
+        count = min(self.run.cores // 2, _MOST_HEURISTICS)
+        return [Heuristic(self.run, self.translator, self.seed + 1 + n) for n in range(count)]
+
+    @cached_property
+    def exact(self) -> Exact | None:
+        try:
+            return Exact(build(self.instance, self.run.budget), self.translator)
+        except TooLargeError:
+            return None
+
+    @cached_property
+    def floors(self) -> dict[str, float]:
+        """What each flight costs at its own best gate: a bound that needs no model."""
+        floors = {}
+        for name in self.run.names:
+            if costs := self.instance.choice_costs(name):
+                cheapest = costs[1].copy()
+                np.minimum.at(cheapest, self.instance.choices.owners, costs[0])
+                floors[name] = float(cheapest.sum())
+        return floors
+
+    def minimise(self, goal: Goal[GatePlan]) -> None:
+        goal.prove(sum(weight * self.floors.get(name, 0) for name, weight in goal.weights.items()))
+        if any(cap + noise(cap) < self.floors.get(name, 0) for name, cap in goal.caps.items()):
+            goal.prove(np.inf)
+        if goal.done:
+            return
+        prover = Prover(self.exact, goal) if self.exact else None
+        with self._beside(lambda helper, over: _improve(helper, goal, prover, goal.budget, over)):
+            if prover:
+                self._prove(prover)
+            else:
+                _improve(self.own, goal, None, goal.budget)
+
+    def _prove(self, prover: Prover) -> None:
+        goal = prover.goal
+        prover.relax()
+        if not goal.done:
+            prover.round_relaxation(self.seed)
+        if not self.helpers and self.instance.flights > _FEW_FLIGHTS:
+            _improve(self.own, goal, prover, goal.budget.part(0.3, at_most=2))
+        most = _MOST_COLUMNS_OF_A_LARGE_MODEL if prover.exact.is_large else _MOST_COLUMNS_TO_BRANCH
+        while not goal.done:
+            matrix = prover.promising()
+            if (matrix.least < matrix.most).sum() <= most:
+                prover.branch(goal.budget, self.seed, self.run.cores - len(self.helpers))
+                return
+            # Better plans narrow the model. If they stop coming, branching is the only way on.
+            before = goal.value
+            _improve(self.own, goal, prover, goal.budget.part(at_most=5))
+            if goal.value == before:
+                most = min(2 * most, _MOST_COLUMNS_TO_BRANCH)
+
+    def explore(self, caps: Mapping[str, float], budget: Budget) -> None:
+        with self._beside(lambda helper, _: helper.explore(caps, budget)):
+            self.own.explore(caps, budget)
+
+    def explain(self, budget: Budget) -> list[Note]:
+        counted = shortage(self.instance, budget.part(0.5))
+        return counted or (conflict(self.exact.model, budget) if self.exact else [])
+
+    @contextmanager
+    def _beside(self, work: Callable[[Heuristic, threading.Event], None]) -> Iterator[None]:
+        """Runs the helpers until the block is over, and raises what they raise."""
+        over = threading.Event()
+        with ThreadPoolExecutor(max(1, len(self.helpers))) as pool:
+            jobs = [pool.submit(work, helper, over) for helper in self.helpers]
+            try:
+                yield
+            finally:
+                over.set()
+        for job in jobs:
+            job.result()
+
+
+def _improve(
+    heuristic: Heuristic,
+    goal: Goal[GatePlan],
+    prover: Prover | None,
+    budget: Budget,
+    over: threading.Event | None = None,
+) -> None:
+    """Takes turns between the searches, with more time for one that has just found a plan."""
+
+    def stop() -> bool:
+        return budget.expired or goal.done or (over is not None and over.is_set())
+
+    flights, turns = heuristic.instance.flights, [0, 0, 0]
+
+    def anneal() -> None:
+        heuristic.anneal(goal, 30 * flights << min(turns[0], 8), budget.remaining / 2 + 0.01, stop)
+
+    searches = [anneal]
+    if prover and flights > _FEW_FLIGHTS:
+        searches.append(lambda: prover.rebuild_a_part(heuristic.random, budget))
+    if prover and prover.exact.is_large and prover.costs_lie_on_options:
+        searches[0] = lambda: heuristic.propagate_beliefs(prover, 150 << min(turns[0], 3), stop)
+    spent = np.zeros(len(searches))
+    while not stop():
+        turn = int(spent.argmin()) if goal.best else 0
+        began, before = time.monotonic(), goal.value
+        searches[turn]()
+        turns[turn] += 1
+        spent[turn] += (time.monotonic() - began) * (0.2 if goal.value < before else 1)

@@ -1,0 +1,66 @@
+"""Random mixes of rules and objectives, against every plan there is."""
+
+import os
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import airopt
+from airopt.problems.gate import GATE, GatePlan, GateProblem, optimiser
+from airopt.problems.gate.annealing.aims import aim_for, usual_changes
+from airopt.problems.gate.annealing.annealer import Annealer
+from airopt.problems.gate.exact import prover
+from airopt.problems.gate.instance import Instance
+from airopt.problems.gate.model import timeline
+from airopt.problems.gate.translation import Translator
+from tests.oracle import assert_matches_brute_force, objectives
+from tests.problems.gate.airport import NAMES, outcomes, random_airport
+
+seeds = st.integers(0, 10**9)
+
+
+def agree_with_brute_force(seed, objective):
+    problem, reference = random_airport(seed)
+    request = {"problem": problem, "objective": objective, "options": {"time_limit_seconds": 200}}
+    if any(term["name"] == "changes" for term in objective["terms"]):
+        request["reference_plan"] = reference
+    solution = airopt.solve(GATE, request)
+    assert_matches_brute_force(GATE, objective, solution, outcomes(problem, reference))
+
+
+@settings(max_examples=70)
+@given(seeds, objectives(NAMES))
+def test_every_mode_agrees_with_brute_force(seed, objective):
+    agree_with_brute_force(seed, objective)
+
+
+@settings(max_examples=30)
+@given(seeds, objectives(NAMES), st.sampled_from(["1", "2"]))
+def test_the_methods_for_large_airports_agree_with_brute_force(seed, objective, threads):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setitem(os.environ, "AIROPT_THREADS", threads)
+        patch.setattr(prover, "_MOST_SIMPLEX_ROWS", -1)
+        patch.setattr(prover, "_PRICING_STEPS", 200)
+        patch.setattr(timeline, "_DENSE", 0)
+        patch.setattr(optimiser, "_FEW_FLIGHTS", 0 if threads == "2" else 12)
+        agree_with_brute_force(seed, objective)
+
+
+@settings(max_examples=100)
+@given(seeds, st.sampled_from(NAMES))
+def test_the_annealer_counts_as_the_checker_does(seed, name):
+    problem, reference = random_airport(seed, most_plans=10**9)
+    problem, reference = GateProblem.model_validate(problem), GatePlan.model_validate(reference)
+    instance = Instance(problem, NAMES, reference)
+    annealer, translator = Annealer(instance, seed), Translator(instance)
+    annealer.keep_front(10)
+    aim = aim_for(usual_changes(instance), {name: 1}, {})
+    annealer.begin(aim, translator.placement_of(reference))
+    annealer.cool(300, 100, 1.0, lambda: False)
+    for slot in np.flatnonzero(annealer.finds.filled):
+        verdict = GATE.check(problem, translator.plan_of(annealer.take(slot)), reference)
+        counted = {n: GATE.measure(n).sign * value for n, value in verdict.objectives.items()}
+        assert not verdict.violations
+        assert annealer.values(slot) == pytest.approx(counted, abs=1e-6)
