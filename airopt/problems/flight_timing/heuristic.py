@@ -8,6 +8,7 @@ import numpy as np
 from airopt.problems.flight_timing import reinsertion
 from airopt.problems.flight_timing.instance import NONE, Instance, Schedule
 from airopt.problems.flight_timing.reinsertion import BEST_SCORE, OBJECTIVES, PRESSURE, VISITS
+from airopt.problems.flight_timing.search_state import Aim, Loads, Prices
 from airopt.problems.flight_timing.windows import Ints
 
 _WORK_PER_SLICE = 500_000  # slots tried: a few milliseconds
@@ -28,7 +29,7 @@ class LocalSearch:
         self._unit = max(weights.values(), default=1.0)
         self._loads = _empty_loads(instance)
         self._prices = _first_prices(instance)
-        self._aim = reinsertion.Aim(
+        self._aim = Aim(
             np.array([weights.get(name, 0) / self._unit for name in OBJECTIVES], dtype=float),
             np.array([caps.get(name, math.inf) for name in OBJECTIVES], dtype=float),
             np.zeros(5),
@@ -73,9 +74,9 @@ def _usable(instance: Instance, start: Schedule) -> tuple[Ints, Ints]:
     return np.where(usable & ((choice != NONE) | (instance.fleet.away == 0)), slot, NONE), choice
 
 
-def _empty_loads(instance: Instance) -> reinsertion.Loads:
+def _empty_loads(instance: Instance) -> Loads:
     flights, aircraft = instance.flights.first.size, instance.fleet.max_flights.size
-    return reinsertion.Loads(
+    return Loads(
         slot=np.full(flights, NONE),
         choice=np.full(flights, NONE),
         window=np.zeros_like(instance.windows.limit),
@@ -89,11 +90,12 @@ def _empty_loads(instance: Instance) -> reinsertion.Loads:
     )
 
 
-def _first_prices(instance: Instance) -> reinsertion.Prices:
-    return reinsertion.Prices(
+def _first_prices(instance: Instance) -> Prices:
+    return Prices(
         window=instance.windows.share.copy(),
         flight=np.full(instance.flights.first.size, 0.5),
         aircraft=np.ones(instance.fleet.max_flights.size),
         quota=np.ones(instance.fleet.quota.size),
+        period=np.zeros(instance.grid.periods),
         cap=np.full(len(OBJECTIVES), 0.1),
     )

@@ -2,18 +2,15 @@
 
 Rules may be broken, at a price. A rule that stays broken grows dearer, and `pressure`, the factor
 on all prices, falls while the plan is valid, so that the search crosses between valid plans.
+The kernels share this file because the compiled cache misses a change to a kernel in another.
 """
 
-from typing import NamedTuple
-
 import numpy as np
-from numpy.typing import NDArray
 
 from airopt.problems.flight_timing.instance import NONE, Fleet, Instance
+from airopt.problems.flight_timing.search_state import Aim, Floats, Loads, Prices
 from airopt.problems.flight_timing.windows import Ints, Windows
 from airopt.solving.compiled import kernel
-
-Floats = NDArray[np.float64]
 
 OBJECTIVES = ("displacement", "moved_flights", "changes", "imbalance", "peak", "aircraft_used")
 DISPLACEMENT, MOVED, CHANGES, IMBALANCE, PEAK, AIRCRAFT = range(6)
@@ -22,35 +19,6 @@ PRESSURE, BEST_SCORE, BROKEN, VISITS, IMPROVED = range(5)
 MAX_SCAN_SLOTS = 1500
 MAX_SCAN_AIRCRAFT = 8
 FULL_PRESSURE = 1e5
-
-
-class Loads(NamedTuple):
-    slot: Ints
-    choice: Ints
-    window: Ints
-    period: Ints
-    periods_with: Ints  # how many periods hold at least k flights
-    quota: Ints
-    aircraft: Ints
-    first_trip: Ints  # each aircraft's flights are a list, linked through `next_trip`
-    next_trip: Ints
-    totals: Ints  # by OBJECTIVES
-
-
-class Prices(NamedTuple):
-    window: Floats
-    flight: Floats  # for its rules with other flights
-    aircraft: Floats
-    quota: Floats
-    cap: Floats
-
-
-class Aim(NamedTuple):
-    weights: Floats  # by OBJECTIVES
-    caps: Floats
-    tally: Floats  # by PRESSURE, BEST_SCORE, ...
-    best_slot: Ints
-    best_choice: Ints
 
 
 @kernel
@@ -231,6 +199,7 @@ def _slot_costs(
             level = loads.period[period] + 1
             added = grid.periods - 2 * loads.periods_with[level] - 1
             crowding = _cost_of(loads, prices, aim, IMBALANCE, added) + 1e-3 * np.random.random()
+            crowding += prices.period[period]
             crowding += _cost_of(loads, prices, aim, PEAK, level - loads.totals[PEAK])
         if asked:
             move = abs(slot * grid.step - minute)
@@ -338,6 +307,10 @@ def _end_sweep(loads: Loads, prices: Prices, aim: Aim, order: Ints) -> None:
         if loads.totals[objective] > aim.caps[objective]:
             prices.cap[objective] += 0.1
             valid = False
+    # Where only levelling counts, a period that stays full grows dearer until it gives way.
+    if aim.weights[IMBALANCE] + aim.weights[PEAK] >= max(aim.weights.sum(), 1.0) - 1e-9:
+        for period in range(prices.period.size):
+            prices.period[period] = 0.9 * prices.period[period] + 2.0 * loads.period[period]
     factor = 1.2 if not valid else 1.0 if aim.tally[IMPROVED] else 0.4
     aim.tally[PRESSURE] = min(max(aim.tally[PRESSURE] * factor, 1e-6), FULL_PRESSURE)
     aim.tally[IMPROVED] = 0

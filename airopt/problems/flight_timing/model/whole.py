@@ -115,7 +115,8 @@ def _run_of_windows(
     def first_starting_after(back: int) -> cp_model.LinearExpr:
         if series.every == 1:
             return minute - back + 1
-        window = model.new_int_var(*(int(m - back) // series.every + 1 for m in (low, high)), "")
+        first, last = (int(each - back) // series.every + 1 for each in (low, high))
+        window = model.new_int_var(first, last, "")
         model.add_linear_constraint(window * series.every - minute + back, 1, series.every)
         return window
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 from ortools.sat.python import cp_model
 
@@ -15,7 +16,7 @@ from airopt.problems.flight_timing.windows import Series
 from airopt.solving import cpsat
 from airopt.solving.goal import Goal
 
-_PARAMETERS = {"cp_model_probing_level": 1}
+_PARAMETERS: dict[str, Any] = {"cp_model_probing_level": 1}
 
 
 class WholeSearch:
