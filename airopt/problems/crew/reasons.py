@@ -4,10 +4,14 @@ from collections.abc import Iterable
 from math import inf
 from typing import NamedTuple
 
+import numpy as np
+
 from airopt.problems.crew.flaws import named, unflyable
 from airopt.problems.crew.legs import FlownLeg, Reading
 from airopt.problems.crew.schema import CrewFlight
 from airopt.problems.crew.timetable import Window
+
+_LIMITS = {"aircraft": "checks, bookings", "crew": "duties, absences, return to base"}
 
 
 class _Wait(NamedTuple):
@@ -19,7 +23,32 @@ class _Wait(NamedTuple):
     fleets: list[str] | None
 
 
-Waits = dict[str | None, list[_Wait]]
+class _Waits:
+    """The waits of one side, by airport. None stands for a start that may be anywhere."""
+
+    def __init__(
+        self, units: Iterable[tuple[str, str | None, list[str] | None, list[FlownLeg], int]]
+    ) -> None:
+        """Takes each unit's id, location, fleets, legs and least ground time."""
+        self._at: dict[str | None, list[_Wait]] = {}
+        for id_, airport, fleets, legs, ground_minutes in units:
+            ready = -inf
+            for leg in legs:
+                self._at.setdefault(airport, []).append(_Wait(ready, leg.start, id_, fleets))
+                airport, ready = leg.destination, leg.end + ground_minutes
+            self._at.setdefault(airport, []).append(_Wait(ready, inf, id_, fleets))
+        self._times = {at: np.array([w[:2] for w in waits]).T for at, waits in self._at.items()}
+
+    def ready_for(self, flight: CrewFlight, window: Window) -> list[_Wait]:
+        found: list[_Wait] = []
+        for airport in (each for each in (flight.origin, None) if each in self._at):
+            (ready, leaves), waits = self._times[airport], self._at[airport]
+            rows = np.flatnonzero((ready <= window.latest) & (window.earliest < leaves))
+            found += (waits[row] for row in rows.tolist())
+        if flight.fleets is None:
+            return found
+        allowed = set(flight.fleets)
+        return [w for w in found if w.fleets is None or not allowed.isdisjoint(w.fleets)]
 
 
 def reasons_uncovered(reading: Reading) -> dict[str, str]:
@@ -28,60 +57,37 @@ def reasons_uncovered(reading: Reading) -> dict[str, str]:
     ]
     if not left:
         return {}
-    problem, never = reading.problem, unflyable(reading.problem)
-    aircraft: Waits = {}
-    crews: Waits = {}
-    for tail in problem.aircraft:
-        turn = reading.fleets[tail.fleet].turn_minutes
-        _add_waits(aircraft, tail.id, tail.location, [tail.fleet], reading.routes[tail.id], turn)
-    for crew in problem.crews:
-        connection = problem.rules.min_connection_minutes
-        _add_waits(crews, crew.id, crew.location, crew.fleets, reading.rosters[crew.id], connection)
-    return {f.id: never.get(f.id) or _reason(reading, f, aircraft, crews) for f in left}
-
-
-def _add_waits(
-    waits: Waits,
-    id_: str,
-    airport: str | None,
-    fleets: list[str] | None,
-    legs: list[FlownLeg],
-    ground_minutes: int,
-) -> None:
-    ready = -inf
-    for leg in legs:
-        waits.setdefault(airport, []).append(_Wait(ready, leg.start, id_, fleets))
-        airport, ready = leg.destination, leg.end + ground_minutes
-    waits.setdefault(airport, []).append(_Wait(ready, inf, id_, fleets))
-
-
-def _waiting(waits: Waits, flight: CrewFlight, window: Window) -> list[_Wait]:
-    there: Iterable[_Wait] = (*waits.get(flight.origin, ()), *waits.get(None, ()))
-    in_time = [w for w in there if w.ready <= window.latest and window.earliest < w.leaves]
-    if flight.fleets is None:
-        return in_time
-    return [w for w in in_time if w.fleets is None or not set(w.fleets).isdisjoint(flight.fleets)]
-
-
-def _reason(reading: Reading, flight: CrewFlight, aircraft: Waits, crews: Waits) -> str:
-    sides = [
-        (noun, _waiting(waits, flight, reading.windows[flight.id]), limits)
-        for noun, waits, limits in (
-            ("aircraft", aircraft, "checks or bookings"),
-            ("crew", crews, "duty limits, absences or return to base"),
+    problem, never, sides = reading.problem, unflyable(reading.problem), {}
+    if problem.aircraft:
+        sides["aircraft"] = _Waits(
+            (
+                t.id,
+                t.location,
+                [t.fleet],
+                reading.routes[t.id],
+                reading.fleets[t.fleet].turn_minutes,
+            )
+            for t in problem.aircraft
         )
-        if waits
-    ]
-    for noun, ready, _ in sides:
-        if not ready:
+    if problem.crews:
+        minutes = problem.rules.min_connection_minutes
+        sides["crew"] = _Waits(
+            (c.id, c.location, c.fleets, reading.rosters[c.id], minutes) for c in problem.crews
+        )
+    return {f.id: never.get(f.id) or _reason(f, reading.windows[f.id], sides) for f in left}
+
+
+def _reason(flight: CrewFlight, window: Window, sides: dict[str, _Waits]) -> str:
+    ready = {noun: waits.ready_for(flight, window) for noun, waits in sides.items()}
+    for noun, waits in ready.items():
+        if not waits:
             return f"No {noun} that may fly it is ready at {flight.origin} in time."
-    for noun, ready, _ in sides:
-        if all(wait.leaves < inf for wait in ready):
-            ids = named(list(dict.fromkeys(wait.id for wait in ready)))
+    for noun, waits in ready.items():
+        if all(wait.leaves < inf for wait in waits):
+            ids = named(list(dict.fromkeys(wait.id for wait in waits)))
             return f"Every {noun} ready at {flight.origin} is needed for other legs: {ids}."
-    who = " and ".join(noun for noun, _, _ in sides)
-    limits = "; ".join(limits for _, _, limits in sides)
+    limits = ", ".join(_LIMITS[noun] for noun in ready)
     return (
-        f"There is a spare {who} at {flight.origin}, but flying it would break a limit "
-        f"({limits}) or worsen an objective that comes first."
+        f"There is a spare {' and '.join(ready)} at {flight.origin}, but no way was found to fly it "
+        f"within the limits ({limits}) and the objectives that come first."
     )

@@ -1,0 +1,90 @@
+"""Chooses flow models that an instance's size allows, and sets them to work on a goal."""
+
+from collections.abc import Callable
+from random import Random
+
+import numpy as np
+
+from airopt.problems.crew.instance import Instance
+from airopt.problems.crew.model.flows import Flows
+from airopt.problems.crew.model.groups import Detail, Group, groups_of
+from airopt.problems.crew.model.routes import untimed_routes
+from airopt.problems.crew.model.timed import bound_by_flows
+from airopt.problems.crew.model.untimed import UntimedFlows
+from airopt.problems.crew.plan import CrewPlan
+from airopt.problems.crew.schedule import Schedule
+from airopt.solving.budget import Budget
+from airopt.solving.goal import Goal
+
+# By side: the most pairs of a group and a listed leg, and the most arcs for legs.
+_MOST_PAIRS = 30_000
+_MOST_ARCS = 40_000
+_MOST_GROUPS = 300
+_CREW_OBJECTIVES = {"deadheads", "crews_used"}
+_UNBOUNDED = {"aircraft_changes", "workload_spread"}
+
+
+class Bounds:
+    def __init__(self, instance: Instance, seed: int) -> None:
+        self.instance, self.random = instance, Random(seed)
+        self._flows: dict[tuple[Detail, int], Flows] = {}
+
+    def work_on(
+        self, goal: Goal[CrewPlan], budget: Budget, draft: Callable[[Schedule], object]
+    ) -> None:
+        """First the leading side alone, which is quick and gives routes, then both together."""
+        instance, names = self.instance, {*goal.weights, *goal.caps}
+        if not instance.listed or goal.weights.keys() <= _UNBOUNDED:
+            return
+        both = len(instance.sides) == 2
+        counts = [2] if both and goal.weights.keys() <= _CREW_OBJECTIVES else [1, 2][: 1 + both]
+        for count in counts:
+            if goal.done or budget.expired:
+                return
+            flows = self.flows(names, count)
+            part = budget if count == counts[-1] else budget.part(0.4)
+            if instance.untimed:
+                self._work_untimed(goal, flows, part, draft)
+            else:
+                bound_by_flows(goal, flows, part, draft)
+
+    def flows(self, names: set[str], sides: int) -> Flows:
+        detail = Detail.PRICES if "cost" in names else Detail.LEGS
+        if "changes" in names or self.instance.untimed:
+            detail = Detail.UNIT if "changes" in names else Detail.START
+        if (detail, sides) not in self._flows:
+            groups = [g for side in self.instance.sides[:sides] for g in self._groups(side, detail)]
+            self._flows[detail, sides] = Flows(self.instance, groups, _MOST_ARCS * sides)
+        return self._flows[detail, sides]
+
+    def _groups(self, side: range, finest: Detail) -> list[Group]:
+        """The finest groups that keep the model within its size."""
+        instance = self.instance
+        for detail in range(finest, Detail.NOTHING):
+            groups = groups_of(instance, side, Detail(detail), _MOST_GROUPS)
+            pairs = sum(
+                len(g.prices) if g.is_crew else np.count_nonzero(np.isfinite(g.prices))
+                for g in groups
+            )
+            if groups and pairs <= max(_MOST_PAIRS, 2 * len(instance.listed)):
+                return groups
+        return groups_of(instance, side, Detail.NOTHING, 1)
+
+    def _work_untimed(
+        self,
+        goal: Goal[CrewPlan],
+        flows: Flows,
+        budget: Budget,
+        draft: Callable[[Schedule], object],
+    ) -> None:
+        model = UntimedFlows(goal, flows, self.random.getrandbits(30))
+        if not model.relax(budget):
+            return
+        most = 1500 * (1 + flows.joint)
+        while not (goal.done or budget.expired):
+            if model.branch(
+                most, budget, lambda chosen: draft(untimed_routes(flows, chosen, self.random))
+            ):
+                return
+            model.relax(budget)
+            most = min(int(1.5 * most), 30_000)

@@ -1,0 +1,169 @@
+"""A first plan at once, and better ones by rounds of annealing."""
+
+import time
+from collections import deque
+from collections.abc import Callable
+from itertools import cycle
+
+import numpy as np
+
+from airopt.problems.crew.instance import Instance
+from airopt.problems.crew.plan import CrewPlan
+from airopt.problems.crew.schedule import Schedule, plan_of, schedule_of
+from airopt.problems.crew.search import kernel
+from airopt.problems.crew.search import layout as at
+from airopt.problems.crew.search.layout import Array
+from airopt.problems.crew.steering import CLOSING, Round, Scales, set_goal, set_moves
+from airopt.problems.crew.workbench import Workbench
+from airopt.solving.budget import Budget
+from airopt.solving.goal import Goal
+
+_SLICE_SECONDS = 0.02
+_SLICES_A_ROUND = 40
+_FIRST_STEPS_A_FLIGHT = 100
+_GROWTH = 2.5
+# Each round starts from the best plan, reheated to one of these shares of the full heat.
+_HEATS = (1.0, 0.3, 0.1)
+_DRAFT_HEAT = 0.08
+
+CrewGoal = Goal[CrewPlan]
+Stop = Callable[[], bool]
+
+
+class Heuristic:
+    """One thread's search. It lasts for the whole solve."""
+
+    def __init__(self, instance: Instance, fixed: dict[str, Array], seed: int) -> None:
+        self.instance, self.scales = instance, Scales.of(instance)
+        self.bench = Workbench(instance, fixed, seed)
+        set_moves(self.bench.board, instance)
+        self.bench.load([])
+        self._turns: deque[Schedule | None] = deque()
+        self.first_steps = _FIRST_STEPS_A_FLIGHT * (instance.flights + 10)
+        self._heats = cycle(_HEATS)
+        self._steps_a_second = 1e4
+        self._offered, self._next_offer = 0, 0.0
+        self.draft: Schedule | None = None
+
+    def construct(self, budget: Budget) -> None:
+        """Places the flights in order of departure, and keeps the result as the draft."""
+        instance, flights = self.instance, np.arange(self.instance.flights)
+        order = np.lexsort((instance.latest[flights], instance.earliest[flights]))
+        self.bench.load([])
+        columns = order, np.full_like(order, -1), np.full_like(order, instance.has_ferries)
+        self.bench.place(np.column_stack(columns), budget)
+        self.draft = self.bench.schedule()
+
+    def adopt(self, schedule: Schedule) -> None:
+        """Takes a plan that may break rules as the draft."""
+        self.bench.load(schedule, keep_times=not self.instance.order_only)
+        self.bench.do(kernel.MEND)
+        self.draft = self.bench.schedule()
+
+    def staff(self, schedule: Schedule, budget: Budget) -> None:
+        """Takes routes as the draft, and finds crews for the legs that have none."""
+        self.bench.load(schedule, keep_times=not self.instance.order_only)
+        self.bench.staff(budget)
+        self.draft = self.bench.schedule()
+
+    def legal_plan(self) -> CrewPlan | None:
+        """What is left of the plan on the board once all that breaks a rule is dropped."""
+        self.bench.do(kernel.LEGALISE)
+        return plan_of(self.instance, self.bench.schedule()) if self.bench.is_legal else None
+
+    def turn_to(self, draft: Schedule | None) -> None:
+        """From another thread: starts a new round, from this draft or from the best plan."""
+        self._turns.append(draft)
+
+    def search(self, goal: CrewGoal, budget: Budget, stop: Stop, rounds: int = 10**9) -> None:
+        """Ever longer rounds. While flights are left out, some go on with the draft."""
+        steps, heat, from_draft = float(self.first_steps), 1.0, True
+        for _ in range(rounds):
+            if stop() or budget.expired:
+                return
+            while self._turns:
+                self.draft = self._turns.popleft()
+                steps, heat, from_draft = (
+                    max(self.first_steps, steps / _GROWTH**2),
+                    _HEATS[-1],
+                    True,
+                )
+            before, covering = goal.value, self.is_covering(goal)
+            if self.draft is not None and from_draft and (covering or goal.best is None):
+                self._load(self.draft)
+            else:
+                self._load_nearest(goal)
+            # Rather one round that takes all the time left than a short last one.
+            left = budget.remaining * self._steps_a_second
+            length = left if left < (1 + _GROWTH) * steps else steps
+            self._cool(goal, heat, length, budget, lambda: stop() or bool(self._turns))
+            if goal.value >= before:
+                heat, from_draft = next(self._heats), not from_draft
+            steps *= _GROWTH
+
+    def polish(self, goal: CrewGoal, budget: Budget) -> None:
+        """One round on the board as it stands, cool enough to keep what is good in it."""
+        finished = self.bench.is_legal and len(self.instance.sides) == 1
+        steps = 1 if finished else 2 * self.first_steps
+        self._cool(goal, _DRAFT_HEAT, steps, budget, lambda: goal.budget.expired)
+
+    @staticmethod
+    def is_covering(goal: CrewGoal) -> bool:
+        """All that counts for now is a legal plan that leaves few flights out."""
+        return set(goal.weights) <= {"uncovered"} or not goal.archive.version
+
+    def _load(self, schedule: Schedule) -> None:
+        self.bench.load(schedule, keep_times=not self.instance.order_only)
+
+    def _load_nearest(self, goal: CrewGoal) -> None:
+        """The best plan within the caps, or else the one least over them."""
+        caps = goal.caps.items()
+        nearest = goal.best or min(
+            goal.archive.within({}),
+            key=lambda each: sum(
+                max(0, each.values[n] - cap) / (1 + cap) for n, cap in caps if cap >= 0
+            ),
+            default=None,
+        )
+        if nearest:
+            self._load(schedule_of(self.instance, nearest.plan))
+
+    def _cool(self, goal: CrewGoal, heat: float, steps: float, budget: Budget, stop: Stop) -> None:
+        bench, board, covering = self.bench, self.bench.board, self.is_covering(goal)
+        set_goal(board, goal.weights, goal.caps, goal.then)
+        round_ = Round(board, self.scales, covering, heat)
+        bench.forget_best()
+        self._offered = bench.records
+        bench.do(kernel.RECOUNT)
+        self._offer(goal, at_once=True)
+        done, progress, seconds, kept = 0, 0.0, budget.part(), not covering
+        while progress < 1 and not stop():
+            if progress >= CLOSING and not kept:
+                self.draft, kept = bench.schedule(), True
+            round_.set_progress(progress, steps)
+            count = 1 + int(min(steps / _SLICES_A_ROUND, self._steps_a_second * _SLICE_SECONDS))
+            started = time.monotonic()
+            bench.do(kernel.ANNEAL, count)
+            rate = count / max(time.monotonic() - started, 1e-6)
+            self._steps_a_second = 1 / (0.8 / self._steps_a_second + 0.2 / rate)
+            done += count
+            progress = max(done / steps, seconds.elapsed / (seconds.elapsed + seconds.remaining))
+            self._offer(goal, at_once=board.dials[at.BEST_SCORE] <= goal.bound)
+        if bench.breaks_rules and covering:
+            bench.do(kernel.LEGALISE)
+        self._offer(goal, at_once=True)
+
+    def _offer(self, goal: CrewGoal, at_once: bool) -> None:
+        """Writing and checking plans gets a tenth of the time at most."""
+        bench, started = self.bench, time.monotonic()
+        if bench.records == self._offered or not (at_once or started >= self._next_offer):
+            return
+        self._offered = bench.records
+        score, tie = bench.board.dials[[at.BEST_SCORE, at.BEST_TIE]]
+        if best := goal.best:
+            gain, noise = goal.value - score, 1e-10 * abs(score)
+            tied = bool(goal.then) and tie < best.values[goal.then[0]] * (1 - 1e-10)
+            if gain < -noise or (gain <= noise and not tied):
+                return
+        goal.offer(plan_of(self.instance, bench.best_schedule()))
+        self._next_offer = started + 10 * (time.monotonic() - started)

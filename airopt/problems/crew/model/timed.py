@@ -1,0 +1,56 @@
+"""Answers a goal with the flows of a timed instance."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from airopt.problems.crew.instance import Floats
+from airopt.problems.crew.model.flows import Flows
+from airopt.problems.crew.model.routes import timed_routes
+from airopt.problems.crew.plan import CrewPlan
+from airopt.problems.crew.schedule import Schedule
+from airopt.solving.budget import Budget
+from airopt.solving.goal import Goal
+from airopt.solving.linear import LinearModel
+
+Draft = Callable[[Schedule], object]
+
+_MOST_SIMPLEX_COLUMNS = 12_000
+_MOST_WHOLE_COLUMNS = 40_000
+
+
+def scale_of(costs: Floats) -> float:
+    """What to divide costs by, to bring them near 1."""
+    positive = costs[costs > 0]
+    return (
+        math.sqrt(np.quantile(positive, 0.1) * np.quantile(positive, 0.9)) if positive.size else 1
+    )
+
+
+def bound_by_flows(goal: Goal[CrewPlan], flows: Flows, budget: Budget, draft: Draft) -> None:
+    matrix, lower, upper = flows.rows_for({*goal.weights, *goal.caps}, goal.caps)
+    costs = flows.costs(goal.weights)
+    scale = scale_of(costs)
+    model = LinearModel(mip_abs_gap=0.0, threads=1)
+    model.add_columns(costs / scale, upper=np.where(flows.usable, np.inf, 0), whole=True)
+    model.add_rows(matrix, lower, upper)
+    model.configure(solver="simplex" if flows.size <= _MOST_SIMPLEX_COLUMNS else "ipm")
+    relaxed = model.solve_relaxation(budget)
+    goal.prove(relaxed.bound * scale)
+    from airopt.problems.crew.model.untimed import LOG
+
+    LOG("LP", flows.size, matrix.shape, round(goal.budget.elapsed, 2), relaxed.bound * scale)
+    if relaxed.values is None or goal.done:
+        return
+    if np.abs(relaxed.values - np.round(relaxed.values))[: len(flows.group_of)].max() < 1e-6:
+        draft(timed_routes(flows, relaxed.values))
+    elif flows.size <= _MOST_WHOLE_COLUMNS:
+        model.configure(solver="choose")
+        model.solve(
+            budget,
+            gap=goal.gap / 2,
+            on_solution=lambda values: draft(timed_routes(flows, values)),
+            on_bound=lambda bound: goal.prove(bound * scale),
+            should_stop=lambda: goal.done,
+        )

@@ -1,0 +1,1 @@
+"""The compiled local search, which handles every rule and every objective."""
