@@ -11,7 +11,7 @@ from airopt.reports.parts import Axis, Bar, BarTone, Gantt, Row
 
 _DAY = 24 * 60
 # More lanes of work left undone would push the plan itself out of sight.
-_MOST_LANES_ON_TOP = 5
+_MOST_LANES_ON_TOP = 8
 
 
 def axis_over(clock: Clock, minutes: Iterable[int]) -> Axis:

@@ -118,6 +118,21 @@ def test_a_month_of_flights_draws_what_is_in_view_and_keeps_its_labels(show):
     assert chart.locator(".bar.main").count() == len(plan["flights"])
 
 
+def test_a_long_plan_opens_past_a_stray_early_flight(show):
+    request = airline_with_plan(300, days=7)[0]
+    flights = request["problem"]["flights"]
+    flights[0] |= {"departure": "2027-01-01T08:00", "arrival": "2027-01-01T09:00"}
+    expect(bar(show(page_of("crew", request, None)), flights[5]["id"])).to_be_in_viewport()
+
+
+def test_a_check_that_takes_no_time_can_still_be_hovered_over(show):
+    request, plan = SAMPLES["crew"]()
+    request["problem"]["fleets"][0]["check_minutes"] = 0
+    plan["checks"][0] |= {"start": at("13:00"), "end": at("13:00")}
+    page = show(page_of("crew", request, plan))
+    assert "Length 0 min At AMS" in tip_of(page, bar(page, "Check"))
+
+
 @pytest.mark.parametrize("kind", SAMPLES)
 def test_users_text_stays_text(show, kind):
     note = {"code": MARKUP, "message": MARKUP}

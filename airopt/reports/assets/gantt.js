@@ -1,6 +1,7 @@
 // A Gantt chart: rows of bars, with a search box, and a choice of bar that every chart follows.
 
 const ROW_PIXELS = 22;
+const FEW_BARS = 250;
 const BACKDROPS = new Set(["closed", "duty", "wait"]);
 let picked = null;
 
@@ -22,7 +23,7 @@ class Gantt {
       axis: data.axis,
       corner: data.headings.map((text) => html("span", "", text)),
       height: this.lines.length * ROW_PIXELS,
-      readable: 48 / this.usualMinutes(),
+      ...this.opening(),
       paint: (area) => this.paint(area),
     });
     this.timeline.content.addEventListener("click", ({ target }) => {
@@ -32,10 +33,15 @@ class Gantt {
     this.timeline.show(sharedView);
   }
 
-  usualMinutes() {
+  // A few bars are best seen all at once. Many open readably, past any stray early ones.
+  opening() {
     const bars = this.lines.flatMap((line) => line.bars).filter((bar) => !BACKDROPS.has(bar[2]));
-    const lengths = bars.map(([start, end]) => end - start).sort((a, b) => a - b);
-    return Math.max(lengths[lengths.length >> 1] ?? Infinity, 1);
+    if (bars.length < FEW_BARS) return { readable: 0 };
+    const quantile = (values, share) => values.sort((a, b) => a - b)[Math.floor(share * bars.length)];
+    return {
+      readable: 48 / Math.max(quantile(bars.map(([start, end]) => end - start), 0.5), 1),
+      busyFrom: quantile(bars.map(([start]) => start), 0.01),
+    };
   }
 
   paint(area) {

@@ -8,9 +8,9 @@ const timelines = new Set();
 let sharedView = null;
 
 class Timeline {
-  // `paint(area)` returns the elements for some minutes and pixel rows. `readable` is the least
-  // scale, in pixels a minute, at which the chart should open.
-  constructor(card, { axis, corner, height, readable, paint }) {
+  // `paint(area)` returns the elements for some minutes and pixel rows. `readable` is the
+  // scale, in pixels a minute, at which a long chart opens, and `busyFrom` is where.
+  constructor(card, { axis, corner, height, readable, busyFrom = axis[0], paint }) {
     [this.start, this.end] = axis;
     this.clock = new Clock(axis[2]);
     Object.assign(this, { height, paint });
@@ -28,8 +28,7 @@ class Timeline {
     fill(card.querySelector(".chart"), [this.scroller]);
     this.labels = this.scroller.clientWidth < 600 ? 100 : 150;
     this.sheet.style.setProperty("--labels", `${this.labels}px`);
-    // An opening view only a little too small is better whole than scrolled.
-    sharedView ??= { from: this.start, scale: this.fitted() < readable / 3 ? readable : 0 };
+    sharedView ??= this.openingView(readable, busyFrom);
     this.extent = html("span", "extent");
     card.querySelector(".tools").prepend(this.extent);
     addZoom(card, this.scroller, (...how) => this.zoom(...how), () => this.share(this.start, 0));
@@ -44,6 +43,13 @@ class Timeline {
 
   fitted() {
     return this.room / (this.end - this.start);
+  }
+
+  // A chart that is only a little too long is better whole than scrolled.
+  openingView(readable, busyFrom) {
+    if (this.fitted() >= readable / 3) return { from: this.start, scale: 0 };
+    const quietPixels = (busyFrom - this.start) * readable;
+    return { from: quietPixels > this.room / 2 ? busyFrom - 60 / readable : this.start, scale: readable };
   }
 
   x(minute) {
@@ -133,6 +139,7 @@ class Timeline {
   bar([start, end, tone, name, details]) {
     const width = Math.max(this.x(end) - this.x(start) - 1, 1);
     const element = placed(html("div", `bar ${tone}`), { left: this.x(start), width });
+    if (end === start) element.classList.add("instant");
     const times = [["Time", this.clock.span(start, end)], ["Length", duration(end - start)]];
     return withTip(element, () => [name, [...times, ...Object.entries(details)]]);
   }
