@@ -1,14 +1,35 @@
 """The base of every document, and the field types that all kinds share."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    GetPydanticSchema,
+    model_validator,
+)
+
+_KEYWORDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}
+
+
+def _standard_keywords(schema: Any) -> None:
+    """pydantic writes limits that narrow one of the types below under its own names."""
+    if isinstance(schema, dict):
+        for name in _KEYWORDS.keys() & schema.keys():
+            schema[_KEYWORDS[name]] = schema.pop(name)
+    for inner in schema.values() if isinstance(schema, dict) else schema:
+        if isinstance(inner, dict | list):
+            _standard_keywords(inner)
 
 
 class Document(BaseModel):
     """A JSON object of the API: unknown fields are refused, and null means absent."""
 
-    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+    model_config = ConfigDict(
+        extra="forbid", allow_inf_nan=False, json_schema_extra=_standard_keywords
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -34,11 +55,16 @@ def _no_boolean(value: Any) -> Any:
     return value
 
 
-Id = Annotated[str, Field(min_length=1, max_length=200), BeforeValidator(_integer_as_text)]
-Count = Annotated[int, Field(ge=0, le=10**9), BeforeValidator(_no_boolean)]
-Minutes = Annotated[int, Field(ge=0, le=10**7), BeforeValidator(_no_boolean)]
-Amount = Annotated[float, Field(ge=0, le=1e15), BeforeValidator(_no_boolean)]
-Number = Annotated[float, Field(ge=-1e15, le=1e15), BeforeValidator(_no_boolean)]
+def _unless_given(**limits: float) -> GetPydanticSchema:
+    """Limits that a field's own replace. As `Field` constraints they would replace the field's."""
+    return GetPydanticSchema(lambda source, handler: cast(Any, {**limits, **handler(source)}))
+
+
+Id = Annotated[str, _unless_given(min_length=1, max_length=200), BeforeValidator(_integer_as_text)]
+Count = Annotated[int, _unless_given(ge=0, le=10**9), BeforeValidator(_no_boolean)]
+Minutes = Annotated[int, _unless_given(ge=0, le=10**7), BeforeValidator(_no_boolean)]
+Amount = Annotated[float, _unless_given(ge=0, le=1e15), BeforeValidator(_no_boolean)]
+Number = Annotated[float, _unless_given(ge=-1e15, le=1e15), BeforeValidator(_no_boolean)]
 
 
 class Note(Document):

@@ -134,3 +134,23 @@ def test_any_json_is_accepted_or_refused_with_faults_that_can_be_sent(data):
         sent = refusal.faults
     assert sent
     assert all(each.model_dump_json() for each in sent)
+
+
+@pytest.mark.parametrize(
+    ("section", "field", "value"),
+    [
+        ("objective", "max_points", 0),
+        ("objective", "max_points", 1001),
+        ("options", "relative_gap", 5),
+        ("options", "time_limit_seconds", 0),
+    ],
+)
+def test_a_fields_own_limit_narrows_that_of_its_type(section, field, value):
+    assert list(faults(request(**{section: {field: value}}))) == [f"/{section}/{field}"]
+
+
+def test_narrowed_limits_reach_the_json_schema():
+    schemas = CARGO.request_model.model_json_schema()["$defs"]
+    assert schemas["Objective"]["properties"]["max_points"]["maximum"] == 1000
+    population = schemas["Evolution"]["properties"]["population"]["anyOf"][0]
+    assert population == {"type": "integer", "minimum": 4, "maximum": 5000}
