@@ -92,7 +92,8 @@ def _solution_of_sum(run: HubRun, weights: dict[str, float], constant: float) ->
 
 def _result(run: HubRun, hub: str, solution: HubSolution) -> HubCandidateResult:
     assert solution.plan
-    verdict, named = run.judge(solution.plan), {each.name: each for each in solution.objectives}
+    verdict = next(each.verdict for each in run.archive.within({}) if each.plan is solution.plan)
+    named = {each.name: each for each in solution.objectives}
     return HubCandidateResult(
         hub=hub,
         status=solution.status,

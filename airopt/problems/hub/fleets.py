@@ -4,19 +4,24 @@ One aircraft costs as much as thousands of flights, so this closes nearly all of
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from airopt.problems.hub.aim import AIRLINE, NAMES, PASSENGERS
+from airopt.problems.hub.aim import AIRLINE, NAMES, PASSENGERS, Aim
 from airopt.problems.hub.contest import Contest, Region
-from airopt.problems.hub.heuristic import whole_flights
+from airopt.problems.hub.heuristic import Rounding
+from airopt.problems.hub.instance import Floats
 from airopt.problems.hub.model import Relaxed
+from airopt.solving.archive import noise
+from airopt.solving.goal import PROOF_GAP, gap_basis
 
 _MOST_RELAXATIONS = 200  # of one hub for one goal; the proof takes over what is left
-_WHOLE = 1e-6
 # Small enough to choose only between plans that cost the airline the same.
 _TIE_BREAK = 1e-5
+# Whole flights waste a little of a cap, so a tight one is dearer than the relaxation says.
+_CAP_BOOSTS = (1.2, 2, 10, 300)
 
 
 def search_fleets(contest: Contest, whole_hub: Region) -> None:
@@ -40,14 +45,14 @@ def search_fleets(contest: Contest, whole_hub: Region) -> None:
         if region.bound < contest.cutoff:
             halves = _split(contest, region, relaxed)
             waiting += halves
-            if not halves:
+            # In a hurry, a plan with the purchases rounded up is better than none.
+            if not halves or goal.budget.remaining < 4 * goal.budget.elapsed:
                 _round(contest, region, relaxed)
 
 
 def _split(contest: Contest, region: Region, relaxed: Relaxed) -> list[Region]:
     """On the dearest type bought in part, the nearer half last; nothing where all are whole."""
-    fractional = np.abs(relaxed.purchases - np.rint(relaxed.purchases)) > _WHOLE
-    stake = fractional * region.hub.star.instance.price
+    stake = relaxed.bought_in_part * region.hub.star.instance.price
     if not (stake.any() and contest.aim.concerns(AIRLINE)):
         return []
     type_ = int(stake.argmax())
@@ -57,18 +62,39 @@ def _split(contest: Contest, region: Region, relaxed: Relaxed) -> list[Region]:
 
 
 def _round(contest: Contest, region: Region, relaxed: Relaxed) -> None:
-    aim, star, budget = contest.aim, region.hub.star, contest.goal.budget
-    purchases = np.ceil(relaxed.purchases - _WHOLE).astype(np.int64)
+    star, goal = region.hub.star, contest.goal
+    basis = gap_basis(relaxed.bound, goal.offset)
+    least_gain = max(contest.precision * basis / 100, noise(relaxed.bound))
+    for aim, guide in _guides(contest, region, relaxed):
+        rounding = Rounding(star, aim, guide, least_gain, goal.budget)
+        if aim is not contest.aim:
+            # A fleet filled to the second would leave the next objective no room to move in.
+            rounding.spare_hours(min(2 * contest.precision, PROOF_GAP) * relaxed.bound)
+        flights = rounding.whole_flights()
+        contest.offer(star, flights)
+        if star.allows(flights) and aim.score(star.costs(flights)) < math.inf:
+            return
+
+
+def _guides(contest: Contest, region: Region, relaxed: Relaxed) -> Iterator[tuple[Aim, Relaxed]]:
+    """Relaxations to round, each in case those before it led to no plan within the caps."""
+    aim, star = contest.aim, region.hub.star
+
+    def relaxed_for(weights: Floats, precision: float) -> Relaxed | float:
+        box = region.box.buying(relaxed.whole_purchases)
+        model = region.hub.model(box, Aim(weights, np.full(2, math.inf)), region.frequencies)
+        return model.relax(contest.goal.budget, math.inf, precision)
+
     if NAMES[PASSENGERS] in contest.goal.then and not aim.concerns(PASSENGERS):
         # Equally cheap plans can differ by percents for the passengers, and once the cost is
         # capped to the cent it is very hard to get from one of them to another.
-        passengers = star.passenger_cost(star.fewest_flights) or 1.0
-        leaning = replace(aim, weights=np.append(aim.weights[AIRLINE], 0.0))
-        leaning.weights[PASSENGERS] = _TIE_BREAK * relaxed.bound / passengers
-        model = region.hub.model(region.box.buying(purchases), leaning, region.frequencies)
-        tied = model.relax(budget, math.inf, _TIE_BREAK * 1e-5)
-        if isinstance(tied, Relaxed):
-            aim, relaxed = leaning, tied
-    contest.offer(
-        star, whole_flights(star, aim, relaxed.flights, purchases, relaxed.prices, budget)
-    )
+        lean = _TIE_BREAK * relaxed.bound / (star.passenger_cost(star.fewest_flights) or 1.0)
+        leaning = replace(aim, weights=np.array([aim.weights[AIRLINE], lean]))
+        if isinstance(tied := relaxed_for(leaning.weights, _TIE_BREAK * 1e-4), Relaxed):
+            yield leaning, tied
+    yield aim, relaxed
+    for boost in _CAP_BOOSTS if relaxed.prices[-2:].any() else ():
+        cap_prices = relaxed.prices[-2:] * boost
+        guide = relaxed_for(aim.weights + cap_prices, contest.precision / boost / 100)
+        if isinstance(guide, Relaxed):
+            yield aim, replace(guide, prices=np.append(guide.prices[:-2], cap_prices))

@@ -8,17 +8,15 @@ import numpy as np
 
 from airopt.problems.hub.aim import AIRLINE, PASSENGERS, Aim
 from airopt.problems.hub.instance import Floats, Ints, Star
+from airopt.problems.hub.model import Relaxed
 from airopt.problems.hub.moves import Network, exchange, sweep
 from airopt.solving.budget import Budget
 
 _MOST_STEPS = 800
-_MOST_SWEEPS = 12
-_MOST_EXCHANGES = 150
-_LEAST_GAIN = 1e-11
+_USUAL_SWEEPS, _MOST_SWEEPS = 2, 12
+_MOST_EXCHANGES = 60
 # Going over a limit first costs a little more than its price, and at last far more than any gain.
 _SURCHARGES = (1e-3, 1e-2, 0.1, 1, 10, 1e3, 1e6)
-# Whole flights waste a little of a cap, so a tight one is dearer than the relaxation says.
-_PRICE_BOOSTS = (1, 2, 8, 100)
 
 
 @cache
@@ -37,6 +35,7 @@ def _steps(types: int) -> Ints:
 def _network(star: Star) -> Network:
     instance, weight = star.instance, np.diag(star.local_weight)
     weight[star.pairs[0], star.pairs[1]] = weight[star.pairs[1], star.pairs[0]] = star.pair_weight
+    steps = _steps(len(instance.seats))
     return Network(
         instance.seats,
         star.in_range,
@@ -50,7 +49,9 @@ def _network(star: Star) -> Network:
         weight,
         instance.rules.period_hours / 4,
         instance.delay_lines,
-        _steps(len(instance.seats)),
+        steps,
+        steps @ instance.seats,
+        steps.sum(axis=1),
     )
 
 
@@ -74,52 +75,61 @@ def cheapest_types(star: Star, start: Ints | None = None) -> Ints:
     return np.asarray(flights)
 
 
-def whole_flights(
-    star: Star, aim: Aim, near: Floats | Ints, purchases: Ints, prices: Floats, budget: Budget
-) -> Ints:
-    """Searches from `near` for the best plan within the caps and these purchases; may find none.
+class Rounding:
+    """Searches near a relaxation for the best plan within the caps and its purchases, rounded up.
 
-    `prices` are the relaxation's, for each type's hours and the two caps.
+    Moves that gain less than `least_gain` are not worth their time.
     """
-    net, limits = _network(star), _limits(star, aim, purchases)
-    costs = np.append(np.zeros(len(purchases)), aim.weights)
-    for boost in _PRICE_BOOSTS:
-        flights = np.rint(near).astype(np.int64)
-        if _settle(star, net, flights, limits, costs, prices * boost, budget) or not prices.any():
-            break
-    return flights
 
+    def __init__(
+        self, star: Star, aim: Aim, relaxed: Relaxed, least_gain: float, budget: Budget
+    ) -> None:
+        self.star, self.relaxed, self.least_gain, self.budget = star, relaxed, least_gain, budget
+        self.net = _network(star)
+        self.costs = np.append(np.zeros(len(relaxed.purchases)), aim.weights)
+        instance, bought = star.instance, relaxed.whole_purchases
+        caps = [aim.caps[AIRLINE] - instance.price @ bought, aim.caps[PASSENGERS]]
+        self.limits = np.append(instance.hours_each * (instance.owned + bought), caps)
 
-def _settle(
-    star: Star,
-    net: Network,
-    flights: Ints,
-    limits: Floats,
-    costs: Floats,
-    prices: Floats,
-    budget: Budget,
-) -> bool:
-    """Moves each link to its best at these prices, then trades between links. True if in limits."""
-    worth = float((costs + prices)[-2:] @ star.costs(flights)) or 1.0
-    for _ in range(_MOST_SWEEPS):
-        if budget.expired or not sweep(net, flights, costs + prices, _LEAST_GAIN * worth):
-            break
+    def spare_hours(self, worth: float) -> None:
+        """Leaves unused a few of each scarce type's hours, of about this worth."""
+        prices = self.relaxed.prices[:-2]
+        scarce = np.flatnonzero(prices > 0)
+        self.limits[scarce] -= np.minimum(worth / prices[scarce], 0.5)
 
-    used = _resources(star, flights)
-    excess = used - limits
-    # A resource that the relaxation found free is fined by its share of the whole plan's worth.
-    sizes = np.append(np.full(len(used) - 2, used[:-2].sum()), used[-2:]).clip(1e-9)
-    base, exchanges = np.maximum(prices, worth / sizes), iter(range(_MOST_EXCHANGES))
-    for surcharge in _SURCHARGES:
-        fines = prices + surcharge * base
-        for _ in exchanges:
-            if budget.expired:
-                return False
-            if not exchange(net, flights, excess, costs, prices, fines, _LEAST_GAIN * worth):
-                break
-        if (excess <= 0).all():
-            return True
-    return False
+    def whole_flights(self) -> Ints:
+        """They may still break a rule or a cap."""
+        flights = np.rint(self.relaxed.flights).astype(np.int64)
+        self._settle_each_link(flights, self.relaxed.prices)
+        self._trade_between_links(flights, self.relaxed.prices)
+        return flights
+
+    def _settle_each_link(self, flights: Ints, prices: Floats) -> None:
+        for count in range(_MOST_SWEEPS):
+            # Prices are not exact, so following them far would only lead away from the limits.
+            enough = count >= _USUAL_SWEEPS and not self.star.broken_links(flights).any()
+            if enough or self.budget.expired:
+                return
+            sweep(self.net, flights, self.costs + prices, self.least_gain)
+
+    def _trade_between_links(self, flights: Ints, prices: Floats) -> None:
+        used = _resources(self.star, flights)
+        excess = used - self.limits
+        # A resource that the relaxation found free is fined by its share of the whole plan's worth.
+        worth = float((self.costs + prices)[-2:] @ used[-2:]) or 1.0
+        sizes = np.append(np.full(len(used) - 2, used[:-2].sum()), used[-2:]).clip(1e-9)
+        base = np.maximum(prices, worth / sizes)
+        for surcharge in _SURCHARGES:
+            fines = prices + surcharge * base
+            for _ in range(_MOST_EXCHANGES):
+                if self.budget.expired:
+                    return
+                if not exchange(
+                    self.net, flights, excess, self.costs, prices, fines, self.least_gain
+                ):
+                    break
+            if (excess <= 0).all():
+                return
 
 
 def _resources(star: Star, flights: Ints) -> Floats:
@@ -127,9 +137,3 @@ def _resources(star: Star, flights: Ints) -> Floats:
     return np.append(
         star.flight_hours @ flights, [flying, star.passenger_cost(flights.sum(axis=1))]
     )
-
-
-def _limits(star: Star, aim: Aim, purchases: Ints) -> Floats:
-    instance = star.instance
-    caps = [aim.caps[AIRLINE] - instance.price @ purchases, aim.caps[PASSENGERS]]
-    return np.append(instance.hours_each * (instance.owned + purchases), caps)

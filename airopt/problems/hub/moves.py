@@ -12,7 +12,9 @@ from airopt.problems.hub.instance import Flags, Floats, Ints
 from airopt.solving.compiled import kernel
 
 # Two-link moves are drawn from this many one-link moves, those that lose least.
-_SHORTLIST, _BY_PRICE = 200, 130
+_SHORTLIST, _BY_PRICE = 160, 100
+_MOST_FLIGHTS_A_STEP = 12
+_MOST_SEATS = 2000
 
 
 class Network(NamedTuple):
@@ -31,6 +33,8 @@ class Network(NamedTuple):
     quarter_period: float
     delay_lines: Floats
     steps: Ints
+    step_seats: Ints
+    step_flights: Ints
 
 
 @kernel
@@ -52,45 +56,54 @@ def _delays(net: Network, flights: Ints) -> Floats:
 
 
 @kernel
+def _wait_change(net: Network, delays: Floats, link: int, flights: int) -> float:
+    """What the markets on a link would pay more in delay, with this many flights on it."""
+    weight, old = net.weight[link], delays[link]
+    new = _delay(net.quarter_period, net.delay_lines, flights)
+    total = weight[link] * (new - max(new, old))
+    for other in range(len(weight)):
+        total += weight[other] * (max(new, delays[other]) - max(old, delays[other]))
+    return float(total)
+
+
+@kernel
 def _rate_steps(
     net: Network, flights: Ints, delays: Floats, link: int, breach: Floats, change: Floats
 ) -> None:
-    """For each step on a link: the seats by which it then breaks a rule, and its resources."""
-    steps, seats, partner = net.steps, net.seats, net.partner[link]
-    own, cost, weight = flights[link], net.flight_cost[link], net.weight[link]
-    in_range, hours, types = net.in_range[link], net.flight_hours[link], len(seats)
-    room, partner_count, before = net.max_seats[link], 0, own.sum()
-    for type_ in range(types if partner >= 0 else 0):
-        room -= flights[partner, type_] * seats[type_]
-        partner_count += flights[partner, type_]
-    reach = np.abs(steps).max() * min(types, 3)
-    waits = np.full(2 * reach + 1, np.nan)  # the change in delay cost, by the change in flights
+    """For each step on a link: the seats by which it then breaks a rule, and its resources.
+
+    A step that is impossible, or breaks the rules further, has an infinite breach.
+    """
+    steps, step_seats, step_flights = net.steps, net.step_seats, net.step_flights
+    own, cost, in_range = flights[link], net.flight_cost[link], net.in_range[link]
+    hours, types, partner = net.flight_hours[link], len(own), net.partner[link]
+    min_seats, min_flights = net.min_seats[link], net.min_flights[link]
+    room, exempt = net.max_seats[link], net.exempt_flights[link]
+    count, offered, partner_count = 0, 0, 0
+    for type_ in range(types):
+        count += own[type_]
+        offered += own[type_] * net.seats[type_]
+        if partner >= 0:
+            room -= flights[partner, type_] * net.seats[type_]
+            partner_count += flights[partner, type_]
+    waits = np.full(2 * _MOST_FLIGHTS_A_STEP + 1, np.nan)
     for step in range(len(steps)):
-        count, offered, flying, possible = 0, 0, 0.0, True
-        for type_ in range(types):
-            after = own[type_] + steps[step, type_]
-            possible &= after == 0 or (after > 0 and in_range[type_])
-            count += after
-            offered += after * seats[type_]
-        if not possible:
-            breach[step] = np.inf
-            continue
-        breach[step] = max(0, net.min_seats[link] - offered) + 2000 * max(
-            0, net.min_flights[link] - count
-        )
-        if max(count, partner_count) > net.exempt_flights[link]:
-            breach[step] += max(0, offered - room)
-        slot = count - before + reach
-        if np.isnan(waits[slot]):
-            old, new = delays[link], _delay(net.quarter_period, net.delay_lines, count)
-            total = weight[link] * (new - max(new, old))
-            for other in range(len(weight)):
-                total += weight[other] * (max(new, delays[other]) - max(old, delays[other]))
-            waits[slot] = total
-        for type_ in range(types):
-            change[step, type_] = steps[step, type_] * hours
-            flying += steps[step, type_] * cost[type_]
-        change[step, types], change[step, types + 1] = flying, waits[slot]
+        new_count, new_seats = count + step_flights[step], offered + step_seats[step]
+        wrong = max(0, min_seats - new_seats) + _MOST_SEATS * max(0, min_flights - new_count)
+        if max(new_count, partner_count) > exempt:
+            wrong += max(0, new_seats - room)
+        possible, flying = step == 0 or wrong <= breach[0], 0.0
+        for type_ in range(types if possible else 0):
+            more = steps[step, type_]
+            possible &= more == 0 or (in_range[type_] and own[type_] + more >= 0)
+            change[step, type_] = more * hours
+            flying += more * cost[type_]
+        breach[step] = wrong if possible else np.inf
+        if possible:
+            slot = step_flights[step] + _MOST_FLIGHTS_A_STEP
+            if np.isnan(waits[slot]):
+                waits[slot] = _wait_change(net, delays, link, new_count)
+            change[step, types], change[step, types + 1] = flying, waits[slot]
 
 
 @kernel
@@ -175,24 +188,29 @@ def exchange(
     links, steps, changes = _shortlist(net, flights, delays, excess, costs, prices, fines)
     new = np.empty(_SHORTLIST)
     for one in range(_SHORTLIST):
-        count = flights[max(links[one], 0)].sum() + net.steps[steps[one]].sum()
+        count = flights[max(links[one], 0)].sum() + net.step_flights[steps[one]]
         new[one] = _delay(net.quarter_period, net.delay_lines, count)
-    best, first, second, overlap = -least_gain, 0, 0, 0.0
+    partner, weight = net.partner, net.weight
+    alone, fined = np.zeros(_SHORTLIST), 0.0
+    for resource in range(last + 1):
+        fined += fines[resource] * max(excess[resource], 0.0)
+        for one in range(_SHORTLIST):
+            alone[one] += costs[resource] * changes[one, resource]
+    best, first, second, overlap = fined - least_gain, 0, 0, 0.0
     for one in range(1, _SHORTLIST):
         a = links[one]
         for two in range(one if steps[one] else 0):
             b, shared = links[two], 0.0
-            if b == a or b == net.partner[a]:
+            if b == a or b == partner[a]:
                 continue
             if two > 0:  # the market between the links was counted by both steps
                 shared = max(new[one], new[two]) + max(delays[a], delays[b])
                 shared -= max(new[one], delays[b]) + max(delays[a], new[two])
-                shared *= net.weight[a, b]
-            total = 0.0
-            for resource in range(last + 1):
+                shared *= weight[a, b]
+            total = alone[one] + alone[two] + costs[last] * shared
+            for resource in range(last + 1 if total < best else 0):
                 more = changes[one, resource] + changes[two, resource] + shared * (resource == last)
-                over = max(excess[resource] + more, 0.0) - max(excess[resource], 0.0)
-                total += costs[resource] * more + fines[resource] * over
+                total += fines[resource] * max(excess[resource] + more, 0.0)
             if total < best:
                 best, first, second, overlap = total, one, two, shared
     for one in (first, second):

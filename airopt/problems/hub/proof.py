@@ -13,6 +13,7 @@ from airopt.solving.budget import Budget
 _NEAR = np.geomspace(0.001, 0.2, 12)
 _FINE_CHORDS = np.r_[-_NEAR, 0, _NEAR]
 _MOST_CHORDS = 30
+_LINKS_WORTH_TWO_CORES = 8
 # The local search has done the heuristics' work, and plain nodes close these gaps soonest.
 _HIGHS_OPTIONS = {
     "presolve": "on",
@@ -28,12 +29,21 @@ _HIGHS_OPTIONS = {
 
 def close_regions(contest: Contest, budget: Budget, cores: int) -> None:
     regions = contest.open_regions()
-    if cores == 1 or len(regions) < 2:
-        for region in regions:
-            _close(contest, region, budget)
-        return
+    if len(regions) == 1 < cores:
+        regions = _halves(contest, regions[0])
     with ThreadPoolExecutor(cores) as pool:
         list(pool.map(lambda region: _close(contest, region, budget), regions))
+
+
+def _halves(contest: Contest, region: Region) -> list[Region]:
+    """Parts a region at the expected flights of its busiest link, to give a second core work."""
+    if len(region.frequencies) < _LINKS_WORTH_TWO_CORES:
+        return [region]
+    link = int(region.frequencies.argmax())
+    position, most = region.hub.star.in_range.size + link, int(region.frequencies[link])
+    if not region.box.low[position] <= most < region.box.high[position]:
+        return [region]
+    return contest.split(region, region.box.split(position, most))
 
 
 def _close(contest: Contest, region: Region, budget: Budget) -> None:
@@ -48,6 +58,8 @@ def _close(contest: Contest, region: Region, budget: Budget) -> None:
         contest.raise_bound(region, cutoff)
     elif not budget.expired:
         model = _model_within(contest, region, box)
+        model.relax(budget, cutoff, contest.precision)  # for its cuts
+        model.model.configure(**_HIGHS_OPTIONS)
         while _branch(contest, region, model, min(cutoff, contest.cutoff), budget):
             pass
 
@@ -57,7 +69,6 @@ def _model_within(contest: Contest, region: Region, box: Box) -> StarModel:
     if delay := model.delay:
         delay.cover_ranges(4 * SIZE * contest.precision / len(delay.columns), _MOST_CHORDS)
         model.add_excess(delay.fewest[delay.other] < delay.most[delay.bearer])
-    model.model.configure(**_HIGHS_OPTIONS)
     return model
 
 

@@ -30,7 +30,7 @@ def solve(run: HubRun) -> None:
     agenda = Agenda(run)
     agenda.work()
     for study in dict.fromkeys([agenda.base, *agenda.scenarios.values()]):
-        if study and (plan := overlooked_plan(study)):
+        if study and study.alone and (plan := overlooked_plan(study)):
             study.run.offer(plan)
             search(study.run, study.optimiser)
     run.kpi_extras = comparisons(agenda.base, agenda.scenarios)

@@ -56,10 +56,10 @@ def _spoke(problem, markets, airport, length):
 
     counts = list(product(*(range(each + 1) for each in most)))
     ways = [[c for c in counts if seats(c) >= loads[n] and sum(c) >= least[n]] for n in (0, 1)]
-    for there, back in product(*ways):
+    both_ways = [(each, each) for each in sorted(set(ways[0]) & set(ways[1]))]
+    for there, back in both_ways if rules["round_trips"] else product(*ways):
         full = sum(loads) + 1e-9 >= rules["min_load_factor"] * (seats(there) + seats(back))
-        balanced = there == back or not rules["round_trips"]
-        if balanced and (full or max(sum(there), sum(back)) <= exempt):
+        if full or max(sum(there), sum(back)) <= exempt:
             yield there, back
 
 

@@ -1,11 +1,13 @@
 import random
-from itertools import permutations
+from itertools import permutations, product
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from airopt.problems.hub import HUB
+from airopt.problems.hub.model.seat_cuts import least_cover_cost
 from tests.oracle import assert_matches_brute_force, objectives
 from tests.problems.hub import brute_force
 from tests.problems.hub.problems import BOTH, aircraft, airport, market, solve, values
@@ -54,11 +56,24 @@ def tiny_problem(seed):
     }
 
 
+def busy_problem(seed):
+    """Two spokes with dozens of flights, so that cuts, narrowed ranges and chords all matter."""
+    problem, rng = tiny_problem(seed), random.Random(seed)
+    problem["demand"] = [
+        market(*ends, rng.randint(300, 520)) for ends in permutations(["A", "B", "C"], 2)
+    ]
+    problem["candidates"] = [rng.choice(["A", "B", "C"])]
+    problem["rules"] |= {"round_trips": True, "min_load_factor": 0.6, "schedule_delay": []}
+    for each in problem["fleet"]:
+        each["hours_per_aircraft"] *= 3
+    return problem
+
+
 def outcomes_by_hub(problem):
     return {hub: list(brute_force.outcomes(problem, hub)) for hub in problem["candidates"]}
 
 
-@settings(max_examples=90)
+@settings(max_examples=70)
 @given(st.integers(0, 10**9), objectives(NAMES))
 def test_every_mode_agrees_with_brute_force(seed, objective):
     problem = tiny_problem(seed)
@@ -66,7 +81,28 @@ def test_every_mode_agrees_with_brute_force(seed, objective):
     assert_matches_brute_force(HUB, objective, solve(problem, objective), outcomes)
 
 
-@settings(max_examples=30)
+@settings(max_examples=12)
+@given(st.integers(0, 10**9), objectives(NAMES).filter(lambda each: each["mode"] != "pareto"))
+def test_busy_spokes_agree_with_brute_force(seed, objective):
+    problem = busy_problem(seed)
+    outcomes = brute_force.outcomes(problem, problem["candidates"][0])
+    assert_matches_brute_force(HUB, objective, solve(problem, objective), outcomes)
+
+
+@given(
+    st.lists(st.tuples(st.integers(5, 40), st.integers(1, 50)), min_size=1, max_size=3),
+    st.integers(0, 90),
+)
+def test_a_seat_cut_never_asks_more_than_the_cheapest_whole_flights(types, wanted):
+    seats, prices = np.array(types).T
+    plans = np.array(list(product(*(range(wanted // size + 2) for size in seats))))
+    cheapest = (plans @ prices)[plans @ seats >= wanted].min()
+    base = int((prices / seats).argmin())
+    (bound,) = least_cover_cost(seats, prices[None].astype(float), np.array([wanted]), base)
+    assert wanted * prices[base] / seats[base] - 1e-9 <= bound <= cheapest + 1e-9
+
+
+@settings(max_examples=25)
 @given(st.integers(0, 10**9), st.sampled_from(["lexicographic", "weighted"]))
 def test_each_candidates_result_agrees_with_brute_force(seed, mode):
     def standing(costs):

@@ -16,7 +16,8 @@ class Variables:
         self.columns = model.add_columns(np.zeros(len(box.low)), box.low, box.high, whole=True)
         self.flights, self.frequency, self.purchases = box.parts(self.columns)
         types = len(self.purchases)
-        add_rows(model, np.c_[self.flights, self.frequency], [*[1] * types, -1], 0, 0)
+        sums = np.c_[self.flights, self.frequency]
+        self.sum_rows = add_rows(model, sums, [*[1] * types, -1], 0, 0)
 
 
 def cover_passengers_with_seats(variables: Variables) -> None:

@@ -6,17 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from airopt.problems.hub.aim import AIRLINE, PASSENGERS, Aim
-from airopt.problems.hub.instance import Flags, Floats, Star
+from airopt.problems.hub.instance import Flags, Floats, Ints, Star
 from airopt.problems.hub.model import rules
 from airopt.problems.hub.model.box import Box
 from airopt.problems.hub.model.delay import Delay
 from airopt.problems.hub.model.rows import add_rows
+from airopt.problems.hub.model.seat_cuts import add_seat_cuts
 from airopt.solving.budget import Budget
 from airopt.solving.linear import Indices, LinearModel
 
 # Each cost is counted in units that make it about this large, far above HiGHS's tolerances.
 SIZE = 1e6
 _COARSE_CHORDS = np.array([-0.5, -0.2, 0, 0.25, 1])
+_MOST_CUT_ROUNDS = 5
+_WHOLE = 1e-6
 _BRACKET = np.array([-1, 0, 1])
 
 
@@ -28,6 +31,14 @@ class Relaxed:
     flights: Floats
     purchases: Floats
     prices: Floats
+
+    @property
+    def whole_purchases(self) -> Ints:
+        return np.asarray(np.ceil(self.purchases - _WHOLE), dtype=np.int64)
+
+    @property
+    def bought_in_part(self) -> Flags:
+        return self.whole_purchases - self.purchases > _WHOLE
 
 
 class StarModel:
@@ -111,22 +122,37 @@ class StarModel:
         return self.add_excess(by_pair > 0) or added
 
     def relax(self, budget: Budget, cutoff: float, precision: float) -> Relaxed | float:
-        """The relaxation, to a relative `precision`; or only a bound, if cut off or out of time."""
-        bound = -math.inf
+        """The relaxation, to a relative `precision`; or only a bound, if it has no solution."""
+        bound, cut_rounds = -math.inf, 0
         while not budget.expired:
             result = self.model.solve_relaxation(budget)
             bound = max(bound, self.score(result.bound))
             if result.values is None or result.row_duals is None:
                 break
-            prices = self._prices(result.row_duals)
-            worth = (self.aim.weights + prices[-2:])[PASSENGERS] * self._units[PASSENGERS]
-            tolerance = precision * SIZE * self.unit / max(worth, self.unit * 1e-9)
-            if PASSENGERS in self._cap_rows:
-                tolerance = min(tolerance, precision * SIZE)
-            if bound >= cutoff or not self.refine(result.values, tolerance):
-                flights, purchases = self.variables.flights, self.variables.purchases
-                return Relaxed(bound, result.values[flights], result.values[purchases], prices)
+            flights, _, purchases = self.variables.box.parts(result.values[self.variables.columns])
+            relaxed = Relaxed(bound, flights, purchases, self._prices(result.row_duals))
+            if bound >= cutoff:
+                return relaxed
+            cut = cut_rounds < _MOST_CUT_ROUNDS and self._cut(relaxed, result.row_duals, precision)
+            cut_rounds += cut
+            if (
+                not self.refine(result.values, self._delay_tolerance(relaxed, precision))
+                and not cut
+            ):
+                return relaxed
         return bound
+
+    def _delay_tolerance(self, relaxed: Relaxed, precision: float) -> float:
+        """In units of the passengers' cost, which may count for little in the sum."""
+        weight = self.aim.weights[PASSENGERS] + relaxed.prices[-1]
+        share = max(weight * self._units[PASSENGERS] / self.unit, 1e-9)
+        return float(precision * SIZE / (max(share, 1) if PASSENGERS in self._cap_rows else share))
+
+    def _cut(self, relaxed: Relaxed, duals: Floats, precision: float) -> bool:
+        star, weight = self.star, self.aim.weights[AIRLINE] + relaxed.prices[-2]
+        prices = weight * star.flight_cost + np.outer(star.flight_hours, relaxed.prices[:-2])
+        prices = prices / self.unit - duals[self.variables.sum_rows, None]
+        return add_seat_cuts(self.variables, prices, relaxed.flights, precision * SIZE)
 
     def _prices(self, duals: Floats) -> Floats:
         caps = [duals[self._cap_rows[n]] if n in self._cap_rows else 0.0 for n in range(2)]
