@@ -17,6 +17,7 @@ from airopt.problems.flight_timing.largest_move import LARGEST_MOVE, minimise_wi
 from airopt.problems.flight_timing.model.program import TooLargeError
 from airopt.problems.flight_timing.model.refinement import Refinement
 from airopt.problems.flight_timing.model.rosters import least_aircraft
+from airopt.problems.flight_timing.model.spans import Detail
 from airopt.problems.flight_timing.model.whole_search import WholeSearch
 from airopt.problems.flight_timing.narrowing import narrowed, with_slots
 from airopt.problems.flight_timing.overload import crowded_span
@@ -31,6 +32,7 @@ TimingGoal = Goal[FlightTimingPlan]
 
 _MOVE_OBJECTIVES = {"displacement", "moved_flights", "changes"}
 _ANY_SCORE = 1e200
+_SMALL_DAY_FLIGHTS = 60  # up to here, CP-SAT may settle what the span model does not
 _PAUSE_SECONDS = 0.2
 _MAX_ROSTER_CHOICES = 50_000
 _FEW_SWEEPS, _SOME_SWEEPS, _MANY_SWEEPS = 2, 50, 2000
@@ -46,6 +48,8 @@ class Planner:
         self.has_aircraft = bool(self.instance.fleet.away.any())
         self.floors = lru_cache(8)(self._floors)
         self.whole = WholeSearch(self.reader.series, self.plan_of, run.options.seed)
+        # What one goal learns about where to look closely also serves the next.
+        self.detail = lru_cache(8)(lambda floors, names: Detail(floors.instance, names))
         self._searches = 0
         self._least_aircraft: float | None = None
 
@@ -160,13 +164,11 @@ class Attempt:
     def _search_a_while(self) -> None:
         """Where moves count and nothing is sequenced, the span model is the quicker."""
         goal = self.goal
-        if self.sequencing or not _MOVE_OBJECTIVES & {*goal.weights, *goal.caps}:
-            budget = goal.budget.part(
-                0.3, at_most=max(0.25, self.instance.flights.first.size / 100)
-            )
-            self._search(
-                self._incumbent(), budget, _MANY_SWEEPS if self.sequencing else _SOME_SWEEPS
-            )
+        for_moves = bool(_MOVE_OBJECTIVES & {*goal.weights, *goal.caps})
+        if self.sequencing or not for_moves:
+            seconds = 0.25 if for_moves else max(0.5, self.instance.flights.first.size / 100)
+            sweeps = _MANY_SWEEPS if self.sequencing else _SOME_SWEEPS
+            self._search(self._incumbent(), goal.budget.part(0.3, at_most=seconds), sweeps)
 
     def _solve_exactly(self) -> None:
         if self.sequencing:
@@ -174,7 +176,8 @@ class Attempt:
                 self._solve_whole()
         else:
             with self._meanwhile(self._search_on):
-                self._solve_spans(self.goal.budget.part(0.8))
+                small = self.instance.flights.first.size <= _SMALL_DAY_FLIGHTS
+                self._solve_spans(self.goal.budget.part(0.5 if small else 1.0))
             if not self.goal.done:
                 self._solve_whole()
 
@@ -218,7 +221,10 @@ class Attempt:
                 # Moving a flight changes the imbalance by an even number.
                 goal.prove(goal.weights["imbalance"] * (floor + 2))
         take_times, planner = partial(self._take_times, budget), self.planner
-        Refinement(goal, self.floors, take_times, planner.slots_of, planner.next_seed()).run(budget)
+        detail = planner.detail(self.floors, frozenset({*goal.weights, *goal.caps}))
+        Refinement(
+            goal, self.floors, detail, take_times, planner.slots_of, planner.next_seed()
+        ).run(budget)
 
     def _take_times(self, budget: Budget, slot: Ints, valid: bool) -> None:
         """Makes a plan of the span model's times, finding aircraft or mending them as needed."""
@@ -227,7 +233,7 @@ class Attempt:
             times = Schedule(slot, np.full(slot.size, NONE))
             if valid:
                 self.planner.offer(times)
-            else:
+            elif not budget.expired:
                 self._search(times, budget, _FEW_SWEEPS)
             return
         times = Schedule(slot, self._incumbent().aircraft)

@@ -17,7 +17,8 @@ DISPLACEMENT, MOVED, CHANGES, IMBALANCE, PEAK, AIRCRAFT = range(6)
 PRESSURE, BEST_SCORE, BROKEN, VISITS, IMPROVED = range(5)
 
 MAX_SCAN_SLOTS = 1500
-MAX_SCAN_AIRCRAFT = 8
+MIN_TRIED_AIRCRAFT = 8
+MAX_TRIP_WORK = 20_000
 FULL_PRESSURE = 1e5
 
 
@@ -232,11 +233,17 @@ def _choice_costs(fleet: Fleet, loads: Loads, prices: Prices, aim: Aim, flight: 
 @kernel
 def _best_trip(
     fleet: Fleet, loads: Loads, prices: Prices, aim: Aim, flight: int, first: int, costs: Floats
-) -> tuple[int, int]:
-    """The cheapest slot and choice together, trying the cheapest aircraft first."""
+) -> int:
+    """Gives a flight its cheapest slot and choice together. Returns how many aircraft it tried."""
     own = _choice_costs(fleet, loads, prices, aim, flight)
-    floor, least, best = costs[np.argmin(costs)], np.inf, (NONE, NONE)
-    for _ in range(MAX_SCAN_AIRCRAFT + own.size // 8):
+    floor, least, tried = costs[np.argmin(costs)], np.inf, 0
+    most = max(MIN_TRIED_AIRCRAFT, MAX_TRIP_WORK // (costs.size + own.size))
+    while tried < most:
+        tried += 1
+        for each in range(own.size if tried == most else 0):
+            # The cheap ones were all busy, so the last try goes to the least busy.
+            trips = loads.aircraft[fleet.choices.items[fleet.choices.starts[flight] + each]]
+            own[each] += aim.tally[PRESSURE] * trips
         place = int(np.argmin(own))
         if own[place] + floor >= least:
             break
@@ -251,9 +258,9 @@ def _best_trip(
             price += steps[offset]
             cost = own[place] + costs[offset] + pressure * price
             if cost < least:
-                least, best = cost, (first + offset, choice)
+                least, loads.slot[flight], loads.choice[flight] = cost, first + offset, choice
         own[place] = np.inf
-    return best
+    return tried
 
 
 @kernel
@@ -276,12 +283,11 @@ def _insert(instance: Instance, loads: Loads, prices: Prices, aim: Aim, flight: 
     size = min(flights.last[flight] - flights.first[flight] + 1, MAX_SCAN_SLOTS)
     first = _scan_start(instance, flight, size)
     costs = _slot_costs(instance, loads, prices, aim, flight, first, size)
-    if fleet.away[flight]:
-        slot, choice = _best_trip(fleet, loads, prices, aim, flight, first, costs)
-    else:
-        slot, choice = first + int(np.argmin(costs)), NONE
-    loads.slot[flight], loads.choice[flight] = slot, choice
-    return int(size + 10 * (fleet.choices.starts[flight + 1] - fleet.choices.starts[flight]))
+    if not fleet.away[flight]:
+        loads.slot[flight] = first + np.argmin(costs)
+        return int(size)
+    tried = _best_trip(fleet, loads, prices, aim, flight, first, costs)
+    return int(tried * (size + fleet.choices.starts[flight + 1] - fleet.choices.starts[flight]))
 
 
 @kernel

@@ -3,8 +3,10 @@ import threading
 import pytest
 
 import airopt
-from airopt.problems.flight_timing import FLIGHT_TIMING
+from airopt.problems.flight_timing import FLIGHT_TIMING, FlightTimingProblem
 from airopt.problems.flight_timing.generate import coordinated_days
+from airopt.problems.flight_timing.heuristic import LocalSearch
+from airopt.problems.flight_timing.instance import Reader
 from tests.problems.flight_timing.days import at, day, plan, proved_values, solve
 
 HOURLY = [{"window_minutes": 60, "max_flights": 1}]
@@ -82,6 +84,38 @@ def test_a_generated_day_of_turnarounds_is_proved():
     solution = solve(coordinated_days(flights_a_day=120, turnarounds=True)["problem"])
     assert solution.status == "optimal"
     assert solution.kpis.moved_flights > 0
+
+
+def test_the_local_search_opens_another_aircraft_when_all_the_busy_ones_are_away():
+    """It prefers busy aircraft and tries only so many, yet 120 trips at once need 120 aircraft."""
+    trip = {"block_minutes": 60, "earliest": at(7), "latest": at(9)}
+    problem = day([trip] * 120, aircraft=[{"id": number} for number in range(150)])
+    reader = Reader(FlightTimingProblem.model_validate(problem))
+    search = LocalSearch(reader.instance(None), {"aircraft_used": 1}, {}, reader.schedule(None), 0)
+    while search.sweeps < 1:
+        search.advance(0)
+    assert search.score == 120
+
+
+def test_the_largest_durations_and_the_farthest_requests_overflow_nothing():
+    longest = 10**7
+    problem = day(
+        [
+            {"requested": time, "block_minutes": longest, "route": "R"}
+            for time in ("1970-01-01T00:00", "2199-01-01T00:00")
+        ],
+        aircraft=[{"id": "V1"}, {"id": "V2"}],
+        gates=[{"id": "G1"}, {"id": "G2"}],
+        capacity=[
+            {"window_minutes": longest, "every_minutes": 60, "max_flights": 1, "start": at(1)}
+        ],
+        period_minutes=longest,
+        rules={"turn_minutes": longest, "gate_minutes": longest},
+    )
+    terms = ("max_displacement", "displacement", "aircraft_used", "imbalance", "peak")
+    solution = solve(problem, *terms)
+    assert solution.status == "optimal"
+    assert times(solution) == ["2027-03-01T00:00+00:00", "2027-03-01T23:59+00:00"]
 
 
 def test_a_cancelled_solve_proves_nothing_that_it_has_not_worked_out():

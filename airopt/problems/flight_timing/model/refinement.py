@@ -17,7 +17,6 @@ from airopt.solving.goal import Goal
 from airopt.solving.linear import Floats, LinearModel
 
 _MAX_SPANS = 600_000
-_SPANS_WITHOUT_LUMPS = 150_000
 # A weight this far under the largest would drown in the tolerances, so it counts as its floor.
 _SMALLEST_WEIGHT = 1e-7
 
@@ -34,22 +33,18 @@ class Refinement:
         self,
         goal: Goal[Any],
         floors: Floors,
+        detail: Detail,
         on_times: OnTimes,
         slots_of: Callable[[Any], Ints],
         seed: int,
     ) -> None:
-        self.goal, self.floors, self.seed = goal, floors, seed
+        self.goal, self.floors, self.detail, self.seed = goal, floors, detail, seed
         self.on_times, self.slots_of = on_times, slots_of
         self.names = sorted({*goal.weights, *goal.caps})
         # The goal's sum is the model's times `_unit`, plus `_constant`.
         least = _SMALLEST_WEIGHT * max(goal.weights.values(), default=0)
         self._unit = min((each for each in goal.weights.values() if each >= least), default=1.0)
         self._constant = 0.0
-        by_period = "imbalance" in self.names or "peak" in self.names
-        self.detail = Detail(floors.instance, by_period, "changes" in self.names)
-        if "displacement" not in self.names:
-            # Nothing then keeps a flight near its request.
-            self.detail.open_up(self.detail.cell_edges(), _SPANS_WITHOUT_LUMPS)
 
     def run(self, budget: Budget) -> None:
         with suppress(TooLargeError):
@@ -59,9 +54,11 @@ class Refinement:
     def _solve(self, budget: Budget) -> bool:
         """True where the model has been refined, and another round may help."""
         edges = self.detail.cell_edges()
-        if (spans := self.detail.spans(edges, _MAX_SPANS)) is None:
+        if (spans := self.detail.spans(edges, _MAX_SPANS, budget)) is None:
             return False
         model = SpanModel(self.floors, self.detail, edges, spans)
+        if budget.expired:
+            return False
         solver = self._load(model)
         relaxed = solver.solve_relaxation(budget)
         self._prove(relaxed.bound)

@@ -6,13 +6,16 @@ are lumped into one span on each side. Coarse spans hide conflicts but forbid no
 model is a relaxation, and an optimum that breaks no rule is the problem's own.
 """
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 
 from airopt.problems.flight_timing.instance import NONE, Instance
 from airopt.problems.flight_timing.windows import GATES, Flags, Ints, flights_within_reach
+from airopt.solving.budget import Budget
 
+_SPANS_WITHOUT_LUMPS = 150_000
 _FIRST_REACH_MINUTES = 60
 _FINE_MINUTES = 10
 
@@ -30,9 +33,10 @@ class Spans(NamedTuple):
 
 
 class Detail:
-    def __init__(self, instance: Instance, by_period: bool, by_reference: bool) -> None:
+    def __init__(self, instance: Instance, objectives: Collection[str]) -> None:
         self.instance = instance
-        self._by_period, self._by_reference = by_period, by_reference
+        self._by_period = "imbalance" in objectives or "peak" in objectives
+        self._by_reference = "changes" in objectives
         grid, flights, windows, ties, _ = instance
         self._centre = np.clip(flights.requested_minute // grid.step, flights.first, flights.last)
         near = max(_FIRST_REACH_MINUTES // grid.step, 1)
@@ -46,6 +50,9 @@ class Detail:
         self._may_bind = reach > windows.limit
         # Gates make a window at every step, so those wait until they are overrun.
         self.watched = self._may_bind & (windows.rule != GATES)
+        if "displacement" not in objectives and self._cells_in_all() < _SPANS_WITHOUT_LUMPS:
+            # Nothing keeps a flight near its request, so lumps would be used at once.
+            self._reach[:] = grid.open.size
 
     def cell_edges(self) -> Ints:
         """The slots at which a watched window, a curfew or a period starts or ends."""
@@ -59,23 +66,19 @@ class Detail:
         ]
         return np.unique(np.clip(np.concatenate(edges), 0, grid.open.size))
 
-    def open_up(self, edges: Ints, most_spans: int) -> None:
-        """Does without the lumps, if that leaves no more spans than this."""
-        flights = self.instance.flights
-        if (
-            edges.searchsorted(flights.last) - edges.searchsorted(flights.first)
-        ).sum() < most_spans:
-            self._reach[:] = self.instance.grid.open.size
+    def _cells_in_all(self) -> int:
+        edges, flights = self.cell_edges(), self.instance.flights
+        return int((edges.searchsorted(flights.last) - edges.searchsorted(flights.first)).sum())
 
-    def spans(self, edges: Ints, most: int) -> Spans | None:
-        """None where there would be more than `most`."""
+    def spans(self, edges: Ints, most: int, budget: Budget) -> Spans | None:
+        """None where there would be more than `most`, or time ends."""
         grid, flights = self.instance.grid, self.instance.flights
         near_first = np.maximum(self._centre - self._reach, flights.first)
         near_last = np.minimum(self._centre + self._reach, flights.last)
         members, cuts, total = self._groups(), [], 0
         for flight, *_ in members:
             cuts.append(self._cuts(flight, edges, near_first[flight], near_last[flight]))
-            if (total := total + len(cuts[-1])) > most:
+            if (total := total + len(cuts[-1])) > most or budget.expired:
                 return None
         group = np.repeat(np.arange(len(members)), [len(each) - 1 for each in cuts])
         owner = np.array([each[0] for each in members])[group]
@@ -100,12 +103,15 @@ class Detail:
 
     def _cuts(self, flight: int, edges: Ints, near_first: int, near_last: int) -> list[int]:
         flights = self.instance.flights
-        inside = set(edges[edges.searchsorted(near_first) : edges.searchsorted(near_last, "right")])
-        inside.update(range(self._fine_first[flight], self._fine_last[flight] + 2))
-        if self._by_reference:
-            inside.update((flights.reference[flight], flights.reference[flight] + 1))
-        ends = (flights.first[flight], near_first, near_last + 1, flights.last[flight] + 1)
-        return sorted({*ends, *(cut for cut in inside if near_first < cut <= near_last)})
+        near = edges[edges.searchsorted(near_first) : edges.searchsorted(near_last, "right")]
+        fine = range(
+            max(self._fine_first[flight], near_first),
+            min(self._fine_last[flight] + 1, near_last) + 1,
+        )
+        cuts = [flights.first[flight], near_first, near_last + 1, flights.last[flight] + 1]
+        if self._by_reference and near_first <= flights.reference[flight] <= near_last:
+            cuts += [flights.reference[flight], flights.reference[flight] + 1]
+        return sorted({*map(int, cuts), *near.tolist(), *fine})
 
     def refine(self, spans: Spans, taken: Ints) -> bool:
         """Looks closer wherever the flights' spans hide too much. False where none does."""
