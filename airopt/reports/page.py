@@ -51,7 +51,7 @@ def render_page(
 
 
 def _plans(kind: AnyKind, picture: AnyPicture, solution: Solution[Any, Any]) -> Iterator[Markup]:
-    room = MAX_PICTURE_CHARACTERS
+    room, needless = MAX_PICTURE_CHARACTERS, picture.needless_kpis()
     plans: list[FrontPoint[Any, Any] | Solution[Any, Any]] = [solution]
     if solution.front:
         # The solution's own KPIs are those of rank 1, with the solver's comparisons added.
@@ -63,7 +63,7 @@ def _plans(kind: AnyKind, picture: AnyPicture, solution: Solution[Any, Any]) -> 
             point=shown if solution.front else None,
             points=len(solution.front),
             objectives=list(summary.objective_figures(kind, solution, shown.objectives)),
-            kpis=list(summary.kpi_figures(shown.kpis)) if shown.kpis else [],
+            kpis=list(summary.kpi_figures(shown.kpis, needless)) if shown.kpis else [],
             sections=_sections(kind, picture, shown.plan, shown.kpis) if room > 0 else None,
         )
         room -= len(html)

@@ -1,7 +1,7 @@
 """What a kind's picture is made of. Times are minutes since 1970; all text is plain text."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, Generic, Literal, NamedTuple
 
@@ -137,6 +137,10 @@ class Picture(ABC, Generic[ProblemT, PlanT, KpisT]):
     def __init__(self, request: Request[ProblemT, PlanT]) -> None:
         self.request = request
         self.problem = request.problem
+
+    def needless_kpis(self) -> Collection[str]:
+        """KPIs that count something which this problem does not have."""
+        return ()
 
     @abstractmethod
     def of_plan(self, plan: PlanT, kpis: KpisT) -> Iterator[Section]:

@@ -1,6 +1,6 @@
 """What the page says of a solution before any picture: its status, objectives and KPIs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from pydantic import BaseModel
@@ -95,10 +95,11 @@ def _proof(reading: ObjectiveValue | WeightedSum) -> tuple[str, bool]:
     return text, reading.gap <= _PROVED_GAP
 
 
-def kpi_figures(kpis: BaseModel) -> Iterator[Figure]:
+def kpi_figures(kpis: BaseModel, needless: Collection[str]) -> Iterator[Figure]:
     """Every KPI that is a single value. A kind's picture shows the lists."""
     for name, field in type(kpis).model_fields.items():
-        if isinstance(value := getattr(kpis, name), str | int | float):
+        value = getattr(kpis, name)
+        if isinstance(value, str | int | float) and (value or name not in needless):
             yield Figure(
                 name, words.label(name), words.figure(name, value), field.description or ""
             )

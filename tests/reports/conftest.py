@@ -1,10 +1,8 @@
-import os
-import shutil
-
 import pytest
 from playwright.sync_api import sync_playwright
 
-BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+from tests.tools import tool
+
 OFF_THE_NETWORK = [
     "--disable-gpu",
     "--disable-quic",
@@ -18,10 +16,7 @@ OFF_THE_NETWORK = [
 # Playwright keeps an event loop running in this thread, so it must not outlive its module.
 @pytest.fixture(scope="module")
 def tab():
-    program = next(filter(None, map(shutil.which, BROWSERS)), None)
-    if program is None:
-        give_up = pytest.fail if os.environ.get("CI", "").lower() == "true" else pytest.skip
-        give_up(f"no Chromium on PATH (looked for {', '.join(BROWSERS)})")
+    program = tool("chromium")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=program, args=OFF_THE_NETWORK)
         # No sample is in this zone, so a time read by the browser's own clock would show.

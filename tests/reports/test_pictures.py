@@ -83,7 +83,9 @@ def test_crews_planned_alone_have_no_aircraft_chart():
         "flights": [{"flight": "F1", "crew": "C1"}],
         "uncovered": [{"flight": "F2"}, {"flight": "F3"}],
     }
-    charts = charts_in(page_of("crew", {"problem": problem}, plan))
+    page = page_of("crew", {"problem": problem}, plan)
+    charts = charts_in(page)
+    assert ('data-kpi="crews_used"' in page, 'data-kpi="aircraft_used"' in page) == (True, False)
     assert list(charts) == ["Crews"]
     assert marks(charts["Crews"])[""] == [("F2", "missing", 60), ("F3", "missing", 120)]
 

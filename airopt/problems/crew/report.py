@@ -1,7 +1,7 @@
 """The picture of routes and rosters: aircraft and crews, with ferries, deadheads and checks."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 
 from airopt.documents.request import Request
 from airopt.problems.crew.plan import CrewDuty, CrewKpis, CrewPlan, CrewStep, CrewUncovered
@@ -25,6 +25,10 @@ LEGEND: Mapping[BarTone, str] = {
     "open": "Flight",
     "closed": "Unavailable",
 }
+_AIRCRAFT_KPIS = {"aircraft_cost", "aircraft_used", "aircraft_changes", "mean_aircraft_minutes"}
+_AIRCRAFT_KPIS |= {"checks", "check_cost"}
+_CREW_KPIS = {"crew_cost", "crews_used", "aircraft_changes", "mean_crew_minutes", "workload_spread"}
+_CREW_KPIS |= {"deadheads", "deadhead_cost", "duties", "longest_duty_minutes"}
 
 
 class CrewPicture(Picture[CrewProblem, CrewPlan, CrewKpis]):
@@ -35,6 +39,11 @@ class CrewPicture(Picture[CrewProblem, CrewPlan, CrewKpis]):
         self.clock = self.problem.clock
         self.flights = {flight.id: flight for flight in self.problem.flights}
         self.windows = windows(self.problem)
+
+    def needless_kpis(self) -> Collection[str]:
+        if not self.problem.crews:
+            return _CREW_KPIS
+        return () if self.problem.aircraft else _AIRCRAFT_KPIS
 
     def of_problem(self) -> Iterator[Section]:
         bars = [self._unplanned(flight, "open") for flight in self.problem.flights]

@@ -1,7 +1,7 @@
 """The timetable's picture: demand against capacity before and after, then aircraft and gates."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -20,6 +20,15 @@ _MOST_EMPTY_WINDOWS = 50_000
 
 class TimingPicture(Picture[FlightTimingProblem, FlightTimingPlan, FlightTimingKpis]):
     title = "Flight timing"
+
+    def needless_kpis(self) -> Collection[str]:
+        problem = self.problem
+        counted = {
+            "aircraft_used": problem.aircraft,
+            "gates_used": problem.gates,
+            "binding_window_count": problem.capacity,
+        }
+        return [name for name, rows in counted.items() if not rows]
 
     def of_problem(self) -> Iterator[Section]:
         # Only the times before planning are drawn, so any time can stand in for the planned one.

@@ -38,8 +38,9 @@ class Gantt {
     const bars = this.lines.flatMap((line) => line.bars).filter((bar) => !BACKDROPS.has(bar[2]));
     if (bars.length < FEW_BARS) return { readable: 0 };
     const quantile = (values, share) => values.sort((a, b) => a - b)[Math.floor(share * bars.length)];
+    const nameWidth = 7 * quantile(bars.map((bar) => bar[3].length), 0.5);
     return {
-      readable: 48 / Math.max(quantile(bars.map(([start, end]) => end - start), 0.5), 1),
+      readable: clamp(1.3 * nameWidth, 48, 110) / Math.max(quantile(bars.map(([start, end]) => end - start), 0.5), 1),
       busyFrom: quantile(bars.map(([start]) => start), 0.01),
     };
   }
