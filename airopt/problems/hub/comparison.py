@@ -56,7 +56,7 @@ def _candidate_results(study: Study, overall: HubSolution) -> list[HubCandidateR
         if reason := study.instance.out_of_range.get(hub):
             result = _without_a_plan(hub, [reason])
         elif hub == chosen:
-            result = _result(study.run, hub, overall)
+            result = _solved(study.run, overall)
         elif hub in study.alone:
             result = _best_alone(study, hub)[0]
         else:
@@ -74,37 +74,41 @@ def _best_alone(study: Study, hub: str) -> tuple[HubCandidateResult, HubPlan | N
     run, common = study.alone[hub], study.common_sum()
     if not run.archive.within({}):
         return _without_a_plan(hub, run.conflict), None
-    solution = _solution_of_sum(run, *common) if common else solution_of(run)
-    return _result(run, hub, solution), solution.plan
-
-
-def _solution_of_sum(run: HubRun, weights: dict[str, float], constant: float) -> HubSolution:
+    if common is None:
+        solution = solution_of(run)
+        return _solved(run, solution), solution.plan
+    weights, constant = common
     goal = run.goal(weights, {}, run.budget, run.terms, constant)
     assert goal.best
     bound = min(goal.bound, goal.value)
     gap = (goal.value - bound) / max(gap_basis(goal.value, constant), 1e-9)
-    return run.kind.solution_model.model_construct(
-        status="optimal" if gap <= PROOF_GAP else "feasible",
-        plan=goal.best.plan,
-        weighted=WeightedSum(value=goal.value + constant, bound=bound + constant, gap=gap),
-    )
+    result = _result(run, goal.best.plan, "optimal" if gap <= PROOF_GAP else "feasible", [])
+    result.weighted = WeightedSum(value=goal.value + constant, bound=bound + constant, gap=gap)
+    return result, goal.best.plan
 
 
-def _result(run: HubRun, hub: str, solution: HubSolution) -> HubCandidateResult:
+def _solved(run: HubRun, solution: HubSolution) -> HubCandidateResult:
     assert solution.plan
-    verdict = next(each.verdict for each in run.archive.within({}) if each.plan is solution.plan)
-    named = {each.name: each for each in solution.objectives}
+    result = _result(run, solution.plan, solution.status, solution.objectives)
+    result.weighted = solution.weighted
+    return result
+
+
+def _result(
+    run: HubRun, plan: HubPlan, status: Status, bounded: list[ObjectiveValue]
+) -> HubCandidateResult:
+    verdict = next(each.verdict for each in run.archive.within({}) if each.plan is plan)
+    named = {each.name: each for each in bounded}
     return HubCandidateResult(
-        hub=hub,
-        status=solution.status,
-        proved=solution.status in _PROVED,
+        hub=plan.hub,
+        status=status,
+        proved=status in _PROVED,
         objectives=[
             named.get(name) or run.kind.measure(name).reading(value)
             for name, value in verdict.objectives.items()
         ],
-        weighted=solution.weighted,
         load_factor=verdict.kpis.load_factor,
-        fleet=solution.plan.fleet,
+        fleet=plan.fleet,
     )
 
 

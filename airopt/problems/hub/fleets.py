@@ -13,11 +13,12 @@ from airopt.problems.hub.aim import AIRLINE, NAMES, PASSENGERS, Aim
 from airopt.problems.hub.contest import Contest, Region
 from airopt.problems.hub.heuristic import Rounding
 from airopt.problems.hub.instance import Floats
-from airopt.problems.hub.model import Relaxed
+from airopt.problems.hub.model import Relaxed, StarModel
 from airopt.solving.archive import noise
 from airopt.solving.goal import PROOF_GAP, gap_basis
 
-_MOST_RELAXATIONS = 200  # of one hub for one goal; the proof takes over what is left
+# For one hub and one goal; the proof takes over what is left.
+_MOST_RELAXATIONS, _MOST_ROUNDINGS = 200, 5
 # Small enough to choose only between plans that cost the airline the same.
 _TIE_BREAK = 1e-5
 # Whole flights waste a little of a cap, so a tight one is dearer than the relaxation says.
@@ -25,36 +26,48 @@ _CAP_BOOSTS = (1.2, 2, 10, 300)
 
 
 def search_fleets(contest: Contest, whole_hub: Region) -> None:
-    hub, goal = whole_hub.hub, contest.goal
-    model = hub.model(whole_hub.box, contest.aim, whole_hub.frequencies)
-    waiting = [whole_hub]
+    """Dives to a whole fleet and rounds it, then again from the region with the least bound."""
+    goal = contest.goal
+    model = whole_hub.hub.model(whole_hub.box, contest.aim, whole_hub.frequencies)
+    waiting, roundings = [whole_hub], 0
     for _ in range(_MOST_RELAXATIONS):
         waiting = [each for each in waiting if each.bound < contest.cutoff]
         if not waiting or goal.done:
             return
         region = waiting.pop()
-        model.move_to(region.box)
-        relaxed = model.relax(goal.budget, contest.cutoff, contest.precision)
-        if not isinstance(relaxed, Relaxed):
-            contest.raise_bound(region, relaxed)
-            continue
-        contest.raise_bound(region, relaxed.bound)
-        region.frequencies = relaxed.flights.sum(axis=1)
-        if region is whole_hub:
-            hub.learn(contest.aim, relaxed)
-        if region.bound < contest.cutoff:
-            halves = _split(contest, region, relaxed)
-            waiting += halves
+        relaxed = _relax(contest, region, model)
+        if relaxed and region is whole_hub:
+            region.hub.learn(contest.aim, relaxed)
+        halves = []
+        if relaxed and region.bound < contest.cutoff:
+            halves = _split(contest, region, relaxed, roundings)
             # In a hurry, a plan with the purchases rounded up is better than none.
-            if not halves or goal.budget.remaining < 4 * goal.budget.elapsed:
+            hurried = not roundings and goal.budget.remaining < 6 * goal.budget.elapsed
+            if (hurried or not halves) and roundings < _MOST_ROUNDINGS:
+                roundings += 1
                 _round(contest, region, relaxed)
+        waiting = waiting + halves if halves else sorted(waiting, key=lambda each: -each.bound)
 
 
-def _split(contest: Contest, region: Region, relaxed: Relaxed) -> list[Region]:
-    """On the dearest type bought in part, the nearer half last; nothing where all are whole."""
+def _relax(contest: Contest, region: Region, model: StarModel) -> Relaxed | None:
+    model.move_to(region.box)
+    relaxed = model.relax(contest.goal.budget, contest.cutoff, contest.precision)
+    if not isinstance(relaxed, Relaxed):
+        contest.raise_bound(region, relaxed)
+        return None
+    contest.raise_bound(region, relaxed.bound)
+    region.frequencies = relaxed.flights.sum(axis=1)
+    return relaxed
+
+
+def _split(contest: Contest, region: Region, relaxed: Relaxed, roundings: int) -> list[Region]:
+    """On the dearest type bought in part, the nearer half last; nothing where that is no use."""
     stake = relaxed.bought_in_part * region.hub.star.instance.price
     if not (stake.any() and contest.aim.concerns(AIRLINE)):
         return []
+    worth = stake.max() * (contest.aim.weights[AIRLINE] + relaxed.prices[-2])
+    if roundings > 1 and 2 * worth < contest.cutoff - region.bound < math.inf:
+        return []  # the gap lies in the flights, and each half would have to be proved again
     type_ = int(stake.argmax())
     bought = relaxed.purchases[type_]
     halves = contest.split(region, region.box.split(type_ - len(stake), math.floor(bought)))
@@ -74,6 +87,12 @@ def _round(contest: Contest, region: Region, relaxed: Relaxed) -> None:
         contest.offer(star, flights)
         if star.allows(flights) and aim.score(star.costs(flights)) < math.inf:
             return
+    if (best := goal.best) and best.plan.hub == star.hub:
+        flights = star.flights_of(best.plan)
+        held = replace(relaxed, purchases=star.purchases(flights).astype(float))
+        contest.offer(
+            star, Rounding(star, contest.aim, held, least_gain, goal.budget).improved(flights)
+        )
 
 
 def _guides(contest: Contest, region: Region, relaxed: Relaxed) -> Iterator[tuple[Aim, Relaxed]]:

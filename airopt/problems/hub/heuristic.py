@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
@@ -101,7 +102,12 @@ class Rounding:
         """They may still break a rule or a cap."""
         flights = np.rint(self.relaxed.flights).astype(np.int64)
         self._settle_each_link(flights, self.relaxed.prices)
-        self._trade_between_links(flights, self.relaxed.prices)
+        self._trade_between_links(flights, self.relaxed.prices, _SURCHARGES)
+        return flights
+
+    def improved(self, flights: Ints) -> Ints:
+        """From a plan within the limits, by moves that stay within them."""
+        self._trade_between_links(flights, self.relaxed.prices, _SURCHARGES[-1:])
         return flights
 
     def _settle_each_link(self, flights: Ints, prices: Floats) -> None:
@@ -112,14 +118,16 @@ class Rounding:
                 return
             sweep(self.net, flights, self.costs + prices, self.least_gain)
 
-    def _trade_between_links(self, flights: Ints, prices: Floats) -> None:
+    def _trade_between_links(
+        self, flights: Ints, prices: Floats, surcharges: Sequence[float]
+    ) -> None:
         used = _resources(self.star, flights)
         excess = used - self.limits
         # A resource that the relaxation found free is fined by its share of the whole plan's worth.
         worth = float((self.costs + prices)[-2:] @ used[-2:]) or 1.0
         sizes = np.append(np.full(len(used) - 2, used[:-2].sum()), used[-2:]).clip(1e-9)
         base = np.maximum(prices, worth / sizes)
-        for surcharge in _SURCHARGES:
+        for surcharge in surcharges:
             fines = prices + surcharge * base
             for _ in range(_MOST_EXCHANGES):
                 if self.budget.expired:

@@ -114,7 +114,7 @@ class Star:
 
     @cached_property
     def fewest_flights(self) -> Ints:
-        return np.maximum(self.min_flights, -(-self.min_seats // self.largest_seats))
+        return np.asarray(np.maximum(self.min_flights, -(-self.min_seats // self.largest_seats)))
 
     @cached_property
     def most_flights(self) -> Ints:

@@ -14,9 +14,9 @@ _NEAR = np.geomspace(0.001, 0.2, 12)
 _FINE_CHORDS = np.r_[-_NEAR, 0, _NEAR]
 _MOST_CHORDS = 30
 _LINKS_WORTH_TWO_CORES = 8
-# The local search has done the heuristics' work, and plain nodes close these gaps soonest.
-_HIGHS_OPTIONS = {
-    "presolve": "on",
+# Under this gap the local search has done the heuristics' work, and plain nodes finish soonest.
+_SMALL_GAP = 5e-4
+_PLAIN_BRANCHING = {
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rens": False,
@@ -59,7 +59,9 @@ def _close(contest: Contest, region: Region, budget: Budget) -> None:
     elif not budget.expired:
         model = _model_within(contest, region, box)
         model.relax(budget, cutoff, contest.precision)  # for its cuts
-        model.model.configure(**_HIGHS_OPTIONS)
+        model.model.configure(presolve="on")
+        if cutoff - region.bound < _SMALL_GAP * abs(region.bound):
+            model.model.configure(**_PLAIN_BRANCHING)
         while _branch(contest, region, model, min(cutoff, contest.cutoff), budget):
             pass
 

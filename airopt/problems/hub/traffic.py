@@ -48,7 +48,7 @@ class Traffic:
 
     def _route_markets(self) -> None:
         problem, demand = self.problem, self.problem.demand
-        ends = {**self.rows, problem.home_market: self.hub}
+        ends = self.rows | ({problem.home_market: self.hub} if problem.home_market else {})
         self.origin = np.array([ends[market.origin] for market in demand])
         self.destination = np.array([ends[market.destination] for market in demand])
         # Between the home market and the hub itself nobody needs to fly.
