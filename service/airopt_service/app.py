@@ -13,7 +13,7 @@ from airopt_service.backend import Backend
 from airopt_service.errors import handle_errors
 from airopt_service.middleware import Envelope
 from airopt_service.openapi import describe
-from airopt_service.routes import health, jobs, kinds, report
+from airopt_service.routes import files, health, jobs, kinds, report
 from airopt_service.settings import Settings
 
 
@@ -33,7 +33,7 @@ def routed_app(**options: Any) -> FastAPI:
     # The same function in `jobs.router` supplies their description.
     app.router.add_route("/v1/jobs/{id}", jobs.get_job, ["GET"], include_in_schema=False)
     shared = (jobs.router, report.router, health.router)
-    for router in (*shared, *map(kinds.router_for, KINDS.values())):
+    for router in (*shared, *map(kinds.router_for, KINDS.values()), files.router):
         app.include_router(router)
     app.openapi = cache(partial(describe, app))  # type: ignore[method-assign]
     return app

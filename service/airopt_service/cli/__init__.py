@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from airopt_service.cli import demo, examples, serving, solving, tools
+from airopt_service.cli import demo, examples, files, serving, solving, tools
 from airopt_service.cli.exits import clear_errors
 
 app = typer.Typer(
@@ -17,11 +17,11 @@ app = typer.Typer(
 )
 
 _COMMANDS: tuple[Callable[..., None], ...] = (
-    *(solving.solve, solving.check, solving.submit, examples.example, demo.demo),
+    *(solving.solve, solving.check, solving.submit, files.import_, examples.example, demo.demo),
     *(serving.serve, serving.api, serving.worker, serving.worker_alive, tools.warm, tools.openapi),
 )
 for command in _COMMANDS:
-    app.command()(clear_errors(command))
+    app.command(command.__name__.strip("_").replace("_", "-"))(clear_errors(command))
 
 
 def _show_version(wanted: bool) -> None:

@@ -1,16 +1,26 @@
 """The bundled requests."""
 
 import sys
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, Literal
 
 import typer
+
+from airopt_service.cli.files import write_template
 
 
 def example(
     kind: Annotated[str | None, typer.Argument(help="Leave out to list all examples.")] = None,
     name: Annotated[str | None, typer.Argument(help="Default: the kind's first.")] = None,
+    format_: Annotated[
+        Literal["json", "xlsx", "csv"],
+        typer.Option("--format", help="xlsx and csv give a filled template."),
+    ] = "json",
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="The file or, for csv, the folder.")
+    ] = None,
 ) -> None:
-    """Print a request that is ready to solve."""
+    """Print a request that is ready to solve, or write it as tables."""
     from importlib.resources import files
 
     import airopt
@@ -25,6 +35,13 @@ def example(
     found = kind_named(kind)
     name = next(iter(found.examples)) if name is None else name
     airopt.example(found, name)  # refuses an unknown name
+    if format_ != "json" or (output and output.suffix.lower() == ".xlsx"):
+        write_template(found, name, "csv" if format_ == "csv" else "xlsx", output)
+        return
     # The file itself, which is laid out for reading.
-    sys.stdout.buffer.write((files(found.package) / "examples" / f"{name}.json").read_bytes())
-    sys.stdout.buffer.flush()
+    text = (files(found.package) / "examples" / f"{name}.json").read_bytes()
+    if output and str(output) != "-":
+        output.write_bytes(text)
+    else:
+        sys.stdout.buffer.write(text)
+        sys.stdout.buffer.flush()

@@ -1,22 +1,26 @@
 """Commands that solve and check."""
 
-from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from airopt_service.cli.exits import NO_PLAN
+from airopt_service.cli.files import (
+    FileFlags,
+    InputFiles,
+    KindName,
+    PlanOutput,
+    reads_files,
+    require_outputs,
+    write_table,
+)
 from airopt_service.cli.report import ReportFile, require_report_file, write_report
 
 if TYPE_CHECKING:
     from airopt import Solution
+    from airopt.documents.kind import AnyKind
 
-KindName = Annotated[
-    str, typer.Argument(metavar="KIND", help="The kind of problem; `airopt example` lists them.")
-]
-RequestFile = Annotated[Path, typer.Argument(help="The request; - reads standard input.")]
 TimeLimit = Annotated[float | None, typer.Option(help="Seconds, in place of the request's own.")]
 Output = Annotated[
     Path | None,
@@ -24,33 +28,37 @@ Output = Annotated[
 ]
 
 
+@reads_files
 def solve(
     kind: KindName,
-    request: RequestFile,
+    files: InputFiles,
+    flags: FileFlags,
     time_limit: TimeLimit = None,
     output: Output = None,
     report: ReportFile = None,
+    plan_output: PlanOutput = None,
 ) -> None:
     """Solve a request here, with no server.
 
     Ctrl-C keeps the best plan. Exit status: 0 with a plan, 1 without one, 2 for bad input.
     """
-    from airopt.documents.validation import parse_request
     from airopt.problems.catalog import kind_named
-    from airopt_service.cli.inputs import load_request
     from airopt_service.cli.local import solve_here
-    from airopt_service.cli.outputs import require_writable
 
     found = kind_named(kind)
-    parsed = parse_request(found, load_request(found, request, time_limit_seconds=time_limit))
-    require_writable(output)
-    require_report_file(report, request, output)
-    _conclude(solve_here(found, parsed), output, partial(write_report, report, found, parsed))
+    reading = flags.read(found, files)
+    _limit_time(reading.data, time_limit)
+    parsed = reading.request(found)
+    require_outputs(output, plan_output, flags.with_inputs(files))
+    require_report_file(report, output, plan_output, *flags.with_inputs(files))
+    _conclude(found, reading.data, solve_here(found, parsed), output, report, plan_output)
 
 
+@reads_files
 def submit(
     kind: KindName,
-    request: RequestFile,
+    files: InputFiles,
+    flags: FileFlags,
     url: Annotated[
         str, typer.Option(envvar="AIROPT_URL", help="The service.")
     ] = "http://127.0.0.1:8000",
@@ -60,29 +68,34 @@ def submit(
     time_limit: TimeLimit = None,
     output: Output = None,
     report: ReportFile = None,
+    plan_output: PlanOutput = None,
 ) -> None:
     """Solve a request through a running service.
 
     Ctrl-C keeps the best plan. Exit status: 0 with a plan, 1 without one, 2 for bad input.
     """
     from airopt.problems.catalog import kind_named
-    from airopt_service.cli.inputs import load_request
-    from airopt_service.cli.outputs import require_writable
     from airopt_service.cli.remote import Remote
 
     found = kind_named(kind)
-    data = load_request(found, request, time_limit_seconds=time_limit)
-    require_writable(output)
-    require_report_file(report, request, output)
-    solution = Remote(url, api_key).solve(found, data)
-    _conclude(solution, output, partial(write_report, report, found, data))
+    reading = flags.read(found, files)
+    _limit_time(reading.data, time_limit)
+    require_outputs(output, plan_output, flags.with_inputs(files))
+    require_report_file(report, output, plan_output, *flags.with_inputs(files))
+    # The service validates it, since its limits may be above the usual ones.
+    with reading.placing_faults():
+        solution = Remote(url, api_key).solve(found, reading.data)
+    _conclude(found, reading.data, solution, output, report, plan_output)
 
 
+@reads_files
 def check(
     kind: KindName,
-    file: Annotated[Path, typer.Argument(help="Holds {problem, plan}; - reads standard input.")],
+    files: InputFiles,
+    flags: FileFlags,
     plan: Annotated[
-        Path | None, typer.Option(help="A plan or a solution, where FILE holds only the request.")
+        Path | None,
+        typer.Option(help="The plan, as a table or JSON, where FILE holds only the problem."),
     ] = None,
     output: Output = None,
 ) -> None:
@@ -91,28 +104,38 @@ def check(
     Exit status: 0 if it is valid, 1 if the plan breaks a rule, 2 for bad input.
     """
     from airopt.documents.judging import judge
-    from airopt.documents.validation import parse_check_request
     from airopt.problems.catalog import kind_named
     from airopt_service.cli.display import show_check
-    from airopt_service.cli.inputs import load_check_request
     from airopt_service.cli.outputs import deliver
 
     found = kind_named(kind)
-    result = judge(found, parse_check_request(found, load_check_request(found, file, plan)))
+    result = judge(found, flags.read(found, files, plan, check=True).check_request(found))
+    require_outputs(output, None, ())
     deliver(result, output, lambda console: show_check(console, result))
     if not result.valid:
         raise typer.Exit(NO_PLAN)
 
 
+def _limit_time(request: dict[str, Any], seconds: float | None) -> None:
+    options = request.get("options") or {}
+    # Options of another shape are left for validation to describe.
+    if seconds is not None and isinstance(options, dict):
+        request["options"] = {**options, "time_limit_seconds": seconds}
+
+
 def _conclude(
+    kind: "AnyKind",
+    request: dict[str, Any],
     solution: "Solution[Any, Any]",
     output: Path | None,
-    draw: Callable[["Solution[Any, Any]"], None],
+    report: Path | None,
+    table: Path | None,
 ) -> None:
     from airopt_service.cli.display import show_solution
     from airopt_service.cli.outputs import deliver
 
     deliver(solution, output, lambda console: show_solution(console, solution))
-    draw(solution)
+    write_report(report, kind, request, solution)
+    write_table(table, kind, request, solution)
     if solution.plan is None:
         raise typer.Exit(NO_PLAN)

@@ -1,0 +1,3 @@
+from tests.service.conftest import http, service
+
+__all__ = ["http", "service"]
