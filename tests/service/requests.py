@@ -9,12 +9,12 @@ def trivial(flight="F1"):
 
 
 def slow(seconds=600):
-    """A front far too large to finish: it has a plan at once, and is never proved."""
+    """An evolutionary search with no last generation: it has a front at once, and never ends."""
     terms = [{"name": name} for name in ("congestion", "delay", "preference")]
     return {
         "problem": gate_schedule()["problem"],
         "objective": {"mode": "pareto", "terms": terms, "max_points": 50},
-        "options": {"time_limit_seconds": seconds},
+        "options": {"time_limit_seconds": seconds, "method": "nsga2"},
     }
 
 

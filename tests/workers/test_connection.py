@@ -1,4 +1,3 @@
-import shutil
 import socket
 import subprocess
 from urllib.parse import quote
@@ -11,6 +10,7 @@ from airopt_workers.settings import WorkerSettings
 from airopt_workers.store.connection import connect, connection_arguments
 from tests.service.requests import trivial
 from tests.service.stack import Stack, eventually
+from tests.tools import run, tool
 
 PASSWORD = "s3cret/with@odd:#;%characters"
 
@@ -34,20 +34,15 @@ def test_the_password_may_be_given_apart_and_tls_verifies_by_default():
 
 @pytest.fixture
 def tls_url(tmp_path):
-    if not (shutil.which("redis-server") and shutil.which("openssl")):
-        pytest.skip("TLS needs redis-server and openssl")
-    subprocess.run(
-        "openssl req -x509 -newkey rsa:2048 -nodes -keyout key.pem -out cert.pem -days 1 "  # noqa: SIM905
-        "-subj /CN=localhost -addext subjectAltName=IP:127.0.0.1".split(),
-        cwd=tmp_path,
-        check=True,
-        capture_output=True,
-    )
+    certificate = "req -x509 -newkey rsa:2048 -nodes -keyout key.pem -out cert.pem -days 1 "
+    certificate += "-subj /CN=localhost -addext subjectAltName=IP:127.0.0.1"
+    run("openssl", *certificate.split(), cwd=tmp_path)
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
     options = f"--port 0 --bind 127.0.0.1 --tls-port {port} --tls-auth-clients no "
     options += f"--tls-cert-file cert.pem --tls-key-file key.pem --requirepass {PASSWORD}"
-    server = Tethered(["redis-server", *options.split()], cwd=tmp_path, stdout=subprocess.DEVNULL)
+    command = [tool("redis-server"), *options.split()]
+    server = Tethered(command, cwd=tmp_path, stdout=subprocess.DEVNULL)
     try:
         login = quote(PASSWORD, safe="")
         url = f"rediss://:{login}@127.0.0.1:{port}/3?ssl_ca_certs={tmp_path}/cert.pem"
@@ -61,7 +56,10 @@ def test_store_and_broker_use_tls_and_a_password_that_is_never_logged(tls_url, t
     url, server = tls_url
     with Stack(tmp_path, redis_url=url, log_level="debug") as stack:
         api, worker = stack.start_api(), stack.start_worker()
-        assert stack.http.ended(stack.http.submit(trivial()))["state"] == "completed"
+        job_id = stack.http.submit(trivial())
+        assert worker.solver_of(job_id)
+        stack.http.cancel(job_id)
+        eventually(lambda: len(worker.events(job_id=job_id)) > 1)
         assert not api.events("job not enqueued yet")
         server.end()
         eventually(lambda: worker.events(logger="celery.worker.consumer.consumer"))

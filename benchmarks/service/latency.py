@@ -1,0 +1,156 @@
+"""What the service adds to a solve, against baselines from the same run, on loopback.
+
+python -m benchmarks.service.latency
+"""
+
+import json
+import selectors
+import socket
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from statistics import median
+from tempfile import TemporaryDirectory
+
+from airopt_workers.processes import Tethered
+from benchmarks.service import empty_route
+from tests.service.requests import large, slow, trivial
+from tests.service.stack import Stack
+
+CONNECTIONS = 16
+IMPORT = (
+    "import time; started = time.perf_counter(); from ortools.sat.python import cp_model; "
+    "print(time.perf_counter() - started)"
+)
+
+
+def timed(action):
+    started = time.perf_counter()
+    action()
+    return time.perf_counter() - started
+
+
+def import_seconds():
+    """The import alone, without the interpreter's own start."""
+    return float(subprocess.check_output([sys.executable, "-c", IMPORT]))
+
+
+def solve_trivial(http):
+    job_id = http.submit(trivial())
+    http.ended(job_id)
+    assert http.solution(job_id)["status"] == "optimal"
+
+
+def calls_a_second(port, path, seconds=1.0):
+    """Bare sockets, each with one call in flight, so that the client is not what is measured."""
+    call, answered = f"GET {path} HTTP/1.1\r\nHost: bench\r\n\r\n".encode(), 0
+    connections = [socket.create_connection(("127.0.0.1", port)) for _ in range(CONNECTIONS)]
+    with selectors.DefaultSelector() as selector:
+        for connection in connections:
+            selector.register(connection, selectors.EVENT_READ, bytearray())
+            connection.sendall(call)
+        started = time.perf_counter()
+        while (elapsed := time.perf_counter() - started) < seconds:
+            for key, _ in selector.select(0.1):
+                key.data.extend(key.fileobj.recv(65536))
+                if _is_whole_reply(key.data):
+                    key.data.clear()
+                    key.fileobj.sendall(call)
+                    answered += 1
+    for connection in connections:
+        connection.close()
+    return answered / elapsed
+
+
+def _is_whole_reply(received):
+    head, separator, body = received.partition(b"\r\n\r\n")
+    if not separator:
+        return False
+    assert head.startswith(b"HTTP/1.1 200"), head
+    return len(body) >= int(head.partition(b"content-length:")[2].split()[0])
+
+
+def poll_rates(stack, job_id):
+    """Medians of rounds that take turns, so that both sides meet the same machine."""
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        command = [sys.executable, empty_route.__file__, str(listener.fileno())]
+        baseline = Tethered([*command, stack.settings["redis_url"]], pass_fds=[listener.fileno()])
+        ours = (int(stack.url.rpartition(":")[2]), f"/v1/jobs/{job_id}")
+        theirs = (listener.getsockname()[1], "/")
+        try:
+            while not calls_a_second(*theirs):
+                assert baseline.alive
+            rounds = [(calls_a_second(*ours), calls_a_second(*theirs)) for _ in range(5)]
+        finally:
+            baseline.end()
+    return [median(side) for side in zip(*rounds, strict=True)]
+
+
+def cancel_seconds(http):
+    job_id = http.submit(slow())
+    http.with_plan(job_id)
+    return timed(lambda: http.cancel(job_id))
+
+
+def longest_poll_beside_large_checks(http, job_id):
+    body, polls = json.dumps(large(20_000)).encode(), []
+    with ThreadPoolExecutor() as threads:
+        checks = [threads.submit(http.post, "/v1/gate/check", content=body) for _ in range(4)]
+        while not all(each.done() for each in checks):
+            polls.append(timed(lambda: http.job(job_id)))
+    assert all(each.result().is_success for each in checks)
+    return max(polls)
+
+
+def measure():
+    """Rows of (what, airopt's figure, the baseline's, the target, whether it is met)."""
+    with TemporaryDirectory() as folder, Stack(folder, threads="") as stack:
+        stack.start_api()
+        stack.start_worker()
+        http = stack.http
+        job_id = http.ended(http.submit(trivial()))["id"]
+        rounds = [
+            (median(timed(lambda: solve_trivial(http)) for _ in range(10)), import_seconds())
+            for _ in range(5)
+        ]
+        job, importing = (median(side) for side in zip(*rounds, strict=True))
+        polls, empty = poll_rates(stack, job_id)
+        cancel = max(cancel_seconds(http) for _ in range(3))
+        stall = longest_poll_beside_large_checks(http, job_id)
+    return [
+        (
+            "Trivial job, POST to solution",
+            f"{job * 1000:.0f} ms",
+            f"{job / importing:.3f} of CP-SAT's import ({importing * 1000:.0f} ms)",
+            "under 0.25",
+            job < importing / 4,
+        ),
+        (
+            "Status polls",
+            f"{polls:,.0f} a second",
+            f"{polls / empty:.2f} of an empty route with one Redis call ({empty:,.0f})",
+            "at least 0.5",
+            polls >= empty / 2,
+        ),
+        ("Cancel, slowest of 3", f"{cancel * 1000:.0f} ms", "", "under 1 s", cancel < 1),
+        (
+            "Slowest poll beside 4 large checks",
+            f"{stall * 1000:.0f} ms",
+            "",
+            "under 0.25 s",
+            stall < 0.25,
+        ),
+    ]
+
+
+def main():
+    rows = measure()
+    print("| Measure | airopt | Ratio | Target | Met |\n|---|---|---|---|---|")
+    for *cells, met in rows:
+        print("|", " | ".join([*cells, "yes" if met else "NO"]), "|")
+    return 0 if all(row[-1] for row in rows) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
