@@ -23,6 +23,9 @@ HUB_NETWORK = Kind(
     ],
     default_terms=lambda _: ["cost"],
     check=check,
+    complete=lambda problem, plan: (
+        plan if problem.allocation == "single" else HubNetworkPlan(hubs=plan.hubs)
+    ),
     limits={"nodes": 1000, "flow": 1000, "distance": 1000, "demand": 1_000_000},
     examples={
         "us-25": "Four hubs for 25 US airports, each served by one hub. Generated demand.",

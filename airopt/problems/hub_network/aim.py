@@ -14,7 +14,7 @@ from airopt.problems.hub_network.instance import (
     plan_of,
     read_plan,
 )
-from airopt.problems.hub_network.plan import HubNetworkPlan
+from airopt.problems.hub_network.plan import HubNetworkKpis, HubNetworkPlan
 from airopt.problems.hub_network.schema import HubNetworkProblem
 from airopt.solving.archive import Candidate, noise
 from airopt.solving.goal import Goal
@@ -47,9 +47,9 @@ class Aim:
         self.ceiling = float(self.weights @ np.minimum(self.caps, worst)) * (1 + 1e-9) + 1e-300
 
     def _values(self, objectives: Mapping[str, float]) -> Floats:
-        return np.array([objectives.get(name, math.inf) for name in MEASURES]) + self._direct
+        return np.add([objectives.get(name, math.inf) for name in MEASURES], self._direct)
 
-    def _overshoot(self, candidate: Candidate[HubNetworkPlan, object]) -> float:
+    def _overshoot(self, candidate: Candidate[HubNetworkPlan, HubNetworkKpis]) -> float:
         pairs = ((candidate.values[name], cap) for name, cap in self.goal.caps.items())
         return sum(max(0.0, value - cap) / max(abs(value), 1e-9) for value, cap in pairs)
 
@@ -64,9 +64,16 @@ class Aim:
         return self.goal.value + self.shift
 
     @property
+    def target(self) -> float:
+        """The score to beat, which is finite even while no plan is within the caps."""
+        return min(self.value, self.ceiling)
+
+    @property
     def cutoff(self) -> float:
         """A part of the search whose bound reaches this holds nothing that the goal needs."""
-        return min(self.ceiling, self.value * (1 - ROUNDING) - 0.9 * self.goal.allowance)
+        # Where a proof is asked, it costs little to close the gap altogether.
+        allowed = self.goal.allowance * (0.99 if self.goal.gap else 0.001)
+        return min(self.ceiling, self.value * (1 - ROUNDING) - allowed)
 
     def incumbent(self) -> Layout:
         """The best plan within the caps or, while there is none, the nearest to them."""

@@ -1,27 +1,32 @@
 """A good first plan at once, from nothing or from a plan that may no longer be valid."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from airopt.problems.hub_network.instance import Floats, Layout, Network, Rows, layout_around
 from airopt.problems.hub_network.search.walks import descend
+from airopt.solving.budget import Budget
 
 _GROWTH = 1.5
 _PATIENCE = 2
 
 
-def first_layout(network: Network, weights: Floats) -> Layout:
-    """Descends from well-spread hubs; where their number is free, from more and more of them."""
+def first_layouts(network: Network, weights: Floats, budget: Budget) -> Iterator[Layout]:
+    """Descends from the fewest hubs, well spread; then, if that helps, from more and more."""
     terms = np.array([weights, [np.inf, np.inf], [0.0, 0.0]])
-    hubs, count = np.flatnonzero(network.fixed), network.fewest
-    tried: list[tuple[float, Layout]] = []
-    while True:
-        hubs = _with_more_hubs(network, hubs, count)
+    hubs = _with_more_hubs(network, np.flatnonzero(network.fixed), network.fewest)
+    first, values = descend(network, terms, layout_around(network, hubs))
+    yield first
+    best, least, failures = first, values @ weights, 0
+    while hubs.size < network.most and failures < _PATIENCE and not budget.expired:
+        hubs = _with_more_hubs(network, hubs, min(network.most, int(hubs.size * _GROWTH) + 1))
         layout, values = descend(network, terms, layout_around(network, hubs))
-        tried.append((float(values @ weights), layout))
-        best = min(range(len(tried)), key=lambda each: tried[each][0])
-        if count == network.most or len(tried) - best > _PATIENCE:
-            return tried[best][1]
-        count = min(network.most, int(count * _GROWTH) + 1)
+        failures += 1
+        if values @ weights < least:
+            best, least, failures = layout, values @ weights, 0
+    if best is not first:
+        yield best
 
 
 def repaired_layout(network: Network, hubs: Rows, wished: Rows) -> Layout:

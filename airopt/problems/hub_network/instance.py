@@ -24,6 +24,7 @@ class Network(NamedTuple):
     distance: the sum over pairs of different nodes of flow x the distance between their hubs."""
 
     flow: Floats
+    flow_to: Floats  # transposed
     distance: Floats
     distance_to: Floats  # transposed
     factors: Floats  # [measure, leg]
@@ -52,6 +53,7 @@ def network_of(problem: HubNetworkProblem) -> Network:
     access[COST] += np.diag(fixed_cost)
     return Network(
         flow=flow,
+        flow_to=flow.T.copy(),
         distance=distance,
         distance_to=distance.T.copy(),
         factors=factors,

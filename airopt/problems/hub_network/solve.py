@@ -13,9 +13,17 @@ from airopt.documents.validation import parse_request
 from airopt.problems.hub_network import HUB_NETWORK
 from airopt.problems.hub_network.aim import Aim
 from airopt.problems.hub_network.generate import random_network
-from airopt.problems.hub_network.heuristic import first_layout, repaired_layout
-from airopt.problems.hub_network.instance import MEASURES, Network, network_of, plan_of, read_plan
+from airopt.problems.hub_network.heuristic import first_layouts, repaired_layout
+from airopt.problems.hub_network.instance import (
+    MEASURES,
+    Network,
+    network_of,
+    plan_of,
+    read_plan,
+)
+from airopt.problems.hub_network.model.floors import floors
 from airopt.problems.hub_network.model.formulation import Formulation
+from airopt.problems.hub_network.model.median import Median, hub_bounds, probe
 from airopt.problems.hub_network.model.multiple import MultipleAllocation
 from airopt.problems.hub_network.model.rounds import Rounds
 from airopt.problems.hub_network.model.single import SingleAllocation
@@ -35,9 +43,12 @@ _ALLOCATIONS: dict[str, tuple[Callable[[Network], Formulation], Walk]] = {
     "single": (SingleAllocation, single_walk),
     "multiple": (MultipleAllocation, multiple_walk),
 }
-_OPENING_STEPS = 6
+_OPENING_SECONDS_PER_NODE = 0.0005
 _WALK_SHARE = 0.15
+_HEAD_START_SECONDS = 0.02
 _KEPT_TREES = 4
+_EXPLORED = 20
+_EXPLORE_SECONDS_PER_NODE = 0.001
 
 
 def solve(run: NetworkRun) -> None:
@@ -50,7 +61,11 @@ def solve(run: NetworkRun) -> None:
         layout = repaired_layout(network, *read_plan(run.problem, run.start_plan))
         run.offer(plan_of(run.problem, layout))
     weights = np.array([name == run.terms[0] for name in MEASURES], dtype=float)
-    run.offer(plan_of(run.problem, first_layout(network, weights)))
+    for layout in first_layouts(network, weights, run.budget.part(0.5)):
+        run.offer(plan_of(run.problem, layout))
+    for name, floor in floors(run.problem, network).items():
+        if name in run.names:
+            run.goal({name: 1}, {}, run.budget).prove(floor)
     search(run, NetworkOptimiser(run, network))
 
 
@@ -60,12 +75,19 @@ def warm_up() -> None:
         request = parse_request(HUB_NETWORK, random_network(8, hubs=3, allocation=allocation))
         run = Run(HUB_NETWORK, request, Budget(math.inf))
         network = network_of(run.problem)
-        run.offer(plan_of(run.problem, first_layout(network, np.array([1.0, 0.0]))))
+        run.offer(plan_of(run.problem, next(first_layouts(network, np.ones(2), run.budget))))
         aim = Aim(run.problem, network, run.goal({"cost": 1}, {}, run.budget))
-        rounds = Rounds(_ALLOCATIONS[allocation][0](network), aim, lambda _: None)
-        branch = rounds.root()
-        for _ in range(4):
-            branch = branch and rounds.advance(branch)[0]
+        formulation = _ALLOCATIONS[allocation][0](network)
+        rounds = Rounds(formulation, aim, lambda _: None)
+        root = rounds.root()
+        assert root
+        rounds.advance(root)
+        rounds.advance(root)
+        formulation.exhaust(aim, root)
+    # Hubs are probed only once a gap is small, which a warm-up cannot count on.
+    hub, zero = np.zeros(1, dtype=np.int64), np.zeros(1)
+    median = Median(hub, hub, zero, 0.0, hub, hub.copy(), 1, 1, np.ones(1))
+    probe(median, zero, 1.0, 1, hub[:0], hub_bounds(median, zero), zero)
 
 
 def _conflict(problem: HubNetworkProblem) -> list[Note]:
@@ -86,7 +108,7 @@ def _conflict(problem: HubNetworkProblem) -> list[Note]:
 
 class NetworkOptimiser(Optimiser[HubNetworkPlan]):
     def __init__(self, run: NetworkRun, network: Network) -> None:
-        self._run, self._network = run, network
+        self._run, self._network, self._size = run, network, len(network.flow)
         formulation, self._walk = _ALLOCATIONS[run.problem.allocation]
         self._formulation = formulation(network)
         self._random = np.random.default_rng(run.options.seed)
@@ -94,7 +116,7 @@ class NetworkOptimiser(Optimiser[HubNetworkPlan]):
 
     def minimise(self, goal: Goal[HubNetworkPlan]) -> None:
         key = (*goal.weights.items(), None, *goal.caps.items())
-        aim, tree = self._unfinished.pop(key, None) or self._start(goal)
+        aim, tree = self._unfinished.pop(key) if key in self._unfinished else self._start(goal)
         aim.goal = goal
         failed = Event()
         with ThreadPoolExecutor(self._run.cores) as pool:
@@ -114,25 +136,46 @@ class NetworkOptimiser(Optimiser[HubNetworkPlan]):
     def _start(self, goal: Goal[HubNetworkPlan]) -> tuple[Aim, Tree]:
         """The first cuts are made at the best plan, so a short walk comes before them."""
         aim = Aim(self._run.problem, self._network, goal)
-        steps, opening = self._walk(aim, self._random), goal.budget.part(0.1, at_most=0.2)
-        for _ in range(min(_OPENING_STEPS, len(self._network.flow) // 5)):
+        steps = self._walk(aim, self._random)
+        opening = goal.budget.part(0.1, at_most=_OPENING_SECONDS_PER_NODE * self._size)
+        for _ in range(self._size // 2):
             if not opening.expired:
                 next(steps)
         return aim, Tree(self._formulation, aim)
 
     def explore(self, caps: Mapping[str, float], budget: Budget) -> None:
-        pass
+        """Walks toward the least cost under caps on detour that are spread along the front."""
+        if len(self._run.names) < 2:
+            return
+        found = [each.values["detour"] for each in self._run.archive.within({})]
+        low, high = min(found), max(found)
+        limits = low + (high - low) * (np.arange(_EXPLORED) + self._random.random()) / _EXPLORED
+        rounds = -(-_EXPLORED // self._run.cores)
+        seconds = min(budget.remaining / rounds, _EXPLORE_SECONDS_PER_NODE * self._size)
+
+        def walk_under(limit: float, random: np.random.Generator) -> None:
+            if budget.expired:
+                return
+            goal = self._run.goal({"cost": 1}, {"detour": limit}, budget.part(at_most=seconds))
+            for _ in self._walk(Aim(self._run.problem, self._network, goal), random):
+                if goal.done:
+                    return
+
+        with ThreadPoolExecutor(self._run.cores) as pool:
+            list(pool.map(walk_under, limits.tolist(), self._random.spawn(_EXPLORED)))
 
 
 def _work(aim: Aim, tree: Tree, steps: Iterator[None], failed: Event) -> None:
     """One thread: branches first, and the walk for its share or while none is waiting."""
-    started, walked = time.monotonic(), 0.0
+    owed = -_HEAD_START_SECONDS
     try:
         while not (aim.goal.done or tree.exhausted or failed.is_set()):
-            if walked < _WALK_SHARE * (time.monotonic() - started - 0.05) or not tree.work():
-                walked -= time.monotonic()
+            started = time.monotonic()
+            if owed <= 0 and tree.work():
+                owed += _WALK_SHARE * (time.monotonic() - started)
+            else:
                 next(steps)
-                walked += time.monotonic()
+                owed = max(owed - (time.monotonic() - started), -_HEAD_START_SECONDS)
     except BaseException:
         failed.set()
         raise

@@ -28,9 +28,6 @@ class Cuts:
         pairs = zip(vars(self).values(), vars(more).values(), strict=True)
         return Cuts(*(np.concatenate(pair) for pair in pairs))
 
-    def at(self, point: Floats) -> Floats:
-        return self.constant + np.einsum("co,o->c", self.slopes, point)
-
 
 @dataclass(eq=False)
 class Branch:
@@ -48,6 +45,7 @@ class Branch:
     prices: Floats  # by node: the multiplier of "has exactly one hub"
     cap_prices: Floats  # by measure
     bound: float = 0.0
+    rounds: int = 0  # its own and its ancestors'
 
     @property
     def own(self) -> Flags:

@@ -5,6 +5,7 @@ tolerances nor the options that it leaves out can make one untrue.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -31,28 +32,48 @@ class Suggestion:
     cut_weights: Floats
 
 
+class _Block(NamedTuple):
+    """Some rows: how many entries each has, those entries, and the rows' bounds."""
+
+    lengths: Rows
+    columns: Rows
+    entries: Floats
+    lower: Floats
+    upper: Floats
+
+
+def _dense(rows: Floats, lower: Floats | float, upper: Floats | float) -> _Block:
+    sides = np.full(len(rows), lower, dtype=float), np.full(len(rows), upper, dtype=float)
+    return _Block(np.count_nonzero(rows, axis=1), np.nonzero(rows)[1], rows[rows != 0], *sides)
+
+
 class Master:
     """Its columns are some of the options, then the estimates, then what breaks a rule."""
 
-    def __init__(self, formulation: Formulation, aim: Aim, branch: Branch, options: Rows) -> None:
+    def __init__(
+        self, formulation: Formulation, aim: Aim, branch: Branch, options: Rows, toll: Floats
+    ) -> None:
+        """`toll` is the least price of each cap, in addition to what the program finds."""
+        self._toll, self._weights = toll, aim.weights + toll
         self._aim, self._branch, self._options = aim, branch, options
         self._factors = formulation.estimate_factors
         self._values = formulation.option_values(branch)[:, options]
         self._units = aim.typical / _TYPICAL
-        self._score_unit = float(aim.weights @ self._units)
+        self._score_unit = float(self._weights @ self._units)
         self._estimate_units = 1 / (self._factors / self._units[:, None]).max(axis=0)
         self._capped = np.flatnonzero(np.isfinite(aim.caps))
         self._nodes = branch.forced.size if formulation.allocates else 0
-        self._first_slack = options.size + self._factors.shape[1]
-        self._width = self._first_slack + self._capped.size + self._nodes
+        self._width = options.size + self._factors.shape[1] + self._capped.size + self._nodes
 
         self._model = LinearModel(presolve="off")
         self._add_columns()
-        self._node_rows = self._allocate_each_node_once()
-        self._allocate_to_open_hubs()
-        self._open_the_right_number()
-        self._cap_rows = self._keep_within_caps()
-        self._cut_rows = self._respect_cuts()
+        self._node_rows, _, _, self._cap_rows, self._cut_rows = self._add_rows(
+            self._allocate_each_node_once(),
+            self._allocate_to_open_hubs(),
+            self._open_the_right_number(),
+            self._keep_within_caps(),
+            self._respect_cuts(),
+        )
 
     def solve(self) -> Suggestion | None:
         result = self._model.solve_relaxation(self._aim.goal.budget)
@@ -65,7 +86,7 @@ class Master:
         cap_prices = np.zeros(2)
         cap_prices[self._capped] = -duals[self._cap_rows] / self._units[self._capped]
         cut_weights = duals[self._cut_rows] / self._estimate_units[branch.cuts.estimate]
-        return Suggestion(point, prices, cap_prices.clip(0), cut_weights.clip(0))
+        return Suggestion(point, prices, cap_prices.clip(0) + self._toll, cut_weights.clip(0))
 
     def _measures(self) -> Floats:
         """[measure, column] over the options and the estimates."""
@@ -75,7 +96,7 @@ class Master:
         branch, options = self._branch, self._options
         costs = np.concatenate(
             [
-                np.minimum(self._aim.weights @ self._measures() / self._score_unit, _LARGEST),
+                np.minimum(self._weights @ self._measures() / self._score_unit, _LARGEST),
                 np.full(self._capped.size, _CAP_PENALTY),
                 np.full(self._nodes, _UNALLOCATED_PENALTY),
             ]
@@ -85,42 +106,45 @@ class Master:
         upper[: options.size][branch.own[options]] = 1
         self._model.add_columns(costs, lower, upper)
 
-    def _matrix(self, count: int, rows: Rows, columns: Rows, entries: Floats) -> sparse.csr_array:
-        return sparse.csr_array((entries, (rows, columns)), shape=(count, self._width))
+    def _add_rows(self, *blocks: _Block) -> list[Rows]:
+        """All at once, since a sparse matrix costs more to set up than a small program to solve."""
+        lengths, columns, entries, lower, upper = map(np.concatenate, zip(*blocks, strict=True))
+        starts = np.cumulative_sum(lengths, include_initial=True)
+        matrix = sparse.csr_array((entries, columns, starts), shape=(lengths.size, self._width))
+        rows = self._model.add_rows(matrix, lower, upper).astype(np.int64)
+        return np.split(rows, np.cumsum([block.lengths.size for block in blocks[:-1]]))
 
-    def _allocate_each_node_once(self) -> np.ndarray:
-        if not self._nodes:
-            return np.zeros(0, dtype=int)
+    def _allocate_each_node_once(self) -> _Block:
         nodes = np.arange(self._nodes)
-        rows = np.concatenate([self._branch.node[self._options], nodes])
-        columns = np.concatenate([np.arange(self._options.size), self._width - self._nodes + nodes])
-        matrix = self._matrix(self._nodes, rows, columns, np.ones(rows.size))
-        return self._model.add_rows(matrix, 1, 1)
+        taken = np.arange(self._options.size if self._nodes else 0)
+        rows = np.concatenate([self._branch.node[self._options[taken]], nodes])
+        columns = np.concatenate([taken, self._width - self._nodes + nodes])
+        by_row, one = columns[np.argsort(rows, kind="stable")], np.ones(self._nodes)
+        return _Block(np.bincount(rows), by_row, np.ones(rows.size), one, one)
 
-    def _allocate_to_open_hubs(self) -> None:
+    def _allocate_to_open_hubs(self) -> _Block:
         own, hub = self._branch.own[self._options], self._branch.hub[self._options]
         column_of = np.zeros(self._branch.forced.size, dtype=int)
         column_of[hub[own]] = np.flatnonzero(own)
         spokes = np.flatnonzero(~own & ~self._branch.forced[hub])
-        rows, entries = np.tile(np.arange(spokes.size), 2), np.repeat([1.0, -1.0], spokes.size)
-        columns = np.concatenate([spokes, column_of[hub[spokes]]])
-        self._model.add_rows(self._matrix(spokes.size, rows, columns, entries), upper=0)
+        columns, count = np.column_stack([spokes, column_of[hub[spokes]]]).ravel(), spokes.size
+        entries = np.tile([1.0, -1.0], count)
+        return _Block(np.full(count, 2), columns, entries, np.full(count, -np.inf), np.zeros(count))
 
-    def _open_the_right_number(self) -> None:
-        row = np.zeros((1, self._width))
-        row[0, : self._options.size] = self._branch.own[self._options]
-        self._model.add_rows(row, self._aim.network.fewest, self._aim.network.most)
+    def _open_the_right_number(self) -> _Block:
+        row = self._branch.own[None, self._options].astype(float)
+        return _dense(row, self._aim.network.fewest, self._aim.network.most)
 
-    def _keep_within_caps(self) -> np.ndarray:
+    def _keep_within_caps(self) -> _Block:
         units = self._units[self._capped]
         measures = np.minimum(self._measures()[self._capped] / units[:, None], _LARGEST)
         rows = np.hstack([measures, -np.eye(units.size)])
-        return self._model.add_rows(rows, upper=self._aim.caps[self._capped] / units)
+        return _dense(rows, -np.inf, self._aim.caps[self._capped] / units)
 
-    def _respect_cuts(self) -> np.ndarray:
+    def _respect_cuts(self) -> _Block:
         cuts = self._branch.cuts
         units = self._estimate_units[cuts.estimate]
         slopes = cuts.slopes[:, self._options] / units[:, None]
         rows = np.hstack([-slopes, np.eye(self._factors.shape[1])[cuts.estimate]])
         lower = (cuts.constant / units).clip(-_LARGEST, _LARGEST)
-        return self._model.add_rows(rows.clip(-_LARGEST, _LARGEST), lower=lower)
+        return _dense(rows.clip(-_LARGEST, _LARGEST), lower, np.inf)

@@ -12,6 +12,8 @@ from airopt.problems.hub_network.instance import Flags, Floats, Rows
 from airopt.solving.compiled import kernel
 
 FREE, OPEN, CLOSED = 0, 1, -1
+# Large terms that cancel leave about this share of their size behind, so bounds give it up.
+ERROR = 4e-15
 
 
 class Median(NamedTuple):
@@ -45,7 +47,9 @@ def _choose(median: Median, prices: Floats, order: Rows, gain: Floats, chosen: F
             order[position] = order[position - 1]
             position -= 1
         order[position] = site
-    bound, count = median.constant + prices.sum(), 0
+    bound, count = median.constant, 0
+    for price in prices:
+        bound += price - ERROR * abs(price)
     for site in order:
         count += state[site] == OPEN
     for site in order:

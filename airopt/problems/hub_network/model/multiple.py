@@ -13,7 +13,7 @@ from airopt.problems.hub_network.aim import Aim
 from airopt.problems.hub_network.instance import Floats, Layout, Network, Rows, hubs_of
 from airopt.problems.hub_network.model.branch import Branch, Cuts
 from airopt.problems.hub_network.model.formulation import Formulation
-from airopt.problems.hub_network.model.transport import MAX_SITES, ship, workspace
+from airopt.problems.hub_network.model.transport import MAX_SITES, Space, ship, workspace
 from airopt.problems.hub_network.search.hub_sets import count_sets, priced_sets
 from airopt.problems.hub_network.search.walks import offer_sets
 from airopt.solving.compiled import kernel
@@ -21,6 +21,7 @@ from airopt.solving.compiled import kernel
 # A branch is enumerated once its hub sets times the flows are this few.
 MAX_ENUMERATED = 1e7
 _MAX_BLOCKS = 25
+_LEAST_SHARE = 1e-4
 _SLICE_STEPS = 2e7
 
 
@@ -62,12 +63,13 @@ class MultipleAllocation(Formulation):
 
     def cuts_at(self, aim: Aim, branch: Branch, point: Floats) -> Cuts:
         order = np.argsort(-point, kind="stable")
-        shares = np.maximum(point[order], 1e-30)[:MAX_SITES]
-        shares = shares[shares > 1e-6 * shares[0]] / min(1.0, shares.sum())
+        shares = np.maximum(point[order], 1e-30)[: MAX_SITES - 1]
+        shares = shares[shares > _LEAST_SHARE * shares[0]]
+        shares /= min(1.0, shares.sum())
         flow, hubs = self.network.flow, branch.hub[order]
         fares, rebates = np.zeros((2, self._blocks)), np.zeros((2, self._blocks, hubs.size))
         step = max(1, int(_SLICE_STEPS / (len(flow) * hubs.size**2)))
-        for measure in np.flatnonzero(aim.counted):
+        for measure in np.flatnonzero(aim.counted).tolist():
             legs, sums = self._legs(aim, measure, hubs), (fares[measure], rebates[measure])
             for origins in np.array_split(np.arange(len(flow)), -(-len(flow) // step)):
                 # Flows left out count as zero, so a cut that time cuts short still holds.
@@ -102,12 +104,64 @@ def _least_over_first(leg: Floats, between: Floats, least: Floats) -> None:
 
 
 @kernel
+def _best_fare(
+    legs: Legs, origin: int, end: int, shares: Floats, space: Space, sites: Rows, rebate: Floats
+) -> float:
+    """The fare and rebates of the cheapest routing that uses each hub no more than its share.
+
+    That is a fractional matching of hubs, which is half of a transport problem between two copies
+    of them. A route through one hub pairs it with a spare site.
+    """
+    costs, amounts, labels = space[:3]
+    inbound, outbound, between = legs.inbound, legs.outbound, legs.between
+    enough = _fare_limit(legs, origin, end, shares)
+    count = 0
+    for hub in range(shares.size):
+        as_first = inbound[origin, hub] + legs.from_first[end, hub]
+        if min(as_first, legs.to_last[origin, hub] + outbound[end, hub]) <= enough:
+            sites[count] = hub
+            count += 1
+    for row in range(count):
+        one = sites[row]
+        amounts[0, row] = amounts[1, row] = shares[one] / 2
+        for column in range(row + 1):
+            two = sites[column]
+            costs[row, column] = costs[column, row] = min(
+                inbound[origin, one] + between[one, two] + outbound[end, two],
+                inbound[origin, two] + between[two, one] + outbound[end, one],
+            )
+        costs[row, count] = costs[count, row] = costs[row, row]
+    amounts[0, count], amounts[1, count], costs[count, count] = 2.0, 2.0, np.inf
+    fare = ship(count + 1, count + 1, space, 1e-13 * costs[0, 0]) if count else 0.0
+    for hub in range(rebate.size):
+        rebate[hub] = 0.0
+    for row in range(count):
+        rebate[sites[row]] = min(fare, (max(0, labels[0, row]) + max(0, fare - labels[1, row])) / 2)
+    return fare
+
+
+@kernel
+def _fare_limit(legs: Legs, origin: int, end: int, shares: Floats) -> float:
+    """The least cost at which routes through one hub could carry the whole flow."""
+    limit = np.inf
+    for hub in range(shares.size):
+        cost = legs.inbound[origin, hub] + legs.between[hub, hub] + legs.outbound[end, hub]
+        if cost < limit:
+            room = 0.0
+            for other in range(shares.size):
+                own = legs.inbound[origin, other] + legs.between[other, other]
+                room += shares[other] * (own + legs.outbound[end, other] <= cost)
+            limit = cost if room >= 1 else limit
+    return limit * (1 + 1e-12)
+
+
+@kernel
 def _cover_routes(
-    legs: Legs, origin: int, end: int, fare: float, used: int, rebate: Floats
+    legs: Legs, origin: int, end: int, fare: float, used: int, lists: Rows, rebate: Floats
 ) -> None:
     """Raises rebates until no route undercuts the fare; the first `used` hubs' only if it must."""
     inbound, outbound, between = legs.inbound[origin], legs.outbound[end], legs.between
-    firsts, lasts = np.empty(rebate.size, dtype=np.int64), np.empty(rebate.size, dtype=np.int64)
+    firsts, lasts = lists[0], lists[1]
     first_count = last_count = 0
     for hub in range(rebate.size):
         rebate[hub] = max(rebate[hub], fare - inbound[hub] - between[hub, hub] - outbound[hub])
@@ -138,23 +192,13 @@ def _add_fares(
     rebates: Floats,
 ) -> None:
     """Adds flow x fare and flow x rebate to each origin's block. `shares` open the first hubs."""
-    space, rebate, used = workspace(), np.zeros(rebates.shape[1]), shares.size
-    costs, amounts, labels = space[:3]
+    space, rebate = workspace(), np.zeros(rebates.shape[1])
+    lists = np.empty((2, rebate.size), dtype=np.int64)
     for origin in origins:
         for end in range(len(flow)):
-            if flow[origin, end] == 0:
-                continue
-            for first in range(used):
-                amounts[0, first] = amounts[1, first] = shares[first]
-                for last in range(used):
-                    start = legs.inbound[origin, first] + legs.between[first, last]
-                    costs[first, last] = start + legs.outbound[end, last]
-            fare = ship(used, used, space, 1e-13 * costs[0, 0])
-            for hub in range(rebate.size):
-                rebate[hub] = 0.0
-            for hub in range(used):
-                rebate[hub] = min(fare, max(0, labels[0, hub]) + max(0, fare - labels[1, hub]))
-            _cover_routes(legs, origin, end, fare, used, rebate)
-            fares[block_of[origin]] += flow[origin, end] * fare
-            for hub in range(rebate.size):
-                rebates[block_of[origin], hub] += flow[origin, end] * rebate[hub]
+            if flow[origin, end] > 0:
+                fare = _best_fare(legs, origin, end, shares, space, lists[0], rebate)
+                _cover_routes(legs, origin, end, fare, shares.size, lists, rebate)
+                fares[block_of[origin]] += flow[origin, end] * fare
+                for hub in range(rebate.size):
+                    rebates[block_of[origin], hub] += flow[origin, end] * rebate[hub]

@@ -6,19 +6,23 @@ from dataclasses import replace
 import numpy as np
 
 from airopt.problems.hub_network.aim import Aim
-from airopt.problems.hub_network.instance import Flags, Floats, Layout, Rows, layout_around
+from airopt.problems.hub_network.instance import COST, LENGTH, Flags, Floats, Layout, Rows
 from airopt.problems.hub_network.model.branch import Branch, Cuts
 from airopt.problems.hub_network.model.formulation import Formulation
 from airopt.problems.hub_network.model.master import Master
-from airopt.problems.hub_network.model.median import Median, ascend, hub_bounds, probe
+from airopt.problems.hub_network.model.median import ERROR, Median, ascend, hub_bounds, probe
+from airopt.problems.hub_network.model.points import blurred, rounded
 
-MAX_COLUMNS = 1500
+_MAX_COLUMNS = 1500
 _COLUMNS_PER_NODE = 10
 _MAX_IDLE_ROUNDS = 6
 _ASCENT_STEPS = 300
 _PROBE_STEPS = 30
-_SLICE_STEPS = 5e7
-_PULL = 0.5
+_PROBE_GAP = 0.05
+_PROBE_SLICE_STEPS = 1e7
+_MAX_ASCENT_WORK = 7e7
+_PULL = 0.5  # of the centre toward each new point
+_TOLL = 1e3  # times the score, for the whole of a cap
 
 
 class Rounds:
@@ -42,7 +46,8 @@ class Rounds:
         branch = Branch(node, hub, self.network.fixed, cuts, centre, np.zeros(size), np.zeros(2))
         if allocates:
             values = self.aim.weights @ self.formulation.option_values(branch)
-            branch.prices = np.bincount(node, values * centre)
+            branch.prices = np.bincount(node, values * centre).astype(float)
+            branch.centre = blurred(self.network, self.aim.incumbent())[node, hub]
         return self.narrow(branch, np.ones(node.size, dtype=bool), branch.forced)
 
     def narrow(self, branch: Branch, kept: Flags, forced: Flags) -> Branch | None:
@@ -50,21 +55,22 @@ class Rounds:
 
     def advance(self, branch: Branch) -> tuple[Branch | None, Floats]:
         """One round. Returns what is left of the branch, and the fractional plan over that."""
-        point = branch.centre
-        if branch.cuts.estimate.size:
-            point = self._solve_master(branch)
-            self._try(self._rounded(branch, point))
-        else:
+        branch.rounds += 1
+        if not branch.cuts.estimate.size:
             self._add_first_cuts(branch)
-            return self._rule_out(branch, point, polish=True)
+            return self._rule_out(branch, branch.centre, polish=True)
+        point = self._solve_master(branch)
+        if self.aim.goal.done:
+            return branch, point
+        self._try(rounded(self.network, branch, point))
         left, point = self._rule_out(branch, point, polish=branch.node.size > self._max_columns)
-        if left:
+        if left and not self.aim.goal.done:
             self._add_cuts(left, point)
         return left, point
 
     @property
     def _max_columns(self) -> int:
-        return max(MAX_COLUMNS, _COLUMNS_PER_NODE * self._pace.size)
+        return max(_MAX_COLUMNS, _COLUMNS_PER_NODE * self._pace.size)
 
     def _add_first_cuts(self, branch: Branch) -> None:
         cuts = self.formulation.cuts_at(self.aim, branch, branch.centre)
@@ -72,14 +78,14 @@ class Rounds:
         branch.cuts = replace(cuts, weight=worth[cuts.estimate])
 
     def _add_cuts(self, branch: Branch, point: Floats) -> None:
-        """Cuts between the last centre and the point: steadier, and stronger all round, than at it."""
+        """Cuts halfway to the point, which is steadier and stronger all round than at it."""
         branch.centre = _PULL * point + (1 - _PULL) * branch.centre
         cuts = self.formulation.cuts_at(self.aim, branch, branch.centre)
         branch.cuts = branch.cuts.rows(branch.cuts.idle <= _MAX_IDLE_ROUNDS).joined(cuts)
 
     def _solve_master(self, branch: Branch) -> Floats:
         options = self._promising_options(branch)
-        suggestion = Master(self.formulation, self.aim, branch, options).solve()
+        suggestion = Master(self.formulation, self.aim, branch, options, self._toll(branch)).solve()
         if suggestion is None:
             return branch.centre
         idle = np.where(suggestion.cut_weights > 0, 0, branch.cuts.idle + 1)
@@ -89,6 +95,15 @@ class Rounds:
             branch.prices = suggestion.prices
         return suggestion.point
 
+    def _toll(self, branch: Branch) -> Floats:
+        """Under multiple allocation cost has much the stronger bound, so every other round
+        asks only which hubs a cap on cost rules out."""
+        aim, toll = self.aim, np.zeros(2)
+        by_cost = not self.formulation.allocates and np.isfinite(aim.caps[COST])
+        if by_cost and aim.weights[LENGTH] and branch.rounds % 2:
+            toll[COST] = _TOLL * (aim.weights @ aim.typical) / aim.typical[COST]
+        return toll
+
     def _promising_options(self, branch: Branch) -> Rows:
         if branch.node.size <= self._max_columns:
             return np.arange(branch.node.size)
@@ -97,9 +112,8 @@ class Rounds:
         # A node's excess is scaled up to a whole hub's traffic, to compare with the hub's own.
         scale = self._pace.size / self._pace[branch.node] / branch.centre[branch.own].sum().clip(1)
         rank = if_open[branch.hub] + _excess(median, branch.prices) * scale
-        taken = (rank < np.partition(rank, self._max_columns)[self._max_columns]) | (
-            branch.centre > 0.01
-        )
+        worst = np.partition(rank, self._max_columns)[self._max_columns]
+        taken = (rank < worst) | (branch.centre > 0.01)
         hubs = branch.forced.copy()
         hubs[branch.hub[taken]] = True
         return np.flatnonzero(taken | (branch.own & hubs[branch.hub]))
@@ -115,11 +129,12 @@ class Rounds:
         cost = np.einsum("m,mo->o", weights, self.formulation.option_values(branch))
         cost += np.einsum("c,co->o", cut_weights, cuts.slopes)
         caps = np.where(branch.cap_prices > 0, aim.caps, 0.0)
+        terms = np.concatenate([cut_weights * cuts.constant, -branch.cap_prices * caps])
         return Median(
             node=branch.node,
             hub=branch.hub,
             cost=cost,
-            constant=float(cut_weights @ cuts.constant - branch.cap_prices @ caps),
+            constant=float(terms.sum() - ERROR * np.abs(terms).sum()),
             hubs=branch.hub[branch.own],
             state=branch.forced.astype(np.int64),
             fewest=self.network.fewest,
@@ -131,23 +146,17 @@ class Rounds:
         self, branch: Branch, point: Floats, polish: bool
     ) -> tuple[Branch | None, Floats]:
         median, prices, cutoff = self._median(branch), branch.prices.copy(), self.aim.cutoff
-        allocates, budget = self.formulation.allocates, self.aim.goal.budget
-        target = min(self.aim.value, self.aim.ceiling)
-        steps = min(_ASCENT_STEPS, int(2 * _SLICE_STEPS / branch.node.size))
-        bound = ascend(median, prices, target, steps if polish and allocates else 0)
+        allocates = self.formulation.allocates
+        steps = min(_ASCENT_STEPS, int(_MAX_ASCENT_WORK / branch.node.size))
+        bound = ascend(median, prices, self.aim.target, steps if polish and allocates else 0)
         branch.prices, branch.bound = prices, max(branch.bound, bound)
         if branch.bound >= cutoff:
             self.discard(branch.bound)
             return None, point
         by_hub = hub_bounds(median, prices)
         by_option = by_hub[0, branch.hub] + _excess(median, prices)
-        sites = branch.free_hubs[by_hub[:, branch.free_hubs].max(axis=0) < cutoff]
-        if allocates and cutoff - bound < 0.05 * cutoff:
-            step = max(1, int(_SLICE_STEPS / _PROBE_STEPS / branch.node.size))
-            for first in range(0, sites.size, step):
-                if not budget.expired:
-                    some = sites[first : first + step]
-                    probe(median, prices, target, _PROBE_STEPS, some, by_hub, by_option)
+        if allocates and cutoff - bound < _PROBE_GAP * cutoff:
+            self._probe_hubs(branch, median, by_hub, by_option)
         kept, needed = by_option < cutoff, by_hub[1] >= cutoff
         self.discard(
             min(by_option[~kept].min(initial=np.inf), by_hub[1, needed].min(initial=np.inf))
@@ -155,14 +164,21 @@ class Rounds:
         left = self.narrow(branch, kept, branch.forced | needed)
         return left, point[_positions(branch, left)] if left else point
 
-    def _rounded(self, branch: Branch, point: Floats) -> Layout:
-        own = branch.own
-        count = np.clip(round(point[own].sum()), self.network.fewest, self.network.most)
-        hubs = branch.hub[own]
-        hubs = hubs[np.argsort(-point[own] - 2 * branch.forced[hubs], kind="stable")[:count]]
-        wished, used = np.full(self._pace.size, -1), point > 0.5
-        wished[branch.node[used]] = branch.hub[used]
-        return layout_around(self.network, hubs, wished)
+    def _probe_hubs(
+        self, branch: Branch, median: Median, by_hub: Floats, by_option: Floats
+    ) -> None:
+        """Probes the hubs nearest to being decided, for as long as that rules much out."""
+        aim, cutoff, sites = self.aim, self.aim.cutoff, branch.free_hubs
+        sites = sites[by_hub[:, sites].max(axis=0) < cutoff]
+        sites = sites[np.argsort(-by_hub[:, sites].max(axis=0))]
+        step = max(2, int(_PROBE_SLICE_STEPS / _PROBE_STEPS / branch.node.size))
+        for first in range(0, sites.size, step):
+            if aim.goal.budget.expired:
+                return
+            some = sites[first : first + step]
+            probe(median, branch.prices, aim.target, _PROBE_STEPS, some, by_hub, by_option)
+            if (by_option[np.isin(branch.hub, some)] < cutoff).mean() > 0.75:
+                return
 
     def _try(self, layout: Layout) -> None:
         if (key := layout.tobytes()) not in self._tried:
@@ -174,7 +190,7 @@ class Rounds:
 
 def _excess(median: Median, prices: Floats) -> Floats:
     """By option: what it adds to the bound, once its hub is open."""
-    return np.maximum(0, median.cost - prices[median.node]) * (median.node != median.hub)
+    return np.where(median.node == median.hub, 0, np.maximum(0, median.cost - prices[median.node]))
 
 
 def _positions(branch: Branch, part: Branch) -> Rows:

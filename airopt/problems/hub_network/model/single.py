@@ -13,6 +13,8 @@ from airopt.problems.hub_network.aim import Aim
 from airopt.problems.hub_network.instance import Floats, Layout, Network, Rows
 from airopt.problems.hub_network.model.branch import Branch, Cuts
 from airopt.problems.hub_network.model.formulation import Formulation
+from airopt.problems.hub_network.model.last_choices import best_completion
+from airopt.problems.hub_network.model.median import ERROR
 from airopt.problems.hub_network.model.transport import ship, workspace
 from airopt.problems.hub_network.search.moves import clusters_of
 from airopt.problems.hub_network.search.walks import descend
@@ -20,8 +22,11 @@ from airopt.solving.compiled import kernel
 
 # Past this many steps for one cut, neighbouring nodes share their potentials.
 MAX_CUT_STEPS = 3e9
+_ROUGH_ROUNDS = 5
 _SLICE_STEPS = 2e8
 _MAX_SUPPORT = 8
+_LEAST_SHARE = 1e-6
+_PROHIBITIVE = 20  # times the next shorter distance
 
 
 class Groups(NamedTuple):
@@ -35,6 +40,10 @@ class Groups(NamedTuple):
     shares: Floats  # [group, position among those]
     sent: Floats  # [group, node]: from the node to the group
     received: Floats
+    # The two directions between groups are one problem, and a stronger one, unless they differ
+    # in distance while the groups' members differ in their share of each.
+    paired: bool
+    returning: Floats  # [group, group]: the share of paired flow with the distance back
 
 
 class SingleAllocation(Formulation):
@@ -44,9 +53,11 @@ class SingleAllocation(Formulation):
         super().__init__(network)
         self.estimate_factors = network.factors[:, 1:2]
         self._symmetric = np.array_equal(network.distance, network.distance_to)
-        # Over equal distances the two directions are one problem, and a stronger one.
-        self._flow = network.flow + network.flow.T if self._symmetric else network.flow
-        self._flow_to = self._flow.T.copy()
+        self._both_ways = network.flow + network.flow.T
+        self._returning = np.zeros_like(network.flow)
+        if not self._symmetric:
+            np.divide(network.flow.T, self._both_ways, self._returning, where=self._both_ways > 0)
+        self._steepest = _longest_usual(network.distance)
 
     def option_values(self, branch: Branch) -> Floats:
         return self.network.access[:, branch.node, branch.hub]
@@ -56,14 +67,20 @@ class SingleAllocation(Formulation):
         aim.consider(*descend(self.network, aim.terms, layout))
 
     def exhaust(self, aim: Aim, branch: Branch) -> bool:
-        if settled := branch.node.size == branch.forced.size:
-            aim.consider(branch.hub, clusters_of(self.network, branch.hub).totals)
-        return settled
+        found = best_completion(aim, branch)
+        for layout, values in found or ():
+            aim.consider(layout, values)
+            # The checker has put it a hair over a cap, so the next best is still to be found.
+            if aim.improves(values) and branch.node.size > layout.size:
+                return False
+        return found is not None
 
     def cuts_at(self, aim: Aim, branch: Branch, point: Floats) -> Cuts:
         hubs, hub = np.unique(branch.hub, return_inverse=True)
         groups = self._groups(branch, hub, point)
         between = self.network.distance[np.ix_(hubs, hubs)]
+        undecided = np.outer(~branch.forced[hubs], ~branch.forced[hubs])
+        between[undecided] = np.minimum(between[undecided], self._steepest)
         both_ways = np.array([between, between.T])
         slopes, count = np.zeros((branch.forced.size, hubs.size)), groups.support.size
         step = max(1, int(_SLICE_STEPS / (groups.hubs.size * hubs.size)))
@@ -71,24 +88,32 @@ class SingleAllocation(Formulation):
             # Pairs left out count as zero, so a cut that time cuts short still holds.
             if not aim.goal.budget.expired:
                 last = min(first + step, count)
-                _add_potentials(groups, both_ways, self._symmetric, first, last, slopes)
+                _add_potentials(groups, both_ways, first, last, slopes)
         by_option = slopes[branch.node, hub]
         least = np.minimum.reduceat(by_option, np.flatnonzero(np.diff(branch.node, prepend=-1)))
         by_option -= least[branch.node]
-        return Cuts.fresh(np.array([0]), np.array([least.sum()]), by_option[None, :])
+        constant = least.sum() - ERROR * self.network.flow.sum() * between.max()
+        return Cuts.fresh(np.array([0]), np.array([constant]), by_option[None, :])
 
     def _groups(self, branch: Branch, hub: Rows, point: Floats) -> Groups:
         size, hub_count = branch.forced.size, int(hub.max()) + 1
         used = np.zeros((size, hub_count))
         used[branch.node, hub] = np.maximum(point, 1e-30)
-        group, sent, received = np.arange(size), self._flow_to, self._flow
-        if size * hub.size * hub_count / 2 > MAX_CUT_STEPS:
-            group = self._neighbourhoods(used, int(np.sqrt(MAX_CUT_STEPS / 2) / hub_count) + 1)
+        group, sent, received = np.arange(size), self._both_ways, self._both_ways
+        paired, returning = True, self._returning
+        # The first cuts are rough anyway, and a first bound should come soon.
+        steps = MAX_CUT_STEPS * min(1.0, branch.rounds / _ROUGH_ROUNDS) ** 2
+        if size * hub.size * hub_count / 2 > steps:
+            group = self._neighbourhoods(used, int(np.sqrt(steps / 2) / hub_count) + 1)
             merge = sparse.csr_array((np.ones(size), (group, np.arange(size))))
-            used, sent, received = merge @ used, merge @ sent, merge @ received
+            paired, returning = self._symmetric, np.zeros_like(returning)
+            flow = self._both_ways if paired else self.network.flow
+            used, sent, received = merge @ used, merge @ flow.T, merge @ flow
         order = np.argsort(-used, axis=1)
         ranked = np.take_along_axis(used, order, axis=1)
-        shares = ranked[:, :_MAX_SUPPORT] * (ranked[:, :_MAX_SUPPORT] > 1e-6 * ranked[:, :1])
+        shares = ranked[:, :_MAX_SUPPORT] * (
+            ranked[:, :_MAX_SUPPORT] > _LEAST_SHARE * ranked[:, :1]
+        )
         return Groups(
             starts=np.cumulative_sum(np.bincount(group), include_initial=True),
             members=np.argsort(group, kind="stable"),
@@ -98,6 +123,8 @@ class SingleAllocation(Formulation):
             shares=shares / shares.sum(axis=1, keepdims=True),
             sent=sent,
             received=received,
+            paired=paired,
+            returning=returning,
         )
 
     def _neighbourhoods(self, used: Floats, count: int) -> Rows:
@@ -111,32 +138,40 @@ class SingleAllocation(Formulation):
         return np.unique(key, return_inverse=True)[1]
 
 
+def _longest_usual(distance: Floats) -> float:
+    """Prohibitive distances would make cuts uselessly steep, and a lower one keeps them true."""
+    upper = np.sort(distance[distance > 0])[np.count_nonzero(distance) // 3 :]
+    leaps = np.flatnonzero(upper[1:] > _PROHIBITIVE * upper[:-1])
+    return float(upper[leaps[0]]) * 1.5 if leaps.size else np.inf
+
+
 @kernel
-def _highest_under(distance: Floats, hubs: Rows, given: Floats, other: Floats) -> None:
-    """Sets `other` as high as given[k] + other[m] <= distance[k, m] allows over these hubs k."""
+def _highest_under(between: Floats, back: float, hubs: Rows, given: Floats, other: Floats) -> None:
+    """Sets `other` as high as given[k] + other[m] <= distance(k, m) allows over these hubs k.
+
+    The distance is that from m to k for the share `back`, and that from k to m for the rest.
+    """
     for far in range(other.size):
         other[far] = np.inf
     for hub in hubs:
         potential = given[hub]
         for far in range(other.size):
-            room = distance[hub, far] - potential
+            room = (1 - back) * between[0, hub, far] + back * between[1, hub, far] - potential
             other[far] = room if room < other[far] else other[far]
 
 
 @kernel
-def _add_potentials(
-    groups: Groups, between: Floats, symmetric: bool, first: int, last: int, slopes: Floats
-) -> None:
+def _add_potentials(groups: Groups, between: Floats, first: int, last: int, slopes: Floats) -> None:
     """Adds flow x potential to slopes[node, hub], for the flows that leave groups first..last.
 
     `between` holds the distances between hubs, then their transpose.
     """
-    starts, members, hub_starts, hubs, support, shares, sent, received = groups
+    starts, members, hub_starts, hubs, support, shares, sent, received, paired, returning = groups
     space, potentials = workspace(), np.zeros((2, slopes.shape[1]))
     costs, amounts, labels = space[:3]
     slack = 1e-13 * between.max()
     for one in range(first, last):
-        for two in range(one + 1 if symmetric else 0, support.size):
+        for two in range(one + 1 if paired else 0, support.size):
             flow = 0.0
             for member in range(starts[one], starts[one + 1]):
                 flow += sent[two, members[member]]
@@ -145,19 +180,22 @@ def _add_potentials(
             # The near side gets the higher potentials off its support, so the sides take turns.
             turn = (one + two) % 2
             near, far = (two, one) if turn else (one, two)
+            back = 1 - returning[one, two] if turn else returning[one, two]
             near_hubs = hubs[hub_starts[near] : hub_starts[near + 1]]
             far_hubs = hubs[hub_starts[far] : hub_starts[far] + support[far]]
             for row in range(support[near]):
                 amounts[0, row] = shares[near, row]
                 for column in range(far_hubs.size):
                     amounts[1, column] = shares[far, column]
-                    costs[row, column] = between[turn, near_hubs[row], far_hubs[column]]
+                    out = between[0, near_hubs[row], far_hubs[column]]
+                    home = between[1, near_hubs[row], far_hubs[column]]
+                    costs[row, column] = (1 - back) * out + back * home
             ship(support[near], far_hubs.size, space, slack)
             near_side, far_side = potentials[turn], potentials[1 - turn]
             for column in range(far_hubs.size):
                 far_side[far_hubs[column]] = min(labels[1, column], 1e20)
-            _highest_under(between[1 - turn], far_hubs, far_side, near_side)
-            _highest_under(between[turn], near_hubs, near_side, far_side)
+            _highest_under(between, 1 - back, far_hubs, far_side, near_side)
+            _highest_under(between, back, near_hubs, near_side, far_side)
             for member in range(starts[one], starts[one + 1]):
                 node, flow = members[member], sent[two, members[member]]
                 for hub in range(slopes.shape[1]):

@@ -8,9 +8,11 @@ from airopt.solving.compiled import kernel
 MAX_SITES = 64
 _EMPTY = 1e-12
 
+Space = tuple[Floats, Floats, Floats, Floats, Rows]
+
 
 @kernel
-def workspace() -> tuple[Floats, Floats, Floats, Floats, Rows]:
+def workspace() -> Space:
     """Room for `ship`: costs, amounts, labels, and its own shipments and paths."""
     square, pair = (MAX_SITES, MAX_SITES), (2, MAX_SITES)
     paths = np.zeros((3, MAX_SITES), dtype=np.int64)
@@ -18,9 +20,7 @@ def workspace() -> tuple[Floats, Floats, Floats, Floats, Rows]:
 
 
 @kernel
-def ship(
-    rows: int, columns: int, space: tuple[Floats, Floats, Floats, Floats, Rows], slack: float
-) -> float:
+def ship(rows: int, columns: int, space: Space, slack: float) -> float:
     """Ships one unit from rows to columns by shortest paths, and returns the last path's cost.
 
     Reads costs[row, column] and uses up the amounts of rows (0) and columns (1). Leaves that

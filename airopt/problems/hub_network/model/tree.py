@@ -17,6 +17,7 @@ from airopt.problems.hub_network.model.rounds import Rounds
 MAX_WAITING_BYTES = 300e6
 # A branch is split once this many rounds have closed little of its gap and ruled little out.
 _PATIENCE = 3
+_YOUNG_ROUNDS = 12  # with few cuts yet, a bound may stand still and then leap
 _LITTLE = 0.1
 
 
@@ -92,12 +93,12 @@ class Tree:
                     self._busy[threading.get_ident()] = branch.bound
                 self._aim.prove(self.bound)
             history.append((branch.bound, branch.node.size))
-            if self._stalled(history):
+            if self._stalled(history, young=branch.rounds < _YOUNG_ROUNDS):
                 return self._split(branch, point)
         return [branch]
 
-    def _stalled(self, history: list[tuple[float, int]]) -> bool:
-        patience = _PATIENCE * (2 if history[0][0] == 0 else 1)
+    def _stalled(self, history: list[tuple[float, int]], young: bool) -> bool:
+        patience = _PATIENCE * (2 if young else 1)
         if len(history) <= patience:
             return False
         (old_bound, old_size), (bound, size) = history[-1 - patience], history[-1]

@@ -9,15 +9,16 @@ from airopt.solving.compiled import kernel
 
 _BETTER = 1 - 1e-11
 _MAX_PASSES = 30
+DRAWS = 10  # two kicks of four, whether to keep the result, and whether to kick twice
 
 
 class Clusters(NamedTuple):
-    """A layout with the sums that price a move. `hubs[:count[0]]` are the hubs that have nodes."""
+    """A layout with the sums that price a move. `hubs[:hub_count[0]]` are those with nodes."""
 
     hub_of: Layout
     members: Rows
     hubs: Rows
-    count: Rows
+    hub_count: Rows
     sent: Floats  # [hub, node]: from the node to the hub's other nodes
     received: Floats  # [hub, node]: to the node from the hub's other nodes
     totals: Floats  # cost and length
@@ -25,9 +26,15 @@ class Clusters(NamedTuple):
 
 def clusters_of(network: Network, layout: Layout) -> Clusters:
     size = layout.size
-    counts = (np.zeros(length, dtype=np.int64) for length in (size, size, 1))
-    sums = (np.zeros(shape) for shape in ((size, size), (size, size), 2))
-    clusters = Clusters(np.full(size, -1), *counts, *sums)  # type: ignore[arg-type]
+    clusters = Clusters(
+        hub_of=np.full(size, -1),
+        members=np.zeros(size, dtype=np.int64),
+        hubs=np.zeros(size, dtype=np.int64),
+        hub_count=np.zeros(1, dtype=np.int64),
+        sent=np.zeros((size, size)),
+        received=np.zeros((size, size)),
+        totals=np.zeros(2),
+    )
     _take_layout(network, clusters, layout)
     return clusters
 
@@ -35,16 +42,16 @@ def clusters_of(network: Network, layout: Layout) -> Clusters:
 @kernel
 def _merit(terms: Floats, cost: float, length: float) -> float:
     """The weighted sum plus the penalties; `terms` holds weights, caps and penalties."""
-    merit: float = terms[0, COST] * cost + terms[2, COST] * max(0.0, cost - terms[1, COST])
+    merit = terms[0, COST] * cost + terms[2, COST] * max(0.0, cost - terms[1, COST])
     merit += terms[0, LENGTH] * length + terms[2, LENGTH] * max(0.0, length - terms[1, LENGTH])
-    return merit
+    return float(merit)
 
 
 @kernel
 def _trunk(distance: Floats, clusters: Clusters, node: int, hub: int) -> float:
     """The trunk distance of a node's traffic, were it allocated to this hub."""
     total = 0.0
-    for slot in range(clusters.count[0]):
+    for slot in range(clusters.hub_count[0]):
         other = clusters.hubs[slot]
         total += clusters.sent[other, node] * distance[hub, other]
         total += clusters.received[other, node] * distance[other, hub]
@@ -58,12 +65,14 @@ def _count_in(network: Network, clusters: Clusters, node: int, hub: int, sign: i
     for measure in range(2):
         own = network.access[measure, node, hub] + network.factors[measure, 1] * trunk
         clusters.totals[measure] += sign * own
-    flow, sent, received = network.flow, clusters.sent, clusters.received
+    flow, flow_to, sent, received = network.flow, network.flow_to, clusters.sent, clusters.received
+    own_sent, own_received = sent[hub, node], received[hub, node]
     for other in range(len(flow)):
-        if other != node:
-            sent[hub, other] += sign * flow[other, node]
-            received[hub, other] += sign * flow[node, other]
-    hubs, count = clusters.hubs, clusters.count
+        sent[hub, other] += sign * flow_to[node, other]
+    for other in range(len(flow)):
+        received[hub, other] += sign * flow[node, other]
+    sent[hub, node], received[hub, node] = own_sent, own_received
+    hubs, count = clusters.hubs, clusters.hub_count
     if clusters.members[hub] == 0:
         hubs[count[0]] = hub
         count[0] += 1
@@ -101,7 +110,7 @@ def _reallocate_nodes(network: Network, clusters: Clusters, terms: Floats) -> bo
         if now == node:
             continue
         least, trunk_now = _merit(terms, totals[COST], totals[LENGTH]) * _BETTER, -1.0
-        for slot in range(clusters.count[0]):
+        for slot in range(clusters.hub_count[0]):
             hub = clusters.hubs[slot]
             cost = totals[COST] + access[COST, node, hub] - access[COST, node, now]
             length = totals[LENGTH] + access[LENGTH, node, hub] - access[LENGTH, node, now]
@@ -125,7 +134,7 @@ def _reallocate_nodes(network: Network, clusters: Clusters, terms: Floats) -> bo
 def _cluster_prices(network: Network, clusters: Clusters, nodes: Rows, hub: int) -> Floats:
     """[measure, position]: what a hub's nodes add to the totals with each of them as their hub."""
     prices, distance = np.zeros((2, nodes.size)), network.distance
-    for slot in range(clusters.count[0]):
+    for slot in range(clusters.hub_count[0]):
         other, sent, received = clusters.hubs[slot], 0.0, 0.0
         for node in nodes:
             sent += clusters.sent[other, node]
@@ -180,7 +189,7 @@ def _close_hub(network: Network, clusters: Clusters, hub: int) -> None:
     for node in range(clusters.hub_of.size):
         if clusters.hub_of[node] == hub:
             nearest, least = -1, np.inf
-            for other in clusters.hubs[: clusters.count[0]]:
+            for other in clusters.hubs[: clusters.hub_count[0]]:
                 there_and_back = network.distance[node, other] + network.distance_to[node, other]
                 if other != hub and there_and_back < least:
                     nearest, least = other, there_and_back
@@ -190,7 +199,7 @@ def _close_hub(network: Network, clusters: Clusters, hub: int) -> None:
 @kernel
 def _kick(network: Network, clusters: Clusters, draws: Floats) -> None:
     """Opens a hub, closes one, or both, as four uniform draws decide and the rules allow."""
-    count = clusters.count[0]
+    count = clusters.hub_count[0]
     site = int(draws[0] * clusters.hub_of.size)
     closing = clusters.hubs[int(draws[1] * count)]
     if draws[2] < 0.3:
@@ -212,7 +221,7 @@ def _kick(network: Network, clusters: Clusters, draws: Floats) -> None:
 def walk(
     network: Network, clusters: Clusters, terms: Floats, draws: Floats, heat: float, best: Layout
 ) -> float:
-    """Descends, then kicks and descends once for each further row of nine `draws`.
+    """Descends, then kicks and descends once for each further row of uniform `draws`.
 
     A result worse by the share `heat` is kept with probability 1/e. Writes the best layout met
     into `best`, and returns its merit.
@@ -222,11 +231,12 @@ def walk(
     for step in range(len(draws)):
         if step:
             _kick(network, clusters, draws[step, :4])
-        if step and draws[step, 8] * 1000 % 1 < 0.3:
+        if step and draws[step, 9] < 0.3:
             _kick(network, clusters, draws[step, 4:8])
         for _ in range(_MAX_PASSES):
-            moved = _reallocate_nodes(network, clusters, terms)
-            if not (_relocate_hubs(network, clusters, terms) or moved):
+            if _reallocate_nodes(network, clusters, terms):
+                continue
+            if not _relocate_hubs(network, clusters, terms):
                 break
         merit = _merit(terms, totals[COST], totals[LENGTH])
         if merit < least:

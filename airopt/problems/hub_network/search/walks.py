@@ -15,7 +15,7 @@ from airopt.problems.hub_network.instance import (
     layout_around,
 )
 from airopt.problems.hub_network.search.hub_sets import priced_sets
-from airopt.problems.hub_network.search.moves import clusters_of, walk
+from airopt.problems.hub_network.search.moves import DRAWS, clusters_of, walk
 
 _STEP_SECONDS = 0.02
 # The share by which a walk readily worsens, for one hub; it falls with the number of hubs.
@@ -27,7 +27,7 @@ _SWAP_CHOICES = 60
 def descend(network: Network, terms: Floats, layout: Layout) -> tuple[Layout, Floats]:
     """The nearest local optimum under single allocation, with its cost and length."""
     best = layout.copy()
-    walk(network, clusters_of(network, layout), terms, np.ones((1, 9)), 0.0, best)
+    walk(network, clusters_of(network, layout), terms, np.ones((1, DRAWS)), 0.0, best)
     return best, clusters_of(network, best).totals
 
 
@@ -37,8 +37,8 @@ def single_walk(aim: Aim, random: np.random.Generator) -> Iterator[None]:
     while True:
         # Sums are counted afresh at each step, so that rounding cannot build up in them.
         clusters, best, started = clusters_of(network, layout), layout.copy(), time.monotonic()
-        heat = random.choice(_HEATS) / clusters.count[0]
-        if walk(network, clusters, terms, random.random((kicks, 9)), heat, best) < aim.value:
+        heat = random.choice(_HEATS) / clusters.hub_count[0]
+        if walk(network, clusters, terms, random.random((kicks, DRAWS)), heat, best) < aim.value:
             aim.consider(best, clusters_of(network, best).totals)
         layout = aim.incumbent() if random.random() < 0.05 else clusters.hub_of
         if time.monotonic() - started < _STEP_SECONDS / 2:
@@ -61,7 +61,7 @@ def multiple_walk(aim: Aim, random: np.random.Generator) -> Iterator[None]:
         # Single allocation is quick to search, and likes much the same hubs.
         layout = aim.incumbent()
         clusters = clusters_of(network, layout)
-        walk(network, clusters, aim.terms, random.random((4, 9)), 1.0, layout)
+        walk(network, clusters, aim.terms, random.random((4, DRAWS)), 1.0, layout)
         hubs = hubs_of(clusters.hub_of)
 
 

@@ -1,0 +1,102 @@
+"""Single allocation: tries every way to settle the few nodes of a branch that have a choice."""
+
+import numpy as np
+
+from airopt.problems.hub_network.aim import Aim
+from airopt.problems.hub_network.instance import COST, LENGTH, Floats, Layout, Network, Rows
+from airopt.problems.hub_network.model.branch import Branch
+from airopt.solving.compiled import kernel
+
+MAX_COMBINATIONS = 1e9
+_MAX_STEPS = 100_000
+
+
+def best_completion(aim: Aim, branch: Branch) -> list[tuple[Layout, Floats]] | None:
+    """The branch's best layout if it beats the best plan; None where there are too many to try."""
+    network, choices = aim.network, np.bincount(branch.node)
+    if np.log(choices).sum() > np.log(MAX_COMBINATIONS):
+        return None
+    layout, open_ = branch.hub[choices.cumsum() - 1], choices[branch.node] > 1
+    settled, nodes = np.flatnonzero(choices == 1), np.flatnonzero(choices > 1)
+    node, hub, hubs = branch.node[open_], branch.hub[open_], layout[settled]
+
+    among = network.flow[np.ix_(settled, settled)] * network.distance[np.ix_(hubs, hubs)]
+    np.fill_diagonal(among, 0)
+    values = network.access[:, settled, hubs].sum(axis=1) + network.factors[:, 1] * among.sum()
+    trunk = (network.flow[np.ix_(node, settled)] * network.distance[np.ix_(hub, hubs)]).sum(axis=1)
+    trunk += (network.flow[np.ix_(settled, node)] * network.distance[np.ix_(hubs, hub)]).sum(axis=0)
+    adds = np.ascontiguousarray(network.access[:, node, hub] + network.factors[:, 1:2] * trunk)
+
+    starts = np.cumulative_sum(choices[nodes], include_initial=True)
+    least = np.zeros((2, nodes.size + 1))
+    for depth in reversed(range(nodes.size)):
+        cheapest = adds[:, starts[depth] : starts[depth + 1]].min(axis=1)
+        least[:, depth] = least[:, depth + 1] + cheapest
+    limits = np.array([aim.weights, aim.caps, [aim.target] * 2])
+    users = branch.forced.astype(np.int64)
+    found = _try_all(network, nodes, starts, hub, adds, least, limits, users, layout, values)
+    return None if found < 0 else [(layout, values)] * found
+
+
+@kernel
+def _try_all(
+    network: Network,
+    nodes: Rows,
+    starts: Rows,
+    hubs: Rows,
+    adds: Floats,
+    least: Floats,
+    limits: Floats,
+    users: Rows,
+    layout: Layout,
+    values: Floats,
+) -> int:
+    """Depth first over the nodes' options. Returns 1 with a better layout, 0 without, -1 if long.
+
+    `adds` is what an option adds given the settled nodes, and `least` the least that the nodes
+    from a depth on can add. `limits` holds weights, caps and the score to beat. `users` counts
+    the reasons for which a node must be a hub. The best goes into `layout` and `values`.
+    """
+    flow, distance, transfer = network.flow, network.distance, network.factors[COST, 1]
+    picks, sums = starts.copy(), np.zeros((2, nodes.size + 1))
+    sums[COST, 0], sums[LENGTH, 0] = values[COST], values[LENGTH]
+    spoke = np.zeros(users.size, dtype=np.bool_)
+    depth, found, count, best = 0, 0, users.sum(), limits[2, 0]
+    if nodes.size == 0:
+        return 1
+    for _ in range(_MAX_STEPS):
+        if picks[depth] == starts[depth + 1]:
+            depth -= 1
+            if depth < 0:
+                return found
+            hub, spoke[nodes[depth]] = hubs[picks[depth] - 1], False
+            users[hub] -= 1
+            count -= users[hub] == 0
+            continue
+        node, option, hub = nodes[depth], picks[depth], hubs[picks[depth]]
+        picks[depth] += 1
+        opened = count + (users[hub] == 0)
+        if spoke[hub] or (users[node] and hub != node) or opened > network.most:
+            continue
+        trunk = 0.0
+        for earlier in range(depth):
+            other, its_hub = nodes[earlier], hubs[picks[earlier] - 1]
+            trunk += flow[node, other] * distance[hub, its_hub]
+            trunk += flow[other, node] * distance[its_hub, hub]
+        sums[COST, depth + 1] = sums[COST, depth] + adds[COST, option] + transfer * trunk
+        sums[LENGTH, depth + 1] = sums[LENGTH, depth] + adds[LENGTH, option] + trunk
+        cost = sums[COST, depth + 1] + least[COST, depth + 1]
+        length = sums[LENGTH, depth + 1] + least[LENGTH, depth + 1]
+        score = limits[0, COST] * cost + limits[0, LENGTH] * length
+        if score >= best or cost > limits[1, COST] or length > limits[1, LENGTH]:
+            continue
+        if depth + 1 < nodes.size:
+            users[hub] += 1
+            count, spoke[node] = opened, hub != node
+            depth += 1
+            picks[depth] = starts[depth]
+        elif opened >= network.fewest:
+            best, found, values[COST], values[LENGTH] = score, 1, cost, length
+            for position in range(nodes.size):
+                layout[nodes[position]] = hubs[picks[position] - 1]
+    return -1

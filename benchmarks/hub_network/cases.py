@@ -1,0 +1,58 @@
+"""The hub network's targets. `findings.py` runs every row of the table of published optima."""
+
+from airopt.problems.hub_network.generate import random_network
+from benchmarks.case import Case, public_case
+from benchmarks.hub_network.baseline import textbook_flow_model
+from benchmarks.hub_network.published import optima, request_of
+
+FRONT = {"mode": "pareto", "terms": [{"name": "cost"}, {"name": "detour"}], "max_points": 10}
+
+
+def scaled(factor):
+    """The flows grow with the square of the nodes, and so does the request."""
+    return random_network(25 * factor, hubs=5)
+
+
+def _published(name, file, hubs, optimum, seconds, allocation="single", alpha="0.75"):
+    wanted = {"file": file, "p": str(hubs), "allocation": allocation, "alpha": alpha}
+
+    def request(seed, data):
+        row = next(each for each in optima(data) if wanted.items() <= each.items())
+        return request_of(row, data) | {"options": {"seed": seed, "time_limit_seconds": seconds}}
+
+    target = f"{optimum:,} in 10 s, proved in {seconds} s and 4 GB"
+    return Case(name, request, target, _meets(optimum, seconds), needs_data=True)
+
+
+def _meets(optimum, seconds):
+    return lambda result: (
+        abs(result.values[0] - optimum) < 0.01
+        and result.best_seconds <= 10
+        and result.proved
+        and result.seconds <= seconds
+        and result.peak_mb < 4000
+    )
+
+
+CASES = [
+    _published("CAB25, 3 hubs", "cab/cab25.txt", 3, 1256.63, 10, alpha="1.0"),
+    _published("AP25, 4 hubs", "ap/25.3", 4, 139197.17, 10),
+    Case(
+        "AP50, 5 hubs",
+        public_case("hub-network-ap50"),
+        "132,366.95, proved in 10 s",
+        _meets(132366.95, 10),
+        needs_data=True,
+        baseline_name="textbook flow model",
+        baseline=textbook_flow_model,
+    ),
+    _published("AP50, 10 hubs, multiple", "ap/50.3", 10, 100508.95, 10, "multiple"),
+    _published("AP100, 10 hubs", "ap/100ll.txt", 10, 106469.57, 120),
+    _published("AP200, 5 hubs", "ap/200ll.txt", 5, 140062.65, 120),
+    _published("AP200, 20 hubs", "ap/200ll.txt", 20, 84955.37, 120),
+    Case("100 nodes, fixed costs, generated", lambda seed, _: random_network(100, seed, 15)),
+    Case(
+        "25 nodes, front, generated",
+        lambda seed, _: random_network(25, seed, hubs=4) | {"objective": FRONT},
+    ),
+]

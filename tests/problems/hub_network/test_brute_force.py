@@ -1,0 +1,75 @@
+from itertools import repeat
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from airopt.problems.hub_network import HUB_NETWORK
+from airopt.problems.hub_network import solve as solver
+from airopt.problems.hub_network.model import last_choices, multiple, rounds, single, tree
+from airopt.solving.runner import load_solver
+from tests.oracle import assert_matches_brute_force, objectives
+from tests.problems.hub_network.networks import awkward, outcomes, solve
+
+SEEDS = st.integers(0, 10**6)
+OBJECTIVES = objectives(["cost", "detour"], most_terms=2)
+ALLOCATIONS = ["single", "multiple"]
+
+
+def agrees(problem, objective):
+    solution = solve(problem, objective=objective, options={"time_limit_seconds": 60})
+    assert_matches_brute_force(HUB_NETWORK, objective, solution, outcomes(problem))
+
+
+@pytest.fixture
+def bounds_alone(monkeypatch):
+    """No walk and no enumeration, so that a bound that is too high loses the optimum."""
+    load_solver(HUB_NETWORK)
+    for name, (formulation, _) in solver._ALLOCATIONS.items():
+        monkeypatch.setitem(solver._ALLOCATIONS, name, (formulation, lambda *_: repeat(None)))
+    monkeypatch.setattr(rounds.Rounds, "_try", lambda *_: None)
+    monkeypatch.setattr(multiple, "MAX_ENUMERATED", 0)
+    monkeypatch.setattr(last_choices, "MAX_COMBINATIONS", 1)
+    monkeypatch.setenv("AIROPT_THREADS", "1")
+
+
+@pytest.mark.parametrize("allocation", ALLOCATIONS)
+@settings(max_examples=100)
+@given(SEEDS, st.integers(1, 6), OBJECTIVES)
+def test_every_mode_agrees_with_brute_force(allocation, seed, size, objective):
+    agrees(awkward(seed, size, allocation), objective)
+
+
+@pytest.mark.usefixtures("bounds_alone")
+@pytest.mark.parametrize("allocation", ALLOCATIONS)
+@settings(max_examples=15)
+@given(SEEDS, OBJECTIVES)
+def test_no_bound_cuts_off_an_optimum(allocation, seed, objective):
+    agrees(awkward(seed, 6, allocation), objective)
+
+
+@pytest.mark.usefixtures("bounds_alone")
+@pytest.mark.parametrize("seed", range(12))
+def test_the_shortcuts_for_large_networks_lose_no_optimum(monkeypatch, seed):
+    """Shared potentials, a linear program over few options, and depth-first search."""
+    monkeypatch.setattr(single, "MAX_CUT_STEPS", 100)
+    monkeypatch.setattr(rounds.Rounds, "_max_columns", 12)
+    monkeypatch.setattr(tree, "MAX_WAITING_BYTES", -1)
+    agrees(awkward(seed, 6, "single"), {"terms": [{"name": "cost"}]})
+
+
+@pytest.mark.parametrize("allocation", ALLOCATIONS)
+@pytest.mark.parametrize("scale", [2.0**-10, 2.0**30])
+def test_the_units_do_not_matter(allocation, scale):
+    problem = awkward(3, 6, allocation)
+    problem["flow"] = [[scale * each for each in row] for row in problem["flow"]]
+    agrees(problem, {"terms": [{"name": "cost"}, {"name": "detour"}]})
+
+
+@pytest.mark.parametrize("allocation", ALLOCATIONS)
+@pytest.mark.parametrize("seed", range(3))
+def test_a_prohibitive_distance_does_not_upset_the_proof(allocation, seed):
+    problem = awkward(seed, 7, allocation)
+    for one, two in ((0, 1), (2, 5), (6, 3)):
+        problem["distance"][one][two] = problem["distance"][two][one] = 2.0**40
+    agrees(problem, {"terms": [{"name": "cost"}]})
