@@ -45,6 +45,7 @@ class FrontSearch(Generic[PlanT]):
         self.optimiser = optimiser
         self.caps = caps
         self.wanted = run.request.objective.max_points
+        self.gap = run.options.relative_gap
         self.zones = Zones(len(run.terms))
         self.widths: dict[bytes, float] = {}
         self.polished: dict[Candidate[PlanT, Any], int] = {}
@@ -65,7 +66,7 @@ class FrontSearch(Generic[PlanT]):
                 if struggled := self._probe(zone):
                     break
             if not self.zones.open.any():
-                run.proofs.front_exhausted = True
+                run.proofs.front_exhausted = self.gap == 0
                 return False
             if struggled:
                 self.optimiser.explore(self.caps, run.budget.part(_EXPLORE_SHARE))
@@ -87,7 +88,7 @@ class FrontSearch(Generic[PlanT]):
         )
 
     def _within_gap(self) -> bool:
-        return self.run.options.relative_gap > 0 and self._has_enough()
+        return self.gap > 0 and self._has_enough()
 
     def _range(self) -> tuple[Vector, Vector, Vector]:
         """The ideal and nadir of the plans found, and a positive span between them."""
@@ -117,9 +118,13 @@ class FrontSearch(Generic[PlanT]):
         return best
 
     def _caps_under(self, corner: Vector) -> dict[str, float]:
-        step = self.run.proofs.step
-        pairs = zip(self.run.terms, corner.tolist(), strict=True)
-        return {**self.caps, **{n: v - step(n, v) for n, v in pairs if v < math.inf}}
+        """A plan that betters the corner by no more than the gap asked is not worth a probe."""
+        caps = dict(self.caps)
+        for name, value in zip(self.run.terms, corner.tolist(), strict=True):
+            if value < math.inf:
+                step, allowed = self.run.proofs.step(name, value), self.gap * abs(value)
+                caps[name] = value - step - (allowed // 1 if step == 1 else allowed)
+        return caps
 
     def _weights(self, raw: Vector) -> dict[str, float]:
         # Small whole weights keep a sum of whole objectives whole, and its proof exact.

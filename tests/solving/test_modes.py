@@ -199,3 +199,16 @@ def test_a_normalised_sum_of_zero_is_proved_as_finely_as_its_terms():
     search(run, NearlyTight())
     solution = solution_of(run)
     assert (solution.status, solution.weighted.value, solution.weighted.gap) == ("optimal", 0, 0)
+
+
+def test_a_front_within_the_gap_asked_ends_there_and_is_not_called_complete():
+    class WithinOnePercent(Optimiser):
+        def minimise(self, goal):
+            goal.offer(CargoPlan(holds=[0]))
+            goal.prove(0.99 * goal.score({"left_behind": 0, "mass": 1000, "risk": 1000}))
+            assert goal.best, "probed for a plan that is better by less than the gap"
+
+    run = started({**trade([(1000, 1000)], mode="pareto"), "options": {"relative_gap": 0.02}})
+    search(run, WithinOnePercent())
+    solution = solution_of(run)
+    assert (solution.stop_reason, solution.front_complete) == ("gap_limit", False)
