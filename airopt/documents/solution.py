@@ -34,7 +34,10 @@ class WeightedSum(Document):
 
     value: float = Field(description="Maximised terms count negatively.")
     bound: float | None = Field(default=None, description="No plan has a lower sum.")
-    gap: float | None = Field(default=None, description=_GAP)
+    gap: float | None = Field(
+        default=None,
+        description=f"{_GAP} A normalised sum of 0 is measured by its terms before their shift.",
+    )
 
 
 class Weights(Document):

@@ -136,7 +136,7 @@ def _write_sum(
     total.bound = bound + offset
     if sum_gap <= PROOF_GAP < relative_gap(total.value, total.bound):
         total.bound = total.value
-    total.gap = relative_gap(total.value, total.bound)
+    total.gap = sum_gap if total.bound < total.value else 0.0
     return best, max(gap, sum_gap)
 
 
