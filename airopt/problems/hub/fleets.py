@@ -4,25 +4,14 @@ One aircraft costs as much as thousands of flights, so this closes nearly all of
 """
 
 import math
-from collections.abc import Iterator
-from dataclasses import replace
 
-import numpy as np
-
-from airopt.problems.hub.aim import AIRLINE, NAMES, PASSENGERS, Aim
+from airopt.problems.hub.aim import AIRLINE
 from airopt.problems.hub.contest import Contest, Region
-from airopt.problems.hub.heuristic import Rounding
-from airopt.problems.hub.instance import Floats
+from airopt.problems.hub.guides import Guides
 from airopt.problems.hub.model import Relaxed, StarModel
-from airopt.solving.archive import noise
-from airopt.solving.goal import PROOF_GAP, gap_basis
 
 # For one hub and one goal; the proof takes over what is left.
 _MOST_RELAXATIONS, _MOST_ROUNDINGS = 200, 5
-# Small enough to choose only between plans that cost the airline the same.
-_TIE_BREAK = 1e-5
-# Whole flights waste a little of a cap, so a tight one is dearer than the relaxation says.
-_CAP_BOOSTS = (1.2, 2, 10, 300)
 
 
 def search_fleets(contest: Contest, whole_hub: Region) -> None:
@@ -45,7 +34,7 @@ def search_fleets(contest: Contest, whole_hub: Region) -> None:
             hurried = not roundings and goal.budget.remaining < 6 * goal.budget.elapsed
             if (hurried or not halves) and roundings < _MOST_ROUNDINGS:
                 roundings += 1
-                _round(contest, region, relaxed)
+                Guides(contest, region, relaxed).offer_a_plan()
         waiting = waiting + halves if halves else sorted(waiting, key=lambda each: -each.bound)
 
 
@@ -72,48 +61,3 @@ def _split(contest: Contest, region: Region, relaxed: Relaxed, roundings: int) -
     bought = relaxed.purchases[type_]
     halves = contest.split(region, region.box.split(type_ - len(stake), math.floor(bought)))
     return halves if bought % 1 > 0.5 else halves[::-1]
-
-
-def _round(contest: Contest, region: Region, relaxed: Relaxed) -> None:
-    star, goal = region.hub.star, contest.goal
-    basis = gap_basis(relaxed.bound, goal.offset)
-    least_gain = max(contest.precision * basis / 100, noise(relaxed.bound))
-    for aim, guide in _guides(contest, region, relaxed):
-        rounding = Rounding(star, aim, guide, least_gain, goal.budget)
-        if aim is not contest.aim:
-            # A fleet filled to the second would leave the next objective no room to move in.
-            rounding.spare_hours(min(2 * contest.precision, PROOF_GAP) * relaxed.bound)
-        flights = rounding.whole_flights()
-        contest.offer(star, flights)
-        if star.allows(flights) and aim.score(star.costs(flights)) < math.inf:
-            return
-    if (best := goal.best) and best.plan.hub == star.hub:
-        flights = star.flights_of(best.plan)
-        held = replace(relaxed, purchases=star.purchases(flights).astype(float))
-        contest.offer(
-            star, Rounding(star, contest.aim, held, least_gain, goal.budget).improved(flights)
-        )
-
-
-def _guides(contest: Contest, region: Region, relaxed: Relaxed) -> Iterator[tuple[Aim, Relaxed]]:
-    """Relaxations to round, each in case those before it led to no plan within the caps."""
-    aim, star = contest.aim, region.hub.star
-
-    def relaxed_for(weights: Floats, precision: float) -> Relaxed | float:
-        box = region.box.buying(relaxed.whole_purchases)
-        model = region.hub.model(box, Aim(weights, np.full(2, math.inf)), region.frequencies)
-        return model.relax(contest.goal.budget, math.inf, precision)
-
-    if NAMES[PASSENGERS] in contest.goal.then and not aim.concerns(PASSENGERS):
-        # Equally cheap plans can differ by percents for the passengers, and once the cost is
-        # capped to the cent it is very hard to get from one of them to another.
-        lean = _TIE_BREAK * relaxed.bound / (star.passenger_cost(star.fewest_flights) or 1.0)
-        leaning = replace(aim, weights=np.array([aim.weights[AIRLINE], lean]))
-        if isinstance(tied := relaxed_for(leaning.weights, _TIE_BREAK * 1e-4), Relaxed):
-            yield leaning, tied
-    yield aim, relaxed
-    for boost in _CAP_BOOSTS if relaxed.prices[-2:].any() else ():
-        cap_prices = relaxed.prices[-2:] * boost
-        guide = relaxed_for(aim.weights + cap_prices, contest.precision / boost / 100)
-        if isinstance(guide, Relaxed):
-            yield aim, replace(guide, prices=np.append(guide.prices[:-2], cap_prices))
