@@ -38,4 +38,7 @@ def _gate(row):
 def _flight(row):
     attributes = {name: row[name] for name in ("arrival_type", "departure_type")}
     attributes["body"] = "W" if row["aircraft"] in WIDE_BODIES else "N"
-    return {**{name: row[name] for name in ("id", "arrival", "departure")}, "attributes": attributes}
+    return {
+        **{name: row[name] for name in ("id", "arrival", "departure")},
+        "attributes": attributes,
+    }

@@ -42,6 +42,9 @@ GATE = Kind(
     },
     examples={
         "jfk": "JFK's real departures of 10 July 2013, with made-up arrivals, loads and stands.",
+        "gates-and-counters": "Two generated days at the gate-and-counter paper's airport.",
+        "gate-schedule": "A front for a generated day of the gate-scheduling paper's size.",
+        "replanning": "The fewest changes to a generated day after a closure and three delays.",
     },
     methods=("auto", "nsga2"),
     request_faults=request_faults,

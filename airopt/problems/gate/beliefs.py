@@ -11,9 +11,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from airopt.problems.gate.instance import Placement
+from airopt.problems.gate.instance import NO_GATE, Placement
 from airopt.problems.gate.model.matrix import Matrix
 from airopt.problems.gate.model.sequences import Sequences
+from airopt.problems.gate.model.timeline import LANE
 from airopt.problems.gate.model.variables import GateModel
 from airopt.problems.gate.ragged import Floats, Ints, spread
 from airopt.solving.compiled import kernel
@@ -83,19 +84,19 @@ def sweep(stays: Stays, ahead: Sequences, back: Sequences, alone: Floats, total:
 
 
 class Beliefs:
-    """`costs`, of the model's columns, are in units of the temperature."""
+    """`costs`, of the model's columns, are in units of the temperature. The flights that have a
+    gate in `standing` stay there."""
 
     def __init__(
-        self, model: GateModel, matrix: Matrix, costs: Floats, random: np.random.Generator
+        self,
+        model: GateModel,
+        matrix: Matrix,
+        costs: Floats,
+        standing: Placement,
+        random: np.random.Generator,
     ) -> None:
-        self.model = model
-        options = np.flatnonzero(matrix.most[model.options])
-        sizes = model.pools.sizes[model.pool[options]]
-        owner, copy = spread(np.minimum(sizes, _GATES_TRIED_IN_A_POOL))
-        self.option = options[owner]
-        # A few gates of a large pool stand in for it: a different few for each flight.
-        turn = (random.integers(0, sizes)[owner] + copy) % sizes[owner]
-        self.gate = model.pools.items[model.pools.edges[model.pool[self.option]] + turn]
+        self.model, self.standing = model, standing
+        self.option, self.gate = _candidates(model, matrix, standing, random)
         flight, own = model.flight[self.option], costs[self.option]
         cheapest = costs[model.left_out].copy()
         np.minimum.at(cheapest, flight, own)
@@ -133,7 +134,8 @@ class Beliefs:
                 self._feed_back(odds, left_out, _FEEDBACK * done / rounds**2)
             if done >= 20 and done % 10 == 0:
                 self._keep(np.flatnonzero(odds > _NEGLIGIBLE))
-        placement, likely = self.model.instance.empty_placement(), np.flatnonzero(odds > 0.5)
+        placement = Placement(*(each.copy() for each in self.standing))
+        likely = np.flatnonzero(odds > 0.5)
         placement.gate[self.stays.flight[likely]] = self.gate[likely]
         placement.start[self.stays.flight[likely]] = self.model.start[self.option[likely]]
         return placement
@@ -150,6 +152,25 @@ class Beliefs:
         np.maximum.at(largest, flight, weight)
         weight[:] = np.maximum(weight / largest[flight], _LEAST_WEIGHT)
         self.alone = np.maximum(self.alone / largest, _LEAST_WEIGHT)
+
+
+def _candidates(
+    model: GateModel, matrix: Matrix, standing: Placement, random: np.random.Generator
+) -> tuple[Ints, Ints]:
+    """Options, each with a gate of its pool that no standing flight holds at the time."""
+    instance = model.instance
+    options = np.flatnonzero(matrix.most[model.options] * (standing.gate[model.flight] == NO_GATE))
+    sizes = model.pools.sizes[model.pool[options]]
+    # A few gates of a large pool stand in for it: a different few for each flight.
+    owner, copy = spread(np.minimum(sizes, _GATES_TRIED_IN_A_POOL))
+    option, turn = options[owner], (random.integers(0, sizes)[owner] + copy) % sizes[owner]
+    gate = model.pools.items[model.pools.edges[model.pool[option]] + turn]
+    stands, buffer = standing.gate != NO_GATE, instance.rules.buffer_minutes
+    starts = (standing.gate * LANE + standing.start)[stands]
+    ends = starts + instance.length[stands] + buffer
+    begun = np.searchsorted(np.sort(starts), gate * LANE + model.end[option] + buffer)
+    over = np.searchsorted(np.sort(ends), gate * LANE + model.start[option], side="right")
+    return option[begun == over], gate[begun == over]
 
 
 def _exclusions(model: GateModel, matrix: Matrix) -> Any:

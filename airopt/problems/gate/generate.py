@@ -38,14 +38,19 @@ def _terms(**weights: float) -> list[Json]:
     return [{"name": name, "weight": weight} for name, weight in weights.items()]
 
 
-def hub_day(seed: int = 0, turns: int = 700, stands: int = 200, days: int = 1) -> Json:
-    """A hub with banks of arrivals, whose stands each list their own airlines and types."""
+def hub_day(
+    seed: int = 0, turns: int = 700, stands: int = 200, days: int = 1, bridges: float = 0.5
+) -> Json:
+    """A hub with banks of arrivals, whose stands each list their own airlines and types.
+
+    `bridges` is the share of stands that are not remote.
+    """
     random = Random(seed)
     airlines = [f"L{number}" for number in range(1, 21)]
     shares = [1 / rank**0.7 for rank in range(1, len(airlines) + 1)]
     gates = []
     for number in range(1, stands + 1):
-        remote, large = number > 0.75 * stands, random.random() < 0.3
+        remote, large = number > bridges * stands, random.random() < 0.3
         types = [name for name, (_, wide) in _TYPES.items() if large or not wide]
         accepts = {
             "airline": sorted(set(random.choices(airlines, shares, k=14 if remote else 5))),

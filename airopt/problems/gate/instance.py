@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -170,6 +171,13 @@ class Instance:
         for each in reference.assignments:
             before[each.flight] = self.fit.position.get(each.gate, LOST_GATE)
         return ints(before.get(flight.id, NEW_FLIGHT) for flight in self.problem.flights)
+
+    def with_fewer_starts(self, factor: int) -> "Instance":
+        """A restriction of the problem: only every `factor`-th start, from the earliest on."""
+        fewer = copy(self)
+        fewer.step, fewer.start_count = self.step * factor, (self.start_count - 1) // factor + 1
+        fewer.latest = self.earliest + (fewer.start_count - 1) * fewer.step
+        return fewer
 
     def empty_placement(self) -> Placement:
         counters = np.full((self.flights, self.most_counters), -1)

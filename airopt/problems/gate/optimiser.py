@@ -4,15 +4,16 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from airopt.documents.base import Note
 from airopt.problems.gate.conflicts import conflict, shortage
 from airopt.problems.gate.exact.prover import Exact, Prover
-from airopt.problems.gate.heuristic import GateRun, Heuristic
+from airopt.problems.gate.heuristic import GateRun, Heuristic, Stop
 from airopt.problems.gate.model import build
 from airopt.problems.gate.model.program import TooLargeError
 from airopt.problems.gate.plan import GatePlan
@@ -22,6 +23,7 @@ from airopt.solving.budget import Budget
 from airopt.solving.goal import Goal, Optimiser
 
 _MOST_HEURISTICS = 4
+_REWARD = 4  # a turn that finds a better plan counts as this many times shorter
 # CP-SAT needs seconds just to load and presolve more free columns than this.
 _MOST_COLUMNS_TO_BRANCH = 60_000
 _MOST_COLUMNS_OF_A_LARGE_MODEL = 5_000
@@ -41,10 +43,15 @@ class GateOptimiser(Optimiser[GatePlan]):
 
     @cached_property
     def exact(self) -> Exact | None:
-        try:
-            return Exact(build(self.instance, self.run.budget), self.translator)
-        except TooLargeError:
-            return None
+        """The model; failing that, one with fewer starts that still serves the heuristics."""
+        instance = self.instance
+        while not self.run.budget.expired:
+            with suppress(TooLargeError):
+                return Exact(build(instance, self.run.budget), self.translator)
+            if instance.start_count.max(initial=1) == 1:
+                break
+            instance = instance.with_fewer_starts(5)
+        return None
 
     @cached_property
     def floors(self) -> dict[str, float]:
@@ -82,6 +89,8 @@ class GateOptimiser(Optimiser[GatePlan]):
             matrix = prover.promising()
             if (matrix.least < matrix.most).sum() <= most:
                 prover.branch(goal.budget, self.seed, self.run.cores - len(self.helpers))
+                if not prover.can_prove:
+                    _improve(self.own, goal, None, goal.budget)
                 return
             # Better plans narrow the model. If they stop coming, branching is the only way on.
             before = goal.value
@@ -94,8 +103,9 @@ class GateOptimiser(Optimiser[GatePlan]):
             self.own.explore(caps, budget)
 
     def explain(self, budget: Budget) -> list[Note]:
-        counted = shortage(self.instance, budget.part(0.5))
-        return counted or (conflict(self.exact.model, budget) if self.exact else [])
+        if counted := shortage(self.instance, budget.part(0.5)):
+            return counted
+        return conflict(self.exact.model, budget) if self.exact else []
 
     @contextmanager
     def _beside(self, work: Callable[[Heuristic, threading.Event], None]) -> Iterator[None]:
@@ -123,20 +133,38 @@ def _improve(
     def stop() -> bool:
         return budget.expired or goal.done or (over is not None and over.is_set())
 
-    flights, turns = heuristic.instance.flights, [0, 0, 0]
-
-    def anneal() -> None:
-        heuristic.anneal(goal, 30 * flights << min(turns[0], 8), budget.remaining / 2 + 0.01, stop)
-
-    searches = [anneal]
-    if prover and flights > _FEW_FLIGHTS:
-        searches.append(lambda: prover.rebuild_a_part(heuristic.random, budget))
-    if prover and prover.exact.is_large and prover.costs_lie_on_options:
-        searches[0] = lambda: heuristic.propagate_beliefs(prover, 150 << min(turns[0], 3), stop)
-    spent = np.zeros(len(searches))
+    searches = _searches(heuristic, goal, prover, budget, stop)
+    turns, spent = [0] * len(searches), np.zeros(len(searches))
     while not stop():
-        turn = int(spent.argmin()) if goal.best else 0
+        turn = int(spent.argmin())
         began, before = time.monotonic(), goal.value
-        searches[turn]()
+        searches[turn].run(turns[turn])
         turns[turn] += 1
-        spent[turn] += (time.monotonic() - began) * (0.2 if goal.value < before else 1)
+        reward = _REWARD if goal.value < before else 1
+        spent[turn] += (time.monotonic() - began) / searches[turn].share / reward
+
+
+class _Search(NamedTuple):
+    share: float  # of the time
+    run: Callable[[int], None]  # given the number of turns that it has had
+
+
+def _searches(
+    heuristic: Heuristic, goal: Goal[GatePlan], prover: Prover | None, budget: Budget, stop: Stop
+) -> list[_Search]:
+    flights = heuristic.instance.flights
+
+    def anneal(turns: int) -> None:
+        heuristic.anneal(goal, 30 * flights << min(turns, 8), budget.remaining / 2 + 0.01, stop)
+
+    if prover is None or flights <= _FEW_FLIGHTS:
+        return [_Search(1, anneal)]
+    rebuild = _Search(1, lambda _: prover.rebuild_a_part(heuristic.random, budget))
+    if not (prover.exact.is_large and prover.costs_lie_on_options):
+        return [_Search(1, anneal), rebuild]
+    return [
+        _Search(2, lambda turns: heuristic.propagate_beliefs(prover, 400 << min(turns, 2), stop)),
+        _Search(8, lambda _: heuristic.propagate_beliefs_in_a_part(prover, stop)),
+        rebuild,
+        _Search(0.5, anneal),
+    ]

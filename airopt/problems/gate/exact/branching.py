@@ -84,7 +84,7 @@ class Branching:
         if budget.expired:
             return False
         if hint:
-            decided, taken = self.model.decisions_of(hint)
+            decided, _, taken = self.model.decisions_of(hint)
             _, own, theirs = np.intersect1d(free, decided, assume_unique=True, return_indices=True)
             model.proto.solution_hint.vars.extend(own.tolist())
             model.proto.solution_hint.values.extend(taken[theirs].astype(int).tolist())

@@ -13,7 +13,7 @@ from airopt.problems.gate.instance import Placement
 from airopt.problems.gate.model.matrix import Matrix
 from airopt.problems.gate.model.variables import GateModel
 from airopt.problems.gate.plan import GatePlan
-from airopt.problems.gate.ragged import Ints
+from airopt.problems.gate.ragged import Flags, Ints
 from airopt.problems.gate.translation import Translator
 from airopt.solving.archive import noise
 from airopt.solving.budget import Budget
@@ -34,8 +34,14 @@ class Exact:
         self.matrix = model.finish(model.instance.names).tightened()
         self.branching = Branching(model, self.matrix, translator)
         self.is_large = model.stay_rows.stop - model.stay_rows.start > _MOST_SIMPLEX_ROWS
-        self.rebuild_sizes = [40.0, 60.0]  # in flights, for each kind of neighbourhood
+        self.rebuild_sizes = [60.0, 40.0]  # in flights, for each kind of neighbourhood
         self.lessons: list[Lesson] = []
+
+    def holds_every_plan(self, caps: dict[str, float]) -> bool:
+        """A model with fewer starts than the problem proves nothing, unless no flight may wait."""
+        instance = self.translator.instance
+        least_delay = int((instance.earliest - instance.arrival).sum())
+        return self.model.instance is instance or caps.get("delay", math.inf) <= least_delay
 
 
 @dataclass(frozen=True)
@@ -57,6 +63,10 @@ class Prover:
         self.exact, self.model, self.goal = exact, exact.model, goal
         self.caps = {name: cap for name, cap in goal.caps.items() if cap < math.inf}
         self.matrix = exact.matrix
+        self.can_prove = exact.holds_every_plan(self.caps)
+        for name, cap in self.caps.items():
+            if (costs := self.matrix.costs[name]).min(initial=0) >= 0:
+                self.matrix = self.matrix.without(np.flatnonzero(costs > cap + noise(cap)))
         for lesson in exact.lessons:
             self.matrix = lesson.applied_to(self.matrix, self.caps)
         flights = self.model.instance.flights
@@ -75,7 +85,8 @@ class Prover:
                 self.relaxation = self._priced(capped, goal.budget.part(0.2))
         if self.relaxation is None:
             return
-        goal.prove(self.relaxation.bound)
+        if self.can_prove:
+            goal.prove(self.relaxation.bound)
         if list(goal.weights.values()) == [1]:
             lesson = Lesson(next(iter(goal.weights)), self.caps, self.relaxation)
             self.exact.lessons = [*self.exact.lessons[-_REMEMBERED:], lesson]
@@ -105,38 +116,44 @@ class Prover:
         best = self.goal.best
         return self.exact.translator.placement_of(best.plan) if best else None
 
-    def branch(self, budget: Budget, seed: int, workers: int) -> bool:
-        """True where the search was finished."""
-        return self.exact.branching.minimise(
-            self.goal, self.promising(), self.incumbent(), budget, seed, exact=True, workers=workers
+    def branch(self, budget: Budget, seed: int, workers: int) -> None:
+        matrix, hint = self.promising(), self.incumbent()
+        self.exact.branching.minimise(
+            self.goal, matrix, hint, budget, seed, self.can_prove, workers
         )
 
     def rebuild_a_part(self, random: np.random.Generator, budget: Budget) -> None:
         """Solves a neighbourhood of the best plan exactly, sized so that this just succeeds."""
         if (placement := self.incumbent()) is None:
             return
-        model, matrix, sizes = self.model, self.promising(), self.exact.rebuild_sizes
-        decided, taken = model.decisions_of(placement)
-        flight = np.concatenate(
-            [model.flight, np.arange(model.instance.flights), model.flight[model.holder]]
-        )
-        kind = int(random.random() < (0.8 if self.exact.is_large else 0.4))
-        if kind == 0:
-            free = close_in_time(model, round(sizes[kind]), random)
-        else:
-            options = len(model.options)
-            usable = np.flatnonzero(matrix.most[:options])
-            root = self._regretted(flight[taken], decided[taken], random)
-            chosen = np.flatnonzero(taken[:options])
-            free = in_each_others_way(model, chosen, usable, root, round(sizes[kind]), random)
-        stands = ~free[flight]
-        matrix = matrix.without(decided[stands & ~taken]).insisting_on(decided[stands & taken])
+        sizes, by_time = self.exact.rebuild_sizes, bool(random.random() < 0.5)
+        free = self.neighbourhood(placement, round(sizes[by_time]), by_time, random)
         part, seed = budget.part(at_most=_REBUILD_SECONDS), int(random.integers(2**31))
-        finished = self.exact.branching.minimise(
-            self.goal, matrix.tightened(), placement, part, seed
-        )
+        matrix = self.holding(self.promising(), placement, ~free)
+        finished = self.exact.branching.minimise(self.goal, matrix, placement, part, seed)
         if not budget.expired:
-            sizes[kind] = min(max(sizes[kind] * (1.08 if finished else 0.85), 6), len(free))
+            sizes[by_time] = min(max(sizes[by_time] * (1.08 if finished else 0.85), 6), len(free))
+
+    def neighbourhood(
+        self, placement: Placement, size: int, by_time: bool, random: np.random.Generator
+    ) -> Flags:
+        """About this many flights, close in time or in each other's way."""
+        model = self.model
+        if by_time:
+            return close_in_time(model, size, random)
+        decided, flights, taken = model.decisions_of(placement)
+        root = self._regretted(flights[taken], decided[taken], random)
+        usable = np.flatnonzero(self.promising().most[model.options])
+        chosen = np.flatnonzero(taken[model.options])
+        return in_each_others_way(model, chosen, usable, root, size, random)
+
+    def holding(self, matrix: Matrix, placement: Placement, stands: Flags) -> Matrix:
+        """What is left of the matrix where these flights keep their places."""
+        decided, flights, taken = self.model.decisions_of(placement)
+        held = stands[flights]
+        return (
+            matrix.without(decided[held & ~taken]).insisting_on(decided[held & taken]).tightened()
+        )
 
     def _regretted(self, flights: Ints, columns: Ints, random: np.random.Generator) -> int:
         """A flight, more likely one whose place the relaxation would not give it."""

@@ -102,13 +102,14 @@ class GateModel(Program):
             placement.counters[flight, np.argmin(placement.counters[flight])] = counter
         return placement
 
-    def decisions_of(self, placement: Placement) -> tuple[Ints, Flags]:
-        """The columns that a placement decides directly, and which of them it takes."""
+    def decisions_of(self, placement: Placement) -> tuple[Ints, Ints, Flags]:
+        """The columns that a placement decides directly, their flights, and which it takes."""
         gate = placement.gate[self.flight]
         taken = (gate >= 0) & (self.pool_of[gate] == self.pool)
         taken &= placement.start[self.flight] == self.start
         holds = (placement.counters[self.flight[self.holder]] == self.held[:, None]).any(axis=1)
         return (
             np.concatenate([self.options, self.left_out, self.holds]),
+            np.concatenate([self.flight, np.arange(len(self.left_out)), self.flight[self.holder]]),
             np.concatenate([taken, placement.gate < 0, holds & taken[self.holder]]),
         )

@@ -1,0 +1,106 @@
+"""The gate kind's targets."""
+
+from airopt.problems.gate.generate import gate_schedule, gates_and_counters, hub_day
+from benchmarks.case import Case, public_case
+from benchmarks.gate.baseline import (
+    against_nsga2,
+    against_paper,
+    gate_and_counter_model,
+    gate_schedule_model,
+)
+from benchmarks.gate.pudong import DAYS, pudong
+
+
+def scaled(factor):
+    """The hub, over this many days."""
+    return hub_day(days=factor)
+
+
+def _within(seconds, request):
+    request["options"] = {**request.get("options", {}), "time_limit_seconds": seconds}
+    return request
+
+
+def _weighted_schedule(seed, _data):
+    request = gate_schedule(seed)
+    request["objective"]["mode"] = "weighted"
+    return _within(1, request)
+
+
+def _hub_is_near_its_bound(result):
+    unassigned, remote = result.solution.objectives
+    return unassigned.gap == 0 and remote.gap <= 0.005 and result.peak_mb < 2000
+
+
+CASES = [
+    Case(
+        "Pudong, 20 January",
+        public_case("gate-pudong"),
+        "47 / 65 proved in 1 s, under 500 MB",
+        lambda r: r.proved and r.values == [47, 65] and r.seconds < 1 and r.peak_mb < 500,
+        needs_data=True,
+    ),
+    Case(
+        "Pudong, each day in turn",
+        lambda seed, data: pudong(data, DAYS[seed % len(DAYS)]),
+        "proved in 1 s, under 500 MB",
+        lambda r: r.proved and r.seconds < 1 and r.peak_mb < 500,
+        needs_data=True,
+    ),
+    Case(
+        "Pudong, all 753 turns",
+        lambda _, data: pudong(data),
+        "proved in 3 s",
+        lambda r: r.proved and r.seconds < 3,
+        needs_data=True,
+    ),
+    Case(
+        "Pudong with transfers",
+        public_case("gate-pudong-transfers"),
+        "47 / 52,605 / 65 proved in 15 s",
+        lambda r: r.proved and r.values == [47, 52_605, 65] and r.seconds < 15,
+        needs_data=True,
+    ),
+    Case(
+        "counters, 48 hours",
+        public_case("gate-counters-48h"),
+        "600,100 proved in 10 s",
+        lambda r: r.proved and r.solution.weighted.value == 600_100 and r.seconds < 10,
+        needs_data=True,
+    ),
+    Case(
+        "counters, 48 hours (generated)",
+        lambda seed, _: gates_and_counters(seed),
+        "proved in 10 s; 100 times faster than the paper's model",
+        lambda r: r.proved and r.seconds < 10,
+        baseline_name="the paper's model",
+        baseline=against_paper(gate_and_counter_model),
+    ),
+    Case(
+        "60 flights on 8 gates, weighted, 1 s (generated)",
+        _weighted_schedule,
+        "100 times faster than the paper's model",
+        baseline_name="the paper's model",
+        baseline=against_paper(gate_schedule_model),
+    ),
+    Case(
+        "front of 60 flights on 8 gates, 20 s (generated)",
+        lambda seed, _: gate_schedule(seed),
+        "40 points that dominate 80% of nsga2's, which dominate at most 5%",
+        lambda r: len(r.solution.front) >= 40,
+        baseline_name="nsga2",
+        baseline=against_nsga2,
+    ),
+    Case(
+        "700 turns on 200 unpoolable stands (generated)",
+        lambda seed, _: hub_day(seed),
+        "in 40 s and 2 GB: fewest unassigned, remote passengers within 0.5% of the bound",
+        _hub_is_near_its_bound,
+    ),
+    Case(
+        "the same with bridges for almost every flight (generated)",
+        lambda seed, _: hub_day(seed, bridges=0.75),
+        "the same; few passengers are remote, so 0.5% is a dozen of them",
+        _hub_is_near_its_bound,
+    ),
+]
