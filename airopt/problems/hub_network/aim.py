@@ -47,7 +47,8 @@ class Aim:
         self.ceiling = float(self.weights @ np.minimum(self.caps, worst)) * (1 + 1e-9) + 1e-300
 
     def _values(self, objectives: Mapping[str, float]) -> Floats:
-        return np.add([objectives.get(name, math.inf) for name in MEASURES], self._direct)
+        values: Floats = np.array([objectives.get(name, math.inf) for name in MEASURES])
+        return values + self._direct
 
     def _overshoot(self, candidate: Candidate[HubNetworkPlan, HubNetworkKpis]) -> float:
         pairs = ((candidate.values[name], cap) for name, cap in self.goal.caps.items())

@@ -8,6 +8,7 @@ from airopt.problems.hub_network import HUB_NETWORK
 from airopt.problems.hub_network import solve as solver
 from airopt.problems.hub_network.model import last_choices, multiple, rounds, single, tree
 from airopt.solving.runner import load_solver
+from benchmarks.hub_network.published import optima, request_of
 from tests.oracle import assert_matches_brute_force, objectives
 from tests.problems.hub_network.networks import awkward, outcomes, solve
 
@@ -21,16 +22,20 @@ def agrees(problem, objective):
     assert_matches_brute_force(HUB_NETWORK, objective, solution, outcomes(problem))
 
 
-@pytest.fixture
-def bounds_alone(monkeypatch):
-    """No walk and no enumeration, so that a bound that is too high loses the optimum."""
+def switch_off_walks(monkeypatch):
     load_solver(HUB_NETWORK)
     for name, (formulation, _) in solver._ALLOCATIONS.items():
         monkeypatch.setitem(solver._ALLOCATIONS, name, (formulation, lambda *_: repeat(None)))
+    monkeypatch.setenv("AIROPT_THREADS", "1")
+
+
+@pytest.fixture
+def bounds_alone(monkeypatch):
+    """No walk and no enumeration, so that a bound that is too high loses the optimum."""
+    switch_off_walks(monkeypatch)
     monkeypatch.setattr(rounds.Rounds, "_try", lambda *_: None)
     monkeypatch.setattr(multiple, "MAX_ENUMERATED", 0)
     monkeypatch.setattr(last_choices, "MAX_COMBINATIONS", 1)
-    monkeypatch.setenv("AIROPT_THREADS", "1")
 
 
 @pytest.mark.parametrize("allocation", ALLOCATIONS)
@@ -73,3 +78,20 @@ def test_a_prohibitive_distance_does_not_upset_the_proof(allocation, seed):
     for one, two in ((0, 1), (2, 5), (6, 3)):
         problem["distance"][one][two] = problem["distance"][two][one] = 2.0**40
     agrees(problem, {"terms": [{"name": "cost"}]})
+
+
+@pytest.mark.parametrize(
+    ("file", "hubs", "allocation"),
+    [("ap/50.3", "5", "single"), ("ap/100ll.txt", "15", "single"), ("ap/50.3", "6", "multiple")],
+)
+def test_the_tree_finds_a_published_optimum_unaided(
+    monkeypatch, public_data, file, hubs, allocation
+):
+    """The first plan is worse, so the optimum has to outlive every cut and every ruling out."""
+    switch_off_walks(monkeypatch)
+    wanted = {"file": file, "p": hubs, "allocation": allocation}
+    row = next(each for each in optima(public_data) if wanted.items() <= each.items())
+    solution = solve(**request_of(row, public_data), options={"time_limit_seconds": 250})
+    assert solution.status == "optimal"
+    assert solution.solver.best_plan_seconds > solution.solver.first_plan_seconds
+    assert solution.objectives[0].value == pytest.approx(float(row["objective"]), abs=0.01)
