@@ -32,7 +32,7 @@ class Aim:
         self, problem: HubNetworkProblem, network: Network, goal: Goal[HubNetworkPlan]
     ) -> None:
         self.problem, self.network, self.goal = problem, network, goal
-        self._direct = np.array([0.0, (network.flow * network.distance).sum()])
+        self._direct: Floats = np.array([0.0, (network.flow * network.distance).sum()])
         self.weights = np.array([goal.weights.get(name, 0.0) for name in MEASURES], dtype=float)
         self.shift = float(self.weights @ self._direct)
         self._nearest = goal.best or min(goal.archive.within({}), key=self._overshoot)
