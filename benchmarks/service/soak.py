@@ -65,7 +65,7 @@ def soak(stack, arguments):
     clients = [Client(apis[number % 2].url) for number in range(arguments.clients)]
     chance, deadline = random.Random(arguments.seed), time.monotonic() + arguments.max_seconds
     kill_points = sorted(chance.sample(range(arguments.jobs), arguments.jobs // JOBS_PER_KILL))
-    samples, kills = [], 0
+    samples, killed_at = [], {}
     with ThreadPoolExecutor(arguments.clients) as threads:
         jobs = [
             threads.submit(run_job, clients[n % len(clients)], f"{arguments.seed}/{n}", deadline)
@@ -74,11 +74,13 @@ def soak(stack, arguments):
         while waiting := wait(jobs, timeout=1).not_done:
             if len(waiting) < 0.8 * len(jobs):  # every solver has been loaded by now
                 samples.append(memory_mb(apis, spared))
-            if kills < len(kill_points) and len(jobs) - len(waiting) >= kill_points[kills]:
+            if kill_points and len(jobs) - len(waiting) >= kill_points[0]:
+                del kill_points[0]
                 slot = chance.randrange(len(victims))
                 victims[slot].end()
-                victims[slot], kills = stack.start_worker(), kills + 1
-    return [each.result() for each in jobs], samples, kills
+                killed_at[victims[slot].pid] = time.time()
+                victims[slot] = stack.start_worker()
+    return [each.result() for each in jobs], samples, killed_at
 
 
 def endings_heard(subscription):
@@ -86,13 +88,14 @@ def endings_heard(subscription):
     return Counter(each["data"] for each in notices if each["type"] == "message")
 
 
-def longest_recovery_seconds(stack):
-    """From an attempt's start to the next one's, which includes the dead worker's lease."""
-    starts = {}
+def longest_recovery_seconds(stack, killed_at):
+    """From a worker's death to the next attempt at the job that it held."""
+    holders, waits = {}, []
     for entry in sorted(stack.events("job started"), key=lambda each: each["time"]):
-        starts.setdefault(entry["job_id"], []).append(datetime.fromisoformat(entry["time"]))
-    gaps = [times[1] - times[0] for times in starts.values() if len(times) > 1]
-    return max((gap.total_seconds() for gap in gaps), default=0)
+        if died := killed_at.get(holders.get(entry["job_id"])):
+            waits.append(datetime.fromisoformat(entry["time"]).timestamp() - died)
+        holders[entry["job_id"]] = int(entry["worker"].split("-")[-2])  # host-pid-suffix
+    return max(waits, default=0)
 
 
 def report_memory(samples):
@@ -116,16 +119,17 @@ def main():
     with TemporaryDirectory() as folder, Stack(folder) as stack:
         subscription, started = stack.redis.pubsub(), time.monotonic()
         subscription.subscribe(ENDED_CHANNEL)
-        jobs, samples, kills = soak(stack, arguments)
+        jobs, samples, killed_at = soak(stack, arguments)
         seconds, ended = time.monotonic() - started, [job for job in jobs if job]
         twice = sum(times > 1 for times in endings_heard(subscription).values())
         counted = stack.http.metric("airopt_jobs_finished_total")
-        recovery = longest_recovery_seconds(stack)
-    print(f"{len(jobs)} jobs from {arguments.clients} clients in {seconds:.0f} s; {kills} kills")
+        recovery = longest_recovery_seconds(stack, killed_at)
+    print(f"{len(jobs)} jobs from {arguments.clients} clients in {seconds:.0f} s")
+    print(f"workers killed: {len(killed_at)}")
     print("states:", dict(Counter(job["state"] for job in ended)))
     print("attempts:", dict(sorted(Counter(job["attempts"] for job in ended).items())))
     print(f"lost: {len(jobs) - len(ended)}; finished twice: {twice}; counted: {counted:.0f}")
-    print(f"longest time from an interrupted attempt's start to the next: {recovery:.1f} s")
+    print(f"longest time from a kill to its job's next attempt: {recovery:.1f} s")
     errors = Counter((job["kind"], job["error"]) for job in ended if job["error"])
     for (kind, error), times in errors.items():
         print(f"failed {times} times: {kind}: {error}")

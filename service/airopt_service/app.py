@@ -5,6 +5,8 @@ from typing import Any
 
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
+from starlette.routing import Route
+from starlette.types import Receive, Scope, Send
 
 from airopt import __version__
 from airopt.problems.catalog import KINDS
@@ -15,6 +17,14 @@ from airopt_service.middleware import Envelope
 from airopt_service.openapi import describe
 from airopt_service.routes import files, health, jobs, kinds, report
 from airopt_service.settings import Settings
+
+
+class _PlainRoute(Route):
+    """Names itself in the scope, as FastAPI's routes do, for the logs and the metrics."""
+
+    async def handle(self, scope: Scope, receive: Receive, send: Send) -> None:
+        scope["route"] = self
+        await super().handle(scope, receive, send)
 
 
 def routed_app(**options: Any) -> FastAPI:
@@ -31,7 +41,7 @@ def routed_app(**options: Any) -> FastAPI:
     )
     # Status polls are most of the traffic, so they are tried first and skip FastAPI's layers.
     # The same function in `jobs.router` supplies their description.
-    app.router.add_route("/v1/jobs/{id}", jobs.get_job, ["GET"], include_in_schema=False)
+    app.routes.insert(0, _PlainRoute("/v1/jobs/{id}", jobs.get_job))
     shared = (jobs.router, report.router, health.router)
     for router in (*shared, *map(kinds.router_for, KINDS.values()), files.router):
         app.include_router(router)

@@ -80,3 +80,10 @@ def test_a_port_in_use_is_one_clear_line(serve, tmp_path):
         port = taken.getsockname()[1]
         line = refusal_of(serve("--port", port, "--data-dir", tmp_path))
     assert line == f"error: 127.0.0.1:{port} is already in use. Choose another --port."
+
+
+def test_an_idle_worker_loads_its_solvers_before_any_job(stack):
+    worker = stack.start_worker(preload=True)
+    eventually(lambda: worker.events("worker started"))
+    [solver] = [each for each in worker.family() if "airopt_workers.solver.child" in each.cmdline()]
+    eventually(lambda: any("numba" in each.path for each in solver.memory_maps()))

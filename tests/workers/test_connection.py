@@ -59,7 +59,7 @@ def test_store_and_broker_use_tls_and_a_password_that_is_never_logged(tls_url, t
         job_id = stack.http.submit(trivial())
         assert worker.solver_of(job_id)
         stack.http.cancel(job_id)
-        eventually(lambda: len(worker.events(job_id=job_id)) > 1)
+        eventually(lambda: len(worker.events(job_id=job_id, attempt=1)) == 2)
         assert not api.events("job not enqueued yet")
         server.end()
         eventually(lambda: worker.events(logger="celery.worker.consumer.consumer"))

@@ -57,6 +57,8 @@ class Worker:
             if self._compiler:
                 self._compiler.stop()
         log.info("worker stopped", extra={"worker": self._name})
+        if not self._signalled:  # Celery has logged why it gave up
+            raise SystemExit(1)
 
     def _celery_controller(self) -> Any:
         app, pulse = self._broker.app, self._pulse
