@@ -1,6 +1,5 @@
 """The searches that prove nothing: a first plan, better plans for a goal, and a front."""
 
-import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -9,10 +8,9 @@ import numpy as np
 from airopt.problems.gate.annealing.aims import aim_for, usual_changes
 from airopt.problems.gate.annealing.annealer import COLD, HOT, WARM, Annealer
 from airopt.problems.gate.annealing.board import OBJECTIVES
-from airopt.problems.gate.beliefs import Beliefs
+from airopt.problems.gate.beliefs.guidance import beliefs_for
 from airopt.problems.gate.exact.prover import Prover
 from airopt.problems.gate.instance import NO_GATE, Placement
-from airopt.problems.gate.model.matrix import Matrix
 from airopt.problems.gate.plan import GateKpis, GatePlan
 from airopt.problems.gate.schema import GateProblem
 from airopt.problems.gate.translation import Translator
@@ -26,12 +24,9 @@ GateRun = Run[GateProblem, GatePlan, GateKpis]
 Stop = Callable[[], bool]
 
 _FRONT_SIZE = 600
-# Of belief propagation, in usual moves. Any colder and its messages do not converge.
-_TEMPERATURES = (0.022, 0.042)
 _FLIGHTS_IN_A_PART = (150, 500)
 _OFFERS_AT_ONCE = 150
 _FIRST_PLAN_SECONDS = 0.3
-_PRECEDENCE = 4.0  # how many usual moves of a later objective one of an earlier is worth
 
 
 class Heuristic:
@@ -71,7 +66,9 @@ class Heuristic:
         self._offer()
 
     def propagate_beliefs(self, prover: Prover, rounds: int, stop: Stop) -> None:
-        self._believe(prover, prover.matrix, self.instance.empty_placement(), rounds, stop)
+        nobody = self.instance.empty_placement()
+        beliefs = beliefs_for(prover, prover.matrix, nobody, self.usual, self.random)
+        self._mend(prover.goal, beliefs.settle(rounds, stop), stop)
 
     def propagate_beliefs_in_a_part(self, prover: Prover, stop: Stop) -> None:
         """A run errs a little everywhere, so the best of many runs on each part is far better."""
@@ -80,33 +77,14 @@ class Heuristic:
         size, by_time = int(self.random.integers(*_FLIGHTS_IN_A_PART)), self.random.random() < 0.7
         free = prover.neighbourhood(best, size, by_time, self.random)
         standing = best._replace(gate=np.where(free, NO_GATE, best.gate))
-        matrix, rounds = prover.holding(prover.matrix, best, ~free), self.random.choice([60, 400])
-        self._believe(prover, matrix, standing, rounds, stop)
+        matrix = prover.holding(prover.matrix, best, ~free)
+        beliefs = beliefs_for(prover, matrix, standing, self.usual, self.random)
+        self._mend(prover.goal, beliefs.settle(self.random.choice([100, 600]), stop), stop)
 
-    def _believe(
-        self, prover: Prover, matrix: Matrix, standing: Placement, rounds: int, stop: Stop
-    ) -> None:
-        goal = prover.goal
-        costs = matrix.weighted(self._one_sum(prover)) / self.random.uniform(*_TEMPERATURES)
-        costs[prover.model.left_out[self.instance.required]] = np.abs(costs).max() + 100
-        placement = Beliefs(prover.model, matrix, costs, standing, self.random).settle(rounds, stop)
+    def _mend(self, goal: Goal[GatePlan], placement: Placement, stop: Stop) -> None:
         self.annealer.begin(aim_for(self.usual, goal.weights, goal.caps, goal.then), placement)
         self.annealer.cool(2 * self.instance.flights, 0.1, 2 * COLD, stop)
         self._offer()
-
-    def _one_sum(self, prover: Prover) -> dict[str, float]:
-        """The caps, the goal and its first tie-break, with a usual move of the last costing 1."""
-        goal, usual = prover.goal, dict(zip(OBJECTIVES, self.usual.tolist(), strict=False))
-        later = next((name for name in goal.then if prover.matrix.costs[name].any()), None)
-        rank = _PRECEDENCE if later else 1
-        size = math.hypot(*(weight * usual[name] for name, weight in goal.weights.items()))
-        weights = {name: rank * weight / size for name, weight in goal.weights.items()}
-        if later:
-            weights[later] = 1 / usual[later]
-        for name in prover.caps:
-            fine = rank * _PRECEDENCE * self.random.uniform(0.6, 1.5) / usual[name]
-            weights[name] = weights.get(name, 0) + fine
-        return weights
 
     def explore(self, caps: Mapping[str, float], budget: Budget) -> None:
         """Anneals toward random mixes of the terms, keeping every plan that none found beats."""

@@ -189,11 +189,12 @@ class Instance:
         if name == "unassigned":
             return np.zeros(len(gate)), np.ones(self.flights)
         if name == "remote_passengers":
-            return 1.0 * self.passengers[flight] * self.remote[gate], 1.0 * self.passengers
+            passengers = self.passengers.astype(float)
+            return passengers[flight] * self.remote[gate], passengers
         if name == "preference":
             return -self.preference, np.zeros(self.flights)
         if name == "changes":
             known = self.reference != NEW_FLIGHT
             moved = known[flight] & (self.reference[flight] != gate)
-            return 1.0 * moved, 1.0 * (known & (self.reference != NO_GATE))
+            return moved.astype(float), (known & (self.reference != NO_GATE)).astype(float)
         return None

@@ -163,7 +163,7 @@ def _searches(
     if not (prover.exact.is_large and prover.costs_lie_on_options):
         return [_Search(1, anneal), rebuild]
     return [
-        _Search(2, lambda turns: heuristic.propagate_beliefs(prover, 400 << min(turns, 2), stop)),
+        _Search(4, lambda turns: heuristic.propagate_beliefs(prover, 400 << min(turns, 2), stop)),
         _Search(8, lambda _: heuristic.propagate_beliefs_in_a_part(prover, stop)),
         rebuild,
         _Search(0.5, anneal),

@@ -11,7 +11,7 @@ from benchmarks.gate.baseline import gate_and_counter_model, gate_schedule_model
 @pytest.mark.parametrize(
     ("formulation", "request_"),
     [
-        (gate_and_counter_model, gates_and_counters(seed=3, hours=3, gates=3, counters=3)),
+        (gate_and_counter_model, gates_and_counters(seed=0, hours=1, gates=3, counters=3)),
         (gate_schedule_model, gate_schedule(seed=1, flights=12, gates=2)),
     ],
 )

@@ -48,7 +48,7 @@ def sat_model(matrix: Matrix, budget: Budget) -> tuple[cp_model.CpModel, list[cp
 
 def decimal_scale(costs: Floats, reach: float) -> int | None:
     """The least power of ten that makes every cost whole, if a solver's sums can hold it."""
-    for scale in (10**digits for digits in range(7)):
+    for scale in (1, 10, 100, 1000, 10_000, 100_000, 1_000_000):
         fits = scale == 1 or scale * reach <= _LARGEST_SUM
         if fits and np.allclose(np.round(costs * scale), costs * scale, rtol=1e-13, atol=0):
             return scale
@@ -58,7 +58,7 @@ def decimal_scale(costs: Floats, reach: float) -> int | None:
 class Branching:
     def __init__(self, model: GateModel, matrix: Matrix, translator: Translator) -> None:
         self.model, self.translator = model, translator
-        self._reach = {n: max(1.0, np.abs(c) @ matrix.most) for n, c in matrix.costs.items()}
+        self._reach = {n: max(1.0, float(np.abs(c) @ matrix.most)) for n, c in matrix.costs.items()}
         self._decimal = {n: decimal_scale(c, self._reach[n]) for n, c in matrix.costs.items()}
 
     def _scale(self, name: str, goal: Goal[GatePlan]) -> int:

@@ -127,10 +127,18 @@ class Pricing:
         scale = 1 / np.maximum(abs(rows).max(axis=1).toarray().ravel(), 1e-9)
         by_column = rows[:, self.columns].multiply(scale[:, None]).tocsc()
         self.priced = Priced(
-            *(edges, previous, sizes, len(model.gates_open)),
-            *(each[self.columns] for each in (costs, matrix.least, matrix.most)),
-            *(by_column.indptr.astype(np.int64), by_column.indices.astype(np.int64)),
-            *(by_column.data, matrix.lower[kept] * scale, matrix.upper[kept] * scale),
+            edges=edges,
+            previous=previous,
+            sizes=sizes,
+            open_gates=len(model.gates_open),
+            costs=costs[self.columns],
+            least=matrix.least[self.columns],
+            most=matrix.most[self.columns],
+            entries=by_column.indptr.astype(np.int64),
+            rows=by_column.indices.astype(np.int64),
+            factors=by_column.data,
+            lower=matrix.lower[kept] * scale,
+            upper=matrix.upper[kept] * scale,
         )
         self.state = np.zeros((3, len(kept)))
         self.bound = -np.inf
@@ -171,4 +179,4 @@ class Pricing:
         least = self.matrix.least.copy()
         least[model.options] = 0
         rounding = 1e-10 * (abs(bound) + np.abs(prices).sum())
-        return Relaxation(replace(self.matrix, least=least), bound - rounding, penalties)
+        return Relaxation(replace(self.matrix, least=least), bound - rounding, penalties, prices)

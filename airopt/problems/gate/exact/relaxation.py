@@ -20,6 +20,7 @@ class Relaxation:
     matrix: Matrix
     bound: float
     penalties: Floats
+    prices: Floats  # of the rows, which begin with one for each flight
     values: Floats | None = None
 
     def within(self, matrix: Matrix, cost: float) -> Matrix:
@@ -45,7 +46,9 @@ def priced(matrix: Matrix, costs: Floats, prices: Floats, values: Floats) -> Rel
             penalties * np.where(penalties > 0, matrix.least, matrix.most),
         ]
     )
-    return Relaxation(matrix, float(terms.sum() - 1e-13 * np.abs(terms).sum()), penalties, values)
+    return Relaxation(
+        matrix, float(terms.sum() - 1e-13 * np.abs(terms).sum()), penalties, prices, values
+    )
 
 
 def simplex_relaxation(matrix: Matrix, costs: Floats, budget: Budget) -> Relaxation | None:

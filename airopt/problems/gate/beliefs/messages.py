@@ -1,10 +1,4 @@
-"""Plans for many gates that cannot be pooled, by belief propagation.
-
-Each flight tells each gate how much it needs it, and each gate answers, from a sum over all its
-sequences of stays, how easily it can spare the time. Feeding the resulting odds back, ever more
-strongly, makes them settle on one plan. This sees the long chains of displacements that a local
-search misses, but only costs that options carry themselves.
-"""
+"""The messages between flights and gates, and the feedback that makes them settle."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -108,6 +102,10 @@ class Beliefs:
         self._prices = np.zeros(self._rows.shape[0])
         self._keep(np.arange(len(own)))
 
+    def start_from(self, tolls: Floats) -> None:
+        """Sets the first answers from what the relaxation charges each option for its gate."""
+        self.stays.answer[:] = np.exp(-tolls[self.option].clip(0, 200))
+
     def _keep(self, kept: Ints) -> None:
         model, gates = self.model, self.model.instance.gates
         option = self.option[kept]
@@ -116,7 +114,8 @@ class Beliefs:
         order = self.ahead.order
         self.option, self.gate = option[order], self.gate[kept[order]]
         self.back = Sequences.of(self.gate, gates, -end[order], -start[order])
-        self.stays = Stays(*(each[kept[order]] for each in self.stays))
+        (flight, weight, answer), kept = self.stays, kept[order]
+        self.stays = Stays(flight[kept], weight[kept], answer[kept])
         self._own_rows = self._rows[:, self.option]
 
     def settle(self, rounds: int, stop: Callable[[], bool]) -> Placement:

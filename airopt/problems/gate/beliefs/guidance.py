@@ -1,0 +1,64 @@
+"""Sets up a run for a goal: one cost for each option, a temperature, and the relaxation's help."""
+
+import math
+
+import numpy as np
+
+from airopt.problems.gate.annealing.board import OBJECTIVES
+from airopt.problems.gate.beliefs.messages import Beliefs
+from airopt.problems.gate.exact.prover import Prover
+from airopt.problems.gate.instance import Placement
+from airopt.problems.gate.model.matrix import Matrix
+from airopt.problems.gate.ragged import Floats
+
+# Temperatures, in usual moves. Colder is more exact, until the messages no longer converge; they
+# stand more cold with fewer options, and more still when they start from the relaxation's prices.
+_UNGUIDED, _NARROWED, _PRICED = (0.022, 0.042), (0.018, 0.034), (0.012, 0.02)
+_KEPT_PENALTIES = (0.1, 0.2)  # in usual moves
+_HIGHEST_PRICE = 2.2  # in usual moves; over the temperature, more is beyond a float's exponent
+_PRECEDENCE = 4.0  # how many usual moves of a later objective one of an earlier is worth
+
+
+def beliefs_for(
+    prover: Prover, matrix: Matrix, standing: Placement, usual: Floats, random: np.random.Generator
+) -> Beliefs:
+    model, relaxation = prover.model, prover.relaxation
+    weights, unit = _one_sum(prover, dict(zip(OBJECTIVES, usual.tolist(), strict=False)), random)
+    temperatures, tolls = _UNGUIDED, None
+    if relaxation and unit:
+        penalties = relaxation.penalties[model.options] / unit
+        matrix = matrix.without(np.flatnonzero(penalties > random.uniform(*_KEPT_PENALTIES)))
+        prices = relaxation.prices[: model.instance.flights] / unit
+        temperatures = _NARROWED
+        if np.percentile(np.abs(prices), 98) < _HIGHEST_PRICE and random.random() < 0.8:
+            temperatures = _PRICED
+            tolls = prices[model.flight] - prover.costs[model.options] / unit + penalties
+    temperature = random.uniform(*temperatures)
+    costs = matrix.weighted(weights) / temperature
+    costs[model.left_out[model.instance.required]] = np.abs(costs).max() + 100
+    beliefs = Beliefs(model, matrix, costs, standing, random)
+    if tolls is not None:
+        beliefs.start_from(tolls / temperature)
+    return beliefs
+
+
+def _one_sum(
+    prover: Prover, usual: dict[str, float], random: np.random.Generator
+) -> tuple[dict[str, float], float | None]:
+    """The caps, the goal and its first tie-break as weights, in usual moves.
+
+    Also a usual move in the goal's units, unless the goal only counts flights and so leaves the
+    finer choices to its tie-break.
+    """
+    goal, costs, options = prover.goal, prover.matrix.costs, prover.model.options
+    later = next((name for name in goal.then if costs[name][options].any()), None)
+    coarse = later is not None and all(usual[name] == 1 for name in goal.weights)
+    rank = _PRECEDENCE if coarse else 1
+    unit = math.hypot(*(weight * usual[name] for name, weight in goal.weights.items()))
+    weights = {name: rank * weight / unit for name, weight in goal.weights.items()}
+    if later:
+        weights[later] = (1 if coarse else 0.01) / usual[later]
+    for name in prover.caps:
+        fine = rank * _PRECEDENCE * random.uniform(0.6, 1.5) / usual[name]
+        weights[name] = weights.get(name, 0) + fine
+    return weights, None if coarse else unit
