@@ -48,7 +48,8 @@ def hub_is_a_candidate(traffic: Traffic) -> Iterator[Note]:
 
 
 def seats_cover_passengers(traffic: Traffic) -> Iterator[Note]:
-    short = traffic.leg_passengers > traffic.leg_seats + _PASSENGER_ROUNDING
+    rounding = _PASSENGER_ROUNDING * (traffic.leg_seats > 0)
+    short = traffic.leg_passengers > traffic.leg_seats + rounding
     for direction, airport in np.argwhere(short):
         ends = traffic.leg_ends(direction, airport)
         message = (

@@ -77,7 +77,8 @@ class Guides:
         margins = np.divide(worth, prices, out=np.zeros(2), where=prices > 0)
         for share in _CAP_MARGINS:
             inside = replace(self.aim, caps=self.aim.caps - share * margins)
-            if not (guide := self._relax(inside, self.contest.precision)):
+            guide = self._relax(inside, self.contest.precision) if inside.caps.min() > 0 else None
+            if guide is None:
                 return
             yield self._rounding(self.aim, guide).whole_flights()
 

@@ -206,6 +206,7 @@ def _star_of(instance: Instance, hub_id: str) -> Star:
     if rules.round_trips:
         legs, max_seats = 2 * ends, max_seats // 2
         load[:, 0], least[:, 0] = load.max(axis=1), least.max(axis=1)
+    min_seats = np.maximum(np.ceil(load - _PASSENGER_ROUNDING), load > 0)
 
     used = np.flatnonzero(np.bincount(legs[flown], minlength=2 * size))
     link_of = np.full(2 * size, -1)
@@ -223,7 +224,7 @@ def _star_of(instance: Instance, hub_id: str) -> Star:
         partner=link_of[used ^ 1],
         flown_km=km[airport] * (2 if rules.round_trips else 1),
         in_range=km[airport, None] <= instance.range_km,
-        min_seats=np.ceil(load.ravel()[used] - _PASSENGER_ROUNDING).astype(np.int64),
+        min_seats=min_seats.ravel()[used].astype(np.int64),
         max_seats=max_seats[airport].astype(np.int64),
         min_flights=least.ravel()[used],
         exempt_flights=exempt[airport],

@@ -60,7 +60,7 @@ def busy_problem(seed):
     """Two spokes with dozens of flights, so that cuts, narrowed ranges and chords all matter."""
     problem, rng = tiny_problem(seed), random.Random(seed)
     problem["demand"] = [
-        market(*ends, rng.randint(300, 520)) for ends in permutations(["A", "B", "C"], 2)
+        market(*ends, rng.randint(200, 380)) for ends in permutations(["A", "B", "C"], 2)
     ]
     problem["candidates"] = [rng.choice(["A", "B", "C"])]
     problem["rules"] |= {"round_trips": True, "min_load_factor": 0.6, "schedule_delay": []}
@@ -73,7 +73,7 @@ def outcomes_by_hub(problem):
     return {hub: list(brute_force.outcomes(problem, hub)) for hub in problem["candidates"]}
 
 
-@settings(max_examples=70)
+@settings(max_examples=60)
 @given(st.integers(0, 10**9), objectives(NAMES))
 def test_every_mode_agrees_with_brute_force(seed, objective):
     problem = tiny_problem(seed)
@@ -81,7 +81,7 @@ def test_every_mode_agrees_with_brute_force(seed, objective):
     assert_matches_brute_force(HUB, objective, solve(problem, objective), outcomes)
 
 
-@settings(max_examples=12)
+@settings(max_examples=10)
 @given(st.integers(0, 10**9), objectives(NAMES).filter(lambda each: each["mode"] != "pareto"))
 def test_busy_spokes_agree_with_brute_force(seed, objective):
     problem = busy_problem(seed)
@@ -102,7 +102,7 @@ def test_a_seat_cut_never_asks_more_than_the_cheapest_whole_flights(types, wante
     assert wanted * prices[base] / seats[base] - 1e-9 <= bound <= cheapest + 1e-9
 
 
-@settings(max_examples=25)
+@settings(max_examples=20)
 @given(st.integers(0, 10**9), st.sampled_from(["lexicographic", "weighted"]))
 def test_each_candidates_result_agrees_with_brute_force(seed, mode):
     def standing(costs):

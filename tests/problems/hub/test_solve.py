@@ -69,6 +69,12 @@ def test_no_passengers_need_no_flights(mode):
     assert (solution.status, solution.plan.legs) == ("optimal", [])
 
 
+def test_any_demand_at_all_needs_a_flight():
+    problem = line(demand=[market("West", "East", 1e-7)])
+    assert not airopt.check(HUB, problem, {"hub": "Mid"}).valid
+    assert set(flights(solve(problem).plan).values()) == {1}
+
+
 def test_a_stale_start_is_mended_even_when_the_search_is_stopped_at_once():
     stop = threading.Event()
     stop.set()

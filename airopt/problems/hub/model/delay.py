@@ -40,7 +40,7 @@ class Delay:
     def add_chords(self, links: Ints, flights: Ints) -> bool:
         """The delay is convex, so it lies above the line through any two neighbouring counts."""
         star = self.star
-        flights = flights.clip(self.fewest[links], self.most[links] - 1).clip(1)
+        flights = np.minimum(flights, self.most[links] - 1).clip(self.fewest[links]).clip(1)
         keys = np.setdiff1d((links * _SPAN + flights)[self.weighed[links]], self._chords)
         self._chords = np.append(self._chords, keys)
         links, flights = np.divmod(keys, _SPAN)
