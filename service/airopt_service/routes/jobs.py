@@ -22,7 +22,7 @@ else:
     KindName = StrEnum("KindName", {name: name for name in KINDS})
 
 # How long the solver gets to hand in its very last plan. It keeps a cancel under a second.
-_CANCEL_SECONDS = 0.7
+_CANCEL_SECONDS = 0.5
 _THE_JOB = {200: json_of(Job, "The job."), **documented(404)}
 # `get_job` reads its own parameters, since `app.py` serves it as a plain Starlette route.
 _POLL_PARAMETERS = [
