@@ -124,6 +124,8 @@ class Evolution:
             each.F = board.totals[self.terms] + self._undone(board.totals)
             each.G, each.H = board.totals[[BREACHES]], np.zeros(0)
             each.set("find", (self.annealer.take(), self.annealer.values()))
+            if not self.run.archive.version:
+                self._offer([each])
         return True
 
     def _undone(self, totals: Floats) -> float:

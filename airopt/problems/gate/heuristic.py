@@ -1,31 +1,24 @@
-"""The searches that prove nothing: a first plan, better plans for a goal, and a front."""
+"""The searches that prove nothing: a first plan, and better plans for a goal."""
 
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 
 from airopt.problems.gate.annealing.aims import aim_for, usual_changes
 from airopt.problems.gate.annealing.annealer import COLD, HOT, WARM, Annealer
-from airopt.problems.gate.annealing.board import OBJECTIVES
 from airopt.problems.gate.beliefs.guidance import beliefs_for
 from airopt.problems.gate.exact.prover import Prover
 from airopt.problems.gate.instance import NO_GATE, Placement
 from airopt.problems.gate.plan import GateKpis, GatePlan
 from airopt.problems.gate.schema import GateProblem
 from airopt.problems.gate.translation import Translator
-from airopt.solving.archive import Candidate
-from airopt.solving.budget import Budget
 from airopt.solving.goal import Goal
-from airopt.solving.ranking import spread_rows
 from airopt.solving.run import Run
 
 GateRun = Run[GateProblem, GatePlan, GateKpis]
 Stop = Callable[[], bool]
 
-_FRONT_SIZE = 600
 _FLIGHTS_IN_A_PART = (150, 500)
-_OFFERS_AT_ONCE = 150
 _FIRST_PLAN_SECONDS = 0.3
 
 
@@ -42,17 +35,17 @@ class Heuristic:
         """Repairs the plan to start from, or builds one; anneals only while it breaks a rule."""
         run, annealer = self.run, self.annealer
         aim = aim_for(self.usual, {run.names[0]: 1}, {}, run.names[1:])
-        annealer.begin(aim, self._placement(run.start_plan))
+        annealer.begin(aim, self.placement_of(run.start_plan))
         moves = 300 * self.instance.flights
         annealer.cool(
             moves, _FIRST_PLAN_SECONDS, HOT, lambda: annealer.has_plan or run.budget.expired
         )
-        self._offer()
+        self.offer()
 
-    def _placement(self, plan: GatePlan | None) -> Placement:
+    def placement_of(self, plan: GatePlan | None) -> Placement:
         return self.translator.placement_of(plan) if plan else self.instance.empty_placement()
 
-    def _offer(self, slot: int = 0) -> None:
+    def offer(self, slot: int = 0) -> None:
         placement = self.annealer.take(slot)
         if placement and not self.run.archive.within(self.annealer.values(slot)):
             self.run.offer(self.translator.plan_of(placement))
@@ -61,9 +54,13 @@ class Heuristic:
         best = goal.best or self.run.archive.first_by([*goal.caps, *goal.weights], {})
         heat = self.random.choice([HOT, WARM, WARM / 3]) if goal.best else HOT
         aim = aim_for(self.usual, goal.weights, goal.caps, goal.then)
-        self.annealer.begin(aim, self._placement(best.plan if best else self.run.start_plan))
+        self.annealer.begin(aim, self.placement_of(best.plan if best else self.run.start_plan))
         self.annealer.cool(moves, seconds, heat, stop)
-        self._offer()
+        donor = self.annealer.current()
+        for stretch in range(self.annealer.stretches):
+            if not stop():
+                self.annealer.splice(0, donor, stretch)
+        self.offer()
 
     def propagate_beliefs(self, prover: Prover, rounds: int, stop: Stop) -> None:
         nobody = self.instance.empty_placement()
@@ -84,42 +81,4 @@ class Heuristic:
     def _mend(self, goal: Goal[GatePlan], placement: Placement, stop: Stop) -> None:
         self.annealer.begin(aim_for(self.usual, goal.weights, goal.caps, goal.then), placement)
         self.annealer.cool(2 * self.instance.flights, 0.1, 2 * COLD, stop)
-        self._offer()
-
-    def explore(self, caps: Mapping[str, float], budget: Budget) -> None:
-        """Anneals toward random mixes of the terms, keeping every plan that none found beats."""
-        annealer, terms = self.annealer, self.run.terms
-        annealer.keep_front(_FRONT_SIZE)
-        while not budget.expired:
-            batch = budget.part(at_most=1.0)
-            while not batch.expired:
-                known = self.run.archive.within(caps)
-                weights, start = self._mix(known)
-                aim = aim_for(self.usual, dict(zip(terms, weights, strict=True)), caps)
-                annealer.begin(aim, self._placement(start))
-                moves, heat = 300 * self.instance.flights, self.random.choice([HOT, WARM, WARM])
-                annealer.cool(moves, batch.remaining, heat, lambda: budget.cancelled)
-                self._offer()
-            self._offer_front()
-        annealer.keep_front(0)
-
-    def _mix(self, known: list[Candidate[GatePlan, Any]]) -> tuple[list[float], GatePlan | None]:
-        """Random weights on the scale of the front so far, and the best plan for them."""
-        terms = self.run.terms
-        values = np.array(
-            [[each.values[n] for n in terms] for each in known] or [[0.0] * len(terms)]
-        )
-        spans = np.maximum(np.ptp(values, axis=0), [self.usual[OBJECTIVES.index(n)] for n in terms])
-        weights = (self.random.dirichlet(np.full(len(terms), 0.8)) + 1e-3) / spans
-        return weights.tolist(), known[int(np.argmin(values @ weights))].plan if known else None
-
-    def _offer_front(self) -> None:
-        finds, archive = self.annealer.finds, self.run.archive
-        slots = np.flatnonzero(finds.filled[1:]) + 1
-        fresh = [s for s in slots.tolist() if not archive.within(self.annealer.values(s))]
-        # Checking a plan takes longer the more flights it has, and must not outlast a cancel.
-        most = min(_OFFERS_AT_ONCE, 1 + 10_000 // max(1, self.instance.flights))
-        for row in spread_rows(finds.totals[fresh][:, finds.compared], most):
-            self._offer(fresh[row])
-        if len(slots) > 0.8 * len(finds.filled):
-            finds.filled[self.random.choice(slots, len(slots) // 3, replace=False)] = 0
+        self.offer()

@@ -13,6 +13,7 @@ import numpy as np
 from airopt.documents.base import Note
 from airopt.problems.gate.conflicts import conflict, shortage
 from airopt.problems.gate.exact.prover import Exact, Prover
+from airopt.problems.gate.front import Explorer
 from airopt.problems.gate.heuristic import GateRun, Heuristic, Stop
 from airopt.problems.gate.model import build
 from airopt.problems.gate.model.program import TooLargeError
@@ -40,6 +41,15 @@ class GateOptimiser(Optimiser[GatePlan]):
     def helpers(self) -> list[Heuristic]:
         count = min(self.run.cores // 2, _MOST_HEURISTICS)
         return [Heuristic(self.run, self.translator, self.seed + 1 + n) for n in range(count)]
+
+    @cached_property
+    def explorers(self) -> dict[Heuristic, Explorer]:
+        """One for each thread, with an annealer of its own that keeps its front between calls."""
+        threads = [self.own, *self.helpers]
+        return {
+            each: Explorer(self.run, self.translator, self.seed + 100 + n)
+            for n, each in enumerate(threads)
+        }
 
     @cached_property
     def exact(self) -> Exact | None:
@@ -99,8 +109,9 @@ class GateOptimiser(Optimiser[GatePlan]):
                 most = min(2 * most, _MOST_COLUMNS_TO_BRANCH)
 
     def explore(self, caps: Mapping[str, float], budget: Budget) -> None:
-        with self._beside(lambda helper, _: helper.explore(caps, budget)):
-            self.own.explore(caps, budget)
+        explorers = self.explorers
+        with self._beside(lambda helper, _: explorers[helper].explore(caps, budget)):
+            explorers[self.own].explore(caps, budget)
 
     def explain(self, budget: Budget) -> list[Note]:
         if counted := shortage(self.instance, budget.part(0.5)):

@@ -12,6 +12,7 @@ from airopt.problems.gate.schema import GateFlight, GateProblem
 
 _MOST_ITEMS = 50
 _MOST_DAYS = 400
+_MOST_GENES = 2_000_000
 
 
 def faults(problem: GateProblem) -> Iterator[Fault]:
@@ -147,6 +148,10 @@ def request_faults(request: Request[GateProblem, GatePlan]) -> Iterator[Fault]:
     if request.options.method == "nsga2" and request.objective.mode != "pareto":
         message = "Method 'nsga2' searches for a front, so objective.mode must be 'pareto'."
         yield fault(("options", "method"), message)
+    flights, population = len(request.problem.flights), request.options.evolution.population or 0
+    if request.options.method == "nsga2" and population * flights > _MOST_GENES:
+        message = f"With {flights:,} flights the population is at most {_MOST_GENES // flights:,}."
+        yield fault(("options", "evolution", "population"), message)
 
 
 def warnings(problem: GateProblem) -> list[Note]:
@@ -195,9 +200,15 @@ def listing(ids: list[str], most: int = 8) -> str:
 
 
 def model_size(problem: GateProblem) -> int:
-    """Each flight's choices of a gate or a counter, times its choices of a delay."""
-    fit = Fit(problem)
-    return sum(
+    """Each flight's gates and counters times its delays, and the tables that terminals index."""
+    fit, flights = Fit(problem), problem.flights
+    size = sum(
         (fit.gates_for(flight).bit_count() + len(problem.counters)) * len(problem.delays_of(flight))
-        for flight in problem.flights
+        for flight in flights
     )
+    terminals = len(fit.by_terminal)
+    size += len({each.category for each in problem.transfers}) * terminals**2
+    size += len({flight.terminal_group for flight in flights}) * terminals
+    if balance := problem.rules.terminal_balance:
+        size += terminals * sum(1 + f.max_delay_minutes // balance.period_minutes for f in flights)
+    return size

@@ -7,6 +7,7 @@ import pytest
 import airopt
 from airopt.problems.gate import GATE
 from airopt.problems.gate.exact.prover import Prover
+from airopt.problems.gate.front import Explorer
 from airopt.problems.gate.generate import gate_schedule, gates_and_counters, hub_day
 from airopt.problems.gate.instance import Instance
 from airopt.problems.gate.model import program
@@ -180,6 +181,23 @@ def test_belief_propagation_is_far_better_than_placing_flights_in_turn():
     optimiser.own.propagate_beliefs(prover, 400, lambda: False)
     optimiser.own.propagate_beliefs_in_a_part(prover, lambda: False)
     assert goal.bound <= goal.value < 1.03 * goal.bound < 0.9 * in_turn
+
+
+def test_exploring_alone_finds_the_proved_front_of_a_small_day():
+    request = gate_schedule(flights=8, gates=3)
+    request["problem"]["rules"]["congestion_period_minutes"] = DAY // 2
+    request["options"]["time_limit_seconds"] = 200
+    request["objective"]["max_points"] = 1000
+    proved = airopt.solve(GATE, request)
+    missing = {tuple(each.value for each in point.objectives) for point in proved.front}
+    assert proved.front_complete
+    assert len(missing) > 4
+    run = Run(GATE, GATE.request_model.model_validate(request), Budget(60))
+    explorer = Explorer(run, Translator(Instance(run.problem, run.names)), seed=0)
+    while missing and not run.budget.expired:
+        explorer.explore({}, run.budget.part(at_most=0.1))
+        missing -= {tuple(abs(c.values[n]) for n in run.terms) for c in run.archive.within({})}
+    assert not missing
 
 
 def test_nsga2_runs_its_generations_and_is_repeatable():

@@ -11,10 +11,11 @@ from airopt.problems.gate.annealing.loop import Finds, anneal, load
 from airopt.problems.gate.annealing.moves import MOST_TOUCHED, Journal
 from airopt.problems.gate.annealing.places import MOST_RIVALS, Aim
 from airopt.problems.gate.instance import NEW_FLIGHT, NO_GATE, Instance, Placement
-from airopt.problems.gate.ragged import Floats
+from airopt.problems.gate.ragged import Floats, Ints
 
 HOT, WARM, COLD = 0.25, 0.06, 0.002
 _SLICE_SECONDS = 0.004
+_MOST_STRETCHES = 12
 _FRONT_CELLS = 4_000_000
 
 
@@ -29,6 +30,9 @@ class Annealer:
         only_one_gate = instance.choices.sizes == 1
         self._order = np.lexsort((instance.earliest, -1 * instance.required * (1 + only_one_gate)))
         self._moves_in_a_slice = 50
+        periods = int(instance.period.max(initial=0)) + 1
+        self.stretches = min(periods, _MOST_STRETCHES)
+        self._stretch = instance.period * self.stretches // periods
 
     def keep_front(self, size: int) -> None:
         """Forgets the finds, and from now on keeps a front of up to this many plans."""
@@ -47,9 +51,27 @@ class Annealer:
         """Keeps what is valid of the start, and places the other flights one by one."""
         self.aim = aim
         self.finds.best[:], self.finds.filled[0] = np.inf, 0
-        plan = np.ascontiguousarray(np.column_stack(start))
-        load(self.board, aim, self.journal, plan, self._order, int(self.random.integers(2**31)))
-        anneal(self.board, aim, self.journal, self.finds, 0, 0.0)
+        self._try(np.ascontiguousarray(np.column_stack(start)), 0)
+
+    def _try(self, plan: Ints, moves: int) -> None:
+        seed = int(self.random.integers(2**31))
+        load(self.board, self.aim, self.journal, plan, self._order, seed)
+        anneal(self.board, self.aim, self.journal, self.finds, moves, COLD)
+
+    def current(self) -> Ints:
+        """The plan on the board, in the form of the finds."""
+        flights = self.board.flights
+        held = self.board.held[: len(flights)]
+        return np.ascontiguousarray(np.column_stack([flights["gate"], flights["start"], held]))
+
+    def splice(self, slot: int, donor: Ints, stretch: int, moves: int = 0) -> None:
+        """Tries a find with one stretch of the day from another plan.
+
+        Stretches barely affect each other, so this gathers what each plan has done best.
+        """
+        if self.finds.filled[slot]:
+            own = (self._stretch == stretch)[:, None]
+            self._try(np.where(own, donor, self.finds.plans[slot]), moves)
 
     def cool(self, moves: int, seconds: float, heat: float, stop: Callable[[], bool]) -> None:
         """Goes from this heat to cold, in so many moves or so many seconds if that is sooner."""
@@ -74,6 +96,9 @@ class Annealer:
         if self.finds.filled[slot] != 1:
             return None
         self.finds.filled[slot] = 2
+        return self.placement(slot)
+
+    def placement(self, slot: int) -> Placement:
         plan = self.finds.plans[slot].copy()
         return Placement(plan[:, 0], plan[:, 1], plan[:, 2:])
 

@@ -1,0 +1,100 @@
+"""Fills in a front: anneals toward random mixes of the terms, and splices the plans found."""
+
+from collections.abc import Mapping
+from typing import Any
+from weakref import WeakSet
+
+import moocore
+import numpy as np
+
+from airopt.problems.gate.annealing.aims import aim_for
+from airopt.problems.gate.annealing.annealer import HOT, WARM
+from airopt.problems.gate.annealing.board import OBJECTIVES
+from airopt.problems.gate.heuristic import GateRun, Heuristic
+from airopt.problems.gate.plan import GatePlan
+from airopt.problems.gate.ragged import Floats, Ints, ints
+from airopt.problems.gate.translation import Translator
+from airopt.solving.archive import Candidate
+from airopt.solving.budget import Budget
+from airopt.solving.ranking import spread_rows
+
+_FRONT_SIZE = 1200
+_OFFERS_AT_ONCE = 150
+_SPLICES = 40  # after each annealing run: of its plan into the front, and within the front
+# Where there are plans to spare, one that gives up more than this many usual moves in the other
+# terms for each that it gains in one is not worth a place in the list.
+_STEEPEST_TRADE = 10
+
+
+class Explorer(Heuristic):
+    def __init__(self, run: GateRun, translator: Translator, seed: int) -> None:
+        super().__init__(run, translator, seed)
+        self._terms = [OBJECTIVES.index(name) for name in run.terms]
+        self._caps: Mapping[str, float] | None = None
+        self._known: WeakSet[Candidate[GatePlan, Any]] = WeakSet()
+
+    def explore(self, caps: Mapping[str, float], budget: Budget) -> None:
+        if caps != self._caps:
+            self._caps, self._known = dict(caps), WeakSet()
+            self.annealer.keep_front(max(_FRONT_SIZE, 3 * self.run.request.objective.max_points))
+        while not budget.expired:
+            batch = budget.part(at_most=1.5)
+            self._learn(caps, batch.part(0.3))
+            while not batch.expired:
+                self._anneal_a_mix(caps, batch)
+                self._splice(batch)
+            self._offer_front()
+
+    def _slots(self) -> Ints:
+        return np.flatnonzero(self.annealer.finds.filled[1:]) + 1
+
+    def _values(self, slots: Ints) -> Floats:
+        """In usual moves."""
+        return self.annealer.finds.totals[slots][:, self._terms] / self.usual[self._terms]
+
+    def _learn(self, caps: Mapping[str, float], budget: Budget) -> None:
+        """Takes in the plans that other searches have found."""
+        aim = aim_for(self.usual, {}, caps)
+        for each in self.run.archive.within(caps):
+            if each not in self._known and not budget.expired:
+                self._known.add(each)
+                self.annealer.begin(aim, self.placement_of(each.plan))
+
+    def _anneal_a_mix(self, caps: Mapping[str, float], budget: Budget) -> None:
+        annealer, slots, start = self.annealer, self._slots(), self.instance.empty_placement()
+        weights = self.random.dirichlet(np.ones(len(self._terms))) + 1e-3
+        if len(slots):
+            values = self._values(slots)
+            weights /= np.sqrt(np.maximum(np.ptp(values, axis=0), 1))
+            start = annealer.placement(slots[np.argmin(values @ weights)])
+        mix = dict(zip(self.run.terms, (weights / self.usual[self._terms]).tolist(), strict=True))
+        annealer.begin(aim_for(self.usual, mix, caps), start)
+        heat = self.random.choice([HOT, WARM])
+        annealer.cool(300 * self.instance.flights, budget.remaining, heat, lambda: budget.cancelled)
+
+    def _splice(self, budget: Budget) -> None:
+        annealer, random = self.annealer, self.random
+        donor = annealer.current()
+        for turn in range(2 * _SPLICES):
+            if budget.expired or not len(slots := self._slots()):
+                return
+            slot = 0 if turn < annealer.stretches else int(random.choice(slots))
+            if turn >= _SPLICES:
+                donor = annealer.finds.plans[random.choice(slots)]
+            annealer.splice(slot, donor, turn % annealer.stretches, moves=10)
+
+    def _offer_front(self) -> None:
+        finds, slots = self.annealer.finds, self._slots()
+        values = self._values(slots)
+        blended = values + (values.sum(axis=1, keepdims=True) - values) / _STEEPEST_TRADE
+        sensible = moocore.is_nondominated(blended) if len(slots) > 1 else np.ones(len(slots), bool)
+        if len(slots) > 0.8 * len(finds.filled):
+            dropped = np.lexsort((self.random.random(len(slots)), sensible))[: len(slots) // 3]
+            finds.filled[slots[dropped]] = 0
+        plenty = sensible.sum() >= self.run.request.objective.max_points
+        fresh = slots[(finds.filled[slots] == 1) & (sensible | ~plenty)]
+        fresh = ints(s for s in fresh if not self.run.archive.within(self.annealer.values(s)))
+        # Checking a plan takes longer the more flights it has, and must not outlast a cancel.
+        most = min(_OFFERS_AT_ONCE, 1 + 10_000 // max(1, self.instance.flights))
+        for row in spread_rows(self._values(fresh), most):
+            self.offer(fresh[row])
