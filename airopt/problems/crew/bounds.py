@@ -1,6 +1,5 @@
 """Chooses flow models that an instance's size allows, and sets them to work on a goal."""
 
-from collections.abc import Callable
 from random import Random
 
 import numpy as np
@@ -8,11 +7,9 @@ import numpy as np
 from airopt.problems.crew.instance import Instance
 from airopt.problems.crew.model.flows import Flows
 from airopt.problems.crew.model.groups import Detail, Group, groups_of
-from airopt.problems.crew.model.routes import untimed_routes
-from airopt.problems.crew.model.timed import bound_by_flows
+from airopt.problems.crew.model.timed import Draft, bound_by_flows
 from airopt.problems.crew.model.untimed import UntimedFlows
 from airopt.problems.crew.plan import CrewPlan
-from airopt.problems.crew.schedule import Schedule
 from airopt.solving.budget import Budget
 from airopt.solving.goal import Goal
 
@@ -20,6 +17,8 @@ from airopt.solving.goal import Goal
 _MOST_PAIRS = 30_000
 _MOST_ARCS = 40_000
 _MOST_GROUPS = 300
+_FIRST_COLUMNS, _MOST_COLUMNS = 1200, 30_000
+_ROUTING_GAP = 1e-3
 _CREW_OBJECTIVES = {"deadheads", "crews_used"}
 _UNBOUNDED = {"aircraft_changes", "workload_spread"}
 
@@ -29,24 +28,19 @@ class Bounds:
         self.instance, self.random = instance, Random(seed)
         self._flows: dict[tuple[Detail, int], Flows] = {}
 
-    def work_on(
-        self, goal: Goal[CrewPlan], budget: Budget, draft: Callable[[Schedule], object]
-    ) -> None:
+    def work_on(self, goal: Goal[CrewPlan], budget: Budget, draft: Draft) -> None:
         """First the leading side alone, which is quick and gives routes, then both together."""
         instance, names = self.instance, {*goal.weights, *goal.caps}
         if not instance.listed or goal.weights.keys() <= _UNBOUNDED:
             return
+        if instance.untimed:
+            self._work_untimed(goal, names, budget, draft)
+            return
         both = len(instance.sides) == 2
-        counts = [2] if both and goal.weights.keys() <= _CREW_OBJECTIVES else [1, 2][: 1 + both]
-        for count in counts:
-            if goal.done or budget.expired:
-                return
-            flows = self.flows(names, count)
-            part = budget if count == counts[-1] else budget.part(0.4)
-            if instance.untimed:
-                self._work_untimed(goal, flows, part, draft)
-            else:
-                bound_by_flows(goal, flows, part, draft)
+        if not (both and goal.weights.keys() <= _CREW_OBJECTIVES):
+            bound_by_flows(goal, self.flows(names, 1), budget.part(0.5 if both else 1), draft)
+        if both and not (goal.done or budget.expired):
+            bound_by_flows(goal, self.flows(names, 2), budget, draft)
 
     def flows(self, names: set[str], sides: int) -> Flows:
         detail = Detail.PRICES if "cost" in names else Detail.LEGS
@@ -54,7 +48,7 @@ class Bounds:
             detail = Detail.UNIT if "changes" in names else Detail.START
         if (detail, sides) not in self._flows:
             groups = [g for side in self.instance.sides[:sides] for g in self._groups(side, detail)]
-            self._flows[detail, sides] = Flows(self.instance, groups, _MOST_ARCS * sides)
+            self._flows[detail, sides] = Flows(self.instance, groups, _MOST_ARCS)
         return self._flows[detail, sides]
 
     def _groups(self, side: range, finest: Detail) -> list[Group]:
@@ -71,20 +65,22 @@ class Bounds:
         return groups_of(instance, side, Detail.NOTHING, 1)
 
     def _work_untimed(
-        self,
-        goal: Goal[CrewPlan],
-        flows: Flows,
-        budget: Budget,
-        draft: Callable[[Schedule], object],
+        self, goal: Goal[CrewPlan], names: set[str], budget: Budget, draft: Draft
     ) -> None:
-        model = UntimedFlows(goal, flows, self.random.getrandbits(30))
+        model = UntimedFlows(goal, self.flows(names, 1), self.random.getrandbits(30))
         if not model.relax(budget):
             return
-        most = 1500 * (1 + flows.joint)
-        while not (goal.done or budget.expired):
-            if model.branch(
-                most, budget, lambda chosen: draft(untimed_routes(flows, chosen, self.random))
-            ):
+        if len(self.instance.sides) == 2:
+            routed = model.branch(_FIRST_COLUMNS, budget.part(0.2), draft, _ROUTING_GAP)
+            joint = UntimedFlows(goal, self.flows(names, 2), self.random.getrandbits(30))
+            joint.learn_from(model)
+            solved = joint.relax(budget.part(0.6))
+            routing = budget.part(0.5 if solved else 1)
+            while not (routed or goal.done or routing.expired) and model.relax(routing):
+                routed = model.branch(_FIRST_COLUMNS, routing.part(0.5), draft, _ROUTING_GAP)
+            model = joint
+        most = _FIRST_COLUMNS
+        while not (goal.done or budget.expired) and model.relax(budget):
+            if model.branch(most, budget, draft):
                 return
-            model.relax(budget)
-            most = min(int(1.5 * most), 30_000)
+            most = min(int(1.5 * most), _MOST_COLUMNS)

@@ -13,7 +13,7 @@ from airopt.problems.crew.schedule import Schedule, plan_of, schedule_of
 from airopt.problems.crew.search import kernel
 from airopt.problems.crew.search import layout as at
 from airopt.problems.crew.search.layout import Array
-from airopt.problems.crew.steering import CLOSING, Round, Scales, set_goal, set_moves
+from airopt.problems.crew.steering import CLOSING, STAFFING, Round, Scales, set_goal, set_moves
 from airopt.problems.crew.workbench import Workbench
 from airopt.solving.budget import Budget
 from airopt.solving.goal import Goal
@@ -23,8 +23,8 @@ _SLICES_A_ROUND = 40
 _FIRST_STEPS_A_FLIGHT = 100
 _GROWTH = 2.5
 # Each round starts from the best plan, reheated to one of these shares of the full heat.
-_HEATS = (1.0, 0.3, 0.1)
-_DRAFT_HEAT = 0.08
+_HEATS = (1.0, 0.3, STAFFING)
+_DRAFT_ROUNDS = 25  # a draft's round is so many times as long as a first one
 
 CrewGoal = Goal[CrewPlan]
 Stop = Callable[[], bool]
@@ -38,9 +38,10 @@ class Heuristic:
         self.bench = Workbench(instance, fixed, seed)
         set_moves(self.bench.board, instance)
         self.bench.load([])
-        self._turns: deque[Schedule | None] = deque()
+        self._arrived: deque[Schedule] = deque(maxlen=1)
         self.first_steps = _FIRST_STEPS_A_FLIGHT * (instance.flights + 10)
         self._heats = cycle(_HEATS)
+        self._heat = next(self._heats)
         self._steps_a_second = 1e4
         self._offered, self._next_offer = 0, 0.0
         self.draft: Schedule | None = None
@@ -71,41 +72,42 @@ class Heuristic:
         self.bench.do(kernel.LEGALISE)
         return plan_of(self.instance, self.bench.schedule()) if self.bench.is_legal else None
 
-    def turn_to(self, draft: Schedule | None) -> None:
-        """From another thread: starts a new round, from this draft or from the best plan."""
-        self._turns.append(draft)
+    def turn_to(self, draft: Schedule) -> None:
+        """From another thread: has the search go on from this draft."""
+        self._arrived.append(draft)
 
     def search(self, goal: CrewGoal, budget: Budget, stop: Stop, rounds: int = 10**9) -> None:
-        """Ever longer rounds. While flights are left out, some go on with the draft."""
-        steps, heat, from_draft = float(self.first_steps), 1.0, True
+        """Ever longer rounds from the best plan, in the manner that last bettered it.
+
+        While flights are left out, going on with the draft is one such manner.
+        """
+        steps, from_draft = float(self.first_steps), True
         for _ in range(rounds):
             if stop() or budget.expired:
                 return
-            while self._turns:
-                self.draft = self._turns.popleft()
-                steps, heat, from_draft = (
-                    max(self.first_steps, steps / _GROWTH**2),
-                    _HEATS[-1],
-                    True,
-                )
             before, covering = goal.value, self.is_covering(goal)
+            if self._arrived:
+                self.draft, from_draft = self._arrived.pop(), True
+                steps = _DRAFT_ROUNDS * self.first_steps
+                if not covering:
+                    self._load(self.draft)
+                    self._cool(goal, STAFFING, steps, budget, stop)
+                    self._heat = STAFFING if goal.value < before else self._heat
+                    continue
             if self.draft is not None and from_draft and (covering or goal.best is None):
                 self._load(self.draft)
             else:
                 self._load_nearest(goal)
             # Rather one round that takes all the time left than a short last one.
             left = budget.remaining * self._steps_a_second
-            length = left if left < (1 + _GROWTH) * steps else steps
-            self._cool(goal, heat, length, budget, lambda: stop() or bool(self._turns))
+            length = left if left < 2 * steps else min(steps, left / 3)
+            self._cool(goal, self._heat, length, budget, lambda: stop() or bool(self._arrived))
             if goal.value >= before:
-                heat, from_draft = next(self._heats), not from_draft
-            steps *= _GROWTH
+                self._heat, from_draft = next(self._heats), not from_draft
+            steps = min(steps * _GROWTH, max(left / 3, self.first_steps))
 
-    def polish(self, goal: CrewGoal, budget: Budget) -> None:
-        """One round on the board as it stands, cool enough to keep what is good in it."""
-        finished = self.bench.is_legal and len(self.instance.sides) == 1
-        steps = 1 if finished else 2 * self.first_steps
-        self._cool(goal, _DRAFT_HEAT, steps, budget, lambda: goal.budget.expired)
+    def offer_as_it_stands(self, goal: CrewGoal) -> None:
+        self._cool(goal, 0, 0, goal.budget, lambda: True)
 
     @staticmethod
     def is_covering(goal: CrewGoal) -> bool:
@@ -149,7 +151,7 @@ class Heuristic:
             done += count
             progress = max(done / steps, seconds.elapsed / (seconds.elapsed + seconds.remaining))
             self._offer(goal, at_once=board.dials[at.BEST_SCORE] <= goal.bound)
-        if bench.breaks_rules and covering:
+        if bench.breaks_rules and covering and done and not self._arrived:
             bench.do(kernel.LEGALISE)
         self._offer(goal, at_once=True)
 

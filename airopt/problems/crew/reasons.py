@@ -43,7 +43,7 @@ class _Waits:
         found: list[_Wait] = []
         for airport in (each for each in (flight.origin, None) if each in self._at):
             (ready, leaves), waits = self._times[airport], self._at[airport]
-            rows = np.flatnonzero((ready <= window.latest) & (window.earliest < leaves))
+            rows = np.flatnonzero((ready <= window.latest) & (window.earliest <= leaves))
             found += (waits[row] for row in rows.tolist())
         if flight.fleets is None:
             return found
@@ -88,6 +88,6 @@ def _reason(flight: CrewFlight, window: Window, sides: dict[str, _Waits]) -> str
             return f"Every {noun} ready at {flight.origin} is needed for other legs: {ids}."
     limits = ", ".join(_LIMITS[noun] for noun in ready)
     return (
-        f"There is a spare {' and '.join(ready)} at {flight.origin}, but no way was found to fly it "
-        f"within the limits ({limits}) and the objectives that come first."
+        f"There is a spare {' and '.join(ready)} at {flight.origin}, but no way was found to fly "
+        f"it within the limits ({limits}) and the objectives that come first."
     )

@@ -1,8 +1,11 @@
 """Runs the search, the relaxations and the exact model side by side."""
 
+import math
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
+
+import numpy as np
 
 from airopt.documents.base import Note
 from airopt.problems.crew.board import fixed_arrays
@@ -13,8 +16,9 @@ from airopt.problems.crew.genetic import Genetic
 from airopt.problems.crew.heuristic import CrewGoal, Heuristic
 from airopt.problems.crew.instance import Instance
 from airopt.problems.crew.model import untimed
-from airopt.problems.crew.model.closing import Closer, size_of
+from airopt.problems.crew.model.closing import MOST_ARCS, Closer, size_of
 from airopt.problems.crew.model.columns import Columns
+from airopt.problems.crew.model.cuts import broken_cuts
 from airopt.problems.crew.plan import CrewKpis, CrewPlan
 from airopt.problems.crew.schedule import Schedule, schedule_of
 from airopt.problems.crew.schema import CrewProblem
@@ -49,6 +53,7 @@ def warm_up() -> None:
     instance = Instance(CrewProblem.model_validate(paper(2)["problem"]))
     Heuristic(instance, fixed_arrays(instance), 0)
     flows = Bounds(instance, 0).flows({"cost"}, 1)
+    broken_cuts(flows, np.ones(flows.size), Budget(60))
     Columns(flows).within(flows.objectives["cost"], 0.0, 1000)
 
 
@@ -104,31 +109,27 @@ class CrewOptimiser(Optimiser[CrewPlan]):
         return explain(self.run.problem, budget)
 
     def _prove(self, goal: CrewGoal) -> None:
-        budget = goal.budget
-        small = size_of(self.instance, 0) < float("inf")
-        self.bounds.work_on(goal, budget.part(0.5 if small else 0.9), lambda d: self._try(goal, d))
-        self.closer.settle(goal, budget)
+        budget, best_promise = goal.budget, math.inf
 
-    def _try(self, goal: CrewGoal, routes: Schedule) -> None:
-        """Makes a plan of a relaxation's routes, and turns the other searches to it if it helps."""
-        before, own = goal.value, self.own
-        own.staff(routes, goal.budget)
-        untimed.LOG(
-            "   got",
-            round(goal.budget.elapsed, 1),
-            own.bench.totals[[0, 1, 2, 3, 11, 12]].round(1).tolist(),
-        )
-        if own.is_covering(goal) and not own.bench.is_legal:
-            for each in self.others:
-                each.turn_to(own.draft)
-        own.polish(goal, goal.budget.part(0.1))
-        untimed.LOG(
-            "   try",
-            round(goal.budget.elapsed, 1),
-            own.bench.totals[[0, 1, 2, 3, 11, 12]].round(1).tolist(),
-            before,
-            goal.value,
-        )
-        if goal.value < before and not own.is_covering(goal):
-            for each in self.others:
-                each.turn_to(None)
+        def take(routes: Schedule, promise: float) -> None:
+            """Makes a plan of a relaxation's routes, or has the other searches finish them."""
+            nonlocal best_promise
+            if promise >= min(goal.value, best_promise + 0.005 * abs(best_promise)):
+                return
+            best_promise = min(best_promise, promise)
+            self.own.staff(routes, budget)
+            untimed.LOG(
+                "   got",
+                round(budget.elapsed, 1),
+                promise,
+                self.own.bench.totals[[0, 1, 2, 3, 11, 12]].round(1).tolist(),
+                goal.value,
+            )
+            self.own.offer_as_it_stands(goal)
+            if goal.value > promise + 1e-9 * abs(promise):
+                for each in self.others:
+                    each.turn_to(self.own.bench.schedule())
+
+        exact = size_of(self.instance, 0) <= MOST_ARCS
+        self.bounds.work_on(goal, budget.part(0.5 if exact else 0.9), take)
+        self.closer.settle(goal, budget)

@@ -20,7 +20,12 @@ _STAND_INS = {
 # From this far into a covering round, faults grow dearer than the flights that cause them.
 CLOSING = 0.8
 _PENALTIES = [at.AIRCRAFT_FAULTS, at.CREW_FAULTS, at.MISSING]
-T = dict(c0=0.25, c1=0.08, fill=0.15, cover=0.25, t1=0.03, tol=0.0, adapt=60, focus=0.6, hot=1.0)
+# In place of a heat: a cool round that guards the aircraft's routes, to find their crews.
+STAFFING = 0.0
+_FAULTS_A_FLIGHT = 4.0
+_FOCUS = 0.6  # the share of moves made where a rule is broken
+_SWINGS = 15  # a penalty may grow by so many powers of e in a round
+_TOLERATED_FAULTS = 2
 
 
 def vector(values: Mapping[str, float], default: float = 0.0) -> Array:
@@ -40,7 +45,7 @@ class Scales:
 
     @classmethod
     def of(cls, instance: Instance) -> "Scales":
-        small, large = np.ones(at.MEASURE_COUNT), np.ones(at.MEASURE_COUNT)
+        small, large = np.full(at.MEASURE_COUNT, 0.4), np.full(at.MEASURE_COUNT, 0.4)
         rules, fleets = instance.rules, instance.problem.fleets
         prices = np.ma.masked_invalid(instance.prices[:, :: 1 + len(instance.listed) // 2000])
         steps = []
@@ -58,7 +63,6 @@ class Scales:
         small[at.COST], large[at.COST] = min(steps), max(steps)
         minutes = float(np.mean(instance.minutes)) if len(instance.minutes) else 1.0
         small[at.SPREAD], large[at.SPREAD] = minutes / 100, minutes / 5
-        large[: at.OBJECTIVE_COUNT][large[: at.OBJECTIVE_COUNT] == 1] = 0.4
         return cls(small, large, dearest)
 
 
@@ -99,47 +103,48 @@ class Round:
     def __init__(self, board: Board, scales: Scales, covering: bool, heat: float) -> None:
         self.board, self.covering = board, covering
         aims, guide = board.aims, board.aims[at.GUIDE]
-        aims[at.RATE] = 1 / np.where(scales.large > 1, 4 * scales.large, 1)
-        if covering:
-            # A fault starts cheaper than a flight, so that flights are dropped only at the end.
-            guide[:] = 0
-            guide[at.UNCOVERED], guide[_PENALTIES] = 1 / T["cover"], 1
-            guide[at.FERRIES], guide[at.DEADHEADS] = 3 * T["fill"], T["fill"]
-            self.hot, self.cold = T["c0"] * heat**0.3, T["c1"]
-        else:
-            guide[:] = aims[at.SCORE]
-            named = guide > 0
-            least = (guide * scales.small)[named].min(initial=np.inf) if named.any() else 1.0
-            most = max(least, (guide * scales.large).max())
-            self.cold = T["t1"] * least
-            self.hot = max(T["hot"] * heat * most, 8 * self.cold)
-            for measure in (at.FERRIES, at.DEADHEADS):
-                guide[measure] += 0.05 * least
-            jumps = np.ones(at.MEASURE_COUNT)
-            jumps[at.COST], jumps[at.SPREAD] = scales.dearest_leg, 5 * scales.large[at.SPREAD]
-            self.dearest = max(float(guide @ jumps), self.hot)
-            guide[_PENALTIES] = self.dearest * np.array([1, 1, 4])
+        aims[at.RATE] = 0.4 / scales.large
+        board.dials[[at.FOCUS, at.LEAST_AIRCRAFT_PENALTY]] = _FOCUS, 0
+        self.hot, self.cold = self._cover(heat) if covering else self._improve(scales, heat)
         for measure, (stand_in, share) in _STAND_INS.items():
-            capped = np.isfinite(aims[at.CAP, measure]) or aims[at.TIE, measure] > 0
-            guide[stand_in] = max(share * guide[measure], 0.01 * self.cold * capped)
-        if aims[at.SCORE, at.SPREAD]:
-            guide[at.WORK_SQUARES] += 1e-12
-        board.dials[at.FOCUS] = T["focus"]
+            matters = aims[at.CAP, measure] < np.inf or aims[[at.SCORE, at.TIE], measure].any()
+            guide[stand_in] = max(share * guide[measure], 0.01 * self.cold * matters)
+
+    def _cover(self, heat: float) -> tuple[float, float]:
+        """A fault starts cheaper than a flight, so that flights are dropped only at the end."""
+        guide = self.board.aims[at.GUIDE]
+        guide[:] = 0
+        guide[at.UNCOVERED], guide[_PENALTIES] = _FAULTS_A_FLIGHT, 1
+        guide[at.FERRIES], guide[at.DEADHEADS] = 0.45, 0.15
+        return 0.15 + 0.1 * heat, 0.08
+
+    def _improve(self, scales: Scales, heat: float) -> tuple[float, float]:
+        guide, dials = self.board.aims[at.GUIDE], self.board.dials
+        guide[:] = self.board.aims[at.SCORE]
+        least = float((guide * scales.small)[guide > 0].min())
+        most = max(least, float((guide * scales.large).max()))
+        guide[[at.FERRIES, at.DEADHEADS]] += 0.05 * least
+        jumps = np.ones(at.MEASURE_COUNT)
+        jumps[at.COST], jumps[at.SPREAD] = scales.dearest_leg, 5 * scales.large[at.SPREAD]
+        dearest = max(float(guide @ jumps), most)
+        guide[_PENALTIES] = max(0.1 * dearest, 4 * most)
+        guide[at.MISSING], dials[at.MOST_PENALTY] = 2 * dearest, 20 * dearest
+        if heat == STAFFING:
+            guide[at.CREW_FAULTS], dials[at.LEAST_AIRCRAFT_PENALTY] = 8 * least, 2 * dearest
+            return min(1.5 * least, most), 0.2 * least
+        return max(heat * most, 0.4 * least), 0.1 * least
 
     def set_progress(self, progress: float, steps: float) -> None:
         """`progress` runs from 0 to 1 over about so many steps."""
         dials, guide = self.board.dials, self.board.aims[at.GUIDE]
+        cooling = min(1.0, progress / CLOSING) if self.covering else progress
+        dials[at.TEMPERATURE] = self.hot * (self.cold / self.hot) ** cooling
         if self.covering:
-            cooling, closing = (
-                min(1.0, progress / CLOSING),
-                max(0.0, (progress - CLOSING) / (1 - CLOSING)),
-            )
-            dials[at.TEMPERATURE], dials[at.ADAPT] = self.hot * (self.cold / self.hot) ** cooling, 1
-            guide[[at.AIRCRAFT_FAULTS, at.CREW_FAULTS]] = (6 / T["cover"]) ** closing
-            guide[at.MISSING] = 2 * guide[at.AIRCRAFT_FAULTS]
-            return
-        dials[at.TEMPERATURE] = self.hot * (self.cold / self.hot) ** progress
-        dials[at.ADAPT] = 1 + min(0.3, max(T["adapt"] * ADAPT_STEPS / steps, 1e-3))
-        dials[at.LEAST_PENALTY] = 2 * dials[at.TEMPERATURE]
-        dials[at.MOST_PENALTY] = 20 * self.dearest
-        dials[at.TOLERATED] = T["tol"] * max(0.0, 1 - progress / 0.7)
+            closing = max(0.0, (progress - CLOSING) / (1 - CLOSING))
+            penalty = (6 * _FAULTS_A_FLIGHT) ** closing
+            guide[_PENALTIES], dials[at.ADAPT] = (penalty, penalty, 2 * penalty), 1
+        else:
+            # Penalties that swing fast shake the plan as heat does.
+            dials[at.ADAPT] = 1 + min(0.3, _SWINGS * ADAPT_STEPS / steps)
+            dials[at.LEAST_PENALTY] = 2 * dials[at.TEMPERATURE]
+            dials[at.TOLERATED] = _TOLERATED_FAULTS * max(0.0, 1 - progress / 0.7)

@@ -4,10 +4,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from airopt.problems.crew.instance import Flags, Floats, Ints
+from airopt.problems.crew.instance import Floats, Ints
 from airopt.problems.crew.model.flows import Flows
-from airopt.problems.crew.model.groups import Group
-from airopt.problems.crew.model.network import END, OPERATE, START
+from airopt.problems.crew.model.network import END, OPERATE, START, check_airports
 from airopt.problems.crew.model.strings import (
     StringGraph,
     cheapest_strings,
@@ -18,7 +17,7 @@ from airopt.problems.crew.model.strings import (
 Column = tuple[int, ...]  # columns of the flow model, arcs in flying order
 
 _MOST_STEPS = 600
-_MOST_LABELS = 60_000_000
+_MOST_ARCS = 200_000
 
 
 class Columns:
@@ -30,11 +29,13 @@ class Columns:
         step = -(-np.maximum(limits, 1) // _MOST_STEPS)
         shortest = instance.minutes.min()
         strung = np.array([not g.is_crew for g in groups]) & (step <= shortest)
-        if np.count_nonzero(strung[flows.group_of]) * _MOST_STEPS > _MOST_LABELS:
+        if np.count_nonzero(strung[flows.group_of]) > _MOST_ARCS:
             strung[:] = False
-        # Every group has one node for each airport. The last entry stands for "no node".
-        unchecked = [on & ~_check_airports(flows, g) for g, on in zip(groups, strung, strict=True)]
-        inner = np.append(np.concatenate(unchecked), False)
+        unchecked = [
+            on & ~check_airports(instance, g) for g, on in zip(groups, strung, strict=True)
+        ]
+        self.inner = np.concatenate(unchecked)[flows.place_of]  # by node
+        inner = np.append(self.inner, False)  # the last entry stands for no node
         in_string = inner[arcs.source] | inner[arcs.target]
         self.singles = np.setdiff1d(np.flatnonzero(flows.usable), np.flatnonzero(in_string))
 
@@ -72,15 +73,10 @@ class Columns:
         if not self._arcs.size:
             return found
         costs = reduced[self._arcs]
-        least, _ = completions(self._graph, costs)
+        least = completions(self._graph, costs)
         arcs: Ints = np.zeros(12 * most, dtype=np.int64)
         ends: Ints = np.zeros(most - len(singles), dtype=np.int64)
         if (count := strings_within(self._graph, costs, least, float(ceiling), arcs, ends)) < 0:
             return None
         flat = self._arcs[arcs].tolist()
         return found + [tuple(flat[a:b]) for a, b in pairwise([0, *ends[:count].tolist()])]
-
-
-def _check_airports(flows: Flows, group: Group) -> Flags:
-    airports: Flags = flows.instance.checkable[group.fleets].any(axis=0)
-    return airports

@@ -89,19 +89,24 @@ class Flows:
         return sum((w * self.objectives[name] for name, w in weights.items()), np.zeros(self.size))
 
     def _lay_arcs(self, most_arcs: int) -> None:
-        parts, places, nodes, arcs, supplies = [], [], 0, 0, 0
+        parts, places, heads, nodes, arcs, supplies = [], [], [], 0, 0, 0
         self._stays: list[tuple[int, int]] = []
         for number, group in enumerate(self.groups):
-            network = network_of(self.instance, group, most_arcs // len(self.groups))
+            network = network_of(
+                self.instance,
+                group,
+                most_arcs // sum(g.is_crew == group.is_crew for g in self.groups),
+            )
             kind, source, target, item, time = network.arcs
             source, target = (np.where(each < 0, -1, each + nodes) for each in (source, target))
             item = item + supplies * np.isin(kind, (START, IDLE))
             parts.append(Arcs(kind, source, target, item, time))
             places.append(network.airports + number * len(self.instance.airports))
+            heads.append(network.heads + nodes)
             self._stays += [(number, arcs + arc) for arc in network.stays]
             nodes, arcs = nodes + len(network.airports), arcs + len(kind)
             supplies += len(group.supplies)
-        self.arcs = joined(parts)
+        self.arcs, self.head_of = joined(parts), np.concatenate(heads)
         self.place_of = np.concatenate(places)  # by node: a number for its group and airport
         self.group_of = np.repeat(np.arange(len(parts)), [len(each.kind) for each in parts])
         self.supplies = [supply for group in self.groups for supply in group.supplies]

@@ -40,6 +40,7 @@ class Network:
     airports: Ints  # by node
     arcs: Arcs
     stays: list[int]  # waiting arcs that bookings force on every unit that flies
+    heads: Ints  # by node: the check airport's node that it is a copy for, or else itself
 
 
 def network_of(instance: Instance, group: Group, most_arcs: int) -> Network:
@@ -77,7 +78,40 @@ def network_of(instance: Instance, group: Group, most_arcs: int) -> Network:
     parts += _starts_and_ends(instance, group, keys)
     ready = max(supply.ready for supply in group.supplies)
     stays = [_floor(keys, airport, end) - 1 for airport, end in booked if ready < end]
-    return Network(airports, joined(parts), np.searchsorted(waits, stays).tolist())
+    network = Network(
+        airports, joined(parts), np.searchsorted(waits, stays).tolist(), np.arange(len(keys))
+    )
+    if instance.untimed and not group.is_crew and group.limit < NO_LIMIT:
+        return _split_by_last_check(network, check_airports(instance, group), 3 * most_arcs)
+    return network
+
+
+def check_airports(instance: Instance, group: Group) -> Flags:
+    airports: Flags = instance.checkable[group.fleets].any(axis=0)
+    return airports
+
+
+def _split_by_last_check(network: Network, has_checks: Flags, most_arcs: int) -> Network:
+    """Copies the untimed network's airports without checks, once for each check airport left last.
+
+    Runs from different check airports then meet only at check airports, so that a flow which is in
+    one piece can be flown run after run.
+    """
+    arcs, size, layers = network.arcs, len(has_checks), 1 + np.count_nonzero(has_checks)
+    inner = np.append(~has_checks, False)  # the last entry stands for no node
+    copied = inner[arcs.source]
+    if np.count_nonzero(copied) * layers > most_arcs:
+        return network
+    layer_after = np.append(np.cumsum(has_checks), 0)
+    rows = np.concatenate([np.flatnonzero(~copied), np.tile(np.flatnonzero(copied), layers)])
+    own = np.repeat(np.arange(layers), np.count_nonzero(copied))
+    offset = size * np.concatenate([layer_after[arcs.source[~copied]], own])
+    kind, source, target, item, time = (column[rows] for column in arcs)
+    source, target = (nodes + offset * inner[nodes] for nodes in (source, target))
+    heads = np.append(np.arange(size), np.repeat(np.flatnonzero(has_checks), size))
+    return Network(
+        np.tile(network.airports, layers), Arcs(kind, source, target, item, time), [], heads
+    )
 
 
 def _key(airport: Ints | int, time: Ints | int) -> Ints:

@@ -23,36 +23,45 @@ class StringGraph(NamedTuple):
 
 
 @kernel
-def completions(graph: StringGraph, costs: Floats) -> tuple[Floats, Ints]:
-    """By steps flown and node: the least cost of ending the string, and the arc to take."""
+def completions(graph: StringGraph, costs: Floats) -> Floats:
+    """By node and steps flown: the least cost of ending the string. The last row, for -1, is 0.
+
+    Steps are settled from the most downwards, in blocks too short to hold an arc between nodes.
+    """
     first, _, target, minutes, limit, _ = graph
-    least = np.full((limit.max() + 1, len(first) - 1), np.inf)
-    choice = np.full(least.shape, -1)
-    for flown in range(len(least) - 1, -1, -1):
+    least = np.full((len(first), limit.max() + 1), np.inf)
+    least[-1] = 0
+    block = least.shape[1]
+    for arc in range(first[-1]):
+        block = min(block, minutes[arc]) if target[arc] >= 0 else block
+    for end in range(least.shape[1], 0, -block):
+        start = max(0, end - block)
         for node in range(len(first) - 1):
-            best, best_arc = np.inf, -1
+            here = least[node, start:end]
             for arc in range(first[node], first[node + 1]):
-                after = flown + minutes[arc]
-                if after <= limit[arc]:
-                    cost = costs[arc] + (least[after, target[arc]] if target[arc] >= 0 else 0.0)
-                    if cost < best:
-                        best, best_arc = cost, arc
-            least[flown, node], choice[flown, node] = best, best_arc
-    return least, choice
+                cost, there = costs[arc], least[target[arc], start + minutes[arc] : limit[arc] + 1]
+                for flown in range(min(len(here), len(there))):
+                    via = cost + there[flown]
+                    here[flown] = via if via < here[flown] else here[flown]
+    return least
 
 
 def cheapest_strings(graph: StringGraph, costs: Floats, below: float, most: int) -> list[list[int]]:
     """The best string for each opening: those that cost under `below`, the cheapest first."""
-    least, choice = completions(graph, costs)
-    openings = graph.openings
-    target = graph.target[openings]
-    totals = costs[openings] + np.where(target >= 0, least[graph.minutes[openings], target], 0)
-    strings = []
-    for row in np.argsort(totals)[: min(most, np.count_nonzero(totals < below))]:
-        string, flown = [int(openings[row])], 0
-        while graph.target[string[-1]] >= 0:
+    least = completions(graph, costs)
+
+    def totals(arcs: Ints, flown: int) -> Floats:
+        after = flown + graph.minutes[arcs]
+        fits = after <= graph.limit[arcs]
+        return np.where(fits, costs[arcs] + least[graph.target[arcs], after * fits], np.inf)
+
+    opened, strings = totals(graph.openings, 0), []
+    for row in np.argsort(opened)[: min(most, np.count_nonzero(opened < below))]:
+        string, flown = [int(graph.openings[row])], 0
+        while (node := graph.target[string[-1]]) >= 0:
             flown += graph.minutes[string[-1]]
-            string.append(int(choice[flown, graph.target[string[-1]]]))
+            arcs = np.arange(graph.first[node], graph.first[node + 1])
+            string.append(int(arcs[totals(arcs, flown).argmin()]))
         strings.append(string)
     return strings
 
@@ -64,7 +73,7 @@ def strings_within(
     """Writes every string that costs at most the ceiling and repeats no flight, one after another
     into `arcs`, each up to its entry of `ends`. Returns how many, or -1 where they do not fit."""
     first, openings, target, minutes, limit, flight = graph
-    path = np.zeros(len(least) + 2, dtype=np.int64)
+    path = np.zeros(least.shape[1] + 2, dtype=np.int64)
     flown, spent = np.zeros(len(path) + 1, dtype=np.int64), np.zeros(len(path) + 1)
     count = written = tries = 0
     for opening in openings:
@@ -78,8 +87,7 @@ def strings_within(
                 path[max(depth, 0)] += 1
                 continue
             after, cost, node = flown[depth] + minutes[arc], spent[depth] + costs[arc], target[arc]
-            fits = after <= limit[arc]
-            fits = fits and cost + (least[after, node] if node >= 0 else 0.0) <= ceiling
+            fits = after <= limit[arc] and cost + least[node, after] <= ceiling
             for earlier in range(depth if fits and flight[arc] >= 0 else 0):
                 fits = fits and flight[path[earlier]] != flight[arc]
             if fits and node >= 0:

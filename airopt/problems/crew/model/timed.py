@@ -14,7 +14,7 @@ from airopt.solving.budget import Budget
 from airopt.solving.goal import Goal
 from airopt.solving.linear import LinearModel
 
-Draft = Callable[[Schedule], object]
+Draft = Callable[[Schedule, float], object]  # takes routes, and about what they would score
 
 _MOST_SIMPLEX_COLUMNS = 12_000
 _MOST_WHOLE_COLUMNS = 40_000
@@ -32,7 +32,7 @@ def bound_by_flows(goal: Goal[CrewPlan], flows: Flows, budget: Budget, draft: Dr
     matrix, lower, upper = flows.rows_for({*goal.weights, *goal.caps}, goal.caps)
     costs = flows.costs(goal.weights)
     scale = scale_of(costs)
-    model = LinearModel(mip_abs_gap=0.0, threads=1)
+    model = LinearModel(mip_abs_gap=0.0)
     model.add_columns(costs / scale, upper=np.where(flows.usable, np.inf, 0), whole=True)
     model.add_rows(matrix, lower, upper)
     model.configure(solver="simplex" if flows.size <= _MOST_SIMPLEX_COLUMNS else "ipm")
@@ -44,13 +44,13 @@ def bound_by_flows(goal: Goal[CrewPlan], flows: Flows, budget: Budget, draft: Dr
     if relaxed.values is None or goal.done:
         return
     if np.abs(relaxed.values - np.round(relaxed.values))[: len(flows.group_of)].max() < 1e-6:
-        draft(timed_routes(flows, relaxed.values))
+        draft(timed_routes(flows, relaxed.values), costs @ relaxed.values)
     elif flows.size <= _MOST_WHOLE_COLUMNS:
         model.configure(solver="choose")
         model.solve(
             budget,
             gap=goal.gap / 2,
-            on_solution=lambda values: draft(timed_routes(flows, values)),
+            on_solution=lambda values: draft(timed_routes(flows, values), costs @ values),
             on_bound=lambda bound: goal.prove(bound * scale),
             should_stop=lambda: goal.done,
         )

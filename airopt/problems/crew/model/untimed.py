@@ -1,8 +1,7 @@
 """Answers a goal with the flows of an untimed instance: column generation, cuts, then branching."""
 
 import math
-from collections.abc import Callable
-from itertools import chain
+from itertools import chain, compress
 from random import Random
 
 import numpy as np
@@ -12,15 +11,17 @@ from airopt.problems.crew.instance import Floats
 from airopt.problems.crew.model.columns import Column, Columns
 from airopt.problems.crew.model.cuts import broken_cuts
 from airopt.problems.crew.model.flows import Flows, Matrix
-from airopt.problems.crew.model.timed import scale_of
+from airopt.problems.crew.model.network import RIDE
+from airopt.problems.crew.model.routes import untimed_routes
+from airopt.problems.crew.model.timed import Draft, scale_of
 from airopt.problems.crew.plan import CrewPlan
 from airopt.solving.budget import Budget
 from airopt.solving.goal import Goal
 from airopt.solving.linear import LinearModel
 
-_COLUMNS_A_ROUND = 300
+_COLUMNS_A_ROUND = 100
 _TOLERANCE = 2e-7  # just above the LP solver's own
-_SLACK_COST = 200.0
+_SLACK_RAISES = 4
 LOG = slice if False else (lambda *_: None)
 
 
@@ -31,20 +32,39 @@ class UntimedFlows:
         """`plain` drops the objective, to ask only whether the rows can hold."""
         self.goal, self.flows, self.random = goal, flows, Random(seed)
         self.columns = Columns(flows)
-        self.rows, self.lower, self.upper = flows.rows_for({*goal.weights, *goal.caps}, goal.caps)
+        rows, lower, upper = flows.rows_for({*goal.weights, *goal.caps}, goal.caps)
+        # The first rows balance the nodes, which a string does by itself for those within it.
+        binding = np.flatnonzero((abs(rows).sum(axis=1) > 0) | (lower > 0) | (upper < 0))
+        kept = np.setdiff1d(binding, np.flatnonzero(self.columns.inner))
+        self.rows, self.lower, self.upper = rows[kept], lower[kept], upper[kept]
         costs = flows.costs({} if plain else goal.weights)
         self.scale, self.plain = scale_of(costs), plain
         self.costs = costs / self.scale
         self.bound, self.reduced = -math.inf, self.costs
         self.chosen: dict[Column, None] = {}
         self._incidence = sparse.csc_array((flows.size, 0))
-        self._master = master = LinearModel(seed, presolve="off", threads=1)
+        self._master = master = LinearModel(seed, presolve="off")
         master.add_rows(sparse.csr_array((len(self.lower), 0)), self.lower, self.upper)
         short = np.flatnonzero(self.lower > 0)
         slack = sparse.eye_array(len(self.lower), format="csc")[:, short]
-        dear = 1.0 if plain else _SLACK_COST * max(1.0, self.costs.max() / 10)
-        self._slacks = len(master.add_columns(np.full(len(short), dear), entries=slack))
-        self._extend([(k,) for k in self.columns.singles.tolist() if self.costs[k] == 0][:5000])
+        # Dear slack would give wild duals, and a flood of useless columns.
+        self._slack_cost, self._raises = 1.2 * max(1.0, self.costs.max()), 0
+        self._slacks = len(master.add_columns(np.full(len(short), self._slack_cost), entries=slack))
+        self._first_cut = len(self.lower)
+        singles = self.columns.singles
+        is_leg = np.append(flows.arcs.kind <= RIDE, np.zeros(flows.size, dtype=bool))[singles]
+        self._extend([(k,) for k in singles[~is_leg].tolist()])
+
+    def learn_from(self, other: "UntimedFlows") -> None:
+        """Starts from the cuts and best columns of a model of the aircraft alone."""
+        shared = len(other.flows.group_of)
+        pairs = zip(self.flows.arcs, other.flows.arcs, strict=True)
+        if all(np.array_equal(mine[:shared], theirs) for mine, theirs in pairs):
+            cheap = other.reduced @ other._incidence < 0.02
+            self._extend([c for c in compress(other.chosen, cheap) if c[0] < shared])
+            cuts = sparse.csr_array(other.rows[other._first_cut :, :shared])
+            cuts.resize((cuts.shape[0], self.flows.size))
+            self._add_cuts(cuts)
 
     def relax(self, budget: Budget) -> bool:
         """Proves the LP's bound, cut by cut. True once it has an optimum that needs no slack."""
@@ -55,13 +75,17 @@ class UntimedFlows:
                 break
             reduced = self.costs - self.rows.T @ result.row_duals
             self._master.configure(simplex_strategy=4)
-            if self._extend(self.columns.improving(reduced, -_TOLERANCE, _COLUMNS_A_ROUND)):
+            if self._extend(
+                self.columns.improving(
+                    reduced, -_TOLERANCE, _COLUMNS_A_ROUND + len(self.lower) // 10
+                )
+            ):
                 continue
             if result.values[: self._slacks].sum() > 1e-5:
-                if self.plain:
-                    self.goal.prove(math.inf)
-                else:
-                    self.goal.prove(result.bound * self.scale)
+                self.goal.prove(math.inf if self.plain else result.bound * self.scale)
+                if self._raise_slack_cost():
+                    continue
+                if not self.plain:
                     UntimedFlows(self.goal, self.flows, 0, plain=True).relax(budget)
                 return False
             stalled = stalled + 1 if result.bound - self.bound < 2e-5 * result.bound else 0
@@ -81,7 +105,7 @@ class UntimedFlows:
             self._master.configure(simplex_strategy=1)
         return solved
 
-    def branch(self, most: int, budget: Budget, draft: Callable[[list[Column]], object]) -> bool:
+    def branch(self, most: int, budget: Budget, draft: Draft, gap: float = 0.0) -> bool:
         """Solves in whole numbers over the columns of least reduced cost.
 
         A plan that uses any other column costs at least the LP's bound plus that column's reduced
@@ -100,14 +124,18 @@ class UntimedFlows:
                 found.append(incidence @ values)
                 counts = np.round(values).astype(int)
                 LOG("  sol", round(goal.budget.elapsed, 1), found[-1] @ self.costs * self.scale)
-                draft([columns[k] for k in np.repeat(np.arange(len(counts)), counts)])
+                chosen = [columns[k] for k in np.repeat(np.arange(len(counts)), counts)]
+                routes = untimed_routes(self.flows, chosen, self.random)
+                # Each leg that no unit reaches will cost something to fit in.
+                lost = found[-1][: len(self.flows.leads)] @ self.flows.leads - len(routes)
+                draft(routes, (found[-1] @ self.costs + 0.1 * lost) * self.scale)
 
-        model = LinearModel(self.random.getrandbits(30), threads=1)
+        model = LinearModel(self.random.getrandbits(30))
         model.add_columns(self.costs @ incidence, whole=True)
         model.add_rows(self.rows @ incidence, self.lower, self.upper)
         result = model.solve(
             budget,
-            gap=goal.gap / 2,
+            gap=max(gap, goal.gap / 4),
             on_solution=on_solution,
             on_bound=lambda bound: goal.prove(min(bound * self.scale, beyond)),
             should_stop=lambda: goal.done,
@@ -123,11 +151,13 @@ class UntimedFlows:
             cuts,
             goal.value,
         )
-        return (
-            result.status != "stopped"
-            and result.bound * self.scale <= beyond
-            and not any(cuts[-1:])
-        )
+        is_last = gap > 0 or result.bound * self.scale <= beyond
+        return result.status == "optimal" and is_last and not any(cuts[-1:])
+
+    def _raise_slack_cost(self) -> bool:
+        self._slack_cost, self._raises = 5 * self._slack_cost, self._raises + 1
+        self._master.set_costs(np.arange(self._slacks), self._slack_cost)
+        return self._raises <= _SLACK_RAISES
 
     def _cheapest(self, ceiling: float, most: int) -> tuple[float, list[Column]]:
         """About the highest ceiling on reduced costs that lets in no more than so many columns."""
@@ -157,7 +187,9 @@ class UntimedFlows:
         return bool(new)
 
     def _cut(self, values: Floats, budget: Budget) -> bool:
-        cuts = broken_cuts(self.flows, values, budget)
+        return self._add_cuts(broken_cuts(self.flows, values, budget))
+
+    def _add_cuts(self, cuts: Matrix) -> bool:
         if count := cuts.shape[0]:
             slack = sparse.csr_array((count, self._slacks))
             self._master.add_rows(sparse.hstack([slack, cuts @ self._incidence]), lower=0)

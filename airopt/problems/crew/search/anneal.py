@@ -79,6 +79,7 @@ def _adapt(b: Board) -> None:
         broken = b.aims[at.TOTAL, measure] > dials[at.TOLERATED] + 1e-6
         penalty = guide[measure] * dials[at.ADAPT] if broken else guide[measure] / dials[at.ADAPT]
         guide[measure] = min(max(penalty, dials[at.LEAST_PENALTY]), dials[at.MOST_PENALTY])
+    guide[at.AIRCRAFT_FAULTS] = max(guide[at.AIRCRAFT_FAULTS], dials[at.LEAST_AIRCRAFT_PENALTY])
     penalty = guide[at.MISSING] * dials[at.ADAPT] ** (2 if excess(b) > 0 else -1)
     least = 2 * max(guide[at.AIRCRAFT_FAULTS], guide[at.CREW_FAULTS])
     guide[at.MISSING] = min(max(penalty, least), 4 * dials[at.MOST_PENALTY])
