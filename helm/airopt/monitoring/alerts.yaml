@@ -13,10 +13,10 @@ groups:
         labels: {severity: critical}
         annotations: {summary: "An API replica cannot reach Redis, and answers 503."}
       - alert: AiroptRedisNearlyFull
-        expr: max by (namespace, job) (airopt_redis_memory_ratio) > 0.85
+        expr: max by (namespace, job) (airopt_redis_memory_ratio) > 0.8
         for: 5m
         labels: {severity: warning}
-        annotations: {summary: Redis is over 85% of maxmemory. New jobs are refused when it is full.}
+        annotations: {summary: Redis is over 80% of maxmemory. New jobs are refused from 90%.}
       - alert: AiroptNoWorkers
         expr: |
           max by (namespace, job) (airopt_workers_live) == 0
