@@ -12,7 +12,7 @@ from airopt.problems.gate.annealing.annealer import HOT, WARM
 from airopt.problems.gate.annealing.board import OBJECTIVES
 from airopt.problems.gate.heuristic import GateRun, Heuristic
 from airopt.problems.gate.plan import GatePlan
-from airopt.problems.gate.ragged import Floats, Ints, ints
+from airopt.problems.gate.ragged import Flags, Floats, Ints, ints
 from airopt.problems.gate.translation import Translator
 from airopt.solving.archive import Candidate
 from airopt.solving.budget import Budget
@@ -21,9 +21,7 @@ from airopt.solving.ranking import spread_rows
 _FRONT_SIZE = 1200
 _OFFERS_AT_ONCE = 150
 _SPLICES = 40  # after each annealing run: of its plan into the front, and within the front
-# Where there are plans to spare, one that gives up more than this many usual moves in the other
-# terms for each that it gains in one is not worth a place in the list.
-_STEEPEST_TRADE = 10
+_STEEPEST_TRADES = (6, 10, 30)
 
 
 class Explorer(Heuristic):
@@ -85,16 +83,26 @@ class Explorer(Heuristic):
 
     def _offer_front(self) -> None:
         finds, slots = self.annealer.finds, self._slots()
-        values = self._values(slots)
-        blended = values + (values.sum(axis=1, keepdims=True) - values) / _STEEPEST_TRADE
-        sensible = moocore.is_nondominated(blended) if len(slots) > 1 else np.ones(len(slots), bool)
+        sensible = _sensible(self._values(slots), 1.5 * self.run.request.objective.max_points)
         if len(slots) > 0.8 * len(finds.filled):
             dropped = np.lexsort((self.random.random(len(slots)), sensible))[: len(slots) // 3]
             finds.filled[slots[dropped]] = 0
-        plenty = sensible.sum() >= self.run.request.objective.max_points
-        fresh = slots[(finds.filled[slots] == 1) & (sensible | ~plenty)]
+        fresh = slots[(finds.filled[slots] == 1) & sensible]
         fresh = ints(s for s in fresh if not self.run.archive.within(self.annealer.values(s)))
         # Checking a plan takes longer the more flights it has, and must not outlast a cancel.
         most = min(_OFFERS_AT_ONCE, 1 + 10_000 // max(1, self.instance.flights))
         for row in spread_rows(self._values(fresh), most):
             self.offer(fresh[row])
+
+
+def _sensible(values: Floats, wanted: float) -> Flags:
+    """Where there are plans to spare, those that do not give up very much for very little.
+
+    Adding to each term a share of the others makes such plans dominated.
+    """
+    others = values.sum(axis=1, keepdims=True) - values
+    for steepest in _STEEPEST_TRADES if len(values) > wanted else ():
+        kept: Flags = moocore.is_nondominated(values + others / steepest)
+        if kept.sum() >= wanted:
+            return kept
+    return np.ones(len(values), dtype=bool)
