@@ -8,10 +8,8 @@ COPY requirements-dev.txt pyproject.toml README.md LICENSE ./
 COPY airopt airopt
 COPY service service
 COPY workers workers
-# Compiled solvers are matched to their source by its time, which layers keep only to the second.
 RUN python3 -m venv /opt/airopt \
-    && /opt/airopt/bin/pip install --constraint requirements-dev.txt . \
-    && find /opt/airopt -path '*/site-packages/airopt/*' -name '*.py' -exec touch -d 2020-01-01 {} +
+    && /opt/airopt/bin/pip install --constraint requirements-dev.txt .
 
 FROM ${BASE}
 # `generic` lets code compiled on the build machine run on any processor of its family.

@@ -5,19 +5,18 @@ big M is as small as it can be. Gates keep the paper's rule, one flight in each 
 is looser than airopt's.
 """
 
+import math
 import tempfile
-import time
 from itertools import combinations, permutations
 from pathlib import Path
 
 import highspy
 from ortools.linear_solver import pywraplp
 
-from benchmarks.case import Ratio
+from benchmarks.race import race, timed
 
 PERIODS = range(24)
 LAST_MINUTE = 1439
-TARGET_RATIO = 100
 
 
 def paper_model(problem):
@@ -126,16 +125,10 @@ def on_highs(solver, target, seconds):
     return round(info.objective_function_value) if found else None
 
 
-def paper_formulation(result, seconds):
-    """The faster solver's time to reach airopt's imbalance, model building apart, over airopt's."""
-    model, target = paper_model(result.request["problem"]), result.values[0]
-    reached, remarks = False, []
-    for name, solve in (("HiGHS", on_highs), ("SCIP", on_scip)):
-        started = time.monotonic()
-        value = solve(model, target, float(seconds))
-        taken = time.monotonic() - started
-        remarks.append(f"{name}: {'no plan' if value is None else value} after {taken:.0f} s")
-        if value is not None and value <= target:
-            reached, seconds = True, min(seconds, taken)
-    ratio = seconds / result.best_seconds
-    return Ratio(ratio, "time", not reached, ratio >= TARGET_RATIO, "; ".join(remarks))
+def paper_formulation(result, cap_seconds):
+    def solve(solver, seconds, target):
+        model, run = paper_model(result.request["problem"]), {"HiGHS": on_highs, "SCIP": on_scip}
+        value, taken = timed(lambda: run[solver](model, target, float(seconds)))
+        return math.inf if value is None else value, taken
+
+    return race(solve, result.values[0], result.best_seconds, cap_seconds)

@@ -7,19 +7,16 @@ load factor, which is stated directly, as are the rules that airopt adds.
 """
 
 import math
-import time
 from collections import defaultdict
-from datetime import timedelta
+from functools import partial
 
 from ortools.math_opt.python import mathopt
 
 from airopt.documents.geography import great_circle_km
 from airopt.problems.hub import HubProblem
-from benchmarks.case import Ratio
+from benchmarks.race import race, solve_mathopt
 
-SOLVERS = {"SCIP": mathopt.SolverType.GSCIP, "HiGHS": mathopt.SolverType.HIGHS}
 MILLION = 1e6  # costs are in millions, which suits both solvers' tolerances
-SAME_VALUE = 1e-6
 
 
 class PaperModel:
@@ -119,28 +116,10 @@ def solve_paper_model(request, solver, seconds, target=None):
     paper = PaperModel(HubProblem.model_validate(request["problem"]))
     terms = request["objective"]["terms"]
     paper.model.minimize(sum(t.get("weight", 1) * paper.costs[t["name"]] for t in terms) / MILLION)
-    settings = mathopt.SolveParameters(
-        time_limit=timedelta(seconds=seconds), relative_gap_tolerance=0, absolute_gap_tolerance=0
-    )
-    if target is not None:
-        settings.highs.double_options["objective_target"] = target / MILLION
-        settings.gscip.real_params["limits/primal"] = target / MILLION
-    started = time.perf_counter()
-    result = mathopt.solve(paper.model, SOLVERS[solver], params=settings)
-    value = (
-        result.objective_value() * MILLION if result.has_primal_feasible_solution() else math.inf
-    )
-    return value, time.perf_counter() - started
+    value, taken = solve_mathopt(paper.model, solver, seconds, target and target / MILLION)
+    return value * MILLION, taken
 
 
 def paper_formulation(result, cap_seconds):
-    """Time to reach airopt's value, to within a millionth, on the faster solver."""
-    target = result.solution.weighted.value * (1 + SAME_VALUE)
-    fastest, seconds = None, cap_seconds
-    for solver in SOLVERS:
-        value, taken = solve_paper_model(result.request, solver, seconds, target)
-        if value <= target and taken < seconds:
-            fastest, seconds = solver, taken
-    ratio = seconds / result.best_seconds
-    remark = f"{fastest} took {seconds:.2f} s" if fastest else "neither solver reached the value"
-    return Ratio(ratio, "time", at_least=fastest is None, met=ratio >= 100, remark=remark)
+    solve = partial(solve_paper_model, result.request)
+    return race(solve, result.solution.weighted.value, result.best_seconds, cap_seconds)

@@ -3,18 +3,14 @@
 It lets traffic pass through further hubs, so it is exact only under the triangle inequality.
 """
 
-import math
-import time
-from datetime import timedelta
+from functools import partial
 from itertools import permutations, product
 
 from ortools.math_opt.python import mathopt
 
 from airopt.problems.hub_network import HubNetworkProblem
-from benchmarks.case import Ratio
-
-SOLVERS = {"HiGHS": mathopt.SolverType.HIGHS, "SCIP": mathopt.SolverType.GSCIP}
-SAME_VALUE = 1e-6
+from benchmarks.race import SOLVERS as SOLVERS
+from benchmarks.race import race, solve_mathopt
 
 
 def flow_model(problem):
@@ -49,26 +45,9 @@ def flow_model(problem):
 def solve_flow_model(problem, solver, seconds, target=None):
     """The least cost found and the solver's seconds, model building apart. Stops at `target`."""
     model = flow_model(HubNetworkProblem.model_validate(problem))
-    settings = mathopt.SolveParameters(
-        time_limit=timedelta(seconds=seconds), relative_gap_tolerance=0, absolute_gap_tolerance=0
-    )
-    if target is not None:
-        settings.highs.double_options["objective_target"] = target
-        settings.gscip.real_params["limits/primal"] = target
-    started = time.perf_counter()
-    result = mathopt.solve(model, SOLVERS[solver], params=settings)
-    value = result.objective_value() if result.has_primal_feasible_solution() else math.inf
-    return value, time.perf_counter() - started
+    return solve_mathopt(model, solver, seconds, target)
 
 
 def textbook_flow_model(result, cap_seconds):
-    """Time to reach airopt's cost, to within a millionth, on the faster solver."""
-    target = result.values[0] * (1 + SAME_VALUE)
-    fastest, seconds = None, cap_seconds
-    for solver in SOLVERS:
-        value, taken = solve_flow_model(result.request["problem"], solver, seconds, target)
-        if value <= target and taken < seconds:
-            fastest, seconds = solver, taken
-    ratio = seconds / result.best_seconds
-    remark = f"{fastest} took {seconds:.2f} s" if fastest else "neither solver reached the value"
-    return Ratio(ratio, "time", at_least=fastest is None, met=ratio >= 100, remark=remark)
+    solve = partial(solve_flow_model, result.request["problem"])
+    return race(solve, result.values[0], result.best_seconds, cap_seconds)

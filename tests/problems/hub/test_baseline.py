@@ -1,6 +1,7 @@
 import pytest
 
-from benchmarks.hub.baseline import SOLVERS, solve_paper_model
+from benchmarks.hub.baseline import solve_paper_model
+from benchmarks.race import SOLVERS
 from tests.problems.hub.problems import BOTH, aircraft, airport, market, solve
 
 
