@@ -1,7 +1,13 @@
 """The flight-timing targets. `findings.py` runs every size of the paper and every New York day."""
 
 import airopt
-from airopt.problems.flight_timing.generate import PAPER_OPTIMA, HubSize, coordinated_days, hub_day
+from airopt.problems.flight_timing.generate import (
+    PAPER_OPTIMA,
+    HubSize,
+    coordinated_days,
+    hub_day,
+    shuttle_days,
+)
 from benchmarks.case import Case, public_case
 from benchmarks.flight_timing import new_york
 from benchmarks.flight_timing.baseline import paper_formulation
@@ -71,4 +77,5 @@ CASES = [
         "180 turnarounds, generated",
         lambda seed, _: coordinated_days(seed=seed, turnarounds=True),
     ),
+    Case("50 requests for 15 aircraft, generated", lambda seed, _: shuttle_days(seed=seed)),
 ]

@@ -6,6 +6,7 @@ import numpy as np
 
 from airopt.problems.flight_timing.cover import Cover
 from airopt.problems.flight_timing.instance import NONE, Instance, ints
+from airopt.problems.flight_timing.rush import busiest_rush
 from airopt.problems.flight_timing.windows import Ints
 from airopt.solving.compiled import kernel
 
@@ -47,7 +48,7 @@ class Floors:
 
     @cached_property
     def aircraft_used(self) -> int:
-        """Enough aircraft for the number of departures, and for their time away."""
+        """Enough aircraft for the number of departures, their time away, and the busiest span."""
         fleet, flights = self.instance.fleet, self.instance.flights
         flown = fleet.away > 0
         if not flown.any():
@@ -57,7 +58,7 @@ class Floors:
         span = flights.last[flown].max() - flights.first[flown].min()
         trips = np.sort(fleet.away[flown])[::-1]
         by_time = np.cumsum(trips + span).searchsorted(trips.sum()) + 1
-        return int(max(by_count, by_time))
+        return int(max(by_count, by_time, busiest_rush(self.instance).aircraft))
 
     @property
     def peak(self) -> int:

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 
@@ -10,9 +10,11 @@ from airopt.documents.base import Note
 from airopt.documents.faults import suggestion
 from airopt.problems.flight_timing.instance import NONE, Instance, Reader
 from airopt.problems.flight_timing.matching import stranded
-from airopt.problems.flight_timing.narrowing import outside_curfews
+from airopt.problems.flight_timing.narrowing import outside_curfews, with_slots
 from airopt.problems.flight_timing.overload import Overload
 from airopt.problems.flight_timing.phrases import VERBS, WallClock, counted, limit_words, listed
+from airopt.problems.flight_timing.rush import busiest_rush
+from airopt.problems.flight_timing.validation import unmatched_quotas
 from airopt.problems.flight_timing.windows import GATES, Ints
 
 _MAX_SHORTFALLS = 10
@@ -28,9 +30,10 @@ class Counting:
         """A few conflicts of one sort, each enough by itself. The search assumes there are none."""
         for sort in (
             self._flights_without_a_time,
-            self._quotas_beyond_airlines,
+            lambda: chain(self._quotas_beyond_airlines(), unmatched_quotas(self.problem)),
             self._departures_without_an_aircraft,
             self._departures_beyond_their_aircraft,
+            self._more_trips_than_aircraft,
             self._routes_without_room,
         ):
             if found := list(islice(sort(), _MAX_SHORTFALLS)):
@@ -112,6 +115,23 @@ class Counting:
                 f"{most[fleet].sum():,} at most."
             )
             yield Note(code="fleet", message=message, items=[*flights, *aircraft])
+
+    def _more_trips_than_aircraft(self) -> Iterator[Note]:
+        if not self.instance.fleet.away.any():
+            return
+        flights = self.instance.flights
+        slots = outside_curfews(self.instance, flights.first, flights.last)
+        rush = busiest_rush(with_slots(self.instance, *slots))
+        if rush.aircraft > (available := np.count_nonzero(self.instance.fleet.max_flights)):
+            when = self._between(rush.start, rush.end)
+            if rush.end == rush.start + 1:
+                when = f"at {self.words.at(rush.start * self.reader.step)}"
+            yield Note(
+                code="fleet",
+                message=f"However they are timed, {counted(rush.flights.size)} need at least "
+                f"{rush.aircraft:,} aircraft {when}, and the fleet has {available:,}.",
+                items=[self.problem.flights[row].id for row in rush.flights],
+            )
 
     def _routes_without_room(self) -> Iterator[Note]:
         flights, ties = self.instance.flights, self.instance.ties

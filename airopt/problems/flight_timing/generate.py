@@ -1,4 +1,4 @@
-"""Seeded, generated requests that are known to have a plan."""
+"""Seeded, generated requests."""
 
 import random
 from collections import Counter
@@ -159,6 +159,36 @@ def coordinated_days(
             {"start": _time(day * 1440 - 60), "end": _time(day * 1440 + 5 * 60)}
             for day in range(days + 1)
         ],
+    }
+    return {"problem": problem, "objective": {"terms": [{"name": "displacement"}]}}
+
+
+def shuttle_days(
+    days: int = 1,
+    flights_a_day: int = 50,
+    aircraft: int = 15,
+    seed: int = 0,
+    allowance_minutes: int | None = None,
+) -> Json:
+    """Round trips requested from 06:00 to 22:00, which any aircraft may fly.
+
+    Too few aircraft, or too small an allowance on each side of a request, leave no plan.
+    """
+    rng = random.Random(seed)
+    flights = []
+    for number in range(days * flights_a_day):
+        asked = number // flights_a_day * 1440 + 5 * rng.randrange(6 * 12, 22 * 12)
+        block = rng.choice([45, 60, 75, 90, 120, 150, 180])
+        flight = {"id": f"F{number + 1}", "requested": _time(asked), "block_minutes": block}
+        if allowance_minutes is not None:
+            flight["earliest"] = _time(asked - allowance_minutes)
+            flight["latest"] = _time(asked + allowance_minutes)
+        flights.append(flight)
+    problem = {
+        "horizon": {"start": _time(0), "end": _time(days * 1440)},
+        "flights": flights,
+        "aircraft": [{"id": f"V{each + 1}"} for each in range(aircraft)],
+        "capacity": [{"window_minutes": 60, "max_flights": max(6, flights_a_day // 12)}],
     }
     return {"problem": problem, "objective": {"terms": [{"name": "displacement"}]}}
 

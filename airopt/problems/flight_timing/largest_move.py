@@ -26,7 +26,9 @@ def minimise_with_largest_move(
 
     def within(cap: float, share: float) -> Goal[Any]:
         caps = {**goal.caps, LARGEST_MOVE: cap} if cap < math.inf else goal.caps
-        capped = run.goal(others, caps, goal.budget.part(share))
+        # A gap that is asked for is a share of the whole sum, not of the other terms alone.
+        offset = goal.offset + weight * (cap if cap < math.inf else least)
+        capped = run.goal(others, caps, goal.budget.part(share), offset=offset)
         if not capped.done:
             minimise(capped)
         return capped

@@ -21,6 +21,7 @@ from airopt.problems.flight_timing.model.spans import Detail
 from airopt.problems.flight_timing.model.whole_search import WholeSearch
 from airopt.problems.flight_timing.narrowing import narrowed, with_slots
 from airopt.problems.flight_timing.overload import crowded_span
+from airopt.problems.flight_timing.pools import fewest_for, linked_pools
 from airopt.problems.flight_timing.windows import Ints
 from airopt.problems.flight_timing.writing import plan_of
 from airopt.solving.budget import Budget
@@ -31,9 +32,11 @@ TimingRun = Run[FlightTimingProblem, FlightTimingPlan, FlightTimingKpis]
 TimingGoal = Goal[FlightTimingPlan]
 
 _MOVE_OBJECTIVES = {"displacement", "moved_flights", "changes"}
+_TRIP_OBJECTIVES = {*_MOVE_OBJECTIVES, "aircraft_used"}
 _ANY_SCORE = 1e200
 _SMALL_DAY_FLIGHTS = 60  # up to here, CP-SAT may settle what the span model does not
 _PAUSE_SECONDS = 0.2
+_MENDING_SECONDS_PER_FLIGHT = 0.002
 _MAX_ROSTER_CHOICES = 50_000
 _FEW_SWEEPS, _SOME_SWEEPS, _MANY_SWEEPS = 2, 50, 2000
 
@@ -98,6 +101,7 @@ class Attempt:
     def __init__(self, planner: Planner, goal: TimingGoal, floors: Floors) -> None:
         self.planner, self.goal, self.floors = planner, goal, floors
         self.instance = floors.instance
+        self.names = {*goal.weights, *goal.caps}
         # Aircraft, and spacing among flights that could be anywhere, are sequencing problems.
         loose = (self.instance.ties.route != NONE) & ~self.instance.flights.has_request
         self.sequencing = planner.has_aircraft or bool(loose.any())
@@ -150,8 +154,16 @@ class Attempt:
             self.goal.prove(math.inf)
 
     def _count_aircraft(self) -> None:
-        if self.planner.has_aircraft and "aircraft_used" in {*self.goal.weights, *self.goal.caps}:
+        if self.planner.has_aircraft and "aircraft_used" in self.names:
+            self._pack_aircraft()
             self._bound_aircraft()
+
+    def _pack_aircraft(self) -> None:
+        """Moving one flight at a time is slow to empty an aircraft, so all are handed out anew."""
+        fleet, slot = self.instance.fleet, self._incumbent().slot
+        if (slot != NONE).all():
+            packed = Schedule(slot, fewest_for(fleet, linked_pools(fleet), slot))
+            self._search(packed, self.goal.budget.part(0.2), _SOME_SWEEPS, enough=_ANY_SCORE)
 
     def _bound_aircraft(self) -> None:
         least = self.planner.least_aircraft(self.goal.budget.part(0.2, at_most=3))
@@ -164,22 +176,31 @@ class Attempt:
     def _search_a_while(self) -> None:
         """Where moves count and nothing is sequenced, the span model is the quicker."""
         goal = self.goal
-        for_moves = bool(_MOVE_OBJECTIVES & {*goal.weights, *goal.caps})
+        for_moves = bool(_MOVE_OBJECTIVES & self.names)
         if self.sequencing or not for_moves:
-            seconds = 0.25 if for_moves else max(0.5, self.instance.flights.first.size / 100)
+            brief = for_moves or [*goal.weights] == ["aircraft_used"]
+            seconds = 0.25 if brief else max(0.5, self.instance.flights.first.size / 100)
             sweeps = _MANY_SWEEPS if self.sequencing else _SOME_SWEEPS
             self._search(self._incumbent(), goal.budget.part(0.3, at_most=seconds), sweeps)
 
     def _solve_exactly(self) -> None:
-        if self.sequencing:
-            with self._meanwhile(self._relax_and_search):
-                self._solve_whole()
-        else:
+        goal = self.goal
+        if not self.sequencing:
             with self._meanwhile(self._search_on):
                 small = self.instance.flights.first.size <= _SMALL_DAY_FLIGHTS
-                self._solve_spans(self.goal.budget.part(0.5 if small else 1.0))
-            if not self.goal.done:
-                self._solve_whole()
+                self._solve_spans(goal.budget.part(0.5 if small else 1.0))
+            if not goal.done:
+                self._solve_whole(goal.budget)
+        elif goal.best and self.planner.has_aircraft and _TRIP_OBJECTIVES & {*goal.weights}:
+            # Here CP-SAT's bounds are far the weaker, so it must leave the span model a core.
+            with self._meanwhile(partial(self._solve_whole, spare_cores=1)):
+                self._solve_spans(goal.budget.part(0.7))
+            if not goal.done:
+                with self._meanwhile(self._search_on):
+                    self._solve_whole(goal.budget)
+        else:
+            with self._meanwhile(self._relax_and_search):
+                self._solve_whole(goal.budget)
 
     @contextmanager
     def _meanwhile(self, work: Callable[[Budget], None]) -> Iterator[None]:
@@ -204,11 +225,10 @@ class Attempt:
             self._search(self._incumbent(), budget, math.inf)
 
     def _relax_and_search(self, budget: Budget) -> None:
-        """Times without aircraft, and aircraft without times, give bounds that CP-SAT lacks."""
+        """The span model, and aircraft without times, give bounds that CP-SAT lacks."""
         if self.planner.has_aircraft and not self.goal.best:
             self._bound_aircraft()
-        if not self.goal.best or [*self.goal.weights] != ["aircraft_used"]:
-            self._solve_spans(budget.part(0.5))
+        self._solve_spans(budget.part(0.5))
         self._search_on(budget)
 
     def _solve_spans(self, budget: Budget) -> None:
@@ -221,32 +241,36 @@ class Attempt:
                 # Moving a flight changes the imbalance by an even number.
                 goal.prove(goal.weights["imbalance"] * (floor + 2))
         take_times, planner = partial(self._take_times, budget), self.planner
-        detail = planner.detail(self.floors, frozenset({*goal.weights, *goal.caps}))
+        detail = planner.detail(self.floors, frozenset(self.names))
+        # Otherwise aircraft wait until the times alone have nothing more to show.
+        if "aircraft_used" in self.names:
+            detail.watch_aircraft()
         Refinement(
             goal, self.floors, detail, take_times, planner.slots_of, planner.next_seed()
         ).run(budget)
 
-    def _take_times(self, budget: Budget, slot: Ints, valid: bool) -> None:
+    def _take_times(self, budget: Budget, slot: Ints, aircraft: Ints | None, valid: bool) -> None:
         """Makes a plan of the span model's times, finding aircraft or mending them as needed."""
-        budget = budget.part(0.2, at_most=1.0)
         if not self.planner.has_aircraft:
             times = Schedule(slot, np.full(slot.size, NONE))
             if valid:
                 self.planner.offer(times)
             elif not budget.expired:
-                self._search(times, budget, _FEW_SWEEPS)
+                self._search(times, budget.part(0.2, at_most=1.0), _FEW_SWEEPS)
             return
-        times = Schedule(slot, self._incumbent().aircraft)
+        budget = budget.part(0.2, at_most=_MENDING_SECONDS_PER_FLIGHT * slot.size)
+        times = Schedule(slot, self._incumbent().aircraft if aircraft is None else aircraft)
         if valid:
-            self._search(times, budget.part(0.5), _MANY_SWEEPS, pinned=True)
+            self._search(times, budget.part(0.5), _MANY_SWEEPS, pinned=True, enough=_ANY_SCORE)
         if not self.goal.settled:
             self._search(times, budget, _SOME_SWEEPS)
 
-    def _solve_whole(self) -> None:
+    def _solve_whole(self, budget: Budget, spare_cores: int = 0) -> None:
+        workers = max(self.planner.run.cores - spare_cores, 1)
         try:
-            self.planner.whole.minimise(self.goal, self.floors, self._incumbent())
+            self.planner.whole.minimise(self.goal, self.floors, self._incumbent(), budget, workers)
         except TooLargeError:
-            self._search_on(self.goal.budget)
+            self._search_on(budget)
 
 
 def prove_floors(goal: TimingGoal, floors: Floors | None) -> None:

@@ -46,13 +46,13 @@ class TimingOptimiser(Optimiser[FlightTimingPlan]):
 
 def solve(run: TimingRun) -> None:
     run.method = "local-search+mip+cp-sat"
-    if not run.problem.flights:
-        run.offer(FlightTimingPlan(flights=[]))
     optimiser = TimingOptimiser(run)
     if shortfalls := optimiser.counting.shortfalls():
         run.refute(shortfalls)
-    else:
-        search(run, optimiser)
+        return
+    if not run.problem.flights:
+        run.offer(FlightTimingPlan(flights=[]))
+    search(run, optimiser)
 
 
 def warm_up() -> None:

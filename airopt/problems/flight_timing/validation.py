@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from airopt.documents.base import Note
 from airopt.documents.faults import Fault, duplicate_ids, fault, unknown_ids
-from airopt.problems.flight_timing.phrases import listed
+from airopt.problems.flight_timing.phrases import counted, listed
 
 if TYPE_CHECKING:
     from airopt.problems.flight_timing.schema import FlightTimingProblem, TimingCapacity
@@ -79,15 +79,19 @@ def _route_faults(problem: FlightTimingProblem) -> Iterator[Fault]:
     for row, flight in enumerate(problem.flights if known else ()):
         owner = f"Flight {flight.id!r}"
         yield from unknown_ids(("flights", row, "route"), owner, "route", flight.route, known)
+
+
+def unmatched_quotas(problem: FlightTimingProblem) -> Iterator[Note]:
+    """Routes whose quotas do not add up to their departures. Each makes the day impossible."""
     departures = Counter(each.route for each in problem.flights if each.movement == "departure")
-    for row, route in enumerate(problem.routes if problem.aircraft else ()):
+    for route in problem.routes if problem.aircraft else ():
         shares = route.airline_flights
         if shares is not None and sum(shares.values()) != departures[route.id]:
-            yield fault(
-                ("routes", row, "airline_flights"),
-                f"Route {route.id!r}: airline_flights adds up to {sum(shares.values())}, but the "
-                f"number of its departures is {departures[route.id]}.",
+            message = (
+                f"Route {route.id!r} has {counted(departures[route.id], 'departure')}, but its "
+                f"airline quotas add up to {sum(shares.values()):,}."
             )
+            yield Note(code="airline_quota", message=message, items=[route.id, *shares])
 
 
 def _aircraft_faults(problem: FlightTimingProblem) -> Iterator[Fault]:
@@ -148,6 +152,11 @@ def warnings(problem: FlightTimingProblem) -> list[Note]:
         "quotas_ignored": (
             "No aircraft are listed, so the airline_flights of these routes have no effect",
             [each.id for each in problem.routes if each.airline_flights and not problem.aircraft],
+        ),
+        "quotas_unmatched": (
+            "No plan exists, since the airline_flights of these routes do not add up to their "
+            "departures",
+            [note.items[0] for note in unmatched_quotas(problem)],
         ),
         "arrival_aircraft_ignored": (
             "Only departures get aircraft, so the allowed_aircraft of these flights have no effect",

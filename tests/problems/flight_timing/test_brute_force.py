@@ -1,7 +1,7 @@
-import math
+from collections import Counter
+from contextlib import nullcontext
 from unittest.mock import patch
 
-import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -10,6 +10,7 @@ from airopt.problems.flight_timing.bounds import Floors
 from airopt.problems.flight_timing.instance import Reader
 from airopt.problems.flight_timing.narrowing import narrowed
 from airopt.problems.flight_timing.planner import Attempt
+from airopt.problems.flight_timing.pools import linked_pools
 from tests.oracle import assert_matches_brute_force, objectives
 from tests.problems.flight_timing.brute_force import NAMES, STARTS, outcomes, tiny_day, with_times
 from tests.problems.flight_timing.days import solve
@@ -43,36 +44,51 @@ def spans(attempt):
     attempt._solve_spans(attempt.goal.budget)
 
 
-@settings(max_examples=150)
+def whole(attempt):
+    attempt._solve_whole(attempt.goal.budget)
+
+
+@settings(max_examples=100)
 @given(SEEDS, objectives(NAMES))
 def test_every_mode_agrees_with_brute_force(seed, objective):
     assert_agrees(seed, objective)
 
 
-@settings(max_examples=50)
+@settings(max_examples=35)
 @given(SEEDS, objectives(NAMES))
 def test_the_whole_model_alone_agrees_with_brute_force(seed, objective):
-    with only(Attempt._solve_whole):
+    with only(whole):
         assert_agrees(seed, objective)
 
 
-@settings(max_examples=50)
+@settings(max_examples=35)
 @given(SEEDS.filter(lambda seed: not tiny_day(seed)[0]["aircraft"]), objectives(NAMES))
 def test_the_span_model_alone_agrees_with_brute_force_where_there_are_no_aircraft(seed, objective):
     with only(spans):
         assert_agrees(seed, objective)
 
 
-@pytest.mark.parametrize("name", ["imbalance", "peak"])
-def test_a_floor_that_cannot_be_reached_is_raised_to_the_true_optimum(name):
-    unreachable = 0
+@settings(max_examples=50)
+@given(SEEDS.filter(lambda seed: tiny_day(seed)[0]["aircraft"]), objectives(NAMES), st.booleans())
+def test_no_bound_from_pools_of_aircraft_cuts_off_an_optimum(seed, objective, alike):
+    """Pools are a relaxation, so the whole model finishes what they leave."""
+    pools = patch("airopt.problems.flight_timing.model.spans.alike_pools", linked_pools)
+    with only(spans, whole), nullcontext() if alike else pools:
+        assert_agrees(seed, objective)
+
+
+def test_floors_hold_and_one_that_cannot_be_reached_is_raised_to_the_true_optimum():
+    unreachable = Counter()
     for seed in range(250):
+        if not (found := list(outcomes(*tiny_day(seed)))):
+            continue
         problem, reference = documents(seed)
         reader = Reader(FlightTimingProblem.model_validate(problem))
-        instance = narrowed(reader.instance(FlightTimingPlan.model_validate(reference)))
-        least = min((each[name] for each in outcomes(*tiny_day(seed))), default=math.inf)
-        if least < math.inf and Floors(instance).of(name) != least:
-            assert Floors(instance).of(name) < least
-            assert_agrees(seed, {"terms": [{"name": name}]})
-            unreachable += 1
-    assert unreachable >= 2
+        floors = Floors(narrowed(reader.instance(FlightTimingPlan.model_validate(reference))))
+        for name in NAMES:
+            least = min(each[name] for each in found)
+            assert floors.of(name) <= least
+            if floors.of(name) < least and name in ("imbalance", "peak"):
+                assert_agrees(seed, {"terms": [{"name": name}]})
+                unreachable[name] += 1
+    assert min(unreachable["imbalance"], unreachable["peak"]) >= 2

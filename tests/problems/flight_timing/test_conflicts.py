@@ -1,3 +1,5 @@
+import pytest
+
 from tests.problems.flight_timing.days import at, day, solve
 
 MORNING = {"earliest": at(7), "latest": at(7, 59)}
@@ -53,6 +55,25 @@ def test_a_quota_beyond_an_airlines_aircraft_is_named():
     assert conflict(problem) == [
         "Airline 'A' has a quota of 3 flights, which exceeds the 2 that its aircraft ('V1') "
         "can fly."
+    ]
+
+
+@pytest.mark.parametrize(
+    ("flights", "quotas"), [(3, {"A": 2}), (3, {}), (3, {"A": 9}), (0, {"A": 1})]
+)
+def test_quotas_that_do_not_add_up_to_a_routes_departures_are_named(flights, quotas):
+    routes = [{"id": "R", "airline_flights": quotas}]
+    problem = day([TRIP] * flights, aircraft=[{"id": "V1", "airline": "A"}], routes=routes)
+    total = sum(quotas.values())
+    assert conflict(problem)[-1] == (
+        f"Route 'R' has {flights} departures, but its airline quotas add up to {total}."
+    )
+
+
+def test_more_trips_at_once_than_aircraft_are_named():
+    problem = day([{**TRIP, **MORNING}] * 3 + [TRIP], aircraft=[{"id": "V1"}, {"id": "V2"}])
+    assert conflict(problem) == [
+        "However they are timed, 3 flights need at least 3 aircraft at 07:59, and the fleet has 2."
     ]
 
 

@@ -3,10 +3,14 @@ import threading
 import pytest
 
 import airopt
+from airopt.documents.validation import parse_request
 from airopt.problems.flight_timing import FLIGHT_TIMING, FlightTimingProblem
 from airopt.problems.flight_timing.generate import coordinated_days
 from airopt.problems.flight_timing.heuristic import LocalSearch
 from airopt.problems.flight_timing.instance import Reader
+from airopt.problems.flight_timing.largest_move import minimise_with_largest_move
+from airopt.solving.budget import Budget
+from airopt.solving.run import Run
 from tests.problems.flight_timing.days import at, day, plan, proved_values, solve
 
 HOURLY = [{"window_minutes": 60, "max_flights": 1}]
@@ -116,6 +120,23 @@ def test_the_largest_durations_and_the_farthest_requests_overflow_nothing():
     solution = solve(problem, *terms)
     assert solution.status == "optimal"
     assert times(solution) == ["2027-03-01T00:00+00:00", "2027-03-01T23:59+00:00"]
+
+
+def test_a_gap_on_a_shifted_sum_with_the_largest_move_is_met():
+    """A normalised sum is smaller than its terms, so each of them needs a closer bound."""
+    problem = day([{"requested": at(7)}] * 3, capacity=HOURLY)
+    weights = {"max_displacement": 1, "displacement": 1}
+    objective = {"terms": [{"name": name} for name in weights]}
+    request = {"problem": problem, "objective": objective, "options": {"relative_gap": 0.1}}
+    run = Run(FLIGHT_TIMING, parse_request(FLIGHT_TIMING, request), Budget(20))
+    run.offer(solve(problem, *weights).plan)
+
+    def prove_no_more_than_asked(goal):
+        goal.prove(goal.value - goal.allowance)
+
+    goal = run.goal(weights, {}, run.budget, offset=-100)
+    minimise_with_largest_move(run, goal, 0, prove_no_more_than_asked)
+    assert (goal.value, goal.bound) == (121, 119)
 
 
 def test_a_cancelled_solve_proves_nothing_that_it_has_not_worked_out():

@@ -34,11 +34,6 @@ def after(flight, **fields):
             "flights/0/allowed_aircraft",
             "allows no aircraft",
         ),
-        (
-            day([], aircraft=FLEET, routes=[{"id": "R", "airline_flights": {"A": 2}}]),
-            "routes/0/airline_flights",
-            "adds up to 2",
-        ),
         (day([after("F9")]), "flights/0/after/flight", "'F9', which is not listed"),
         (day([after("F1")]), "flights/0/after/flight", "'F1' comes after itself"),
         (day([after("F2"), after("F3"), after("F2")]), "flights/1/after/flight", "way of 'F3'"),
@@ -64,6 +59,10 @@ def test_a_reference_plan_may_give_a_flight_one_time_only():
         (day([{"requested": at(24)}]), "requested_outside_horizon"),
         (day([{"requested": at(7, 2)}], step_minutes=5), "requested_off_step"),
         (day([], routes=[{"id": "R", "airline_flights": {"A": 2}}]), "quotas_ignored"),
+        (
+            day([], aircraft=FLEET, routes=[{"id": "R", "airline_flights": {"A": 2}}]),
+            "quotas_unmatched",
+        ),
         (day([], capacity=[{**EACH_MINUTE, "start": at(24)}]), "capacity_unused"),
         (
             day([{"movement": "arrival", "allowed_aircraft": ["V1"]}], aircraft=FLEET),

@@ -51,13 +51,22 @@ class Program:
         A set's sum is written as the one before it, plus what enters, less what leaves. However
         many sets a column is in, it then has two entries.
         """
-        sums, rows = self.columns(sets, 1), self.rows(sets, 0, 0)
+        self._running_sums(self.columns(sets, 1), 1, columns, first, end)
+
+    def at_most(self, stock: int, sets: int, columns: Ints, first: Ints, end: Ints) -> None:
+        """The same, up to the value of the column `stock`: what it has left is never negative."""
+        rows = self._running_sums(self.columns(sets, math.inf), -1, columns, first, end)
+        self.add(rows[0], stock)
+
+    def _running_sums(self, sums: Ints, sign: int, columns: Ints, first: Ints, end: Ints) -> Ints:
+        rows = self.rows(sums.size, 0, 0)
         self.add(rows, sums, -1)
         self.add(rows[1:], sums[:-1])
         member = first < end
-        self.add(rows[first[member]], columns[member])
-        member &= end < sets
-        self.add(rows[end[member]], columns[member], -1)
+        self.add(rows[first[member]], columns[member], sign)
+        member &= end < sums.size
+        self.add(rows[end[member]], columns[member], -sign)
+        return rows
 
     def _reserve(self, entries: int) -> None:
         if self._filled + entries > _MAX_ENTRIES:

@@ -11,21 +11,24 @@ from airopt.problems.flight_timing.bounds import Floors
 from airopt.problems.flight_timing.model.program import TooLargeError
 from airopt.problems.flight_timing.model.spans import Detail
 from airopt.problems.flight_timing.model.times import SpanModel
-from airopt.problems.flight_timing.windows import Ints
+from airopt.problems.flight_timing.pools import crowded_trips, hand_out
+from airopt.problems.flight_timing.windows import Flags, Ints
 from airopt.solving.budget import Budget
 from airopt.solving.goal import Goal
-from airopt.solving.linear import Floats, LinearModel
+from airopt.solving.linear import Floats, LinearModel, LinearResult
 
 _MAX_SPANS = 600_000
 # A weight this far under the largest would drown in the tolerances, so it counts as its floor.
 _SMALLEST_WEIGHT = 1e-7
 
 _FIRST_MARGIN = 1.0
+_FEW_COLUMNS = 5000
+_LITTLE = 0.25  # of the gap
 # The relaxation is nearly whole, so these two cost more than they find.
 _HIGHS_OPTIONS = {"mip_heuristic_run_feasibility_jump": False, "mip_detect_symmetry": False}
 
-# Takes each flight's slot, and whether those keep every rule on times.
-OnTimes = Callable[[Ints, bool], None]
+# Takes each flight's slot, its aircraft if the model has those, and whether the times may be valid.
+OnTimes = Callable[[Ints, Ints | None, bool], None]
 
 
 class Refinement:
@@ -45,11 +48,15 @@ class Refinement:
         least = _SMALLEST_WEIGHT * max(goal.weights.values(), default=0)
         self._unit = min((each for each in goal.weights.values() if each >= least), default=1.0)
         self._constant = 0.0
+        self._last_bound = -math.inf
 
     def run(self, budget: Budget) -> None:
         with suppress(TooLargeError):
-            while not (budget.expired or self.goal.settled) and self._solve(budget):
-                pass
+            refined = True
+            while not (budget.expired or self.goal.settled) and (
+                refined or self.detail.watch_aircraft()
+            ):
+                refined = self._solve(budget)
 
     def _solve(self, budget: Budget) -> bool:
         """True where the model has been refined, and another round may help."""
@@ -60,12 +67,14 @@ class Refinement:
         if budget.expired:
             return False
         solver = self._load(model)
-        relaxed = solver.solve_relaxation(budget)
+        relaxed = self._relax(model, solver, budget)
         self._prove(relaxed.bound)
         if relaxed.values is None or relaxed.reduced_costs is None or self.goal.settled:
             return False
         # Far cheaper than branching, the relaxation already shows where the model is too coarse.
-        if self._look_closer(model, relaxed.values):
+        refined = self._look_closer(model, relaxed.values)
+        stalled = self._stalled(model, relaxed.values, relaxed.bound)
+        if (stalled and self.detail.watch_aircraft()) or refined:
             return True
         # No plan that uses a span costs less than this. The few cheap spans are tried first.
         least = relaxed.bound + np.maximum(relaxed.reduced_costs[model.chosen], 0)
@@ -77,6 +86,22 @@ class Refinement:
             if values is not None and self._look_closer(model, values):
                 return True
         return False
+
+    def _relax(self, model: SpanModel, solver: LinearModel, budget: Budget) -> LinearResult:
+        """Presolve cannot be interrupted, and along running sums it can outlast the solve."""
+        # With no cost on any time, the simplex method stalls among equal plans.
+        flat = [*self.goal.weights] == ["aircraft_used"] and model.program.size > _FEW_COLUMNS
+        solver.configure(presolve="off", solver="ipm" if flat else "choose")
+        relaxed = solver.solve_relaxation(budget)
+        solver.configure(presolve="off" if model.trips else "choose", solver="choose")
+        return relaxed
+
+    def _stalled(self, model: SpanModel, values: Floats, bound: float) -> bool:
+        """Finer times no longer raise the bound by much, so it is the aircraft that it lacks."""
+        gain, self._last_bound = bound - self._last_bound, bound
+        if {*self.names} <= {"imbalance", "peak"} or model.spans.far[model.read(values)].any():
+            return False
+        return gain < _LITTLE * ((self.goal.value - self._constant) / self._unit - bound)
 
     def _branch(
         self, model: SpanModel, solver: LinearModel, least: Floats, ceiling: float, budget: Budget
@@ -90,7 +115,7 @@ class Refinement:
 
         def found(values: Floats) -> None:
             if not self.detail.breaks_a_rule(slot := model.spans.best[model.read(values)]):
-                self.on_times(slot, True)
+                self._pass_on(model, values, slot)
 
         start = model.values_of(self.slots_of(best.plan)) if best else None
         return solver.solve(
@@ -106,9 +131,19 @@ class Refinement:
 
     def _look_closer(self, model: SpanModel, values: Floats) -> bool:
         taken = model.read(values)
-        slot = model.spans.best[taken]
-        self.on_times(slot, not self.detail.breaks_a_rule(slot))
-        return self.detail.refine(model.spans, taken)
+        crowded = self._pass_on(model, values, model.spans.best[taken])
+        return self.detail.refine(model.spans, taken, crowded)
+
+    def _pass_on(self, model: SpanModel, values: Floats, slot: Ints) -> Flags:
+        """Hands these times to `on_times`. Returns the flights that are short of an aircraft."""
+        crowded, aircraft = np.zeros(slot.size, dtype=bool), None
+        if trips := model.trips:
+            pool, used = trips.read(values)
+            room = used if "aircraft_used" in self.names else trips.pools.size
+            crowded = crowded_trips(trips.fleet, slot, pool, room)
+            aircraft = hand_out(trips.fleet, trips.pools, slot, pool, room)
+        self.on_times(slot, aircraft, not (crowded.any() or self.detail.breaks_a_rule(slot)))
+        return crowded
 
     def _load(self, model: SpanModel) -> LinearModel:
         goal, program = self.goal, model.program

@@ -6,18 +6,23 @@ are lumped into one span on each side. Coarse spans hide conflicts but forbid no
 model is a relaxation, and an optimum that breaks no rule is the problem's own.
 """
 
+import math
 from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 
 from airopt.problems.flight_timing.instance import NONE, Instance
+from airopt.problems.flight_timing.pools import Pools, alike_pools, linked_pools
 from airopt.problems.flight_timing.windows import GATES, Flags, Ints, flights_within_reach
 from airopt.solving.budget import Budget
 
 _SPANS_WITHOUT_LUMPS = 150_000
 _FIRST_REACH_MINUTES = 60
 _FINE_MINUTES = 10
+# A span hides as much of a trip as it is long, so departures' spans are cut as short as is cheap.
+_TRIP_COLUMNS = 15_000
+_SHORTEST_TRIP_SPAN_MINUTES, _LONGEST_TRIP_SPAN_MINUTES = 5, 30
 
 
 class Spans(NamedTuple):
@@ -30,6 +35,7 @@ class Spans(NamedTuple):
     last: Ints
     best: Ints  # the slot nearest to the request
     far: Flags  # one of the two lumps, which may cross cells
+    pools: Pools | None  # None leaves aircraft out
 
 
 class Detail:
@@ -46,6 +52,7 @@ class Detail:
         self._tied = (
             (ties.route != NONE) | (ties.earlier != NONE) | (np.diff(ties.later.starts) > 0)
         )
+        self._pools: list[Pools] = []
         reach = flights_within_reach(windows, flights.movement, flights.first, flights.last)
         self._may_bind = reach > windows.limit
         # Gates make a window at every step, so those wait until they are overrun.
@@ -53,6 +60,17 @@ class Detail:
         if "displacement" not in objectives and self._cells_in_all() < _SPANS_WITHOUT_LUMPS:
             # Nothing keeps a flight near its request, so lumps would be used at once.
             self._reach[:] = grid.open.size
+
+    def watch_aircraft(self) -> bool:
+        """Brings aircraft into the model. False where there are none, or they are in already."""
+        flights, fleet = self.instance.flights, self.instance.fleet
+        if self._pools or not fleet.away.any():
+            return False
+        self._pools = [alike_pools(fleet), linked_pools(fleet)]
+        self._tied |= fleet.away > 0
+        # Flights will now go elsewhere, and a fine span costs a column for each pool.
+        self._fine_first, self._fine_last = flights.last + 1, flights.first - 1
+        return True
 
     def cell_edges(self) -> Ints:
         """The slots at which a watched window, a curfew or a period starts or ends."""
@@ -73,11 +91,13 @@ class Detail:
     def spans(self, edges: Ints, most: int, budget: Budget) -> Spans | None:
         """None where there would be more than `most`, or time ends."""
         grid, flights = self.instance.grid, self.instance.flights
-        near_first = np.maximum(self._centre - self._reach, flights.first)
-        near_last = np.minimum(self._centre + self._reach, flights.last)
+        near_first, near_last = self._near()
         members, cuts, total = self._groups(), [], 0
+        pools, stride = self._trip_detail() if self._pools else (None, grid.open.size)
+        trip_edges = np.union1d(edges, np.arange(0, grid.open.size, stride))
         for flight, *_ in members:
-            cuts.append(self._cuts(flight, edges, near_first[flight], near_last[flight]))
+            marks = trip_edges if self.instance.fleet.away[flight] else edges
+            cuts.append(self._cuts(flight, marks, near_first[flight], near_last[flight]))
             if (total := total + len(cuts[-1])) > most or budget.expired:
                 return None
         group = np.repeat(np.arange(len(members)), [len(each) - 1 for each in cuts])
@@ -90,7 +110,25 @@ class Detail:
         kept = far | grid.open[first]
         owner, first, last, best = (each[kept] for each in columns)
         starts = group[kept].searchsorted(np.arange(len(members) + 1))
-        return Spans(members, starts, owner, first, last, best, far[kept])
+        return Spans(members, starts, owner, first, last, best, far[kept], pools)
+
+    def _near(self) -> tuple[Ints, Ints]:
+        """Each flight's first and last slot between its two lumps."""
+        flights = self.instance.flights
+        return (
+            np.maximum(self._centre - self._reach, flights.first),
+            np.minimum(self._centre + self._reach, flights.last),
+        )
+
+    def _trip_detail(self) -> tuple[Pools, int]:
+        """The finest pools, and the fewest slots in a departure's span, that keep a model small."""
+        step, (first, last) = self.instance.grid.step, self._near()
+        for pools in self._pools:
+            minutes = (last - first + 1) @ np.diff(pools.choices.starts) * step / _TRIP_COLUMNS
+            if minutes <= _LONGEST_TRIP_SPAN_MINUTES:
+                break
+        minutes = _SHORTEST_TRIP_SPAN_MINUTES * math.ceil(minutes / _SHORTEST_TRIP_SPAN_MINUTES)
+        return pools, max(minutes // step, 1)
 
     def _groups(self) -> list[list[int]]:
         flights = self.instance.flights
@@ -113,10 +151,13 @@ class Detail:
             cuts += [flights.reference[flight], flights.reference[flight] + 1]
         return sorted({*map(int, cuts), *near.tolist(), *fine})
 
-    def refine(self, spans: Spans, taken: Ints) -> bool:
-        """Looks closer wherever the flights' spans hide too much. False where none does."""
+    def refine(self, spans: Spans, taken: Ints, crowded: Flags) -> bool:
+        """Looks closer wherever the flights' spans hide too much. False where none does.
+
+        `crowded` marks the flights that are short of an aircraft at their spans' best slots.
+        """
         slot, far = spans.best[taken], spans.far[taken]
-        vague = self._clashing(slot) & (spans.first[taken] < spans.last[taken])
+        vague = (self._clashing(slot) | crowded) & (spans.first[taken] < spans.last[taken])
         unwatched = self._overrun(slot) & ~self.watched
         if far.any():
             # Flights crowd together, so the neighbours of one that moved far may need to as well.
@@ -145,7 +186,11 @@ class Detail:
         starts = np.sort(windows.start_minute[overrun])
         length = (windows.high - windows.low).max(axis=0) * self.instance.grid.step
         low, high = windows.start_minute - length, windows.start_minute + length
-        self.watched |= self._may_bind & (starts.searchsorted(high) > starts.searchsorted(low))
+        around = self._may_bind & (starts.searchsorted(high) > starts.searchsorted(low))
+        if self.instance.fleet.away.any():
+            # Each span may cost a column for every pool, so a few windows are tried first.
+            around &= ~self.watched & (windows.start_minute % _LONGEST_TRIP_SPAN_MINUTES == 0)
+        self.watched |= around if around.any() else overrun
 
     def _clashing(self, slot: Ints) -> Flags:
         """The flights that break a turnaround or a route's spacing."""

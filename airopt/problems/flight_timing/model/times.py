@@ -1,4 +1,4 @@
-"""The span model: every rule on times, as a mixed-integer program. It leaves aircraft out."""
+"""The span model: every rule on times, and if need be aircraft, as a mixed-integer program."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -10,6 +10,7 @@ from airopt.problems.flight_timing.bounds import Floors
 from airopt.problems.flight_timing.instance import NONE
 from airopt.problems.flight_timing.model.program import Program
 from airopt.problems.flight_timing.model.spans import Detail, Spans
+from airopt.problems.flight_timing.model.trips import Trips
 from airopt.problems.flight_timing.windows import Flags, Ints
 
 # Imbalance takes the square of this many columns.
@@ -38,6 +39,8 @@ class SpanModel:
         self._keep_within_windows(detail.watched)
         self._keep_turnarounds()
         self._space_routes()
+        fleet, pools = self.instance.fleet, spans.pools
+        self.trips = Trips(self.program, fleet, pools, spans, self.chosen) if pools else None
 
     def read(self, values: NDArray[np.float64]) -> Ints:
         """Each flight's span. A flight that is split between spans gets the middle one."""
@@ -144,6 +147,10 @@ class SpanModel:
             return Sum(
                 self.chosen, 1 * ((old != NONE) & ((old < spans.first) | (old > spans.last)))
             )
+        if name == "aircraft_used" and self.trips:
+            used = self.trips.used
+            self.program.add(self.program.rows(1, lower=self.floors.aircraft_used), used)
+            return Sum(used, np.ones(used.size))
         if name == "peak":
             return self._peak()
         if name == "imbalance" and caps.get(name, np.inf) < self.floors.imbalance + 1.5:

@@ -14,6 +14,7 @@ from airopt.problems.flight_timing.model.whole import OutOfTimeError, WholeModel
 from airopt.problems.flight_timing.plan import FlightTimingPlan
 from airopt.problems.flight_timing.windows import Series
 from airopt.solving import cpsat
+from airopt.solving.budget import Budget
 from airopt.solving.goal import Goal
 
 _PARAMETERS: dict[str, Any] = {"cp_model_probing_level": 1}
@@ -26,10 +27,17 @@ class WholeSearch:
         self._series, self._plan_of, self._seed = series, plan_of, seed
         self._built: tuple[Objectives, dict[str, cpsat.Expression]] | None = None
 
-    def minimise(self, goal: Goal[FlightTimingPlan], floors: Floors, start: Schedule) -> None:
+    def minimise(
+        self,
+        goal: Goal[FlightTimingPlan],
+        floors: Floors,
+        start: Schedule,
+        budget: Budget,
+        workers: int,
+    ) -> None:
         """Raises `TooLargeError`."""
         try:
-            whole, expressions = self._model(goal, floors)
+            whole, expressions = self._model(goal, floors, budget)
         except OutOfTimeError:
             return
         whole.hint(start)
@@ -37,32 +45,31 @@ class WholeSearch:
         def read_plan(values: cpsat.Values) -> FlightTimingPlan:
             return self._plan_of(whole.read(values))
 
+        parameters = {**_PARAMETERS, "seed": self._seed, "num_workers": workers}
         if goal.weights:
-            cpsat.minimise(
-                goal, whole.model, expressions, read_plan, seed=self._seed, **_PARAMETERS
-            )
+            cpsat.minimise(goal, whole.model, expressions, read_plan, budget=budget, **parameters)
             return
         model = whole.model.clone()
         for name, cap in goal.caps.items():
             model.add(expressions[name].linear <= math.floor(cap + 1e-6))
-        solver = cpsat.new_solver(goal.budget, self._seed, **_PARAMETERS)
-        status = cpsat.solve_until(solver, model, lambda: goal.done)
+        solver = cpsat.new_solver(budget, **parameters)
+        status = cpsat.solve_until(solver, model, lambda: budget.expired or goal.done)
         if status == cp_model.INFEASIBLE:
             goal.prove(math.inf)
         elif status != cp_model.UNKNOWN:
             goal.offer(read_plan(ints(solver.response_proto.solution)))
 
     def _model(
-        self, goal: Goal[FlightTimingPlan], floors: Floors
+        self, goal: Goal[FlightTimingPlan], floors: Floors, budget: Budget
     ) -> tuple[WholeModel, dict[str, cpsat.Expression]]:
         # A model that is interrupted while it grows is not kept.
         built, self._built = self._built, None
         if built is None or built[0].floors is not floors:
-            objectives = Objectives(build(floors.instance, self._series, goal.budget), floors)
+            objectives = Objectives(build(floors.instance, self._series, budget), floors)
             # The flights' slots keep the cap on the largest move already.
             built = objectives, {LARGEST_MOVE: cpsat.Expression(0)}
         objectives, expressions = built
-        objectives.whole.budget = goal.budget
+        objectives.whole.budget = budget
         for name in sorted({*goal.weights, *goal.caps} - {*expressions}):
             expressions[name] = cpsat.Expression(objectives.of(name))
         self._built = built
