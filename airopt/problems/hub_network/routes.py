@@ -13,7 +13,7 @@ Rows = NDArray[np.intp]
 
 # Routes whose costs differ by less than this share are equally cheap, and the shorter is taken.
 SAME_COST = 1e-12
-_BLOCK_ENTRIES = 200_000
+_BLOCK_ENTRIES = 50_000
 
 
 @dataclass(frozen=True)
@@ -47,24 +47,44 @@ def routes_of(problem: HubNetworkProblem, plan: HubNetworkPlan) -> Routes:
 
 
 def _cheapest_pairs(problem: HubNetworkProblem, distance: Floats, hubs: Rows) -> tuple[Rows, Rows]:
-    inbound, between, outbound = distance[:, hubs], distance[np.ix_(hubs, hubs)], distance[hubs]
-    first, cost, length = _extend(problem.collection * inbound, inbound, problem.transfer, between)
-    last, _, _ = _extend(cost, length, problem.distribution, outbound)
+    """Finds the best way from each origin to each last hub, then on to each destination."""
+    inbound, between, outbound = distance[:, hubs], distance[np.ix_(hubs, hubs)], distance[hubs].T
+    collection, transfer = problem.collection * inbound, problem.transfer * between
+    distribution = problem.distribution * outbound
+    margin = 1e3 * SAME_COST * (collection.max() + transfer.max() + distribution.max())
+    as_first = _most_saved(transfer)
+    as_last = as_first if np.array_equal(between, between.T) else _most_saved(transfer.T)
+    first, cost, length = _join(collection, inbound, transfer, between, as_first + margin)
+    last = _join(distribution, outbound, cost.T.copy(), length.T.copy(), as_last + margin)[0].T
     return hubs[np.take_along_axis(first, last, axis=1)], hubs[last]
 
 
-def _extend(
-    cost: Floats, length: Floats, factor: float, leg: Floats
+def _most_saved(transfer: Floats) -> Floats:
+    """[hub, other]: the most that a transfer costs less from the other than from the hub."""
+    transfer, saved = np.ascontiguousarray(transfer), np.empty(transfer.shape)
+    step = max(1, _BLOCK_ENTRIES // len(transfer))
+    for others in (slice(start, start + step) for start in range(0, len(transfer), step)):
+        for hub, row in enumerate(transfer):
+            saved[hub, others] = (row - transfer[others]).max(axis=1)
+    return saved
+
+
+def _join(
+    cost: Floats, length: Floats, far_cost: Floats, far_length: Floats, saved: Floats
 ) -> tuple[Rows, Floats, Floats]:
-    """Adds a leg to routes from each origin to each hub: the best hub, its cost and its length."""
-    onward = np.ascontiguousarray(leg.T)
-    onward_cost = factor * onward
-    via = np.empty((len(cost), len(onward)), dtype=np.intp)
-    step = max(1, _BLOCK_ENTRIES // leg.size)
-    for rows in (slice(start, start + step) for start in range(0, len(cost), step)):
-        costs = cost[rows, None, :] + onward_cost
-        cheapest = costs <= costs.min(axis=2, keepdims=True) * (1 + SAME_COST)
-        via[rows] = np.where(cheapest, length[rows, None, :] + onward, np.inf).argmin(axis=2)
-    added = np.take_along_axis(leg, via, axis=0)
-    so_far = (np.take_along_axis(each, via, axis=1) for each in (cost, length))
-    return via, next(so_far) + factor * added, next(so_far) + added
+    """Joins legs [node, hub] to ways [hub, far end]: the best hub, its cost and its length.
+
+    A hub is passed over where its leg costs more than it could save over the node's cheapest.
+    """
+    ends = np.arange(far_cost.shape[1])
+    via = np.empty((len(cost), ends.size), dtype=np.intp)
+    total_cost, total_length = np.empty(via.shape), np.empty(via.shape)
+    for node, legs in enumerate(cost):
+        hubs = np.flatnonzero(legs - legs.min() <= saved[legs.argmin()])
+        costs = legs[hubs, None] + far_cost[hubs]
+        lengths = length[node, hubs, None] + far_length[hubs]
+        lengths[costs > costs.min(axis=0) * (1 + SAME_COST)] = np.inf
+        best = lengths.argmin(axis=0)
+        via[node] = hubs[best]
+        total_cost[node], total_length[node] = costs[best, ends], lengths[best, ends]
+    return via, total_cost, total_length

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 import airopt
 from airopt.problems.hub_network import HUB_NETWORK
-from tests.problems.hub_network.networks import line, nodes
+from tests.problems.hub_network.networks import awkward, line, nodes, outcomes
 
 PLAN = {"hubs": ["B", "C"], "allocation": {"A": "B", "B": "B", "C": "C", "D": "C"}}
 
@@ -96,3 +96,14 @@ IDS = st.sampled_from("ABCDX")
 def test_any_plan_gets_a_verdict(allocation, hubs, hub_of):
     result = check(line(allocation=allocation), {"hubs": hubs, "allocation": hub_of})
     assert result.kpis.total_flow == 17 or not result.valid
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_passing_over_far_hubs_loses_no_cheapest_route(seed):
+    """Twelve hubs among fourteen nodes, against every pair of hubs for every flow."""
+    problem = awkward(seed, 14, "multiple") | {"hubs": 12}
+    for row, node in enumerate(problem["nodes"]):
+        node.update(candidate=row < 12, fixed_hub=False)
+    [expected] = outcomes(problem)
+    result = airopt.check(HUB_NETWORK, problem, {"hubs": list(range(12))})
+    assert {each.name: each.value for each in result.objectives} == pytest.approx(expected)
