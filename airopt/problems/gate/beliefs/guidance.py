@@ -9,13 +9,15 @@ from airopt.problems.gate.beliefs.messages import Beliefs
 from airopt.problems.gate.exact.prover import Prover
 from airopt.problems.gate.instance import Placement
 from airopt.problems.gate.model.matrix import Matrix
-from airopt.problems.gate.ragged import Floats
+from airopt.problems.gate.model.variables import GateModel
+from airopt.problems.gate.ragged import Floats, Ints, Ragged, spread
 
 # Temperatures, in usual moves. Colder is more exact, until the messages no longer converge; they
 # stand more cold with fewer options, and more still when they start from the relaxation's prices.
 _UNGUIDED, _NARROWED, _PRICED = (0.022, 0.042), (0.018, 0.034), (0.012, 0.02)
 _KEPT_PENALTIES = (0.1, 0.2)  # in usual moves
 _HIGHEST_PRICE = 2.2  # in usual moves; over the temperature, more is beyond a float's exponent
+_NO_TOLL, _UNCONTESTED_KEPT = 0.005, 8
 _PRECEDENCE = 4.0  # how many usual moves of a later objective one of an earlier is worth
 
 
@@ -33,6 +35,7 @@ def beliefs_for(
         if np.percentile(np.abs(prices), 98) < _HIGHEST_PRICE and random.random() < 0.8:
             temperatures = _PRICED
             tolls = prices[model.flight] - prover.costs[model.options] / unit + penalties
+            matrix = matrix.without(_spare_options(model, matrix, tolls, random))
     temperature = random.uniform(*temperatures)
     costs = matrix.weighted(weights) / temperature
     costs[model.left_out[model.instance.required]] = np.abs(costs).max() + 100
@@ -40,6 +43,18 @@ def beliefs_for(
     if tolls is not None:
         beliefs.start_from(tolls / temperature)
     return beliefs
+
+
+def _spare_options(
+    model: GateModel, matrix: Matrix, tolls: Floats, random: np.random.Generator
+) -> Ints:
+    """Gates that nobody competes for only slow the sweeps, so each flight needs just a few."""
+    usable = np.flatnonzero(matrix.most[model.options])
+    contested = np.zeros(len(model.pools.sizes), dtype=bool)
+    contested[model.pool[usable[tolls[usable] > _NO_TOLL]]] = True
+    spare = random.permutation(usable[~contested[model.pool[usable]]])
+    by_flight = Ragged.by_owner(model.flight[spare], model.instance.flights)
+    return spare[by_flight.items[spread(by_flight.sizes)[1] >= _UNCONTESTED_KEPT]]
 
 
 def _one_sum(

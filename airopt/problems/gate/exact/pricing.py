@@ -18,7 +18,7 @@ from airopt.problems.gate.ragged import Floats, Ints
 from airopt.solving.budget import Budget
 from airopt.solving.compiled import kernel
 
-_FIRST_STEP, _LAST_STEP = 0.15, 0.0001  # as shares of a usual cost
+_FIRST_STEP, _LAST_STEP = 0.15, 0.00001  # as shares of a usual cost
 _MEMORY = 0.9  # of the earlier subgradients
 _ENTRIES_IN_A_SLICE = 3_000_000
 
@@ -102,7 +102,8 @@ def climb(priced: Priced, state: Floats, steps: Floats, best: float) -> float:
                 state[2, row] = price
             side = lower if price > 0 else upper if price < 0 else min(max(used[row], lower), upper)
             drift[row] = _MEMORY * drift[row] + (1 - _MEMORY) * (side - used[row])
-            price += step * drift[row]
+            # A row over all flights, such as a cap, would otherwise swing its price wildly.
+            price += step * min(max(drift[row], -1.0), 1.0)
             prices[row] = price if np.isfinite(lower if price > 0 else upper) else 0.0
         best = max(best, bound)
     return best
@@ -125,6 +126,9 @@ class Pricing:
         rows = matrix.rows[kept].astype(float)
         # Rows of like size let one step length suit them all.
         scale = 1 / np.maximum(abs(rows).max(axis=1).toarray().ravel(), 1e-9)
+        # An option is in many of the rows between neighbours, so each must move its price less.
+        between = (kept >= model.neighbour_rows.start) & (kept < model.neighbour_rows.stop)
+        scale[between] *= 0.15
         by_column = rows[:, self.columns].multiply(scale[:, None]).tocsc()
         self.priced = Priced(
             edges=edges,

@@ -21,7 +21,7 @@ from airopt.solving.goal import Goal
 
 # With more rows than this to keep stays apart, the simplex method takes minutes.
 _MOST_SIMPLEX_ROWS = 6_000
-_PRICING_STEPS = 12_000
+_PRICING_STEPS = 9_000
 _REBUILD_SECONDS = 0.4
 _REMEMBERED = 12
 
