@@ -1,9 +1,7 @@
 """The two papers' own integer programs, and the comparison of two fronts."""
 
-import math
-import time
 from collections import defaultdict
-from datetime import timedelta
+from functools import partial
 from itertools import combinations, permutations
 
 import moocore
@@ -13,8 +11,8 @@ from ortools.math_opt.python import mathopt
 import airopt
 from airopt.problems.gate import GATE, GateProblem
 from benchmarks.case import Ratio
+from benchmarks.race import race, solve_mathopt
 
-SOLVERS = {"HiGHS": mathopt.SolverType.HIGHS, "SCIP": mathopt.SolverType.GSCIP}
 total = mathopt.fast_sum
 
 
@@ -131,32 +129,13 @@ def solve_paper_model(formulation, request, solver, seconds, target=None):
     """The best weighted sum found, and the solver's seconds. Stops on reaching `target`."""
     model, costs = formulation(GateProblem.model_validate(request["problem"]))
     model.minimize(total(t["weight"] * costs[t["name"]] for t in request["objective"]["terms"]))
-    settings = mathopt.SolveParameters(
-        time_limit=timedelta(seconds=seconds), relative_gap_tolerance=0, absolute_gap_tolerance=0
-    )
-    if target is not None:
-        settings.highs.double_options["objective_target"] = target
-        settings.gscip.real_params["limits/primal"] = target
-    started = time.perf_counter()
-    result = mathopt.solve(model, SOLVERS[solver], params=settings)
-    found = result.objective_value() if result.has_primal_feasible_solution() else math.inf
-    return found, time.perf_counter() - started
+    return solve_mathopt(model, solver, seconds, target)
 
 
 def against_paper(formulation):
-    """Time to reach airopt's value, on the faster solver."""
-
     def compare(result, cap_seconds):
-        value = result.solution.weighted.value
-        target, fastest, seconds, best = value + 1e-6 * abs(value), None, cap_seconds, math.inf
-        for solver in SOLVERS:
-            found, taken = solve_paper_model(formulation, result.request, solver, seconds, target)
-            best = min(best, found)
-            if found <= target and taken < seconds:
-                fastest, seconds = solver, taken
-        ratio = seconds / result.best_seconds
-        remark = f"{fastest} took {seconds:.1f} s" if fastest else f"its best was {best:,.1f}"
-        return Ratio(ratio, "time", at_least=fastest is None, met=ratio >= 100, remark=remark)
+        solve = partial(solve_paper_model, formulation, result.request)
+        return race(solve, result.solution.weighted.value, result.best_seconds, cap_seconds)
 
     return compare
 
