@@ -70,6 +70,12 @@ class Layout:
     tables: list[Table] = field(default_factory=list)
     matrices: list[MatrixSheet] = field(default_factory=list)
 
+    @property
+    def setting_sheets(self) -> list[str]:
+        """`settings`, and a sheet for each group or list of them: `rules`, `candidates`."""
+        groups = (step for each in self.settings for step in each.path[: None if each.many else -1])
+        return list(dict.fromkeys(["settings", *groups]))
+
     def ids(self, request: Mapping[str, Any], source: str) -> list[str]:
         """The values of a column such as "gates.id", so far as the request has them."""
         name, column = source.split(".")

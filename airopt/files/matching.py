@@ -23,8 +23,9 @@ def table_names(layout: Layout) -> list[str]:
 
 
 def _by_sheet_name(context: Context, names: list[str]) -> dict[str, str]:
-    aliases = {"settings": ("rules",), **context.layout.declared.sheet_aliases}
-    tables = {fold(name.removesuffix("s")): name for name in names}
+    aliases = context.layout.declared.sheet_aliases
+    tables = {fold(name): name for name in context.layout.setting_sheets}
+    tables |= {fold(name.removesuffix("s")): name for name in names}
     tables |= {fold(f"{name}s"): name for name in names}
     tables |= {fold(alias): name for name, others in aliases.items() for alias in others}
     tables |= {fold(name): name for name in names}

@@ -8,8 +8,8 @@ from airopt.files.headers import Header
 from airopt.files.layout import Column, MatrixSheet
 from airopt.files.names import Ids
 from airopt.files.rows import Context, put
-from airopt.files.sheet import Cell, CellError, Cells, Score, Source, shown
-from airopt.files.text import listed
+from airopt.files.sheet import Cell, CellError, Cells, Score, Sheet, Source, shown
+from airopt.files.text import listed, spell
 from airopt.files.values import Values, text_of
 
 
@@ -23,6 +23,7 @@ def read_matrix(context: Context, matrix: MatrixSheet, source: Source) -> None:
     sheet = source.open(score)
     if not sheet.rows:
         return
+    _label_bare_square(sheet, labels)
     table = matrix.matrix.labels.partition(".")[0]
     header = Header(sheet, score, findings, in_full=len(labels))
     if not header.found or not header.body:
@@ -51,6 +52,16 @@ def read_matrix(context: Context, matrix: MatrixSheet, source: Source) -> None:
     if findings.count == before:
         square = _square(context, matrix, header, [header.body[at] for at in rows], columns)
         put(context.request, matrix.path, square)
+
+
+def _label_bare_square(sheet: Sheet, labels: list[str]) -> None:
+    """A full square with no room for ids is in the order of their table, as it is in JSON."""
+    columns = sorted(sheet.rows[0][1])
+    is_full = all(sorted(cells) == columns for _, cells in sheet.rows)
+    if is_full and len(sheet.rows) == len(columns) == len(labels):
+        for (_, cells), label in zip(sheet.rows, labels, strict=True):
+            cells[-1] = spell(label)
+        sheet.rows.insert(0, (0, dict(zip(columns, map(spell, labels), strict=True))))
 
 
 def _column_of_labels(header: Header, of_numbers: set[int], score: Score) -> int:

@@ -126,8 +126,7 @@ class Reading:
         for message in self._unusable(given, sources, matched):
             context.findings.refuse("", message)
         context.findings.stop_if_refused()
-        if "settings" in matched:
-            read_settings(context, matched["settings"])
+        read_settings(context, matched)
         override_settings(context)
         add_tables(context, matched, given.schedules)
         for role in PLAN_ROLES:

@@ -1,6 +1,8 @@
 """Reads the rows of one table into records."""
 
+import json
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,7 +15,7 @@ from airopt.files.layout import Column, Layout, Steps, Table, value_at
 from airopt.files.names import ROW_DATE, Ids, Names, Target
 from airopt.files.options import Allowance, ImportOptions
 from airopt.files.sheet import Broken, Cell, CellError, Cells, Source, shown
-from airopt.files.text import NONE, TOTAL, listed
+from airopt.files.text import NONE, TOTAL, fold, listed, quote
 from airopt.files.values import Values, usable
 
 _EMPTY_CELLS_PER_CELL = 10
@@ -66,6 +68,7 @@ def read_rows(context: Context, table: Table, source: Source) -> Iterator[tuple[
     before = findings.count
     bindings = bind(header, table, names, mapped, findings)
     header.check_cells_without_header()
+    _refuse_nested_fields(context, table, header)
     rows = _kept_rows(header, mapped, context)
     if findings.count == before:
         yield from _RowReader(context, table, header, bindings, rows).records()
@@ -82,6 +85,27 @@ def _refuse_headless(header: Header, table: Table, findings: Findings) -> None:
             f"({listed([column.name for column in table.columns], 5)}); row {header.number} holds "
             f"{listed(header.texts)}. Rename them, or name them in a column map (--column-map).",
         )
+
+
+def _refuse_nested_fields(context: Context, table: Table, header: Header) -> None:
+    """A field that no one cell can hold is a rule of the problem, so a warning is not enough."""
+    homes = {
+        fold(each.path[0]): f"rows of a sheet named {each.name!r}"
+        for each in context.layout.tables
+        if each.parent is table and not each.grid
+    }
+    for column in reversed(table.columns):
+        if len(column.path) > 1:
+            homes[fold(column.path[0])] = f"columns such as {column.name!r}"
+    mapped = context.mapped(table.name)
+    named = (*mapped.ignore, *mapped.only, *(n for e in mapped.columns.values() for n in e.column))
+    for name in named:
+        homes.pop(fold(name), None)
+    for index, cell in header.cells.items():
+        home = homes.get(fold(shown(cell)))
+        if home and any(cells.get(index, "[]") != "[]" for _, cells in header.body):
+            message = f"Give it as {home}, or `ignore` it in a column map."
+            context.findings.refuse(f"{header.place}, {header.label(index)}", message)
 
 
 def _kept_rows(header: Header, mapped: MappedTable, context: Context) -> list[tuple[int, Cells]]:
@@ -185,7 +209,11 @@ class _RowReader:
                 halves = (day_cell, None) if day else (None, day_cell)
                 put(record, column.path, self._values.time(cell, *halves))
             elif column.keyed and binding.target.key is None:
-                _empty_map(column, cell, record)
+                whole = {k: self._values.read(column, v) for k, v in _map_in(column, cell).items()}
+                _join_map(column, whole, record)
+            elif column.keyed:
+                assert binding.target.key is not None
+                _join_map(column, {binding.target.key: self._values.read(column, cell)}, record)
             else:
                 put(record, binding.target.path, self._values.read(column, cell))
         except CellError as error:
@@ -196,10 +224,33 @@ def _type_of(binding: Binding) -> str:
     return binding.target.column.type if binding.target.column else "time"
 
 
-def _empty_map(column: Column, cell: Cell, record: Record) -> None:
-    if shown(usable(cell)).casefold() != NONE:
-        raise CellError(
-            f"{column.name} takes a column for each key, headed {column.name}.KEY.", column.name
-        )
-    if value_at(record, column.path) is None:
-        put(record, column.path, {})
+def _map_in(column: Column, cell: Cell) -> dict[str, Cell]:
+    """A whole map in one cell, with each value spelt as a cell of its own would hold it."""
+    if (text := shown(usable(cell))).casefold() == NONE:
+        return {}
+    with suppress(ValueError, RecursionError):
+        if isinstance(found := json.loads(text), dict):
+            return {key: _as_cell(value, column.many) for key, value in found.items()}
+    raise CellError(
+        f"{column.name} takes a column for each key, headed {column.name}.KEY, or a JSON object.",
+        column.name,
+    )
+
+
+def _as_cell(value: object, many: bool) -> Cell:
+    if isinstance(value, str):
+        return quote(value)
+    if isinstance(value, int | float) and abs(value) < 2**53:
+        return value
+    if many and isinstance(value, list) and all(type(each) in (str, int) for each in value):
+        return json.dumps([str(each) for each in value])
+    raise ValueError("no cell holds this")
+
+
+def _join_map(column: Column, more: Record, record: Record) -> None:
+    if (present := value_at(record, column.path)) is None:
+        put(record, column.path, more)
+    elif twice := present.keys() & more.keys():
+        raise CellError(f"Another cell of the row gives {column.name} for {min(twice)!r:.60} too.")
+    else:
+        present.update(more)

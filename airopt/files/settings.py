@@ -1,67 +1,46 @@
-"""Reads the settings: every single value of a request, as rows of a name and a value."""
+"""Reads the settings: every single value of a request."""
 
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from airopt.documents.faults import suggestion
 from airopt.files.findings import Origin
-from airopt.files.headers import Header, bind, header_score
-from airopt.files.layout import Column, Layout, Steps, Table
+from airopt.files.layout import Column, Layout, Steps
 from airopt.files.names import Names, Target
 from airopt.files.options import ImportOptions, option
 from airopt.files.rows import Context, put
+from airopt.files.setting_sheets import Entry, Finder, entries_of
 from airopt.files.sheet import Cell, CellError, Sheet, Source, shown
 from airopt.files.text import NONE, fold, join_list, tidy
 from airopt.files.values import Values, text_of, usable
 
-_NAME, _VALUE = (
-    Column(("setting",), "text", required=True),
-    Column(("value",), "text", required=True),
-)
-SETTINGS = Table("settings", (), [_NAME, _VALUE, Column(("note",), "text")])
-_ALIASES = {"setting": ("name", "key", "parameter"), "note": ("notes", "description", "comment")}
 
-
-@dataclass(frozen=True)
-class _Entry:
-    place: str
-    name: Cell
-    value: Cell | None
-
-
-def read_settings(context: Context, source: Source) -> None:
-    names, mapped = Names(SETTINGS.columns, _ALIASES, context.ids_of), context.mapped("settings")
-    score, findings = header_score(names, mapped), context.findings
-    header = Header(source.open(score), score, findings)
-    if not header.cells:
-        return
-    before = findings.count
-    bound = {each.target.column: each for each in bind(header, SETTINGS, names, mapped, findings)}
-    header.check_cells_without_header()
-    if findings.count == before:
-        name, value = bound[_NAME], bound[_VALUE]
-        entries = [
-            _Entry(f"{source.label}, row {n}, {value.label}", name.cell(c) or "", value.cell(c))
-            for n, c in header.body
-        ]
-        _apply(context, header.sheet, context.options_for("settings"), entries)
+def read_settings(context: Context, sources: Mapping[str, Source]) -> None:
+    seen: set[Steps] = set()
+    for name in context.layout.setting_sheets:
+        if name in sources:
+            find = _finder(context, name)
+            sheet, entries = entries_of(context, name, sources[name], find)
+            _apply(context, sheet, context.options_for(name), entries, find, seen)
 
 
 def override_settings(context: Context) -> None:
     """The column map's settings replace those of the files, and the option's replace both."""
+    if not context.column_map.settings and not context.options.set:
+        return
+    find = _finder(context)
     mapped = [
-        _Entry("The column map", name, values[0] if len(values) == 1 else join_list(values))
+        Entry("The column map", name, values[0] if len(values) == 1 else join_list(values))
         for name, values in context.column_map.settings.items()
     ]
     typed = context.options.model_copy(update={"decimal": "point"})
-    _apply(context, Sheet("The column map"), typed, mapped)
+    _apply(context, Sheet("The column map"), typed, mapped, find, set())
     place = option("set").capitalize()
     for each in context.options.set:
         name, _, value = map(tidy, each.partition("="))
         if value:
-            _apply(context, Sheet(place), typed, [_Entry(place, name, value)])
+            _apply(context, Sheet(place), typed, [Entry(place, name, value)], find, set())
         else:
             context.findings.refuse(place, f"{each!r:.60} must read name=value.")
 
@@ -79,28 +58,40 @@ def _short_names(layout: Layout) -> dict[str, list[str]]:
     }
 
 
-def _apply(context: Context, sheet: Sheet, options: ImportOptions, entries: list[_Entry]) -> None:
-    if not entries:
-        return
+def _finder(context: Context, sheet: str = "settings") -> Finder:
+    """On the sheet `horizon`, `start` is horizon.start. On `candidates`, `id` is the list."""
     names = Names(context.layout.settings, _short_names(context.layout), context.ids_of)
+    of_items = ("id", fold(sheet.removesuffix("s")))
 
-    def target_of(entry: _Entry) -> Target | None:
-        found = names.find(shown(entry.name))
+    def find(name: Cell) -> Target | None:
+        text = sheet if fold(shown(name)) in of_items else shown(name)
+        found = names.find(text) or names.find(f"{sheet}.{text}")
         return found[0] if found and found[0].part != "date" else None
 
+    return find
+
+
+def _apply(
+    context: Context,
+    sheet: Sheet,
+    options: ImportOptions,
+    entries: list[Entry],
+    find: Finder,
+    seen: set[Steps],
+) -> None:
     def cells_of_type(types: tuple[str, ...]) -> Iterator[Cell]:
         for entry in entries:
-            target = target_of(entry)
+            target = find(entry.name)
             if target and target.column and target.column.type in types and entry.value is not None:
                 yield entry.value
 
-    values, seen = Values(sheet, options, context.findings, cells_of_type), set()
+    values = Values(sheet, options, context.findings, cells_of_type)
     for entry in entries:
         if entry.value is None:
             continue
         try:
             path, value = _setting(
-                context.layout, target_of(entry), entry.name, entry.value, values
+                context.layout, find(entry.name), entry.name, entry.value, values
             )
             if path in seen:
                 raise CellError(f"{shown(entry.name)!r:.60} is set twice.")

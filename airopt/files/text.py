@@ -16,8 +16,11 @@ _INVISIBLE = "\x00\ufeff\u200b\u200e\u200f\u061c\u202a\u202b\u202c\u202d\u202e\u
 _BLANK = " \t\r\n\x0b\x0c\x1a\xa0\u2007\u2009\u202f\u3000" + _INVISIBLE
 _GUARDED = re.compile(f"'[{re.escape(FORMULA_STARTS)}0-9]")
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
-_SEPARATORS = ",;\n\u060c\u061b\uff0c\u3001"
+_SEPARATORS = ",;|\n\u060c\u061b\uff0c\u3001"
 _ITEM = re.compile(rf'\s*("(?:[^"\\]|\\.)*+"\s*(?=[{_SEPARATORS}]|$)|[^{_SEPARATORS}]+)')
+# A list as a program prints it: ["A1", "A2"] or ['A1', 'A2'].
+_PRINTED_ITEM = re.compile(r""""(?:[^"\\]|\\.)*+"|'[^'\\]*+'|\d++""")
+_PRINTED_LIST = re.compile(rf"\[\s*+(?:(?:{_PRINTED_ITEM.pattern})\s*+,?\s*+)*+\]")
 # A spreadsheet that splits at another mark than ours would find a formula after this one.
 _HIDDEN_FORMULA = re.compile(f';(?=[ "]*[{re.escape(FORMULA_STARTS)}])')
 _WORKBOOK_ESCAPE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
@@ -91,12 +94,16 @@ def split_list(text: str) -> list[str]:
     """The items of a cell, each still in its quotes if it has any."""
     if text.casefold() == NONE:
         return []
+    if _PRINTED_LIST.fullmatch(text):
+        items = _PRINTED_ITEM.findall(text)
+        return [quote(each[1:-1]) if each[0] == "'" else each for each in items]
     lines = re.sub(r"\s+", lambda gap: "\n" if "\n" in gap[0] else gap[0], text)
     return [item for found in _ITEM.findall(lines) if (item := found.strip(_BLANK))]
 
 
 def join_list(items: list[str]) -> str:
-    spelt = (quote(each) if set(each) & set(_SEPARATORS) else spell(each) for each in items)
+    marks = set(_SEPARATORS + "[")
+    spelt = (quote(each) if set(each) & marks else spell(each) for each in items)
     return ", ".join(spelt) or NONE
 
 

@@ -7,6 +7,7 @@ from typing import Any
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import MultipartParser, parse_options_header
 
+from airopt.documents.faults import suggestion
 from airopt.documents.judging import judge
 from airopt.files.archive import MAX_MEMBERS
 from airopt.files.layout import PLAN_ROLES, layout_of
@@ -53,6 +54,7 @@ def check_upload(upload: Upload) -> bytes:
 
 def _read(upload: Upload, to_check: bool) -> Reading:
     rules, kind = upload.rules, KINDS[upload.rules.kind]
+    tables = {*table_names(layout_of(kind)), *layout_of(kind).setting_sheets}
     files: list[File] = []
     plans: dict[str, list[File]] = {}
     typed: dict[str, Any] = {}
@@ -67,10 +69,15 @@ def _read(upload: Upload, to_check: bool) -> Reading:
             plans.setdefault(name, []).append(file)
         elif name == "column_map":
             files.append(replace(file, name=file.name.removesuffix(".toml") + ".toml"))
-        else:
-            files.append(
-                replace(file, table=name) if name in table_names(layout_of(kind)) else file
+        elif name in tables:
+            files.append(replace(file, table=name))
+        elif file_name is None and name not in ("", "file", "files"):
+            raise refusal(
+                f"The form's field {name!r:.60} is neither a file nor an option."
+                + (suggestion(name, ImportOptions.model_fields) or " A setting goes in `set`.")
             )
+        else:
+            files.append(file)
     limits = Limits(upload.max_unpacked_bytes, json_depth=rules.max_json_depth, tables=rules.limits)
     options = ImportOptions.of(typed).over(upload.options)
     return Reading(kind, files, options, plans=plans, to_check=to_check, limits=limits)

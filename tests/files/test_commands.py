@@ -128,3 +128,12 @@ def test_a_schedule_becomes_a_workbook_in_which_to_add_the_aircraft(here):
     problem = printed("import crew week.xlsx")["problem"]
     assert problem["aircraft"] == [{"id": "T1", "fleet": "320"}]
     assert problem["flights"][0]["arrival"] == "2027-03-01T10:20+01:00"
+
+
+@pytest.mark.parametrize("command", ["solve", "submit", "check", "import"])
+def test_the_output_never_replaces_the_request(here, command):
+    request = run("import gate day").stdout
+    (here / "day.json").write_text(request)
+    refused = run(f"{command} gate day.json --output ./day.json")
+    assert (refused.exit_code, "would overwrite" in refused.stderr) == (2, True)
+    assert (here / "day.json").read_text() == request

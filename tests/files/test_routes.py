@@ -87,6 +87,8 @@ def test_a_column_map_and_a_schedule_are_uploaded(http):
         ({}, 422, "The body is empty"),
         ({"files": form(DAY), "params": {"dateorder": "dmy"}}, 422, "dateorder"),
         ({"files": form(DAY), "params": {"encoding": "rot13"}}, 422, "code page"),
+        ({"files": form(DAY), "data": {"timezone": "Asia/Tehran"}}, 422, "goes in `set`"),
+        ({"files": form(DAY), "data": {"dateorder": "dmy"}}, 422, "mean 'date_order'"),
         ({"files": form(DAY, plan=("p.csv", "flight"))}, 422, "import/check"),
         (
             {"content": "--b\r\n", "headers": {"Content-Type": "multipart/form-data; boundary=b"}},

@@ -36,7 +36,12 @@ TABLES = Tables(
         "transfers": {"passengers": ("pax",)},
         "plan": {"gate": ("stand",)},
     },
-    sheet_aliases={"flights": ("turns",), "gates": ("stands",), "gate_closures": ("closures",)},
+    sheet_aliases={
+        "flights": ("turns",),
+        "gates": ("stands",),
+        "gate_closures": ("closures",),
+        "plan": ("assignments",),
+    },
     id_keys={"gate_preferences": "gates.id", "walk_meters": "gates.id"},
     grids=("flights.gate_preferences", "counters.walk_meters"),
     flight_times=("arrival", "departure"),

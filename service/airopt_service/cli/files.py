@@ -129,6 +129,12 @@ def require_outputs(output: Path | None, table: Path | None, inputs: Sequence[Pa
         require_writable(table)
 
 
+def refuse_overwriting(output: Path | None, *inputs: Path | None) -> None:
+    read = (each.resolve() for each in inputs if each and str(each) != "-")
+    if output and output.resolve() in read:
+        raise CommandError(f"--output would overwrite {output}, which this command reads.")
+
+
 def write_table(
     table: Path | None, kind: "AnyKind", request: Mapping[str, Any], solution: "Solution[Any, Any]"
 ) -> None:
@@ -157,8 +163,7 @@ def import_(
     from airopt.problems.catalog import kind_named
 
     found = kind_named(kind)
-    if output and any(each.resolve() == output.resolve() for each in flags.with_inputs(files)):
-        raise CommandError(f"--output would overwrite {output}, which this command reads.")
+    refuse_overwriting(output, *flags.with_inputs(files))
     reading = flags.read(found, files)
     said, request = len(reading.warnings), reading.imported()
     for warning in reading.warnings[said:]:

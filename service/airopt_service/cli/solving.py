@@ -12,6 +12,7 @@ from airopt_service.cli.files import (
     KindName,
     PlanOutput,
     reads_files,
+    refuse_overwriting,
     require_outputs,
     write_table,
 )
@@ -49,6 +50,7 @@ def solve(
     reading = flags.read(found, files)
     _limit_time(reading.data, time_limit)
     parsed = reading.request(found)
+    refuse_overwriting(output, *files, flags.column_map)
     require_outputs(output, plan_output, flags.with_inputs(files))
     require_report_file(report, output, plan_output, *flags.with_inputs(files))
     _conclude(found, reading.data, solve_here(found, parsed), output, report, plan_output)
@@ -80,6 +82,7 @@ def submit(
     found = kind_named(kind)
     reading = flags.read(found, files)
     _limit_time(reading.data, time_limit)
+    refuse_overwriting(output, *files, flags.column_map)
     require_outputs(output, plan_output, flags.with_inputs(files))
     require_report_file(report, output, plan_output, *flags.with_inputs(files))
     # The service validates it, since its limits may be above the usual ones.
@@ -110,6 +113,7 @@ def check(
 
     found = kind_named(kind)
     result = judge(found, flags.read(found, files, plan, check=True).check_request(found))
+    refuse_overwriting(output, *flags.with_inputs(files), plan)
     require_outputs(output, None, ())
     deliver(result, output, lambda console: show_check(console, result))
     if not result.valid:
