@@ -36,6 +36,8 @@ def eventually(claim, seconds=PATIENCE_SECONDS):
 def environment(**settings):
     """This process's environment, with no AIROPT_* settings but those given."""
     inherited = {k: v for k, v in os.environ.items() if not k.startswith("AIROPT_")}
+    # With no bytecode kept, each of the many starts would cost four times as much.
+    inherited.pop("PYTHONDONTWRITEBYTECODE", None)
     return inherited | {f"AIROPT_{name.upper()}": str(value) for name, value in settings.items()}
 
 

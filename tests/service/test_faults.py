@@ -242,3 +242,16 @@ def test_a_job_waits_for_no_other_kind_and_loading_is_not_held_against_it(stack)
     solver.resume()
     assert stack.http.ended(job_id)["attempts"] == 1
     assert stack.http.solution(job_id)["plan"]
+
+
+def test_cancelling_a_solver_that_is_still_loading_frees_its_worker(live):
+    """The solver never begins, and is killed before it would count as hung."""
+    warm = live.worker.solver_of(live.http.ended(live.http.submit(trivial()))["id"])
+    warm.suspend()
+    job_id = live.http.submit(trivial())
+    assert live.worker.solver_of(job_id) == warm
+    job = live.http.cancel(job_id)
+    assert (job["state"], job["attempts"], job["progress"]) == ("cancelled", 1, None)
+    [ending] = eventually(lambda: live.worker.events(job_id=job_id, kind="gate")[1:])
+    assert "reason" not in ending
+    assert is_gone(warm)

@@ -23,6 +23,8 @@ log = logging.getLogger(__name__)
 
 _WATCH_SECONDS = 0.1
 _CANCEL_GRACE_SECONDS = 2.0
+# A solver that is still loading cannot hear a cancel. A warm one starts well within this.
+_START_GRACE_SECONDS = 0.2
 # Compiling may take as long as it needs, but a process that uses no CPU at all has hung.
 _STALLED_SECONDS = 10.0
 
@@ -78,6 +80,8 @@ class Attempt:
             self._started = time.monotonic()
             allowed = self._claim.time_limit_seconds + self._settings.overrun_seconds
             self._overdue_at = self._started + allowed
+            if self._kill_at < math.inf:  # it can now stop by itself, and stay warm
+                self._kill_at = self._started + _CANCEL_GRACE_SECONDS
         elif isinstance(event, Raised):
             log.error("solver raised", extra={"job_id": self._claim.job_id, "trace": event.trace})
             self._solver.kill()  # its threads may still be running
@@ -108,7 +112,7 @@ class Attempt:
     def _renew(self) -> None:
         with suppress(RedisError):
             if self._leases.renew(self._claim) != "held":
-                self._ask_to_stop(_CANCEL_GRACE_SECONDS)
+                self._ask_to_stop(_CANCEL_GRACE_SECONDS if self._started else _START_GRACE_SECONDS)
 
     def _ask_to_stop(self, grace_seconds: float) -> None:
         if self._kill_at == math.inf:

@@ -11,6 +11,7 @@ import threading
 import traceback
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 from multiprocessing.connection import Connection
 from pathlib import Path
 from queue import PriorityQueue
@@ -18,9 +19,10 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from airopt import InputError, SolverError
+from airopt import InputError, SolverError, example
 from airopt.documents.json_text import read_json
 from airopt.documents.kind import AnyKind
+from airopt.documents.validation import parse_request
 from airopt.problems.catalog import KINDS
 from airopt.solving.runner import load_solver, run_request
 from airopt_workers.solver.messages import Load, Raised, Result, Solve, Started, Stop
@@ -63,13 +65,14 @@ def _listen(worker: Connection, orders: Orders, stop: threading.Event) -> None:
         orders.put((isinstance(order, Load), number, order))
 
 
+@cache
 def _load(kind: AnyKind) -> None:
-    modules = len(sys.modules)
     load_solver(kind)
-    _ = kind.request_model, kind.solution_model
-    if len(sys.modules) > modules:
-        gc.collect()
-        gc.freeze()  # later collections skip the libraries, and take a millisecond
+    # Reading a request brings in what is loaded on first use: time zones, airports.
+    parse_request(kind, example(kind))
+    _ = kind.solution_model
+    gc.collect()
+    gc.freeze()  # later collections skip the libraries, and take a millisecond
 
 
 def _outcome(order: Solve, worker: Connection, stop: threading.Event) -> Result | Raised:
