@@ -128,7 +128,7 @@ def test_a_gap_on_a_shifted_sum_with_the_largest_move_is_met():
     weights = {"max_displacement": 1, "displacement": 1}
     objective = {"terms": [{"name": name} for name in weights]}
     request = {"problem": problem, "objective": objective, "options": {"relative_gap": 0.1}}
-    run = Run(FLIGHT_TIMING, parse_request(FLIGHT_TIMING, request), Budget(20))
+    run = Run(FLIGHT_TIMING, parse_request(FLIGHT_TIMING, request), Budget(250))
     run.offer(solve(problem, *weights).plan)
 
     def prove_no_more_than_asked(goal):

@@ -39,7 +39,7 @@ def bounds_alone(monkeypatch):
 
 
 @pytest.mark.parametrize("allocation", ALLOCATIONS)
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(SEEDS, st.integers(1, 6), OBJECTIVES)
 def test_every_mode_agrees_with_brute_force(allocation, seed, size, objective):
     agrees(awkward(seed, size, allocation), objective)

@@ -74,7 +74,9 @@ class Refinement:
         # Far cheaper than branching, the relaxation already shows where the model is too coarse.
         refined = self._look_closer(model, relaxed.values)
         stalled = self._stalled(model, relaxed.values, relaxed.bound)
-        if (stalled and self.detail.watch_aircraft()) or refined:
+        # Branching adds nothing to a whole optimum, so only aircraft can be amiss.
+        stalled |= not refined and np.allclose(relaxed.values, relaxed.values.round())
+        if (stalled and not self.goal.settled and self.detail.watch_aircraft()) or refined:
             return True
         # No plan that uses a span costs less than this. The few cheap spans are tried first.
         least = relaxed.bound + np.maximum(relaxed.reduced_costs[model.chosen], 0)
