@@ -2,6 +2,7 @@
 
 import math
 import multiprocessing
+import signal
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -27,10 +28,19 @@ def solve_mathopt(model, solver, seconds, target=None):
     settings = mathopt.SolveParameters(
         time_limit=timedelta(seconds=seconds), relative_gap_tolerance=0, absolute_gap_tolerance=0
     )
-    if target is not None:
+    stopping = {}
+    if target is not None and solver == "HiGHS":
         settings.highs.double_options["objective_target"] = target
-        settings.gscip.real_params["limits/primal"] = target
-    result, taken = timed(lambda: mathopt.solve(model, SOLVERS[solver], params=settings))
+    elif target is not None:
+        # MathOpt aborts the process when SCIP stops at its own `limits/primal`.
+        objective = model.objective.as_linear_expression()
+        stopping["callback_reg"] = mathopt.CallbackRegistration(events={mathopt.Event.MIP_SOLUTION})
+        stopping["cb"] = lambda found: mathopt.CallbackResult(
+            terminate=mathopt.evaluate_expression(objective, found.solution) <= target
+        )
+    result, taken = timed(
+        lambda: mathopt.solve(model, SOLVERS[solver], params=settings, **stopping)
+    )
     return result.objective_value() if result.has_primal_feasible_solution() else math.inf, taken
 
 
@@ -60,7 +70,7 @@ def race(solve: Solve, value: float, our_seconds: float, cap_seconds: float) -> 
     for each in racers:
         each.kill()
         each.join()
-    if not found or any(each.exitcode == 1 for each in racers):
+    if not found or any(each.exitcode not in (0, -signal.SIGKILL) for each in racers):
         raise RuntimeError("A baseline solver gave no answer, so there is no ratio to report.")
 
     if winner:
