@@ -79,6 +79,8 @@ class Heuristic:
         self._mend(prover.goal, beliefs.settle(self.random.choice([100, 600]), stop), stop)
 
     def _mend(self, goal: Goal[GatePlan], placement: Placement, stop: Stop) -> None:
+        if goal.budget.cancelled:
+            return
         self.annealer.begin(aim_for(self.usual, goal.weights, goal.caps, goal.then), placement)
         self.annealer.cool(2 * self.instance.flights, 0.1, 2 * COLD, stop)
         self.offer()

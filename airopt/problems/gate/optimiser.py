@@ -57,7 +57,8 @@ class GateOptimiser(Optimiser[GatePlan]):
         instance = self.instance
         while not self.run.budget.expired:
             with suppress(TooLargeError):
-                return Exact(build(instance, self.run.budget), self.translator)
+                model = build(instance, self.run.budget)
+                return None if self.run.budget.expired else Exact(model, self.translator)
             if instance.start_count.max(initial=1) == 1:
                 break
             instance = instance.with_fewer_starts(5)
@@ -78,9 +79,11 @@ class GateOptimiser(Optimiser[GatePlan]):
         goal.prove(sum(weight * self.floors.get(name, 0) for name, weight in goal.weights.items()))
         if any(cap + noise(cap) < self.floors.get(name, 0) for name, cap in goal.caps.items()):
             goal.prove(np.inf)
+        # Building a large model takes a while, so the budget is looked at on both sides of it.
+        exact = None if goal.done else self.exact
         if goal.done:
             return
-        prover = Prover(self.exact, goal) if self.exact else None
+        prover = Prover(exact, goal) if exact else None
         with self._beside(lambda helper, over: _improve(helper, goal, prover, goal.budget, over)):
             if prover:
                 self._prove(prover)

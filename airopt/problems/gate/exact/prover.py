@@ -91,10 +91,10 @@ class Prover:
             lesson = Lesson(next(iter(goal.weights)), self.caps, self.relaxation)
             self.exact.lessons = [*self.exact.lessons[-_REMEMBERED:], lesson]
 
-    def _priced(self, capped: Matrix, budget: Budget) -> Relaxation:
+    def _priced(self, capped: Matrix, budget: Budget) -> Relaxation | None:
         pricing = Pricing(self.model, capped, self.costs)
         pricing.improve(_PRICING_STEPS, budget, lambda: self.goal.done)
-        return pricing.relaxation()
+        return None if self.goal.done else pricing.relaxation()
 
     def round_relaxation(self, seed: int) -> None:
         """Searches the plans that agree with the relaxation wherever it is whole."""
