@@ -36,7 +36,12 @@ CREW = Kind(
         "crews": 10_000,
         "model_size": 40_000_000,
     },
-    examples={"regional-day": "A generated day of a small airline, with duty limits and bases."},
+    examples={
+        "regional-day": "A generated day of a small airline, with duty limits and bases.",
+        "four-days": "Four generated days with checks, night stops and the EASA duty table.",
+        "grounded-aircraft": "The regional day replanned with the fewest changes, by a ferry.",
+        "paper": "Generated flights without times, at the size of the paper's third instance.",
+    },
     methods=("auto", "genetic"),
     complete=complete,
 )

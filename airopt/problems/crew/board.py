@@ -76,9 +76,8 @@ def _to_check(instance: Instance) -> Array:
 def _links(instance: Instance) -> dict[str, Array]:
     size, flights = len(instance.airports), instance.flights
     pairs = instance.origin * size + instance.destination
-    direct = np.full(size * size, -1)
-    direct[pairs[flights:]] = np.arange(flights, len(pairs))
-    direct = direct.reshape(size, size)
+    direct = np.full((size, size), -1)
+    direct.flat[pairs[flights:]] = np.arange(flights, len(pairs))
     minutes, stops = instance.ferry_paths
     first = np.where(stops >= 0, direct[np.arange(size)[:, None], np.maximum(stops, 0)], -1)
     # One ferry costs less than two, even where two are quicker.

@@ -72,8 +72,8 @@ class Genetic(Optimiser[CrewPlan]):
             cut = int(self.rng.integers(self.instance.flights + 1))
             children += [crossed(parents[i], parents[j], cut), crossed(parents[j], parents[i], cut)]
         for i in self.rng.integers(self.size, size=round(mutation * self.size)):
-            genes = parents[i].units, parents[i].order
-            children.append(Genome(*(mutated(each, self.rng) for each in genes)))
+            units, order = parents[i].units, parents[i].order
+            children.append(Genome(mutated(units, self.rng), mutated(order, self.rng)))
         return children
 
     def _survivors(self, genomes: list[Genome]) -> list[Genome]:

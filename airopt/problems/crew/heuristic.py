@@ -4,6 +4,7 @@ import time
 from collections import deque
 from collections.abc import Callable
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from airopt.problems.crew.search import layout as at
 from airopt.problems.crew.search.layout import Array
 from airopt.problems.crew.steering import CLOSING, STAFFING, Round, Scales, set_goal, set_moves
 from airopt.problems.crew.workbench import Workbench
+from airopt.solving.archive import Candidate
 from airopt.solving.budget import Budget
 from airopt.solving.goal import Goal
 
@@ -22,6 +24,7 @@ _SLICE_SECONDS = 0.02
 _SLICES_A_ROUND = 40
 _FIRST_STEPS_A_FLIGHT = 100
 _GROWTH = 2.5
+_LAST_SHARE = 0.95  # a covering round leaves time to make its plan legal
 # Each round starts from the best plan, reheated to one of these shares of the full heat.
 _HEATS = (1.0, 0.3, STAFFING)
 _DRAFT_ROUNDS = 25  # a draft's round is so many times as long as a first one
@@ -69,8 +72,12 @@ class Heuristic:
 
     def legal_plan(self) -> CrewPlan | None:
         """What is left of the plan on the board once all that breaks a rule is dropped."""
-        self.bench.do(kernel.LEGALISE)
+        self.bench.legalise()
         return plan_of(self.instance, self.bench.schedule()) if self.bench.is_legal else None
+
+    def begin_with(self, draft: Schedule | None) -> None:
+        self.draft = draft
+        self._arrived.clear()
 
     def turn_to(self, draft: Schedule) -> None:
         """From another thread: has the search go on from this draft."""
@@ -94,20 +101,22 @@ class Heuristic:
                     self._cool(goal, STAFFING, steps, budget, stop)
                     self._heat = STAFFING if goal.value < before else self._heat
                     continue
-            if self.draft is not None and from_draft and (covering or goal.best is None):
-                self._load(self.draft)
-            else:
-                self._load_nearest(goal)
+            from_draft = from_draft or not goal.archive.version
+            drafted = self.draft is not None and from_draft and (covering or goal.best is None)
+            self._load(self.draft if drafted and self.draft is not None else self._nearest(goal))
             # Rather one round that takes all the time left than a short last one.
             left = budget.remaining * self._steps_a_second
             length = left if left < 2 * steps else min(steps, left / 3)
-            self._cool(goal, self._heat, length, budget, lambda: stop() or bool(self._arrived))
+            self._cool(
+                goal, self._heat, length, budget, lambda: stop() or bool(self._arrived), drafted
+            )
             if goal.value >= before:
                 self._heat, from_draft = next(self._heats), not from_draft
             steps = min(steps * _GROWTH, max(left / 3, self.first_steps))
 
     def offer_as_it_stands(self, goal: CrewGoal) -> None:
-        self._cool(goal, 0, 0, goal.budget, lambda: True)
+        self._begin(goal, STAFFING)
+        self._offer(goal, at_once=True)
 
     @staticmethod
     def is_covering(goal: CrewGoal) -> bool:
@@ -117,43 +126,55 @@ class Heuristic:
     def _load(self, schedule: Schedule) -> None:
         self.bench.load(schedule, keep_times=not self.instance.order_only)
 
-    def _load_nearest(self, goal: CrewGoal) -> None:
+    def _nearest(self, goal: CrewGoal) -> Schedule:
         """The best plan within the caps, or else the one least over them."""
-        caps = goal.caps.items()
-        nearest = goal.best or min(
-            goal.archive.within({}),
-            key=lambda each: sum(
-                max(0, each.values[n] - cap) / (1 + cap) for n, cap in caps if cap >= 0
-            ),
-            default=None,
-        )
-        if nearest:
-            self._load(schedule_of(self.instance, nearest.plan))
 
-    def _cool(self, goal: CrewGoal, heat: float, steps: float, budget: Budget, stop: Stop) -> None:
-        bench, board, covering = self.bench, self.bench.board, self.is_covering(goal)
-        set_goal(board, goal.weights, goal.caps, goal.then)
-        round_ = Round(board, self.scales, covering, heat)
+        def excess(plan: Candidate[CrewPlan, Any]) -> float:
+            caps = goal.caps.items()
+            return sum(max(0, plan.values[name] - cap) / (1 + abs(cap)) for name, cap in caps)
+
+        nearest = goal.best or min(goal.archive.within({}), key=excess, default=None)
+        return schedule_of(self.instance, nearest.plan) if nearest else []
+
+    def _begin(self, goal: CrewGoal, heat: float) -> Round:
+        bench = self.bench
+        set_goal(bench.board, goal.weights, goal.caps, goal.then)
+        round_ = Round(bench.board, self.scales, self.is_covering(goal), heat)
         bench.forget_best()
         self._offered = bench.records
         bench.do(kernel.RECOUNT)
-        self._offer(goal, at_once=True)
-        done, progress, seconds, kept = 0, 0.0, budget.part(), not covering
+        return round_
+
+    def _cool(
+        self,
+        goal: CrewGoal,
+        heat: float,
+        steps: float,
+        budget: Budget,
+        stop: Stop,
+        redraft: bool = False,
+    ) -> None:
+        """With `redraft`, a covering round keeps its board as the draft before it drops flights."""
+        bench, round_ = self.bench, self._begin(goal, heat)
+        done, progress, seconds = 0, 0.0, budget.part(_LAST_SHARE if round_.covering else 1)
         while progress < 1 and not stop():
-            if progress >= CLOSING and not kept:
-                self.draft, kept = bench.schedule(), True
+            if progress >= CLOSING and redraft and round_.covering:
+                self.draft, redraft = bench.schedule(), False
             round_.set_progress(progress, steps)
-            count = 1 + int(min(steps / _SLICES_A_ROUND, self._steps_a_second * _SLICE_SECONDS))
-            started = time.monotonic()
-            bench.do(kernel.ANNEAL, count)
-            rate = count / max(time.monotonic() - started, 1e-6)
-            self._steps_a_second = 1 / (0.8 / self._steps_a_second + 0.2 / rate)
-            done += count
+            done += self._anneal(steps / _SLICES_A_ROUND)
             progress = max(done / steps, seconds.elapsed / (seconds.elapsed + seconds.remaining))
-            self._offer(goal, at_once=board.dials[at.BEST_SCORE] <= goal.bound)
-        if bench.breaks_rules and covering and done and not self._arrived:
-            bench.do(kernel.LEGALISE)
+            self._offer(goal, at_once=bench.board.dials[at.BEST_SCORE] <= goal.bound)
+        if round_.covering and progress >= 1:
+            bench.legalise()
         self._offer(goal, at_once=True)
+
+    def _anneal(self, most_steps: float) -> int:
+        steps = 1 + int(min(most_steps, self._steps_a_second * _SLICE_SECONDS))
+        started = time.monotonic()
+        self.bench.do(kernel.ANNEAL, steps)
+        seconds = max(time.monotonic() - started, 1e-6)
+        self._steps_a_second = 1 / (0.9 / self._steps_a_second + 0.1 * seconds / steps)
+        return steps
 
     def _offer(self, goal: CrewGoal, at_once: bool) -> None:
         """Writing and checking plans gets a tenth of the time at most."""

@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import shortest_path
 
-from airopt.problems.crew.duty_table import NO_LIMIT, DutyTable, limit_of
+from airopt.documents.times import Span
+from airopt.problems.crew.duty_table import DAY, NO_LIMIT, DutyTable, limit_of
 from airopt.problems.crew.plan import CrewPlan
 from airopt.problems.crew.presets import duty_in_force
 from airopt.problems.crew.schema import CrewLeg, CrewProblem
@@ -25,7 +26,6 @@ Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
 GONE = -2  # the reference plan names a unit that the problem does not have
-_DAY = 1440
 
 
 def ints(values: Iterable[int]) -> Ints:
@@ -61,7 +61,7 @@ class Instance:
         self._read_units()
         self._read_period()
         self._read_prices()
-        self.required = (self.pins >= 0).any(axis=1) | (not self.rules.allow_uncovered)
+        self.required: Flags = (self.pins.max(axis=1) >= 0) | (not self.rules.allow_uncovered)
         self.reference = self._owners_in(reference)
 
     @property
@@ -119,7 +119,8 @@ class Instance:
 
     def _any_time(self) -> int:
         problem = self.problem
-        spans = [span for unit in (*problem.aircraft, *problem.crews) for span in unit.unavailable]
+        spans: list[Span] = [span for tail in problem.aircraft for span in tail.unavailable]
+        spans += [span for crew in problem.crews for span in crew.unavailable]
         first = problem.horizon or next(iter(spans), None)
         return self.clock.minute(first.start) if first else 30_000_000
 
@@ -175,7 +176,7 @@ class Instance:
         if duty:
             pauses.append(duty.release_minutes + (duty.min_rest_minutes or 0) + duty.report_minutes)
         # Outside the busy period, a longer wait for the next leg can lose whole days unharmed.
-        self.stride = max(pauses) + _DAY + int(self.minutes.max(initial=0))
+        self.stride = max(pauses) + DAY + int(self.minutes.max(initial=0))
         ends = period(self.problem, self._windows)
         self.bounded = ends is not None
         self.first, self.last = (t - self.epoch for t in ends) if ends else self.reach(4)
@@ -209,7 +210,8 @@ class Instance:
         list_of = ints(choice + [0] * len(problem.positioning))
 
         rows: dict[Hashable, int] = {}
-        prices, self.price_row = [], np.zeros(len(self.units), dtype=np.int64)
+        prices: list[Floats] = []
+        self.price_row = np.zeros(len(self.units), dtype=np.int64)
         for k, unit in enumerate(self.units):
             rate, fleets = self._rate_and_fleets(k)
             alone = k if k in pinned else -1

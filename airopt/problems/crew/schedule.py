@@ -104,3 +104,15 @@ def schedule_of(instance: Instance, plan: CrewPlan) -> Schedule:
             riders = sorted({crews[id_] for id_ in entry.deadheads if id_ in crews} - {crew})
             schedule.append(Movement(start, listed, tail, crew, riders))
     return schedule
+
+
+def with_former_crews(instance: Instance, routes: Schedule) -> Schedule:
+    """Gives each flight without a crew the one it has in the reference plan, if that may fly it."""
+
+    def staffed(leg: Movement) -> Movement:
+        crew = int(instance.reference[leg.listed, 1]) if leg.listed < instance.flights else -1
+        if leg.crew >= 0 or crew < 0 or instance.price_of(crew)[leg.listed] == float("inf"):
+            return leg
+        return leg._replace(crew=crew)
+
+    return [staffed(leg) for leg in routes]

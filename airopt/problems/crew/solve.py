@@ -15,12 +15,11 @@ from airopt.problems.crew.generate import paper
 from airopt.problems.crew.genetic import Genetic
 from airopt.problems.crew.heuristic import CrewGoal, Heuristic
 from airopt.problems.crew.instance import Instance
-from airopt.problems.crew.model import untimed
 from airopt.problems.crew.model.closing import MOST_ARCS, Closer, size_of
 from airopt.problems.crew.model.columns import Columns
 from airopt.problems.crew.model.cuts import broken_cuts
 from airopt.problems.crew.plan import CrewKpis, CrewPlan
-from airopt.problems.crew.schedule import Schedule, schedule_of
+from airopt.problems.crew.schedule import Schedule, schedule_of, with_former_crews
 from airopt.problems.crew.schema import CrewProblem
 from airopt.solving.budget import Budget
 from airopt.solving.goal import Optimiser
@@ -95,7 +94,7 @@ class CrewOptimiser(Optimiser[CrewPlan]):
 
         with ThreadPoolExecutor(len(self.others)) as pool:
             for each in self.others:
-                each.draft = self.own.draft
+                each.begin_with(self.own.draft)
             searches = [pool.submit(each.search, goal, budget, stop) for each in self.others]
             try:
                 self._prove(goal)
@@ -117,14 +116,10 @@ class CrewOptimiser(Optimiser[CrewPlan]):
             if promise >= min(goal.value, best_promise + 0.005 * abs(best_promise)):
                 return
             best_promise = min(best_promise, promise)
-            self.own.staff(routes, budget)
-            untimed.LOG(
-                "   got",
-                round(budget.elapsed, 1),
-                promise,
-                self.own.bench.totals[[0, 1, 2, 3, 11, 12]].round(1).tolist(),
-                goal.value,
-            )
+            if "changes" in goal.weights:
+                self.own.adopt(with_former_crews(self.instance, routes))
+            else:
+                self.own.staff(routes, budget)
             self.own.offer_as_it_stands(goal)
             if goal.value > promise + 1e-9 * abs(promise):
                 for each in self.others:

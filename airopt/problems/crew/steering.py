@@ -18,11 +18,11 @@ _STAND_INS = {
     at.SPREAD: (at.WORK_SQUARES, 1.0),
 }
 # From this far into a covering round, faults grow dearer than the flights that cause them.
-CLOSING = 0.8
+CLOSING = 0.55
 _PENALTIES = [at.AIRCRAFT_FAULTS, at.CREW_FAULTS, at.MISSING]
 # In place of a heat: a cool round that guards the aircraft's routes, to find their crews.
 STAFFING = 0.0
-_FAULTS_A_FLIGHT = 4.0
+_FLIGHT_WORTH = (0, CLOSING, 0.7, 1), (2, 1.2, 0.6, 0.25)  # in faults, by progress
 _FOCUS = 0.6  # the share of moves made where a rule is broken
 _SWINGS = 15  # a penalty may grow by so many powers of e in a round
 _TOLERATED_FAULTS = 2
@@ -81,11 +81,11 @@ def set_moves(board: Board, instance: Instance) -> None:
     odds = np.zeros(at.MOVE_COUNT)
     for move, share in {
         at.EXCHANGE: 60,
-        at.TAKE: 12,
-        at.DROP: 2,
+        at.TAKE: 16,
+        at.DROP: 5,
         at.RELOCATE: 10 if windows else 4,
         at.SWAP_ROLES: 2 * bool(instance.crews),
-        at.ADD_FERRY: 3 * instance.has_ferries,
+        at.ADD_FERRY: 5 * instance.has_ferries,
         at.DROP_FILLER: 3 * bool(instance.crews or instance.has_ferries),
         at.SHIFT: (1 if instance.order_only else 10 if windows else 3) * timing_matters,
         at.REORDER: 6 * windows,
@@ -105,18 +105,18 @@ class Round:
         aims, guide = board.aims, board.aims[at.GUIDE]
         aims[at.RATE] = 0.4 / scales.large
         board.dials[[at.FOCUS, at.LEAST_AIRCRAFT_PENALTY]] = _FOCUS, 0
-        self.hot, self.cold = self._cover(heat) if covering else self._improve(scales, heat)
+        self.hot, self.cold = self._cover() if covering else self._improve(scales, heat)
         for measure, (stand_in, share) in _STAND_INS.items():
             matters = aims[at.CAP, measure] < np.inf or aims[[at.SCORE, at.TIE], measure].any()
             guide[stand_in] = max(share * guide[measure], 0.01 * self.cold * matters)
 
-    def _cover(self, heat: float) -> tuple[float, float]:
-        """A fault starts cheaper than a flight, so that flights are dropped only at the end."""
+    def _cover(self) -> tuple[float, float]:
+        """Faults cost 1 each, and `set_progress` says what a flight is worth."""
         guide = self.board.aims[at.GUIDE]
         guide[:] = 0
-        guide[at.UNCOVERED], guide[_PENALTIES] = _FAULTS_A_FLIGHT, 1
-        guide[at.FERRIES], guide[at.DEADHEADS] = 0.45, 0.15
-        return 0.15 + 0.1 * heat, 0.08
+        guide[_PENALTIES], guide[at.FERRIES], guide[at.DEADHEADS] = (1, 1, 3), 0.3, 0.1
+        self.board.dials[at.ADAPT] = 1
+        return 0.2, 0.07
 
     def _improve(self, scales: Scales, heat: float) -> tuple[float, float]:
         guide, dials = self.board.aims[at.GUIDE], self.board.dials
@@ -137,12 +137,9 @@ class Round:
     def set_progress(self, progress: float, steps: float) -> None:
         """`progress` runs from 0 to 1 over about so many steps."""
         dials, guide = self.board.dials, self.board.aims[at.GUIDE]
-        cooling = min(1.0, progress / CLOSING) if self.covering else progress
-        dials[at.TEMPERATURE] = self.hot * (self.cold / self.hot) ** cooling
+        dials[at.TEMPERATURE] = self.hot * (self.cold / self.hot) ** progress
         if self.covering:
-            closing = max(0.0, (progress - CLOSING) / (1 - CLOSING))
-            penalty = (6 * _FAULTS_A_FLIGHT) ** closing
-            guide[_PENALTIES], dials[at.ADAPT] = (penalty, penalty, 2 * penalty), 1
+            guide[at.UNCOVERED] = np.interp(progress, *_FLIGHT_WORTH)
         else:
             # Penalties that swing fast shake the plan as heat does.
             dials[at.ADAPT] = 1 + min(0.3, _SWINGS * ADAPT_STEPS / steps)

@@ -15,6 +15,7 @@ from airopt.solving.budget import Budget
 
 _NO_ORDERS = np.zeros((0, 3), dtype=np.int64)
 _MOST_RIDERS = 40
+_MOST_CAREFUL_DROPS = 2000
 _SEQUENCE_CELLS = 4_000_000
 _UNIT_VISITS_A_SLICE = 200_000
 
@@ -129,6 +130,10 @@ class Workbench:
                     job = kernel.PLACE_AT_RANDOM if at_random else kernel.PLACE
                     self.do(job, orders=np.ascontiguousarray(orders[first : first + size]))
         self.do(kernel.MEND)
+
+    def legalise(self) -> None:
+        """Drops what breaks a rule. Choosing what to drop takes a fraction of a second at most."""
+        self.do(kernel.LEGALISE, min(self.instance.flights + 10, _MOST_CAREFUL_DROPS))
 
     def staff(self, budget: Budget) -> None:
         """Finds crews for a loaded schedule of aircraft."""

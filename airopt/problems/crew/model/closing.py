@@ -1,6 +1,7 @@
 """Builds the exact model, and gives it more ferries until it settles a goal."""
 
 import math
+from typing import Any
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -31,6 +32,13 @@ Objectives = dict[str, cpsat.Expression]
 
 MOST_ARCS = 6000
 _MOST_SLOTS = 16
+# Probing and symmetry detection take longer here than the search, and the other core anneals.
+_SETTINGS = {
+    "num_workers": 1,
+    "cp_model_probing_level": 0,
+    "symmetry_level": 0,
+    "linearization_level": 2,
+}
 _MOST_AIRPORTS = 30
 _MOST_SPAN_CHOICES = 5000
 # Hourly rates give sixtieths, and prices cents.
@@ -97,15 +105,13 @@ class Closer:
             schedule = m.schedule(values)
             return None if schedule is None else plan_of(self.instance, schedule)
 
-        settings = {"num_workers": 1, "cp_model_probing_level": 0, "symmetry_level": 0}
+        settings: dict[str, Any] = {**_SETTINGS, "budget": budget, "seed": self.seed}
         return cpsat.minimise(
             goal,
             model,
             objectives,
             read,
             exact=with_jumps,
-            budget=budget,
-            seed=self.seed,
             **settings,
         )
 

@@ -99,8 +99,9 @@ def _keep_duty_limits(m: ExactModel, crew: int, duty: DutyTable) -> dict[Stop, T
         closes = _closing_stops(m, crew, rested)
         for stop, _ in legs:
             row = _band(m, duty, begun[stop] - duty.report)
-            sums = lengths[stop], flying[stop], count[stop]
-            _keep_tabled_limits(m, duty, closes[stop], row, *sums)
+            _keep_tabled_limits(
+                m, duty, closes[stop], row, lengths[stop], flying[stop], count[stop]
+            )
     return begun
 
 

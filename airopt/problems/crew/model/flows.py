@@ -1,7 +1,7 @@
 """A relaxation of the whole problem as integer flows, one for each group of units.
 
-It keeps cover, continuity, turns, fleets, ratings, pins, bases and bookings. It keeps flying limits
-and checks only as sums over a group, and leaves out duties and changes of aircraft.
+It keeps cover, continuity, turns, fleets, ratings, pins, bases and bookings. It keeps checks,
+flying limits and a duty's legs only as sums over a group, and leaves out the crews' other rules.
 """
 
 from collections.abc import Mapping
@@ -19,6 +19,8 @@ from airopt.problems.crew.model.groups import Group
 from airopt.problems.crew.model.network import IDLE, OPERATE, RIDE, START, Arcs, joined, network_of
 
 Matrix = Any
+
+_MOST_DUTY_CELLS = 1_000_000
 
 
 class Flows:
@@ -47,6 +49,7 @@ class Flows:
         self._ride_only_what_flies()
         self._keep_flying_limits()
         self._fit_in_the_horizon()
+        self._limit_each_duty()
         if self.joint:
             self._crew_each_ferry()
             self._match_ratings()
@@ -74,7 +77,7 @@ class Flows:
         fees = np.array([fleet.check_cost for fleet in instance.problem.fleets])
         cost[self.checks] = [0 if g.is_crew else fees[g.fleets].min() for g in self.groups]
         return {
-            "uncovered": np.isin(np.arange(self.size), self.uncovered) * 1.0,
+            "uncovered": np.isin(np.arange(self.size), self.uncovered).astype(np.float64),
             "cost": cost,
             "ferries": self._by_arc(ferries),
             "deadheads": self._by_arc(rides),
@@ -82,7 +85,7 @@ class Flows:
             "aircraft_used": self._by_arc((arcs.kind == START) & ~self.is_crew),
             "crews_used": self._by_arc((arcs.kind == START) & self.is_crew),
             "workload_spread": np.zeros(self.size),
-            "changes": np.isin(np.arange(self.size), self.changed) * 1.0,
+            "changes": np.isin(np.arange(self.size), self.changed).astype(np.float64),
         }
 
     def costs(self, weights: Mapping[str, float]) -> Floats:
@@ -184,7 +187,7 @@ class Flows:
         left = np.array([supply.limit - supply.since_check for supply in self.supplies])
         granted = self._sum_by(len(groups), self.group_of, starts, left[self.arcs.item * starts])
         can_check = [not g.is_crew and instance.checkable[g.fleets].any() for g in groups]
-        self.usable[self.checks] = (limits < NO_LIMIT) & can_check
+        self.usable[self.checks] = (limits < NO_LIMIT) & np.array(can_check)
         renewed = self._matrix(len(groups), np.arange(len(groups)), self.checks, limits)
         excess = self._minutes_by_group(self.operates) - granted - renewed
         self._add(excess[np.flatnonzero(limits < NO_LIMIT)] / 100, upper=0)
@@ -196,6 +199,31 @@ class Flows:
             busy = self._minutes_by_group(self.arcs.kind <= RIDE, ground[self.group_of])
             room = (instance.last - instance.first + ground) * [len(g.members) for g in groups]
             self._add(busy / 100, upper=room / 100)
+
+    def _limit_each_duty(self) -> None:
+        """Legs with no room for a rest between them share a duty, and so its limits."""
+        instance, duty, count = self.instance, self.instance.duty, len(self.groups)
+        operated = self.operates & self.is_crew & (self.arcs.item < instance.flights)
+        if duty is None or instance.untimed or not operated.any():
+            return
+        flights = np.where(operated, self.arcs.item, 0)
+        ends, starts = (instance.earliest + instance.minutes)[flights], instance.latest[flights]
+        step = max(60, duty.rest_gap // 6)
+        times = np.unique(ends[operated] // step * step)
+        if len(times) * len(flights) > _MOST_DUTY_CELLS:
+            return
+        used = self._sum_by(count, self.group_of, self.arcs.kind == START)
+        for time in times:
+            within = operated & (ends >= time) & (starts < time + duty.rest_gap)
+            legs = self._sum_by(count, self.group_of, within)
+            for total, most in (
+                (legs, duty.max_legs),
+                (self._minutes_by_group(within), duty.flying.max()),
+            ):
+                if 0 < most < NO_LIMIT:
+                    self._add(
+                        (total / most - used)[np.flatnonzero(total.sum(axis=1) > most)], upper=0
+                    )
 
     def _count_changes(self) -> list[tuple[Matrix, Floats, Floats]]:
         """A flight is changed unless the groups of its former units fly it."""

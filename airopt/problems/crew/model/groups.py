@@ -66,7 +66,7 @@ def groups_of(instance: Instance, side: range, detail: Detail, most: int) -> lis
 
 def _group(instance: Instance, members: list[int]) -> Group:
     units, is_crew = [instance.units[k] for k in members], members[0] >= instance.tails
-    fleets = instance.rated[members].any(axis=0)
+    fleets = np.logical_or.reduce(instance.rated[members])
     if not is_crew:
         fleets = np.isin(np.arange(len(fleets)), [unit.fleet for unit in units])
     supplies: dict[Supply, list[int]] = {}

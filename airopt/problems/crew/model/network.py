@@ -87,7 +87,7 @@ def network_of(instance: Instance, group: Group, most_arcs: int) -> Network:
 
 
 def check_airports(instance: Instance, group: Group) -> Flags:
-    airports: Flags = instance.checkable[group.fleets].any(axis=0)
+    airports: Flags = np.logical_or.reduce(instance.checkable[group.fleets])
     return airports
 
 

@@ -38,19 +38,17 @@ def bound_by_flows(goal: Goal[CrewPlan], flows: Flows, budget: Budget, draft: Dr
     model.configure(solver="simplex" if flows.size <= _MOST_SIMPLEX_COLUMNS else "ipm")
     relaxed = model.solve_relaxation(budget)
     goal.prove(relaxed.bound * scale)
-    from airopt.problems.crew.model.untimed import LOG
 
-    LOG("LP", flows.size, matrix.shape, round(goal.budget.elapsed, 2), relaxed.bound * scale)
     if relaxed.values is None or goal.done:
         return
     if np.abs(relaxed.values - np.round(relaxed.values))[: len(flows.group_of)].max() < 1e-6:
-        draft(timed_routes(flows, relaxed.values), costs @ relaxed.values)
+        draft(timed_routes(flows, relaxed.values), float(costs @ relaxed.values))
     elif flows.size <= _MOST_WHOLE_COLUMNS:
         model.configure(solver="choose")
         model.solve(
             budget,
             gap=goal.gap / 2,
-            on_solution=lambda values: draft(timed_routes(flows, values), costs @ values),
+            on_solution=lambda values: draft(timed_routes(flows, values), float(costs @ values)),
             on_bound=lambda bound: goal.prove(bound * scale),
             should_stop=lambda: goal.done,
         )

@@ -22,7 +22,8 @@ from airopt.solving.linear import LinearModel
 _COLUMNS_A_ROUND = 100
 _TOLERANCE = 2e-7  # just above the LP solver's own
 _SLACK_RAISES = 4
-LOG = slice if False else (lambda *_: None)
+# Branching on aircraft and crews together is not worth a core for less of the gap than this.
+_LEAST_REACH = 0.03
 
 
 class UntimedFlows:
@@ -91,14 +92,6 @@ class UntimedFlows:
             stalled = stalled + 1 if result.bound - self.bound < 2e-5 * result.bound else 0
             solved, self.bound, self.reduced = True, result.bound, reduced
             self.goal.prove(self.bound * self.scale)
-            LOG(
-                "lp",
-                self.flows.joint,
-                round(self.goal.budget.elapsed, 1),
-                self.bound * self.scale,
-                len(self.chosen),
-                len(self.lower),
-            )
             values = self._incidence @ result.values[self._slacks :]
             if stalled == 3 or not self._cut(values, budget):
                 break
@@ -113,8 +106,8 @@ class UntimedFlows:
         """
         goal, needed = self.goal, self.goal.value / self.scale - self.bound
         ceiling, columns = self._cheapest(min(needed, 1e3), most)
-        if not columns:
-            return False
+        if not columns or (self.flows.joint and ceiling < _LEAST_REACH * needed < math.inf):
+            return True
         beyond = (self.bound + ceiling) * self.scale
         incidence = self._incidence_of(columns)
         found: list[Floats] = []
@@ -123,12 +116,11 @@ class UntimedFlows:
             if not found or not np.allclose(incidence @ values, found[-1]):
                 found.append(incidence @ values)
                 counts = np.round(values).astype(int)
-                LOG("  sol", round(goal.budget.elapsed, 1), found[-1] @ self.costs * self.scale)
                 chosen = [columns[k] for k in np.repeat(np.arange(len(counts)), counts)]
                 routes = untimed_routes(self.flows, chosen, self.random)
                 # Each leg that no unit reaches will cost something to fit in.
                 lost = found[-1][: len(self.flows.leads)] @ self.flows.leads - len(routes)
-                draft(routes, (found[-1] @ self.costs + 0.1 * lost) * self.scale)
+                draft(routes, float(found[-1] @ self.costs + 0.1 * lost) * self.scale)
 
         model = LinearModel(self.random.getrandbits(30))
         model.add_columns(self.costs @ incidence, whole=True)
@@ -141,16 +133,6 @@ class UntimedFlows:
             should_stop=lambda: goal.done,
         )
         cuts = [self._cut(values, budget) for values in found[-5:]]
-        LOG(
-            "mip",
-            round(goal.budget.elapsed, 1),
-            len(columns),
-            result.status,
-            result.bound * self.scale,
-            beyond,
-            cuts,
-            goal.value,
-        )
         is_last = gap > 0 or result.bound * self.scale <= beyond
         return result.status == "optimal" and is_last and not any(cuts[-1:])
 

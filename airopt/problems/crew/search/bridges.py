@@ -88,7 +88,7 @@ def _find_ride(b: Board, unit: int, here: int, target: int, before: int, after: 
         size = b.sizes[pool]
         start = below(size)
         for offset in range(min(size, 4 * _MOST_CANDIDATES)):
-            leg = b.lists[pool, (start + offset) % size]
+            leg = int(b.lists[pool, (start + offset) % size])
             goes = b.legs[leg, at.ORIGIN] == here and b.legs[leg, at.DESTINATION] == target
             if goes and _can_ride(b, unit, leg, before, after):
                 return leg

@@ -1,14 +1,13 @@
-"""Builds a plan leg by leg, and cuts a flawed plan down to a legal one."""
+"""Builds a plan leg by leg."""
 
 from random import random
 
 from airopt.problems.crew.search import layout as at
 from airopt.problems.crew.search.bridges import ferry_to
-from airopt.problems.crew.search.edits import close, insert, position_of, save_leg, save_unit
-from airopt.problems.crew.search.energy import appraise
+from airopt.problems.crew.search.edits import close, insert, position_of, save_leg
+from airopt.problems.crew.search.energy import ANY_ENERGY, appraise
 from airopt.problems.crew.search.layout import Board
 from airopt.problems.crew.search.mend import mend
-from airopt.problems.crew.search.moves import drop_loop
 from airopt.problems.crew.search.places import (
     airport_before,
     apart,
@@ -21,7 +20,6 @@ from airopt.problems.crew.search.pointer import step
 
 _TRIES = 10
 _FAR = 1e7
-_ANY_ENERGY = 1e300
 
 
 @step
@@ -57,7 +55,7 @@ def _append(b: Board, unit: int, leg: int, by_check: bool, forced: bool) -> bool
     save_leg(b, leg)
     insert(b, unit, length, 2 * leg)
     mend(b, False, False)
-    keep = appraise(b, _ANY_ENERGY) < _ANY_ENERGY
+    keep = appraise(b, ANY_ENERGY) < ANY_ENERGY
     keep = keep and (forced or b.values[unit, measure] <= faults + 1e-9)
     close(b, keep)
     return keep
@@ -108,37 +106,3 @@ def place(b: Board, leg: int, chosen: int, at_random: bool) -> None:
             first -= 1
         for position in range(first, last + 1):
             _assign(b, 1, leg_at(b, tail, position), -1, at_random)
-
-
-@step
-def mend_troubled(b: Board) -> None:
-    """Gives each unit that breaks a rule the ferries and deadheads that help it."""
-    for unit in range(len(b.units)):
-        for _ in range(3):
-            if b.units[unit, at.TROUBLE] >= 0:
-                faults = b.values[unit, at.AIRCRAFT_FAULTS] + b.values[unit, at.CREW_FAULTS]
-                save_unit(b, unit, at.EDITED)
-                mend(b, False, True)
-                keep = appraise(b, _ANY_ENERGY) < _ANY_ENERGY
-                left = b.values[unit, at.AIRCRAFT_FAULTS] + b.values[unit, at.CREW_FAULTS]
-                close(b, keep and left < faults)
-
-
-@step
-def legalise(b: Board) -> None:
-    """Drops legs until no unit breaks a rule, or those that do have nothing left to drop."""
-    for _ in range(8 * len(b.legs)):
-        unit = position = -1
-        if b.sizes[at.CREWLESS]:
-            leg = b.lists[at.CREWLESS, 0]
-            unit = b.legs[leg, at.TAIL]
-            position = position_of(b, unit, 2 * leg)
-        for k in range(b.sizes[at.TROUBLED] if unit < 0 else 0):
-            if b.units[b.lists[at.TROUBLED, k], at.LENGTH]:
-                unit = b.lists[at.TROUBLED, k]
-                position = b.units[unit, at.TROUBLE]
-                break
-        if unit < 0:
-            return
-        drop_loop(b, unit, position)
-        close(b, appraise(b, _ANY_ENERGY) < _ANY_ENERGY)

@@ -9,6 +9,7 @@ from airopt.problems.crew.search.pointer import step
 from airopt.problems.crew.search.rules import measure_aircraft, measure_crew
 from airopt.problems.crew.search.timing import retime
 
+ANY_ENERGY = 1e300  # a ceiling that every sound edit keeps
 _MOST_VISITS = 8
 
 
@@ -92,7 +93,7 @@ def appraise(b: Board, ceiling: float) -> float:
             for measure in (at.CREW_FAULTS, at.AIRCRAFT_CHANGES):
                 b.aims[at.TOTAL, measure] -= b.values[unit, measure]
                 b.values[unit, measure] = 0
-    if energy(b) > ceiling or not retime(b, _MOST_VISITS + (ceiling > 1e299) * len(b.units)):
+    if energy(b) > ceiling or not retime(b, _MOST_VISITS + (ceiling == ANY_ENERGY) * len(b.units)):
         return float("inf")
     for k in range(b.sizes[at.SAVED_UNITS]):
         unit = b.lists[at.SAVED_UNITS, k]

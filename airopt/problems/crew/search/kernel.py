@@ -7,10 +7,11 @@ from zlib import crc32
 
 from airopt.problems.crew.search import layout as at
 from airopt.problems.crew.search.anneal import anneal
-from airopt.problems.crew.search.construct import legalise, mend_troubled, place
+from airopt.problems.crew.search.construct import place
 from airopt.problems.crew.search.energy import record_if_best, recount
 from airopt.problems.crew.search.layout import Array, Board
 from airopt.problems.crew.search.pointer import address_of, step
+from airopt.problems.crew.search.repair import legalise, mend_troubled
 from airopt.solving.compiled import kernel
 
 RECOUNT, ANNEAL, PLACE, PLACE_AT_RANDOM, MEND, LEGALISE = range(6)
@@ -25,7 +26,7 @@ def _do(b: Board, job: int, steps: int, orders: Array) -> None:
     elif job == MEND:
         mend_troubled(b)
     elif job == LEGALISE:
-        legalise(b)
+        legalise(b, steps)
     elif job == RECOUNT:
         recount(b)
     for k in range(len(orders)):
