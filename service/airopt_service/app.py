@@ -5,6 +5,7 @@ from typing import Any
 
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
+from starlette.exceptions import HTTPException
 from starlette.routing import Route
 from starlette.types import Receive, Scope, Send
 
@@ -24,6 +25,8 @@ class _PlainRoute(Route):
 
     async def handle(self, scope: Scope, receive: Receive, send: Send) -> None:
         scope["route"] = self
+        if scope["method"] not in ("GET", "HEAD"):  # Starlette would name only this route's
+            raise HTTPException(405, headers={"Allow": "DELETE, GET, HEAD"})
         await super().handle(scope, receive, send)
 
 

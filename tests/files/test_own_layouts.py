@@ -1,9 +1,11 @@
 """Files that were made from the fields' names alone, with no sight of a template."""
 
 import datetime as dt
+import random
 
 import pytest
 
+from airopt import InputError
 from airopt.files.reading import Reading
 from airopt.files.text import join_list, split_list, unquote
 from airopt.problems.flight_timing import FLIGHT_TIMING
@@ -109,3 +111,37 @@ def test_a_sheet_of_assignments_is_the_plan_that_is_checked():
     files = as_files(DAY | {"assignments": "flight,gate\n007,A2"})
     plan = Reading(GATE, files, to_check=True).data["plan"]
     assert plan["assignments"] == [{"flight": "007", "gate": "A2"}]
+
+
+def test_any_sheet_of_settings_or_cell_of_json_gives_a_result_or_a_clear_error():
+    pick = random.Random(0)
+    words = [
+        "",
+        "",
+        "id",
+        "value",
+        "hubs",
+        "seed",
+        "mode",
+        "flow",
+        "3",
+        "x",
+        "#N/A",
+        "[1]",
+        "(none)",
+    ]
+    values = ["1e999", "null", "true", '"x"', "[1, []]", "{}", '["N"]', "9" * 400]
+    outcomes = set()
+    for _ in range(300):
+        rows = [",".join(pick.choices(words, k=pick.randint(1, 3))) for _ in range(3)]
+        sheet = {pick.choice(["problem", "options", "flow"]): "\n".join(rows[: pick.randint(1, 3)])}
+        cell = f'id;accepts\nA1;{{"size": {pick.choice(values)}}}'
+        for files, kind in (
+            ({"nodes": "id\nIKA\nMHD", "flow": "0,1\n1,0"} | sheet, HUB_NETWORK),
+            (DAY | {"gates": cell}, GATE),
+        ):
+            try:
+                outcomes.add(bool(read(files, kind)["problem"]))
+            except InputError as error:
+                outcomes.add(not error.faults[0].message)
+    assert outcomes == {True, False}

@@ -34,6 +34,13 @@ def live(_shared):
     assert http.metric("airopt_jobs_submitted_total") == len(jobs)
 
 
+def replace_worker(stack, **settings):
+    stack.worker.ask_to_end()
+    stack.worker.end(patience_seconds=100)
+    stack.worker = stack.start_worker(**settings)
+    return stack.worker
+
+
 def searched_job(http):
     """A running job whose stored front is more than a new attempt would begin with."""
     job_id = http.submit(slow())
@@ -215,33 +222,19 @@ def test_two_replicas_and_two_workers_share_one_queue(live):
     second_worker.end(patience_seconds=100)
 
 
-def test_a_job_beyond_the_memory_cap_fails_after_three_attempts(live):
-    live.worker.ask_to_end()
-    live.worker.end(patience_seconds=100)
-    capped = live.start_worker(memory_limit_mb=30)
-    job = live.http.ended(live.http.submit(slow()))
-    assert (job["state"], job["attempts"]) == ("failed", 3)
-    assert "memory limit of 30 MB" in job["error"]
-    assert "memory limit" in live.http.get(f"/v1/jobs/{job['id']}/solution").json()["detail"]
-    assert capped.alive
-    capped.ask_to_end()
-    capped.end(patience_seconds=100)
-
-
-def test_a_job_waits_for_no_other_kind_and_loading_is_not_held_against_it(stack):
+def test_a_job_waits_for_no_other_kind_and_loading_is_not_held_against_it(live):
     """The compiler never ends, and the solver takes longer to load than the job may run."""
-    stack.start_api()
-    worker = stack.start_worker(preload=True, overrun_seconds=1)
+    worker = replace_worker(live, preload=True)
     eventually(lambda: worker.events("worker started"))
     solver, compiler = sorted(worker.family()[1:], key=psutil.Process.cmdline)
     compiler.suspend()
     solver.suspend()
-    job_id = stack.http.submit(trivial() | {"options": {"time_limit_seconds": 1}})
+    job_id = live.http.submit(trivial() | {"options": {"time_limit_seconds": 1}})
     assert worker.solver_of(job_id) == solver
-    assert stack.http.job(job_id, wait=2.5)["state"] == "running"
+    assert live.http.job(job_id, wait=2.5)["state"] == "running"
     solver.resume()
-    assert stack.http.ended(job_id)["attempts"] == 1
-    assert stack.http.solution(job_id)["plan"]
+    assert live.http.ended(job_id)["attempts"] == 1
+    assert live.http.solution(job_id)["plan"]
 
 
 def test_cancelling_a_solver_that_is_still_loading_frees_its_worker(live):
@@ -255,3 +248,14 @@ def test_cancelling_a_solver_that_is_still_loading_frees_its_worker(live):
     [ending] = eventually(lambda: live.worker.events(job_id=job_id, kind="gate")[1:])
     assert "reason" not in ending
     assert is_gone(warm)
+
+
+def test_a_job_beyond_the_memory_cap_fails_after_three_attempts(live):
+    capped = replace_worker(live, memory_limit_mb=30)
+    job = live.http.ended(live.http.submit(slow()))
+    assert (job["state"], job["attempts"]) == ("failed", 3)
+    assert "memory limit of 30 MB" in job["error"]
+    assert "memory limit" in live.http.get(f"/v1/jobs/{job['id']}/solution").json()["detail"]
+    assert capped.alive
+    capped.ask_to_end()
+    capped.end(patience_seconds=100)

@@ -49,8 +49,12 @@ def test_a_tenant_sees_only_its_own_jobs(guarded):
         each.post("/v1/gate/jobs", json=trivial(), headers=key).json()["id"]
         for each in (north, south)
     )
-    for method, tail in (("GET", ""), ("GET", "/solution"), ("POST", "/cancel"), ("DELETE", "")):
+    for method, tail in (("GET", ""), ("POST", "/cancel"), ("DELETE", "")):
         assert south.request(method, f"/v1/jobs/{mine}{tail}").status_code == 404
+    for tail in ("solution", "report", "plan"):
+        answers = [each.get(f"/v1/jobs/{mine}/{tail}") for each in (guarded.http, south, north)]
+        assert [each.status_code for each in answers] == [401, 404, 409]
+        assert {each.headers["content-type"] for each in answers} == {"application/problem+json"}
     assert [job["id"] for job in south.get("/v1/jobs").json()["jobs"]] == [theirs]
     with_second_key = guarded.http.get(f"/v1/jobs/{mine}", headers={"X-API-Key": "new-secret"})
     assert with_second_key.json()["state"] == "queued"

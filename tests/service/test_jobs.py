@@ -137,6 +137,10 @@ def test_every_refusal_is_a_problem_document(http, method, route, options, statu
     assert answer.json()["request_id"] == answer.headers["x-request-id"]
 
 
+def test_a_wrong_method_is_told_all_the_right_ones(http):
+    assert http.put("/v1/jobs/x").headers["allow"] == "DELETE, GET, HEAD"
+
+
 def body_readers(api):
     return [each for each in api.family() if "--multiprocessing-fork" in each.cmdline()]
 

@@ -12,16 +12,10 @@ from airopt_service.cli import app
 from tests.reports.conftest import tab  # noqa: F401
 from tests.reports.samples import charts_in
 from tests.service.requests import slow, trivial
-from tests.service.stack import Client
 
 
 def report_of(http, job_id):
     return http.get(f"/v1/jobs/{job_id}/report")
-
-
-def refusal(answer):
-    assert answer.headers["content-type"] == "application/problem+json"
-    return answer.status_code
 
 
 def test_a_jobs_report_is_a_page_whose_policy_allows_only_its_own_code(http):
@@ -58,15 +52,6 @@ def test_a_running_jobs_report_says_so_until_it_is_cancelled(http):
     page = report_of(http, job_id).text
     assert "Still running" not in page
     assert "The search was cancelled." in page
-
-
-def test_a_report_needs_its_tenants_key_and_a_solution(stack):
-    stack.start_api(api_keys=f"north:{'n' * 32},south:{'s' * 32}")
-    with Client(stack.url, "n" * 32) as north, Client(stack.url, "s" * 32) as south:
-        queued = north.submit(trivial())
-        assert refusal(report_of(stack.http, queued)) == 401
-        assert refusal(report_of(south, queued)) == 404
-        assert refusal(report_of(north, queued)) == 409
 
 
 def run(command, request, folder, *options, url=None):

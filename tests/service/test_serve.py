@@ -12,10 +12,10 @@ from tests.service.stack import Client, Process, environment, eventually, is_gon
 def serve(tmp_path):
     started = []
 
-    def start(*arguments):
+    def start(*arguments, preload=False):
         log_file, env = (
             tmp_path / f"serve-{len(started)}.log",
-            environment(preload=False, threads=1),
+            environment(preload=preload, threads=1),
         )
         started.append(Process(["serve", "--port=0", *arguments], log_file, env))
         return started[-1]
@@ -68,9 +68,12 @@ def test_jobs_outlive_kill_9_of_everything_and_nothing_is_left_running(serve, tm
     assert all(map(is_gone, family))
 
 
-def test_with_a_url_it_starts_no_server_of_its_own(serve, stack, tmp_path):
+def test_with_a_url_it_starts_no_server_and_loads_solvers_before_any_job(serve, stack, tmp_path):
     unused = tmp_path / "unused"
-    http = client_of(serve("--redis-url", stack.settings["redis_url"], "--data-dir", unused))
+    launcher = serve("--redis-url", stack.settings["redis_url"], "--data-dir", unused, preload=True)
+    http = client_of(launcher)
+    [solver] = [p for p in launcher.family() if "airopt_workers.solver.child" in p.cmdline()]
+    eventually(lambda: any("numba" in each.path for each in solver.memory_maps()))
     assert stack.redis.exists(f"airopt:job:{http.submit(trivial())}")
     assert not unused.exists()
 
@@ -80,10 +83,3 @@ def test_a_port_in_use_is_one_clear_line(serve, tmp_path):
         port = taken.getsockname()[1]
         line = refusal_of(serve("--port", port, "--data-dir", tmp_path))
     assert line == f"error: 127.0.0.1:{port} is already in use. Choose another --port."
-
-
-def test_an_idle_worker_loads_its_solvers_before_any_job(stack):
-    worker = stack.start_worker(preload=True)
-    eventually(lambda: worker.events("worker started"))
-    [solver] = [each for each in worker.family() if "airopt_workers.solver.child" in each.cmdline()]
-    eventually(lambda: any("numba" in each.path for each in solver.memory_maps()))
