@@ -28,6 +28,7 @@ _REWARD = 4  # a turn that finds a better plan counts as this many times shorter
 # CP-SAT needs seconds just to load and presolve more free columns than this.
 _MOST_COLUMNS_TO_BRANCH = 60_000
 _MOST_COLUMNS_OF_A_LARGE_MODEL = 5_000
+_SECONDS_TO_BRANCH_WIDELY = 30
 _FEW_FLIGHTS = 12  # a part of so small a plan is no easier than the whole
 
 
@@ -108,7 +109,8 @@ class GateOptimiser(Optimiser[GatePlan]):
             # Better plans narrow the model. If they stop coming, branching is the only way on.
             before = goal.value
             _improve(self.own, goal, prover, goal.budget.part(at_most=5))
-            if goal.value == before:
+            has_time = goal.best is None or goal.budget.remaining > _SECONDS_TO_BRANCH_WIDELY
+            if goal.value == before and has_time:
                 most = min(2 * most, _MOST_COLUMNS_TO_BRANCH)
 
     def explore(self, caps: Mapping[str, float], budget: Budget) -> None:
