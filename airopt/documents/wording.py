@@ -79,7 +79,8 @@ def explain(model: type[BaseModel], data: Any, error: ErrorDetails) -> Fault:
     if error["type"] == "missing":
         return fault(path, f"{subject} is required.")
     if error["type"] == "extra_forbidden":
-        hint = suggestion(str(path[-1]), _fields_at(model, path[:-1]), cutoff=0.3)
+        known = _fields_at(model, path[:-1])
+        hint = suggestion(str(path[-1]), known, cutoff=0.5) or f" Known: {', '.join(known)}."
         return fault(path, f"{subject} is not a known field.{hint}")
     cause = _CAUSES.get(error["type"]) or _plain(error["msg"])
     found = error["input"]

@@ -154,3 +154,8 @@ def test_narrowed_limits_reach_the_json_schema():
     assert schemas["Objective"]["properties"]["max_points"]["maximum"] == 1000
     population = schemas["Evolution"]["properties"]["population"]["anyOf"][0]
     assert population == {"type": "integer", "minimum": 4, "maximum": 5000}
+
+
+def test_a_field_like_no_other_gets_the_known_ones():
+    message = faults(request({"zzz": 1}))["/problem/crates/0/zzz"]
+    assert message.endswith("Known: id, holds, required, ready.")
