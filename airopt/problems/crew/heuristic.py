@@ -106,7 +106,7 @@ class Heuristic:
             self._load(self.draft if drafted and self.draft is not None else self._nearest(goal))
             # Rather one round that takes all the time left than a short last one.
             left = budget.remaining * self._steps_a_second
-            length = left if left < 2 * steps else min(steps, left / 3)
+            length = 1 + (left if left < 2 * steps else min(steps, left / 3))
             self._cool(
                 goal, self._heat, length, budget, lambda: stop() or bool(self._arrived), drafted
             )

@@ -18,6 +18,7 @@ from airopt.problems.crew.model.crews import (
 )
 from airopt.problems.crew.model.exact import ExactModel, Term, arc_count
 from airopt.problems.crew.model.sequences import (
+    balance_each_airport,
     fill_slots_in_order,
     sequence_each_unit,
     staff_each_leg,
@@ -31,6 +32,7 @@ from airopt.solving.goal import Goal
 Objectives = dict[str, cpsat.Expression]
 
 MOST_ARCS = 6000
+_FERRY_HARDNESS = 4  # where any leg may follow any other, a model is as hard as a far larger one
 _MOST_SLOTS = 16
 # Probing and symmetry detection take longer here than the search, and the other core anneals.
 _SETTINGS = {
@@ -50,6 +52,7 @@ def build(instance: Instance, slots: int) -> tuple[ExactModel, Objectives]:
     sequence_each_unit(m)
     fill_slots_in_order(m)
     staff_each_leg(m)
+    balance_each_airport(m)
     for tail in range(instance.tails):
         check_in_time(m, tail)
         keep_bookings(m, tail)
@@ -62,14 +65,15 @@ def build(instance: Instance, slots: int) -> tuple[ExactModel, Objectives]:
 
 
 def size_of(instance: Instance, slots: int) -> float:
-    """In arcs, or infinity where something else makes the model too large."""
+    """In arcs of a plain model, or infinity where something else makes the model too large."""
     legs, duty = instance.flights + slots, instance.duty
     cells = len(band_starts(duty)) * min(duty.longest.shape[1], legs) if duty else 0
     spans = sum(len(unit.spans) for unit in instance.units)
     too_large = spans * legs > _MOST_SPAN_CHOICES or slots > _MOST_SLOTS
     if too_large or (instance.has_ferries and len(instance.airports) > _MOST_AIRPORTS):
         return math.inf
-    return arc_count(instance, slots) + cells * legs * instance.crews / 8
+    arcs = arc_count(instance, slots) * (_FERRY_HARDNESS if instance.has_ferries else 1)
+    return arcs + cells * legs * instance.crews / 8
 
 
 class Closer:
@@ -96,10 +100,14 @@ class Closer:
         if slots not in self._models:
             self._models[slots] = build(self.instance, slots)
         m, objectives = self._models[slots]
-        model = m.model
+        model = m.model.clone()
         if not with_jumps:
-            model = model.clone()
             model.add(m.overflow == 0)
+        if len(goal.weights) == 1 and (best := goal.best):
+            # Only a plan as good as the best is of interest, and that one keeps this feasible.
+            own = objectives[name := next(iter(goal.weights))]
+            most = (best.values[name] * (1 + 1e-12) + own.error) * own.scale
+            model.add(own.linear <= math.ceil(most))
 
         def read(values: cpsat.Values) -> CrewPlan | None:
             schedule = m.schedule(values)

@@ -51,6 +51,7 @@ class Stop:
     first: Term  # it has had no leg yet
     jump: Term
     hop: Term  # the least flying minutes of the jump
+    rides: Term = 0
     after: list[tuple["Stop", Term]] = field(default_factory=list)  # possible last stops
 
 

@@ -145,7 +145,7 @@ def staff_each_leg(m: ExactModel) -> None:
             if unit < instance.tails:
                 m.model.add(stop.aboard == operates)
                 continue
-            rides = m.flag()
+            rides = stop.rides = m.flag()
             m.model.add(stop.aboard == operates + rides)
             m.model.add_implication(rides, leg.flown)
             m.tally("deadheads", rides)
@@ -154,6 +154,31 @@ def staff_each_leg(m: ExactModel) -> None:
             _match_ratings(m, leg)
     for flight in np.flatnonzero(instance.required):
         m.model.add(m.legs[flight].flown == 1)
+
+
+def balance_each_airport(m: ExactModel) -> None:
+    """A unit leaves an airport as often as it arrives, but for its start and its end.
+
+    The circuits imply this, but the solver's linear relaxation cannot see that.
+    """
+    instance = m.instance
+    for own, stops in zip(instance.units, m.stops, strict=True):
+        surplus: dict[int, list[Term]] = {airport: [] for airport in instance.airports.values()}
+        unknown = [stop.jump for stop in stops]
+        for stop in stops:
+            moves = list(stop.operates.items())
+            if stop.leg in m.ferries:
+                unknown.append(stop.rides)
+            elif stop.leg:
+                moves.append((next(iter(stop.leg.choices)), stop.rides))
+            for listed, flown in moves:
+                surplus[int(instance.origin[listed])].append(flown)
+                surplus[int(instance.destination[listed])].append(-flown)
+        unexplained = []
+        for airport, terms in surplus.items():
+            unexplained.append(m.number(0, len(stops)))
+            m.model.add(unexplained[-1] >= sum(terms) - (airport == own.location))
+        m.model.add(sum(unexplained) <= sum(unknown) + (own.location < 0))
 
 
 def _match_ratings(m: ExactModel, leg: Leg) -> None:
