@@ -6,15 +6,25 @@ import time
 
 def warm() -> None:
     """Compile every solver now, so that no job waits for it."""
+    from concurrent.futures import ProcessPoolExecutor
+
     from airopt.problems.catalog import KINDS
-    from airopt.solving.runner import load_solver
+    from airopt.solving.budget import available_cores
     from airopt_workers.solver.cache import choose_cache_folder
 
     choose_cache_folder()
-    for kind in KINDS.values():
-        started = time.monotonic()
-        load_solver(kind)
-        print(f"{kind.name}: ready in {time.monotonic() - started:.1f} s", flush=True)
+    with ProcessPoolExecutor(min(available_cores(), len(KINDS))) as pool:
+        for name, seconds in zip(KINDS, pool.map(_seconds_to_load, KINDS), strict=True):
+            print(f"{name}: ready in {seconds:.1f} s", flush=True)
+
+
+def _seconds_to_load(name: str) -> float:
+    from airopt.problems.catalog import KINDS
+    from airopt.solving.runner import load_solver
+
+    started = time.monotonic()
+    load_solver(KINDS[name])
+    return time.monotonic() - started
 
 
 def openapi() -> None:
