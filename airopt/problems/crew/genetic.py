@@ -24,6 +24,7 @@ from airopt.problems.crew.workbench import Workbench
 from airopt.solving.goal import Goal, Optimiser
 
 POPULATION, CROSSOVER, MUTATION = 100, 0.8, 0.25
+_PRESSURE = 8  # the best genome is e to this power times as likely to survive as the worst
 
 
 @dataclass
@@ -72,22 +73,33 @@ class Genetic(Optimiser[CrewPlan]):
             cut = int(self.rng.integers(self.instance.flights + 1))
             children += [crossed(parents[i], parents[j], cut), crossed(parents[j], parents[i], cut)]
         for i in self.rng.integers(self.size, size=round(mutation * self.size)):
-            units, order = parents[i].units, parents[i].order
-            children.append(Genome(mutated(units, self.rng), mutated(order, self.rng)))
+            children.append(self._mutant(parents[i]))
         return children
 
+    def _mutant(self, parent: Genome) -> Genome:
+        """The paper's first chromosome is a matrix, which may mutate along a row or a column."""
+        units, order = parent.units.copy(), parent.order.copy()
+        flight = self.rng.integers(len(units))
+        match self.rng.integers(4):
+            case 0:
+                units = mutated(units, self.rng)
+            case 1 | 2:
+                units[flight] = self.rng.integers(self.side.start, self.side.stop)
+            case _:
+                own = units[order] == units[flight]
+                order[own] = mutated(order[own], self.rng)
+        return Genome(units, order)
+
     def _survivors(self, genomes: list[Genome]) -> list[Genome]:
-        """A roulette on 1 / score. The best always stays, which the paper leaves unsaid."""
+        """A roulette by rank, and the best always stays.
+
+        The paper's wheel goes by 1 / cost, which hardly tells plans apart and so hardly selects.
+        """
         genomes.sort(key=lambda each: (each.shortfall, each.score))
-        scores = np.array([each.score for each in genomes])
-        shortfalls = np.array([each.shortfall for each in genomes])
-        known = np.isfinite(scores)
-        if not known.any():
-            return genomes[: self.size]
-        dearest = 1 + scores[known].max()
-        fitness = 1 / (scores + dearest * (shortfalls + 1e-6))
-        picks = self.rng.choice(len(genomes), self.size - 1, p=fitness / fitness.sum())
-        return [genomes[0], *(genomes[k] for k in picks)]
+        fitness = np.exp(-_PRESSURE * np.arange(len(genomes)) / len(genomes))
+        chances = fitness[1:] / fitness[1:].sum()
+        picks = self.rng.choice(len(chances), self.size - 1, replace=False, p=chances)
+        return [genomes[0], *(genomes[1 + k] for k in picks)]
 
     def _evaluate(
         self, goal: Goal[CrewPlan], genomes: list[Genome], pool: ThreadPoolExecutor

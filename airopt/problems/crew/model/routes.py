@@ -16,7 +16,11 @@ Routes = dict[int, list[int]]  # by unit: its arcs of legs, in order
 
 
 def timed_routes(flows: Flows, values: Floats) -> Schedule:
-    """The leading side's legs in order of time, each to the unit that arrived last."""
+    """The leading side's legs in order of time.
+
+    Each goes to a unit that it takes back to where it came from, else to one at home, and of those
+    to the last to arrive. Crews can follow such routes and still end at their bases.
+    """
     instance, arcs = flows.instance, flows.arcs
     counts = np.round(values[: len(arcs.kind)]).astype(int)
     counts[flows.is_crew == bool(instance.tails)] = 0
@@ -24,6 +28,7 @@ def timed_routes(flows: Flows, values: Floats) -> Schedule:
     waiting: dict[int, list[int]] = defaultdict(list)
     unplaced = _units_by_supply(flows)
     ready = {unit: each.ready for unit, each in enumerate(instance.units)}
+    came_from = dict.fromkeys(ready, -1)
     routes: Routes = defaultdict(list)
     place = flows.place_of
     for arc in used[arcs.kind[used] == START]:
@@ -32,10 +37,21 @@ def timed_routes(flows: Flows, values: Floats) -> Schedule:
     for arc in legs[np.argsort(arcs.time[legs], kind="stable")].tolist():
         group, time = flows.groups[flows.group_of[arc]], arcs.time[arc]
         if there := waiting[place[arcs.source[arc]]]:
-            unit = min(there, key=lambda u: (max(0, ready[u] - time), -ready[u]))
+            leg = arcs.item[arc]
+            _, _, _, _, unit = min(
+                (
+                    max(0, ready[u] - time),
+                    came_from[u] != instance.destination[leg],
+                    instance.units[u].location != instance.origin[leg],
+                    -ready[u],
+                    u,
+                )
+                for u in there
+            )
+            came_from[unit] = instance.origin[leg]
             there.remove(unit)
             waiting[place[arcs.target[arc]]].append(unit)
-            ready[unit] = max(ready[unit], time) + instance.minutes[arcs.item[arc]] + group.ground
+            ready[unit] = max(ready[unit], time) + instance.minutes[leg] + group.ground
             routes[unit].append(arc)
     return _schedule(flows, routes)
 

@@ -20,6 +20,18 @@ _MOST_SIMPLEX_COLUMNS = 12_000
 _MOST_WHOLE_COLUMNS = 40_000
 
 
+class UntilSettled(Budget):
+    """What is left of a budget, ended early where another search settles the goal."""
+
+    def __init__(self, goal: Goal[CrewPlan], budget: Budget) -> None:
+        super().__init__(0)
+        self._goal, self._budget = goal, budget
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self._goal.settled else self._budget.remaining
+
+
 def scale_of(costs: Floats) -> float:
     """What to divide costs by, to bring them near 1."""
     positive = costs[costs > 0]
@@ -36,7 +48,7 @@ def bound_by_flows(goal: Goal[CrewPlan], flows: Flows, budget: Budget, draft: Dr
     model.add_columns(costs / scale, upper=np.where(flows.usable, np.inf, 0), whole=True)
     model.add_rows(matrix, lower, upper)
     model.configure(solver="simplex" if flows.size <= _MOST_SIMPLEX_COLUMNS else "ipm")
-    relaxed = model.solve_relaxation(budget)
+    relaxed = model.solve_relaxation(UntilSettled(goal, budget))
     goal.prove(relaxed.bound * scale)
 
     if relaxed.values is None or goal.done:

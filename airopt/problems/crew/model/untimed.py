@@ -13,7 +13,7 @@ from airopt.problems.crew.model.cuts import broken_cuts
 from airopt.problems.crew.model.flows import Flows, Matrix
 from airopt.problems.crew.model.network import RIDE
 from airopt.problems.crew.model.routes import untimed_routes
-from airopt.problems.crew.model.timed import Draft, scale_of
+from airopt.problems.crew.model.timed import Draft, UntilSettled, scale_of
 from airopt.problems.crew.plan import CrewPlan
 from airopt.solving.budget import Budget
 from airopt.solving.goal import Goal
@@ -71,16 +71,13 @@ class UntimedFlows:
         """Proves the LP's bound, cut by cut. True once it has an optimum that needs no slack."""
         solved, stalled = False, 0
         while not (budget.expired or self.goal.done):
-            result = self._master.solve_relaxation(budget)
+            result = self._master.solve_relaxation(UntilSettled(self.goal, budget))
             if result.values is None or result.row_duals is None:
                 break
             reduced = self.costs - self.rows.T @ result.row_duals
             self._master.configure(simplex_strategy=4)
-            if self._extend(
-                self.columns.improving(
-                    reduced, -_TOLERANCE, _COLUMNS_A_ROUND + len(self.lower) // 10
-                )
-            ):
+            most = _COLUMNS_A_ROUND + len(self.lower) // 10
+            if self._extend(self.columns.improving(reduced, -_TOLERANCE, most)):
                 continue
             if result.values[: self._slacks].sum() > 1e-5:
                 self.goal.prove(math.inf if self.plain else result.bound * self.scale)
