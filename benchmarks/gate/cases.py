@@ -8,6 +8,7 @@ from benchmarks.gate.baseline import (
     gate_and_counter_model,
     gate_schedule_model,
 )
+from benchmarks.gate.leases import leased_day
 from benchmarks.gate.pudong import DAYS, pudong
 
 
@@ -101,6 +102,18 @@ CASES = [
         "the same with bridges for almost every flight (generated)",
         lambda seed, _: hub_day(seed, bridges=0.75),
         "the same; few passengers are remote, so 0.5% is a dozen of them",
+        _hub_is_near_its_bound,
+    ),
+    Case(
+        "700 turns on 200 leased stands, in tight banks (generated)",
+        lambda seed, _: leased_day(seed, remote_share=0.5, bank_minutes=25, most_airlines=3),
+        "in 40 s and 2 GB: fewest unassigned, remote passengers within 0.5% of the bound",
+        _hub_is_near_its_bound,
+    ),
+    Case(
+        "700 turns on 120 leased stands, too few for all (generated)",
+        lambda seed, _: leased_day(seed, stands=120),
+        "in 40 s and 2 GB: fewest unassigned, remote passengers within 0.5% of the bound",
         _hub_is_near_its_bound,
     ),
 ]

@@ -95,10 +95,12 @@ class GateOptimiser(Optimiser[GatePlan]):
         goal = prover.goal
         prover.relax()
         if not goal.done:
+            prover.sharpen()
+        if not goal.done:
             prover.round_relaxation(self.seed)
         if not self.helpers and self.instance.flights > _FEW_FLIGHTS:
             _improve(self.own, goal, prover, goal.budget.part(0.3, at_most=2))
-        most = _MOST_COLUMNS_OF_A_LARGE_MODEL if prover.exact.is_large else _MOST_COLUMNS_TO_BRANCH
+        most = _MOST_COLUMNS_OF_A_LARGE_MODEL if prover.is_large else _MOST_COLUMNS_TO_BRANCH
         while not goal.done:
             matrix = prover.promising()
             if (matrix.least < matrix.most).sum() <= most:
@@ -176,7 +178,7 @@ def _searches(
     if prover is None or flights <= _FEW_FLIGHTS:
         return [_Search(1, anneal)]
     rebuild = _Search(1, lambda _: prover.rebuild_a_part(heuristic.random, budget))
-    if not (prover.exact.is_large and prover.costs_lie_on_options):
+    if not (prover.is_large and prover.costs_lie_on_options):
         return [_Search(1, anneal), rebuild]
     return [
         _Search(4, lambda turns: heuristic.propagate_beliefs(prover, 400 << min(turns, 2), stop)),

@@ -17,6 +17,10 @@ from airopt.problems.gate.ragged import Floats, Ints, Ragged, spread
 _UNGUIDED, _NARROWED, _PRICED = (0.022, 0.042), (0.018, 0.034), (0.012, 0.02)
 _KEPT_PENALTIES = (0.1, 0.2)  # in usual moves
 _HIGHEST_PRICE = 2.2  # in usual moves; over the temperature, more is beyond a float's exponent
+_MOST_WARMING = 3.0  # higher prices need a higher temperature, up to this many times
+# In usual moves, over the relaxation's price for leaving a flight out. A larger fine would keep the
+# cap more surely, but it drowns the goal's own costs.
+_MARGINS = (0.05, 1.0)
 _NO_TOLL, _UNCONTESTED_KEPT = 0.005, 8
 _PRECEDENCE = 4.0  # how many usual moves of a later objective one of an earlier is worth
 
@@ -32,8 +36,13 @@ def beliefs_for(
         matrix = matrix.without(np.flatnonzero(penalties > random.uniform(*_KEPT_PENALTIES)))
         prices = relaxation.prices[: model.instance.flights] / unit
         temperatures = _NARROWED
-        if np.percentile(np.abs(prices), 98) < _HIGHEST_PRICE and random.random() < 0.8:
-            temperatures = _PRICED
+        if prover.caps.get("unassigned"):
+            own = prover.goal.weights.get("unassigned", 0)
+            margin = math.exp(random.uniform(*np.log(_MARGINS)))
+            weights["unassigned"] = (own + prover.price_of_cap("unassigned")) / unit + margin
+        warmer = max(1.0, float(np.percentile(np.abs(prices), 98)) / _HIGHEST_PRICE)
+        if warmer < _MOST_WARMING and random.random() < 0.8:
+            temperatures = warmer * _PRICED[0], max(_PRICED[1], 1.25 * warmer * _PRICED[0])
             tolls = prices[model.flight] - prover.costs[model.options] / unit + penalties
             matrix = matrix.without(_spare_options(model, matrix, tolls, random))
     temperature = random.uniform(*temperatures)

@@ -8,7 +8,7 @@ import numpy as np
 from airopt.problems.gate.exact.branching import Branching
 from airopt.problems.gate.exact.neighbourhoods import close_in_time, in_each_others_way
 from airopt.problems.gate.exact.pricing import Pricing
-from airopt.problems.gate.exact.relaxation import Relaxation, simplex_relaxation
+from airopt.problems.gate.exact.relaxation import Relaxation, linear_relaxation, sharper_bound
 from airopt.problems.gate.instance import Placement
 from airopt.problems.gate.model.matrix import Matrix
 from airopt.problems.gate.model.variables import GateModel
@@ -21,6 +21,11 @@ from airopt.solving.goal import Goal
 
 # With more rows than this to keep stays apart, the simplex method takes minutes.
 _MOST_SIMPLEX_ROWS = 6_000
+# Among this many pools, CP-SAT and the annealer miss the long chains of displacements.
+_MANY_POOLS, _MOST_SIMPLEX_ROWS_OF_MANY_POOLS = 40, 2_000
+_SECONDS_TO_SHARPEN = 8
+_SHARPENING_REACH = 0.1  # as a share of a usual cost
+_GAIN_WORTH_SHARPENING = 0.002  # as a share of the bound
 _PRICING_STEPS = 9_000
 _REBUILD_SECONDS = 0.4
 _REMEMBERED = 12
@@ -33,7 +38,6 @@ class Exact:
         self.model, self.translator = model, translator
         self.matrix = model.finish(model.instance.names).tightened()
         self.branching = Branching(model, self.matrix, translator)
-        self.is_large = model.stay_rows.stop - model.stay_rows.start > _MOST_SIMPLEX_ROWS
         self.rebuild_sizes = [60.0, 40.0]  # in flights, for each kind of neighbourhood
         self.lessons: list[Lesson] = []
 
@@ -73,14 +77,19 @@ class Prover:
         self.costs = self.matrix.weighted(goal.weights)
         self.costs_lie_on_options = not self.costs[len(self.model.options) + flights :].any()
         self.relaxation: Relaxation | None = None
+        rows = self.model.stay_rows.stop - self.model.stay_rows.start
+        many_pools = self.costs_lie_on_options and len(self.model.pools.sizes) >= _MANY_POOLS
+        self.is_large = rows > _MOST_SIMPLEX_ROWS or (
+            many_pools and rows > _MOST_SIMPLEX_ROWS_OF_MANY_POOLS
+        )
 
     def relax(self) -> None:
         goal, capped = self.goal, self.matrix.capped(self.caps)
-        if self.exact.is_large:
+        if self.is_large:
             self.relaxation = self._priced(capped, goal.budget.part(0.3))
         else:
             budget = goal.budget.part(0.5)
-            self.relaxation = simplex_relaxation(capped, self.costs, budget)
+            self.relaxation = linear_relaxation(capped, self.costs, budget)
             if self.relaxation is None and budget.expired and budget.elapsed > 1:
                 self.relaxation = self._priced(capped, goal.budget.part(0.2))
         if self.relaxation is None:
@@ -95,6 +104,26 @@ class Prover:
         pricing = Pricing(self.model, capped, self.costs)
         pricing.improve(_PRICING_STEPS, budget, lambda: self.goal.done)
         return None if self.goal.done else pricing.relaxation()
+
+    def sharpen(self) -> None:
+        """Pricing stalls just short of the linear bound. Goes the rest of the way, given time."""
+        goal, rough, sizes = self.goal, self.relaxation, np.abs(self.costs[self.costs != 0])
+        if rough is None or rough.values is not None or not self.can_prove or not len(sizes):
+            return
+        reach = _SHARPENING_REACH * float(sizes.mean())
+        gain = rough.bound + reach - goal.bound
+        if (
+            gain > _GAIN_WORTH_SHARPENING * abs(goal.bound)
+            and goal.budget.remaining > _SECONDS_TO_SHARPEN
+        ):
+            goal.prove(sharper_bound(rough, self.costs, reach, goal.budget.part(0.5, at_most=12)))
+
+    def price_of_cap(self, name: str) -> float:
+        """What one more unit of this objective would save in the relaxation."""
+        assert self.relaxation
+        row = list(self.caps).index(name) - len(self.caps)
+        scale = np.abs(self.matrix.costs[name]).max(initial=0) or 1
+        return float(-self.relaxation.prices[row] / scale)
 
     def round_relaxation(self, seed: int) -> None:
         """Searches the plans that agree with the relaxation wherever it is whole."""

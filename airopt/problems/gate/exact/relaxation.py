@@ -1,6 +1,7 @@
 """The linear relaxation: a bound, a guide to good plans, and the columns that none can use."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -8,6 +9,9 @@ from airopt.problems.gate.model.matrix import Matrix
 from airopt.problems.gate.ragged import Floats
 from airopt.solving.budget import Budget
 from airopt.solving.linear import LinearModel
+
+_INTERIOR_POINT: dict[str, Any] = {"solver": "ipm", "run_crossover": "off"}
+_MOST_INTERIOR_POINT_ENTRIES = 250_000
 
 
 @dataclass(frozen=True)
@@ -51,13 +55,15 @@ def priced(matrix: Matrix, costs: Floats, prices: Floats, values: Floats) -> Rel
     )
 
 
-def simplex_relaxation(matrix: Matrix, costs: Floats, budget: Budget) -> Relaxation | None:
+def linear_relaxation(
+    matrix: Matrix, costs: Floats, budget: Budget, interior: bool = False
+) -> Relaxation | None:
     """None where it is infeasible or time ran out."""
     part, columns, rows = matrix.free_part()
     values, prices = matrix.least.astype(float), np.zeros(len(matrix.lower))
     if len(columns):
         scale = np.abs(costs[columns]).max() / 100 or 1.0
-        program = LinearModel()
+        program = LinearModel(**_INTERIOR_POINT) if interior else LinearModel()
         program.add_columns(costs[columns] / scale, 0, part.most)
         program.add_rows(part.rows, part.lower, part.upper)
         result = program.solve_relaxation(budget)
@@ -66,3 +72,15 @@ def simplex_relaxation(matrix: Matrix, costs: Floats, budget: Budget) -> Relaxat
         values[columns] += result.values
         prices[rows] = result.row_duals * scale
     return priced(matrix, costs, prices, values)
+
+
+def sharper_bound(rough: Relaxation, costs: Floats, reach: float, budget: Budget) -> float:
+    """Raises a bound by at most `reach`, with an interior-point method on few of the columns.
+
+    A plan either keeps to those columns, or costs over `reach` more than the rough bound.
+    """
+    likely = rough.within(rough.matrix, rough.bound + reach)
+    if likely.free_part()[0].rows.nnz > _MOST_INTERIOR_POINT_ENTRIES:
+        return rough.bound
+    sharp = linear_relaxation(likely, costs, budget, interior=True)
+    return min(sharp.bound, rough.bound + reach) if sharp else rough.bound

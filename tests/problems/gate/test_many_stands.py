@@ -1,0 +1,55 @@
+"""Bounds and prices on days whose stands cannot be pooled."""
+
+import pytest
+
+from airopt.problems.gate import GATE
+from airopt.problems.gate.exact.pricing import Pricing
+from airopt.problems.gate.exact.prover import Exact, Prover
+from airopt.problems.gate.exact.relaxation import linear_relaxation, sharper_bound
+from airopt.problems.gate.instance import Instance
+from airopt.problems.gate.model import build
+from airopt.problems.gate.translation import Translator
+from airopt.solving.budget import Budget
+from airopt.solving.run import Run
+from benchmarks.gate.leases import leased_day
+from tests.problems.gate.airport import flight, gate
+
+
+def prover_of(request, weights, caps):
+    run = Run(GATE, GATE.request_model.model_validate(request), Budget(200))
+    instance = Instance(run.problem, run.names)
+    exact = Exact(build(instance, run.budget), Translator(instance))
+    return Prover(exact, run.goal(weights, caps, run.budget))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_sharpened_bound_rises_to_the_linear_one_and_never_beyond(seed):
+    prover = prover_of(leased_day(seed, turns=120, stands=30), {"remote_passengers": 1}, {})
+    costs, budget = prover.costs, prover.goal.budget
+    pricing = Pricing(prover.model, prover.matrix, costs)
+    pricing.improve(60, budget, lambda: False)
+    rough, linear = pricing.relaxation(), linear_relaxation(prover.matrix, costs, budget).bound
+    short = linear - rough.bound
+    assert short > 1
+    assert rough.bound <= sharper_bound(rough, costs, short / 50, budget) <= linear
+    assert sharper_bound(rough, costs, 2 * short, budget) == pytest.approx(linear, abs=0.01)
+
+
+def test_the_price_of_a_cap_is_what_one_more_unit_would_save():
+    """Leaving out both small flights, not the large one, puts 300 - 50 - 50 more on a bridge."""
+    flights = [
+        flight("large", 0, 200, passengers=300),
+        flight("early", 0, 60, passengers=50),
+        flight("late", 100, 160, passengers=50),
+    ]
+    request = {"problem": {"gates": [gate("A")], "flights": flights}}
+    prover = prover_of(request, {"remote_passengers": 1}, {"delay": 0, "unassigned": 1.5})
+    prover.relax()
+    assert prover.price_of_cap("unassigned") == pytest.approx(200)
+
+
+@pytest.mark.parametrize(("name", "priced"), [("remote_passengers", True), ("gates_used", False)])
+def test_a_hundred_stands_are_priced_where_beliefs_can_follow(name, priced):
+    request = leased_day(0, turns=350, stands=100)
+    request["objective"]["terms"] = [{"name": name}]
+    assert prover_of(request, {name: 1}, {}).is_large == priced
