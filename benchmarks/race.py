@@ -9,12 +9,13 @@ from contextlib import suppress
 from datetime import timedelta
 from queue import Empty
 
+from ortools.linear_solver import pywraplp
 from ortools.math_opt.python import mathopt
 
 from benchmarks.case import Ratio
 from benchmarks.table import figure
 
-SOLVERS = {"HiGHS": mathopt.SolverType.HIGHS, "SCIP": mathopt.SolverType.GSCIP}
+SOLVERS = ("HiGHS", "SCIP")
 TARGET_RATIO = 100
 _SAME_VALUE = 1e-6
 _BUILDING_SECONDS = 120
@@ -25,23 +26,41 @@ Solve = Callable[[str, float, float], tuple[float, float]]
 
 
 def solve_mathopt(model, solver, seconds, target=None):
+    return {"HiGHS": _on_highs, "SCIP": _on_scip}[solver](model, seconds, target)
+
+
+def _on_highs(model, seconds, target):
     settings = mathopt.SolveParameters(
         time_limit=timedelta(seconds=seconds), relative_gap_tolerance=0, absolute_gap_tolerance=0
     )
-    stopping = {}
-    if target is not None and solver == "HiGHS":
+    if target is not None:
         settings.highs.double_options["objective_target"] = target
-    elif target is not None:
-        # MathOpt aborts the process when SCIP stops at its own `limits/primal`.
-        objective = model.objective.as_linear_expression()
-        stopping["callback_reg"] = mathopt.CallbackRegistration(events={mathopt.Event.MIP_SOLUTION})
-        stopping["cb"] = lambda found: mathopt.CallbackResult(
-            terminate=mathopt.evaluate_expression(objective, found.solution) <= target
-        )
-    result, taken = timed(
-        lambda: mathopt.solve(model, SOLVERS[solver], params=settings, **stopping)
-    )
+    result, taken = timed(lambda: mathopt.solve(model, mathopt.SolverType.HIGHS, params=settings))
     return result.objective_value() if result.has_primal_feasible_solution() else math.inf, taken
+
+
+def _on_scip(model, seconds, target):
+    """Not through MathOpt, which aborts when SCIP stops at a target and drops its callbacks."""
+    solver = pywraplp.Solver.CreateSolver("SCIP")
+    own = {
+        each: solver.Var(each.lower_bound, each.upper_bound, each.integer, "")
+        for each in model.variables()
+    }
+    rows = {
+        each: solver.Constraint(each.lower_bound, each.upper_bound)
+        for each in model.linear_constraints()
+    }
+    for entry in model.linear_constraint_matrix_entries():
+        rows[entry.linear_constraint].SetCoefficient(own[entry.variable], entry.coefficient)
+    for term in model.objective.linear_terms():
+        solver.Objective().SetCoefficient(own[term.variable], term.coefficient)
+    solver.Objective().SetOffset(model.objective.offset)
+    solver.SetTimeLimit(round(seconds * 1000))
+    stop = "" if target is None else f"limits/primal = {target}"
+    solver.SetSolverSpecificParametersAsString(f"limits/gap = 0\n{stop}")
+    status, taken = timed(solver.Solve)
+    found = status in (solver.OPTIMAL, solver.FEASIBLE)
+    return solver.Objective().Value() if found else math.inf, taken
 
 
 def timed(work):
