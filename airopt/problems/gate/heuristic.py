@@ -19,6 +19,7 @@ GateRun = Run[GateProblem, GatePlan, GateKpis]
 Stop = Callable[[], bool]
 
 _FLIGHTS_IN_A_PART = (150, 500)
+_LEANINGS = (0.02, 0.07)  # much more, and the best plan just comes back
 _FIRST_PLAN_SECONDS = 0.3
 
 
@@ -66,6 +67,15 @@ class Heuristic:
         nobody = self.instance.empty_placement()
         beliefs = beliefs_for(prover, prover.matrix, nobody, self.usual, self.random)
         self._mend(prover.goal, beliefs.settle(rounds, stop), stop)
+
+    def propagate_beliefs_near_the_best(self, prover: Prover, stop: Stop) -> None:
+        """A slight lean keeps what the best plan has right, and still lets any flight move."""
+        if (best := prover.incumbent()) is None:
+            return
+        nobody = self.instance.empty_placement()
+        beliefs = beliefs_for(prover, prover.matrix, nobody, self.usual, self.random)
+        beliefs.lean_towards(best, self.random.uniform(*_LEANINGS))
+        self._mend(prover.goal, beliefs.settle(300, stop), stop)
 
     def propagate_beliefs_in_a_part(self, prover: Prover, stop: Stop) -> None:
         """A run errs a little everywhere, so the best of many runs on each part is far better."""

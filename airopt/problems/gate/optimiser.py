@@ -182,7 +182,8 @@ def _searches(
         return [_Search(1, anneal), rebuild]
     return [
         _Search(4, lambda turns: heuristic.propagate_beliefs(prover, 400 << min(turns, 2), stop)),
-        _Search(8, lambda _: heuristic.propagate_beliefs_in_a_part(prover, stop)),
+        _Search(6, lambda _: heuristic.propagate_beliefs_near_the_best(prover, stop)),
+        _Search(6, lambda _: heuristic.propagate_beliefs_in_a_part(prover, stop)),
         rebuild,
         _Search(0.5, anneal),
     ]

@@ -1,8 +1,10 @@
 """Bounds and prices on days whose stands cannot be pooled."""
 
+import numpy as np
 import pytest
 
 from airopt.problems.gate import GATE
+from airopt.problems.gate.beliefs.messages import Beliefs
 from airopt.problems.gate.exact.pricing import Pricing
 from airopt.problems.gate.exact.prover import Exact, Prover
 from airopt.problems.gate.exact.relaxation import linear_relaxation, sharper_bound
@@ -33,6 +35,17 @@ def test_a_sharpened_bound_rises_to_the_linear_one_and_never_beyond(seed):
     assert short > 1
     assert rough.bound <= sharper_bound(rough, costs, short / 50, budget) <= linear
     assert sharper_bound(rough, costs, 2 * short, budget) == pytest.approx(linear, abs=0.01)
+
+
+@pytest.mark.parametrize("wanted", [[0, 1], [1, 0]])
+def test_between_equal_plans_beliefs_settle_on_the_one_they_lean_towards(wanted):
+    request = {"problem": {"gates": [gate("A"), gate("B")], "flights": [flight("F"), flight("G")]}}
+    prover = prover_of(request, {"unassigned": 1}, {})
+    nobody = prover.model.instance.empty_placement()
+    random = np.random.default_rng(0)
+    beliefs = Beliefs(prover.model, prover.matrix, 20 * prover.costs, nobody, random)
+    beliefs.lean_towards(nobody._replace(gate=np.array(wanted)), 0.5)
+    assert beliefs.settle(100, lambda: False).gate.tolist() == wanted
 
 
 def test_the_price_of_a_cap_is_what_one_more_unit_would_save():

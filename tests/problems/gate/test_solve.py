@@ -179,6 +179,7 @@ def test_belief_propagation_is_far_better_than_placing_flights_in_turn():
     prover, in_turn = Prover(optimiser.exact, goal), goal.value
     prover.relax()
     optimiser.own.propagate_beliefs(prover, 400, lambda: False)
+    optimiser.own.propagate_beliefs_near_the_best(prover, lambda: False)
     optimiser.own.propagate_beliefs_in_a_part(prover, lambda: False)
     assert goal.bound <= goal.value < 1.03 * goal.bound < 0.9 * in_turn
 

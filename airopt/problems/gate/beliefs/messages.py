@@ -106,6 +106,12 @@ class Beliefs:
         """Sets the first answers from what the relaxation charges each option for its gate."""
         self.stays.answer[:] = np.exp(-tolls[self.option].clip(0, 200))
 
+    def lean_towards(self, placement: Placement, strength: float) -> None:
+        """Makes this plan's stays cheaper, by `strength` times the temperature."""
+        flight, start = self.stays.flight, self.model.start[self.option]
+        same = (placement.gate[flight] == self.gate) & (placement.start[flight] == start)
+        self.stays.weight[same] *= np.exp(strength)
+
     def _keep(self, kept: Ints) -> None:
         model, gates = self.model, self.model.instance.gates
         option = self.option[kept]

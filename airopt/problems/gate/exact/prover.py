@@ -78,10 +78,15 @@ class Prover:
         self.costs_lie_on_options = not self.costs[len(self.model.options) + flights :].any()
         self.relaxation: Relaxation | None = None
         rows = self.model.stay_rows.stop - self.model.stay_rows.start
-        many_pools = self.costs_lie_on_options and len(self.model.pools.sizes) >= _MANY_POOLS
         self.is_large = rows > _MOST_SIMPLEX_ROWS or (
-            many_pools and rows > _MOST_SIMPLEX_ROWS_OF_MANY_POOLS
+            rows > _MOST_SIMPLEX_ROWS_OF_MANY_POOLS and self._suits_beliefs()
         )
+
+    def _suits_beliefs(self) -> bool:
+        instance = self.model.instance
+        unseen_rules = instance.counters or instance.group_names or instance.rules.terminal_balance
+        many_pools = len(self.model.pools.sizes) >= _MANY_POOLS
+        return many_pools and self.costs_lie_on_options and not unseen_rules
 
     def relax(self) -> None:
         goal, capped = self.goal, self.matrix.capped(self.caps)
