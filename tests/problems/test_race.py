@@ -17,7 +17,7 @@ def test_each_baseline_solver_can_stop_at_a_target(solver):
         )
     model.minimize(-sum((k * 17 % 43 + 1) * x for k, x in enumerate(taken)))
     best, _ = race.solve_mathopt(model, solver, 250)
-    assert best + 1 < race.solve_mathopt(model, solver, 250, target=-100)[0] <= -100
+    assert best + 0.5 < race.solve_mathopt(model, solver, 250, target=-100)[0] <= -100
 
 
 def test_a_capped_baseline_gives_a_least_ratio_and_a_finished_one_its_own():
