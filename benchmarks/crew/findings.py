@@ -14,7 +14,7 @@ def main():
     print(
         "| Flights | `genetic` | `auto` | Bound | `genetic` above `auto` |\n|---|---|---|---|---|"
     )
-    for number in (2, 3, 5, 10):
+    for number in (2, 3, 5):
         genetic, auto = (
             airopt.solve(CREW, {**paper(number), "options": options}).objectives[0]
             for options in (GENETIC, {"time_limit_seconds": 30, "relative_gap": 0.005})

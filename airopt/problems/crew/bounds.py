@@ -20,6 +20,7 @@ _FEW_ARCS, _MOST_ARCS = 5000, 40_000
 _MOST_GROUPS = 300
 _FIRST_COLUMNS, _MOST_COLUMNS = 1200, 30_000
 _ROUTING_GAP = 1e-3
+_MOST_FLIGHTS_TO_ROUTE = 70  # by branching alone, without a dive
 _CREW_OBJECTIVES = {"deadheads", "crews_used"}
 _UNBOUNDED = {"aircraft_changes", "workload_spread"}
 
@@ -93,14 +94,16 @@ class Bounds:
         model = UntimedFlows(goal, self.flows(names, 1), self.random.getrandbits(30))
         if not model.relax(budget):
             return
+        model.dive(budget.part(0.25), draft)
         if len(self.instance.sides) == 2:
-            routed = model.branch(_FIRST_COLUMNS, budget.part(0.2), draft, _ROUTING_GAP)
             joint = UntimedFlows(goal, self.flows(names, 2), self.random.getrandbits(30))
             joint.learn_from(model)
-            solved = joint.relax(budget.part(0.6))
-            routing = budget.part(0.5 if solved else 1)
-            while not (routed or goal.done or routing.expired) and model.relax(routing):
-                routed = model.branch(_FIRST_COLUMNS, routing.part(0.5), draft, _ROUTING_GAP)
+            routing = budget.part(0.6 if joint.relax(budget.part(0.6)) else 1)
+            while not (goal.done or routing.expired) and model.relax(routing):
+                if self.instance.flights > _MOST_FLIGHTS_TO_ROUTE:
+                    model.dive(routing, draft)
+                elif model.branch(_FIRST_COLUMNS, routing.part(0.5), draft, _ROUTING_GAP):
+                    break
             model = joint
         most = _FIRST_COLUMNS
         while not (goal.done or budget.expired) and model.relax(budget):

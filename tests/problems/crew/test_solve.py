@@ -5,8 +5,14 @@ import threading
 import pytest
 
 import airopt
+from airopt.documents.validation import parse_request
 from airopt.problems.crew import CREW
+from airopt.problems.crew.bounds import Bounds
 from airopt.problems.crew.generate import airline, paper
+from airopt.problems.crew.instance import Instance
+from airopt.problems.crew.model.untimed import UntimedFlows
+from airopt.solving.budget import Budget
+from airopt.solving.run import Run
 from tests.problems.crew.builders import (
     at,
     crew,
@@ -167,6 +173,17 @@ def test_a_generated_week_is_fully_covered():
 def test_a_small_instance_of_the_paper_is_proved_within_one_per_cent():
     solution = solve(paper(4)["problem"], "cost", options={"relative_gap": 0.01})
     assert solution.objectives[0].gap <= 0.01
+
+
+def test_a_dive_finds_routes_near_the_bound_and_leaves_it_alone():
+    parsed = parse_request(CREW, paper(11))
+    run, drafts = Run(CREW, parsed, Budget(200)), []
+    goal = run.goal({"cost": 1}, {}, run.budget)
+    model = UntimedFlows(goal, Bounds(Instance(parsed.problem), 0).flows({"cost"}, 1), 0)
+    assert model.relax(run.budget)
+    bound = goal.bound
+    model.dive(run.budget, lambda _, promise: drafts.append(promise))
+    assert goal.bound == bound <= min(drafts) <= 1.05 * bound
 
 
 def test_cancelling_keeps_the_best_plan():
