@@ -68,7 +68,14 @@ def timed(work):
     return work(), time.perf_counter() - started
 
 
-def race(solve: Solve, value: float, our_seconds: float, cap_seconds: float) -> Ratio:
+def race(
+    solve: Solve,
+    value: float,
+    our_seconds: float,
+    cap_seconds: float,
+    our_first_plan_seconds: float | None = None,
+) -> Ratio:
+    """Given the time of airopt's first plan, a baseline that finds none is compared with that."""
     target = value + _SAME_VALUE * abs(value)
     context = multiprocessing.get_context("fork")
     answers = context.Queue()
@@ -97,5 +104,7 @@ def race(solve: Solve, value: float, our_seconds: float, cap_seconds: float) -> 
     else:
         reached = "no plan" if min(found) == math.inf else figure(min(found))
         remark = f"{reached} after {cap_seconds:g} s"
+        if min(found) == math.inf and our_first_plan_seconds:
+            our_seconds, remark = our_first_plan_seconds, f"to a first plan; {remark}"
     ratio = seconds / our_seconds
     return Ratio(ratio, "time", at_least=not winner, met=ratio >= TARGET_RATIO, remark=remark)

@@ -87,7 +87,7 @@ def _verdict(case: Case, results: list[Result], ratios: list[Ratio]) -> str:
 
     misses = {
         "target": sum(not case.meets_target(each) for each in results),
-        "baseline target": sum(not each.met for each in ratios),
+        "baseline target": sum(not each.met and not each.at_least for each in ratios),
         "first plan in 1 s": sum(map(first_plan_late, results)),
         "time limit": sum(map(overran, results)),
     }
@@ -95,4 +95,6 @@ def _verdict(case: Case, results: list[Result], ratios: list[Ratio]) -> str:
         f"{name} on {count} seed{'s' * (count > 1)}" for name, count in misses.items() if count
     ]
     verdict = f"**missed** ({', '.join(missed)})" if missed else "met"
+    if not missed and not all(each.met for each in ratios):
+        verdict = "**not shown** within the baseline's cap"
     return f"{case.target}: {verdict}" if case.target else verdict

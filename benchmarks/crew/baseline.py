@@ -7,7 +7,6 @@ And minutes since a check have one variable for each aircraft and position, not 
 """
 
 import math
-import time
 from collections import Counter
 
 import numpy as np
@@ -19,6 +18,7 @@ from airopt.problems.crew import CREW
 from airopt.solving.budget import Budget
 from airopt.solving.linear import LinearModel
 from benchmarks.case import Ratio
+from benchmarks.race import race, timed
 
 
 class PaperModel:
@@ -145,19 +145,12 @@ def positions_for(plan):
 def against_paper(result, cap_seconds):
     """Time to reach airopt's cost on the faster solver, or any plan at all if neither finds one."""
     paper = PaperModel(result.request["problem"], positions_for(result.solution.plan))
-    target, fastest, seconds, best = result.values[0] + 0.5, None, cap_seconds, math.inf
-    for name, solve in SOLVERS.items():
-        started = time.perf_counter()
-        best = min(best, found := solve(paper, seconds, target))
-        if found <= target and (taken := time.perf_counter() - started) < seconds:
-            fastest, seconds = name, taken
-    ours, remark = result.best_seconds, f"{fastest} took {seconds:.1f} s"
-    if best == math.inf:
-        ours, remark = result.solution.solver.first_plan_seconds, "to a first plan: it found none"
-    elif fastest is None:
-        remark = f"its best was {best:,.0f}"
-    ratio = seconds / ours
-    return Ratio(ratio, "time", at_least=fastest is None, met=ratio >= 100, remark=remark)
+
+    def solve(solver, seconds, target):
+        return timed(lambda: SOLVERS[solver](paper, seconds, target))
+
+    first_plan = result.solution.solver.first_plan_seconds
+    return race(solve, result.values[0], result.best_seconds, cap_seconds, first_plan)
 
 
 def against_genetic(result, _cap_seconds):
