@@ -94,6 +94,18 @@ class Goal(Generic[PlanT]):
         return self.budget.expired or self.settled
 
 
+class UntilSettled(Budget):
+    """What is left of a budget, ended early where another search settles the goal."""
+
+    def __init__(self, goal: Goal[Any], budget: Budget) -> None:
+        super().__init__(0)
+        self._goal, self._budget = goal, budget
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self._goal.settled else self._budget.remaining
+
+
 class Optimiser(ABC, Generic[PlanT]):
     """A kind's search. One instance serves every goal of a solve, so it may keep its models."""
 

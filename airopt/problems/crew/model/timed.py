@@ -11,25 +11,13 @@ from airopt.problems.crew.model.routes import timed_routes
 from airopt.problems.crew.plan import CrewPlan
 from airopt.problems.crew.schedule import Schedule
 from airopt.solving.budget import Budget
-from airopt.solving.goal import Goal
+from airopt.solving.goal import Goal, UntilSettled
 from airopt.solving.linear import LinearModel
 
 Draft = Callable[[Schedule, float], object]  # takes routes, and about what they would score
 
 _MOST_SIMPLEX_COLUMNS = 12_000
 _MOST_WHOLE_COLUMNS = 40_000
-
-
-class UntilSettled(Budget):
-    """What is left of a budget, ended early where another search settles the goal."""
-
-    def __init__(self, goal: Goal[CrewPlan], budget: Budget) -> None:
-        super().__init__(0)
-        self._goal, self._budget = goal, budget
-
-    @property
-    def remaining(self) -> float:
-        return 0.0 if self._goal.settled else self._budget.remaining
 
 
 def scale_of(costs: Floats) -> float:

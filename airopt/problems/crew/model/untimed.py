@@ -14,10 +14,10 @@ from airopt.problems.crew.model.cuts import broken_cuts
 from airopt.problems.crew.model.flows import Flows, Matrix
 from airopt.problems.crew.model.network import RIDE
 from airopt.problems.crew.model.routes import untimed_routes
-from airopt.problems.crew.model.timed import Draft, UntilSettled, scale_of
+from airopt.problems.crew.model.timed import Draft, scale_of
 from airopt.problems.crew.plan import CrewPlan
 from airopt.solving.budget import Budget
-from airopt.solving.goal import Goal
+from airopt.solving.goal import Goal, UntilSettled
 from airopt.solving.linear import LinearModel
 
 _COLUMNS_A_ROUND = 100
