@@ -44,7 +44,7 @@ services:
       start_period: 60s
 
   redis:
-    image: docker.io/valkey/valkey:8-alpine
+    image: valkey/valkey:8-alpine
     command:
       - valkey-server
       - --appendonly

@@ -83,7 +83,7 @@ redis:
     # A Secret whose key `ca.crt` signs the server's certificate.
     caSecret: ""
   bundled:
-    image: docker.io/valkey/valkey:8-alpine
+    image: valkey/valkey:8-alpine
     # Keep it at about half the memory limit: rewriting the append-only file copies pages.
     maxMemory: 1gb
     resources:
