@@ -8,6 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import numpy as np
 from numba import njit
 
 KernelT = TypeVar("KernelT", bound=Callable[..., Any])
@@ -21,6 +22,21 @@ def kernel(function: KernelT) -> KernelT:
     if hasattr(compiled, "_cache"):  # not under NUMBA_DISABLE_JIT
         compiled._cache._cache_file._source_stamp = _fingerprint(function.__module__)
     return cast(KernelT, compiled)
+
+
+def constant(value: int) -> Any:
+    """A number to pass to a kernel: for each plain literal, the kernel would be compiled again."""
+    return np.int64(value)
+
+
+def inner_kernel(function: KernelT) -> KernelT:
+    """It may not allocate, and Python cannot call it; the `kernel` that calls it caches it.
+
+    Without reference counts a call that passes many arrays costs half as much, and without the
+    wrappers for Python it compiles in a third of the time.
+    """
+    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(KernelT, njit(error_model="numpy", **options)(function))
 
 
 @cache

@@ -10,7 +10,7 @@ import numpy as np
 from airopt.documents.base import Note
 from airopt.problems.crew.board import fixed_arrays
 from airopt.problems.crew.bounds import Bounds
-from airopt.problems.crew.conflict import explain, impossible_flights
+from airopt.problems.crew.conflicts import explain, impossible_flights
 from airopt.problems.crew.generate import paper
 from airopt.problems.crew.genetic import Genetic
 from airopt.problems.crew.heuristic import CrewGoal, Heuristic

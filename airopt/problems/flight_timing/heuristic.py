@@ -5,10 +5,15 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from airopt.problems.flight_timing import reinsertion
 from airopt.problems.flight_timing.instance import NONE, Instance, Schedule
-from airopt.problems.flight_timing.reinsertion import BEST_SCORE, OBJECTIVES, PRESSURE, VISITS
-from airopt.problems.flight_timing.search_state import Aim, Loads, Prices
+from airopt.problems.flight_timing.search import reinsertion
+from airopt.problems.flight_timing.search.reinsertion import (
+    BEST_SCORE,
+    OBJECTIVES,
+    PRESSURE,
+    VISITS,
+)
+from airopt.problems.flight_timing.search.state import Aim, Loads, Prices
 from airopt.problems.flight_timing.windows import Ints
 
 _WORK_PER_SLICE = 500_000  # slots tried: a few milliseconds

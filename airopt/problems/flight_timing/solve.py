@@ -5,7 +5,7 @@ import math
 from airopt.documents.base import Note
 from airopt.documents.validation import parse_request
 from airopt.problems.flight_timing import FLIGHT_TIMING, FlightTimingPlan, FlightTimingProblem
-from airopt.problems.flight_timing.conflict import smallest_conflict
+from airopt.problems.flight_timing.conflicts import smallest_conflict
 from airopt.problems.flight_timing.counting import Counting
 from airopt.problems.flight_timing.generate import HubSize, hub_day
 from airopt.problems.flight_timing.overload import crowded_span

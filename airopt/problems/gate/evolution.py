@@ -14,12 +14,12 @@ from pymoo.core.problem import Problem
 from pymoo.core.termination import NoTermination
 from pymoo.operators.crossover.ux import UniformCrossover
 
-from airopt.problems.gate.annealing.aims import aim_for, usual_changes
-from airopt.problems.gate.annealing.annealer import Annealer
-from airopt.problems.gate.annealing.board import BREACHES, OBJECTIVES, UNASSIGNED
 from airopt.problems.gate.heuristic import GateRun
 from airopt.problems.gate.instance import NO_GATE, Instance, Placement
 from airopt.problems.gate.ragged import Floats, Ints
+from airopt.problems.gate.search.aims import aim_for, usual_changes
+from airopt.problems.gate.search.annealer import Annealer
+from airopt.problems.gate.search.board import BREACHES, OBJECTIVES, UNASSIGNED
 from airopt.problems.gate.translation import Translator
 
 # The paper's settings.

@@ -7,12 +7,12 @@ from weakref import WeakSet
 import moocore
 import numpy as np
 
-from airopt.problems.gate.annealing.aims import aim_for
-from airopt.problems.gate.annealing.annealer import HOT, WARM
-from airopt.problems.gate.annealing.board import OBJECTIVES
 from airopt.problems.gate.heuristic import GateRun, Heuristic
 from airopt.problems.gate.plan import GatePlan
 from airopt.problems.gate.ragged import Flags, Floats, Ints, ints
+from airopt.problems.gate.search.aims import aim_for
+from airopt.problems.gate.search.annealer import HOT, WARM
+from airopt.problems.gate.search.board import OBJECTIVES
 from airopt.problems.gate.translation import Translator
 from airopt.solving.archive import Candidate
 from airopt.solving.budget import Budget

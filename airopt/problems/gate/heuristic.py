@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from airopt.problems.gate.annealing.aims import aim_for, usual_changes
-from airopt.problems.gate.annealing.annealer import COLD, HOT, WARM, Annealer
 from airopt.problems.gate.beliefs.guidance import beliefs_for
 from airopt.problems.gate.exact.prover import Prover
 from airopt.problems.gate.instance import NO_GATE, Placement
 from airopt.problems.gate.plan import GateKpis, GatePlan
 from airopt.problems.gate.schema import GateProblem
+from airopt.problems.gate.search.aims import aim_for, usual_changes
+from airopt.problems.gate.search.annealer import COLD, HOT, WARM, Annealer
 from airopt.problems.gate.translation import Translator
 from airopt.solving.goal import Goal
 from airopt.solving.run import Run

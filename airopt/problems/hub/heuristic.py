@@ -10,7 +10,7 @@ import numpy as np
 from airopt.problems.hub.aim import AIRLINE, PASSENGERS, Aim
 from airopt.problems.hub.instance import Floats, Ints, Star
 from airopt.problems.hub.model import Relaxed
-from airopt.problems.hub.moves import Network, exchange, sweep
+from airopt.problems.hub.search.moves import Network, exchange, sweep
 from airopt.solving.budget import Budget
 
 _MOST_STEPS = 800

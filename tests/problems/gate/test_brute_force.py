@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 
 import airopt
 from airopt.problems.gate import GATE, GatePlan, GateProblem, optimiser
-from airopt.problems.gate.annealing.aims import aim_for, usual_changes
-from airopt.problems.gate.annealing.annealer import Annealer
 from airopt.problems.gate.exact import prover
 from airopt.problems.gate.instance import Instance
 from airopt.problems.gate.model import timeline
+from airopt.problems.gate.search.aims import aim_for, usual_changes
+from airopt.problems.gate.search.annealer import Annealer
 from airopt.problems.gate.translation import Translator
 from tests.oracle import assert_matches_brute_force, objectives
 from tests.problems.gate.airport import NAMES, outcomes, random_airport

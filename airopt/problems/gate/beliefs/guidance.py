@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from airopt.problems.gate.annealing.board import OBJECTIVES
 from airopt.problems.gate.beliefs.messages import Beliefs
 from airopt.problems.gate.exact.prover import Prover
 from airopt.problems.gate.instance import Placement
 from airopt.problems.gate.model.matrix import Matrix
 from airopt.problems.gate.model.variables import GateModel
 from airopt.problems.gate.ragged import Floats, Ints, Ragged, spread
+from airopt.problems.gate.search.board import OBJECTIVES
 
 # Temperatures, in usual moves. Colder is more exact, until the messages no longer converge; they
 # stand more cold with fewer options, and more still when they start from the relaxation's prices.

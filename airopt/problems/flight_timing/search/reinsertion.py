@@ -8,7 +8,7 @@ The kernels share this file because the compiled cache misses a change to a kern
 import numpy as np
 
 from airopt.problems.flight_timing.instance import NONE, Fleet, Instance
-from airopt.problems.flight_timing.search_state import Aim, Floats, Loads, Prices
+from airopt.problems.flight_timing.search.state import Aim, Floats, Loads, Prices
 from airopt.problems.flight_timing.windows import Ints, Windows
 from airopt.solving.compiled import kernel
 

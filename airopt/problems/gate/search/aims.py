@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from airopt.problems.gate.annealing.board import BREACHES, GATES_USED, OBJECTIVES, SCATTER, TOTALS
-from airopt.problems.gate.annealing.places import Aim
 from airopt.problems.gate.instance import Instance
 from airopt.problems.gate.ragged import Floats, Ints
+from airopt.problems.gate.search.board import BREACHES, GATES_USED, OBJECTIVES, SCATTER, TOTALS
+from airopt.problems.gate.search.places import Aim
 
 _TIE_BREAK = 0.08
 _FINE, _TOLL = 3.0, 0.3

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from airopt.problems.gate.annealing.board import Board
-from airopt.problems.gate.annealing.inner import inner_kernel
-from airopt.problems.gate.annealing.ledger import lift, put
-from airopt.problems.gate.annealing.places import (
+from airopt.problems.gate.instance import NO_GATE
+from airopt.problems.gate.ragged import Ints
+from airopt.problems.gate.search.board import Board
+from airopt.problems.gate.search.ledger import lift, put
+from airopt.problems.gate.search.places import (
     HASTY,
     MOST_RIVALS,
     Aim,
@@ -17,8 +18,7 @@ from airopt.problems.gate.annealing.places import (
     rivals,
     settle,
 )
-from airopt.problems.gate.instance import NO_GATE
-from airopt.problems.gate.ragged import Ints
+from airopt.solving.compiled import inner_kernel
 
 MOST_TOUCHED = 48
 _LONGEST_CHAIN = 5

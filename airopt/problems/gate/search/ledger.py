@@ -2,7 +2,9 @@
 
 import math
 
-from airopt.problems.gate.annealing.board import (
+from airopt.problems.gate.instance import NEW_FLIGHT, NO_GATE
+from airopt.problems.gate.ragged import Ints
+from airopt.problems.gate.search.board import (
     ADJACENT,
     BREACHES,
     CHANGES,
@@ -19,9 +21,7 @@ from airopt.problems.gate.annealing.board import (
     WALKING,
     Board,
 )
-from airopt.problems.gate.annealing.inner import constant, inner_kernel
-from airopt.problems.gate.instance import NEW_FLIGHT, NO_GATE
-from airopt.problems.gate.ragged import Ints
+from airopt.solving.compiled import constant, inner_kernel
 
 START, END, FLIGHT = 0, 1, 2  # columns of `queue`
 ON, OFF, ZERO = constant(1), constant(-1), constant(0)

@@ -5,13 +5,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from airopt.problems.gate.annealing import board as rows
-from airopt.problems.gate.annealing.board import OBJECTIVES, TOTALS, new_board
-from airopt.problems.gate.annealing.loop import Finds, anneal, load
-from airopt.problems.gate.annealing.moves import MOST_TOUCHED, Journal
-from airopt.problems.gate.annealing.places import MOST_RIVALS, Aim
 from airopt.problems.gate.instance import NEW_FLIGHT, NO_GATE, Instance, Placement
 from airopt.problems.gate.ragged import Floats, Ints
+from airopt.problems.gate.search import board as rows
+from airopt.problems.gate.search.board import OBJECTIVES, TOTALS, new_board
+from airopt.problems.gate.search.loop import Finds, anneal, load
+from airopt.problems.gate.search.moves import MOST_TOUCHED, Journal
+from airopt.problems.gate.search.places import MOST_RIVALS, Aim
 
 HOT, WARM, COLD = 0.25, 0.06, 0.002
 _SLICE_SECONDS = 0.004

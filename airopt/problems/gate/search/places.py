@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from airopt.problems.gate.annealing.board import TOTALS, Board
-from airopt.problems.gate.annealing.inner import constant, inner_kernel
-from airopt.problems.gate.annealing.ledger import (
+from airopt.problems.gate.ragged import Floats, Ints
+from airopt.problems.gate.search.board import TOTALS, Board
+from airopt.problems.gate.search.ledger import (
     END,
     FLIGHT,
     OFF,
@@ -17,7 +17,7 @@ from airopt.problems.gate.annealing.ledger import (
     ending_after,
     put,
 )
-from airopt.problems.gate.ragged import Floats, Ints
+from airopt.solving.compiled import constant, inner_kernel
 
 # The most flights that one flight may displace; one more stands for "too many, or closed".
 MOST_RIVALS = 4

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from airopt.problems.gate.annealing.board import BREACHES, TOTALS, Board
-from airopt.problems.gate.annealing.inner import inner_kernel
-from airopt.problems.gate.annealing.ledger import ZERO, lift, put
-from airopt.problems.gate.annealing.moves import Journal, close_move, move
-from airopt.problems.gate.annealing.places import (
+from airopt.problems.gate.instance import NO_GATE
+from airopt.problems.gate.ragged import Floats, Ints
+from airopt.problems.gate.search.board import BREACHES, TOTALS, Board
+from airopt.problems.gate.search.ledger import ZERO, lift, put
+from airopt.problems.gate.search.moves import Journal, close_move, move
+from airopt.problems.gate.search.places import (
     THOROUGH,
     Aim,
     counter_is_free,
@@ -18,9 +19,7 @@ from airopt.problems.gate.annealing.places import (
     rivals,
     settle,
 )
-from airopt.problems.gate.instance import NO_GATE
-from airopt.problems.gate.ragged import Floats, Ints
-from airopt.solving.compiled import kernel
+from airopt.solving.compiled import inner_kernel, kernel
 
 
 class Finds(NamedTuple):
