@@ -9,7 +9,6 @@ from itertools import permutations, product
 from ortools.math_opt.python import mathopt
 
 from airopt.problems.hub_network import HubNetworkProblem
-from benchmarks.race import SOLVERS as SOLVERS
 from benchmarks.race import race, solve_mathopt
 
 

@@ -16,6 +16,7 @@ from airopt.solving.budget import Budget
 from airopt.solving.run import Run
 from benchmarks.hub_network import baseline
 from benchmarks.hub_network.published import optima, request_of
+from benchmarks.race import SOLVERS
 from tests.problems.hub_network.networks import line, nodes, solve
 
 PATIENT = {"time_limit_seconds": 250}
@@ -150,7 +151,7 @@ def test_published_optima_are_proved(public_data):
         assert solution.objectives[0].value == pytest.approx(float(row["objective"]), abs=0.01)
 
 
-@pytest.mark.parametrize("solver", baseline.SOLVERS)
+@pytest.mark.parametrize("solver", SOLVERS)
 def test_the_flow_model_finds_the_same_optimum(solver):
     problem = random_network(7, fixed_cost=40, hubs=3, collection=3, distribution=2)["problem"]
     value, _ = baseline.solve_flow_model(problem, solver, 250)
