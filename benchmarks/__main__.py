@@ -3,6 +3,7 @@
 import argparse
 import os
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 from airopt.problems.catalog import KINDS
@@ -20,16 +21,28 @@ def parse_arguments() -> argparse.Namespace:
     add("--baseline-seeds", type=int, default=3, help="runs of each baseline")
     add("--no-baselines", dest="baseline_seeds", action="store_const", const=0)
     add("--cap", type=float, default=BASELINE_CAP_SECONDS, help="seconds for a baseline")
+    add("--without", action="append", default=[], metavar="METHOD", help="switch a method off")
     add("--list", action="store_true", help="name the cases and run none")
     arguments = parser.parse_args()
     if arguments.data and not arguments.data.is_dir():
         parser.error(f"{arguments.data} is not a folder")
+    if arguments.without:
+        known = {"tidy"} | {
+            m.name
+            for kind in KINDS.values()
+            if find_spec(f"{kind.package}.solver")
+            for m in kind.module("solver").METHODS
+        }
+        if unknown := set(arguments.without) - known:
+            parser.error(
+                f"no method is called {min(unknown)}; there are {', '.join(sorted(known))}"
+            )
     return arguments
 
 
 def run_case(kind: str, case: Case, arguments: argparse.Namespace) -> str:
     requests = (case.request(seed, arguments.data or Path()) for seed in range(arguments.seeds))
-    results = [measure(kind, request) for request in requests]
+    results = [measure(kind, request, arguments.without) for request in requests]
     compared = results[: arguments.baseline_seeds] if case.baseline else []
     ratios = [compare(kind, case, each, arguments.cap) for each in compared]
     return table.row(kind, case, results, ratios)

@@ -8,8 +8,8 @@ from unittest.mock import patch
 
 from airopt.documents.validation import parse_request
 from airopt.problems.catalog import KINDS
-from airopt.solving import cpsat
-from airopt.solving.linear import LinearModel
+from airopt.solving.backends import cpsat
+from airopt.solving.backends.linear import LinearModel
 from airopt.solving.runner import load_solver, run_request
 from benchmarks import table
 from benchmarks.measure import apart, cases_module, peak_mb

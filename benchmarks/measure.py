@@ -3,7 +3,7 @@
 import multiprocessing
 import resource
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from importlib import import_module
 from pathlib import Path
@@ -32,12 +32,12 @@ def peak_mb() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
 
 
-def _solve(kind: str, request: Json) -> tuple[str, float, float]:
+def _solve(kind: str, request: Json, without: Sequence[str]) -> tuple[str, float, float]:
     """The solution, the peak memory, and how many cores were busy on average."""
     load_solver(KINDS[kind])
     parsed = parse_request(KINDS[kind], request)
     cpu, wall = process_time(), perf_counter()
-    solution = run_request(KINDS[kind], parsed)
+    solution = run_request(KINDS[kind], parsed, without=without)
     cores = (process_time() - cpu) / (perf_counter() - wall)
     return solution.model_dump_json(), peak_mb(), cores
 
@@ -47,8 +47,8 @@ def _result(kind: str, request: Json, document: str, megabytes: float, cores: fl
     return Result(request, solution, megabytes, cores)
 
 
-def measure(kind: str, request: Json) -> Result:
-    return _result(kind, request, *apart(_solve, kind, request))
+def measure(kind: str, request: Json, without: Sequence[str] = ()) -> Result:
+    return _result(kind, request, *apart(_solve, kind, request, without))
 
 
 def _compare(kind: str, name: str, cap_seconds: float, *result: Any) -> Ratio:

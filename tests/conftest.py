@@ -1,4 +1,5 @@
 import json
+import logging
 import os
 from pathlib import Path
 
@@ -9,6 +10,18 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[*HealthCheck]
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def withdrawn_bounds():
+    """A withdrawn bound is a bug that the safety net caught, so it fails the test that it is in."""
+    caught, handler = [], logging.Handler(logging.ERROR)
+    handler.emit = lambda record: caught.append(record.getMessage())
+    logger = logging.getLogger("airopt.solving.proofs")
+    logger.addHandler(handler)
+    yield caught
+    logger.removeHandler(handler)
+    assert not caught
 
 
 @pytest.fixture(scope="session")

@@ -67,6 +67,21 @@ Amount = Annotated[float, _unless_given(ge=0, le=1e15), BeforeValidator(_no_bool
 Number = Annotated[float, _unless_given(ge=-1e15, le=1e15), BeforeValidator(_no_boolean)]
 
 
+def added(description: str, default: Any = None, **limits: Any) -> Any:
+    """A field that a released document gains. At its default it is left out of every reply.
+
+    Clients generated from an earlier release refuse a field that they do not know, even as null.
+    """
+    start: dict[str, Any] = (
+        {"default_factory": default.copy}
+        if isinstance(default, list | dict)
+        else {"default": default}
+    )
+    return Field(
+        description=description, exclude_if=lambda value: value == default, **start, **limits
+    )
+
+
 class Note(Document):
     """A violation, a warning or one item of a conflict."""
 

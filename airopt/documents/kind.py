@@ -12,6 +12,7 @@ from pydantic import Field, create_model
 from airopt.documents.base import Note
 from airopt.documents.faults import Fault
 from airopt.documents.request import CheckRequest, PlanT, ProblemT, Request
+from airopt.documents.rules import Rule
 from airopt.documents.solution import (
     CheckResult,
     FrontPoint,
@@ -56,7 +57,7 @@ class Verdict(Generic[KpisT]):
 
 @dataclass(frozen=True, eq=False)
 class Kind(Generic[ProblemT, PlanT, KpisT]):
-    """A kind of problem. Its `package` also holds `solve`, `tables`, `report` and `examples/`."""
+    """A kind of problem. Its `package` also holds `solver`, `model`, `tables` and `report`."""
 
     name: str
     summary: str
@@ -72,11 +73,21 @@ class Kind(Generic[ProblemT, PlanT, KpisT]):
     limits: Mapping[str, int]
     # Bundled requests by name, with a line on each. The first is the default.
     examples: Mapping[str, str]
+    rules: Sequence[Rule] = ()
     methods: Sequence[str] = ("auto",)
+    # What is wrong with a problem beyond its field types, with pointers that start at the problem.
+    faults: Callable[[ProblemT], Iterable[Fault]] = lambda _: ()
+    # What a planner should know about a valid problem before it is solved.
+    warnings: Callable[[ProblemT], Iterable[Note]] = lambda _: ()
+    # Roughly how many choices a valid problem implies, counted without building them.
+    model_size: Callable[[ProblemT], int] = lambda _: 0
     # Faults of a whole request, such as an objective that this problem has no data for.
     request_faults: Callable[[Request[ProblemT, PlanT]], Iterable[Fault]] = lambda _: ()
     # Fills in the reasons, views and offsets that a planner's own valid plan may lack.
     complete: Callable[[ProblemT, PlanT], PlanT] = lambda _, plan: plan
+
+    def __post_init__(self) -> None:
+        self.problem.validated_by(self)
 
     def measure(self, name: str) -> Measure:
         return next(each for each in self.measures if each.name == name)

@@ -41,13 +41,15 @@ class Archive(Generic[PlanT, KpisT]):
         self._values = np.empty((0, len(names)))
         self._lock = threading.Lock()
 
-    def add(self, candidate: Candidate[PlanT, KpisT]) -> bool:
+    def add(self, candidate: Candidate[PlanT, KpisT], replace_equal: bool = False) -> bool:
         values = np.array([candidate.values[name] for name in self.names])
         slack = np.array([noise(value) for value in values])
         with self._lock:
-            if (self._values <= values + slack).all(axis=1).any():
+            as_good = (self._values <= values + slack).all(axis=1)
+            better_somewhere = (self._values < values - slack).any(axis=1)
+            if (as_good & better_somewhere if replace_equal else as_good).any():
                 return False
-            kept = np.flatnonzero((self._values < values - slack).any(axis=1))
+            kept = np.flatnonzero(better_somewhere)
             self._candidates = [*(self._candidates[row] for row in kept), candidate]
             self._values = np.vstack([self._values[kept], values])
             self.version += 1

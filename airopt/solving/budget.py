@@ -4,8 +4,13 @@ import math
 import os
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+
+
+class TooLargeError(Exception):
+    """A model would not fit in memory, or in the time left. Its method gives way to the others."""
 
 
 class Budget:
@@ -15,6 +20,7 @@ class Budget:
         self._started = time.monotonic()
         self._deadline = self._started + seconds
         self._stop = stop or threading.Event()
+        self._endings: tuple[Callable[[], object], ...] = ()
 
     @property
     def elapsed(self) -> float:
@@ -22,7 +28,9 @@ class Budget:
 
     @property
     def remaining(self) -> float:
-        return 0.0 if self.cancelled else max(0.0, self._deadline - time.monotonic())
+        if self.cancelled or any(ended() for ended in self._endings):
+            return 0.0
+        return max(0.0, self._deadline - time.monotonic())
 
     @property
     def cancelled(self) -> bool:
@@ -33,8 +41,25 @@ class Budget:
         return self.remaining <= 0
 
     def part(self, share: float = 1.0, at_most: float = math.inf) -> "Budget":
-        """A share of what remains, starting now and cancelled with this budget."""
-        return Budget(min(self.remaining * min(share, 1.0), at_most), self._stop)
+        """A share of what remains, starting now. It ends early whenever this budget does."""
+        part = Budget(min(self.remaining * min(share, 1.0), at_most), self._stop)
+        part._endings = self._endings
+        return part
+
+    def until(self, ended: Callable[[], object]) -> "Budget":
+        """The same deadline, or sooner once `ended()` is true."""
+        part = self.part()
+        part._endings = (*self._endings, ended)
+        return part
+
+    def check(self) -> None:
+        """For a loop that builds a model: gives up on it once the time is over."""
+        if self.expired:
+            raise TooLargeError
+
+    def end(self) -> None:
+        """Cancels the whole solve."""
+        self._stop.set()
 
 
 def available_cores() -> int:

@@ -1,6 +1,8 @@
 """The one question that the objective modes ask a kind: minimise this sum within these caps."""
 
+import logging
 import math
+import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,6 +12,8 @@ from airopt.documents.base import Note
 from airopt.documents.request import PlanT
 from airopt.solving.archive import Archive, Candidate, noise
 from airopt.solving.budget import Budget
+
+log = logging.getLogger(__name__)
 
 PROOF_GAP = 1e-6
 
@@ -24,6 +28,15 @@ def gap_basis(score: float, offset: float) -> float:
     A plan at every term's ideal has a normalised sum of 0, to which no bound is relatively close.
     """
     return abs(score + offset) if abs(score + offset) > PROOF_GAP * abs(score) else abs(score)
+
+
+@dataclass
+class _Proved:
+    """Shared by every method's copy of a goal."""
+
+    bound: float = -math.inf
+    method: str = ""
+    lock: threading.Lock = field(default_factory=threading.Lock)
 
 
 @dataclass(eq=False)
@@ -43,8 +56,19 @@ class Goal(Generic[PlanT]):
     whole: bool = False  # the sum takes only whole values
     offset: float = 0.0  # added to the sum before a gap is taken
     then: Sequence[str] = ()  # the objectives to be minimised next: a hint for breaking ties
-    bound: float = -math.inf
-    _best: tuple[int, Candidate[PlanT, Any] | None] = field(default=(-1, None), repr=False)
+    method: str = ""  # the method that holds this copy of the goal
+    _proved: _Proved = field(default_factory=_Proved, repr=False)
+    _best: tuple[int, Candidate[PlanT, Any] | None] = field(
+        default=(-1, None), init=False, repr=False
+    )
+
+    @property
+    def bound(self) -> float:
+        return self._proved.bound
+
+    @property
+    def proved_by(self) -> str:
+        return self._proved.method
 
     def score(self, values: Mapping[str, float]) -> float:
         return math.fsum(weight * values[name] for name, weight in self.weights.items())
@@ -71,8 +95,12 @@ class Goal(Generic[PlanT]):
         """No plan of the problem as stated, within the caps, scores less. Infinity: none exists."""
         if self.whole and math.isfinite(bound):
             bound = math.ceil(bound - min(0.5, 1e-6 + 1e-9 * abs(bound)))
-        if bound > self.bound:
-            self.bound = float(bound)
+        with self._proved.lock:
+            if not bound > self.bound:
+                return
+            self._proved.bound, self._proved.method = float(bound), self.method
+        if self.method:
+            log.debug("%s: bound %.10g on %s", self.method, bound, dict(self.weights))
 
     @property
     def allowance(self) -> float:
@@ -94,16 +122,8 @@ class Goal(Generic[PlanT]):
         return self.budget.expired or self.settled
 
 
-class UntilSettled(Budget):
-    """What is left of a budget, ended early where another search settles the goal."""
-
-    def __init__(self, goal: Goal[Any], budget: Budget) -> None:
-        super().__init__(0)
-        self._goal, self._budget = goal, budget
-
-    @property
-    def remaining(self) -> float:
-        return 0.0 if self._goal.settled else self._budget.remaining
+def UntilSettled(goal: Goal[Any], budget: Budget) -> Budget:  # noqa: N802
+    return budget.until(lambda: goal.settled)
 
 
 class Optimiser(ABC, Generic[PlanT]):
@@ -120,3 +140,10 @@ class Optimiser(ABC, Generic[PlanT]):
     def explain(self, budget: Budget) -> list[Note]:
         """The problem is proved infeasible: name a few rules that cannot hold together."""
         return []
+
+    def tidy(self, plan: PlanT, budget: Budget, accept: Callable[[PlanT], bool]) -> None:
+        """Optional: remove what is needless from a final plan, such as a delay or a ferry.
+
+        `accept` keeps a plan in its place, and is true, if it is valid and no objective is worse.
+        """
+        return

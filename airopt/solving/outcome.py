@@ -6,6 +6,7 @@ from importlib.metadata import version
 from typing import Any
 
 from airopt.documents.base import Note
+from airopt.documents.phrases import listed
 from airopt.documents.request import PlanT
 from airopt.documents.solution import (
     KpisT,
@@ -18,11 +19,11 @@ from airopt.documents.solution import (
 )
 from airopt.solving.archive import Candidate, noise
 from airopt.solving.goal import PROOF_GAP, gap_basis, relative_gap
-from airopt.solving.pareto import listed_points, values_of
-from airopt.solving.ranking import topsis_scores
+from airopt.solving.modes.pareto import listed_points, values_of
+from airopt.solving.modes.ranking import topsis_scores
+from airopt.solving.modes.weighted import ideal_and_nadir, least_sum, payoff_orders, weighted_sum
 from airopt.solving.run import Run
 from airopt.solving.search import undone_caps
-from airopt.solving.weighted import ideal_and_nadir, payoff_orders, weighted_sum
 
 VERSION = version("airopt")
 
@@ -37,7 +38,7 @@ def solution_of(run: Run[Any, PlanT, KpisT], finished: bool = True) -> Solution[
         status="no_solution",
         warnings=[*run.warnings, *_search_warnings(run)],
         solver=SolverInfo(
-            method=run.method,
+            method="+".join(list(run.methods_run)) or run.method,
             seconds=round(run.budget.elapsed, 4),
             first_plan_seconds=run.first_plan_seconds and round(run.first_plan_seconds, 4),
             version=VERSION,
@@ -53,6 +54,8 @@ def solution_of(run: Run[Any, PlanT, KpisT], finished: bool = True) -> Solution[
             Note(code="infeasible", message="The rules cannot all hold; no smaller set was found.")
         ]
     if finished:
+        if solution.status in ("feasible", "no_solution"):
+            solution.warnings += _missed_methods(run)
         solution.stop_reason = _stop_reason(run, solution, worst_gap)
     return solution
 
@@ -127,7 +130,7 @@ def _write_sum(
     def score(each: AnyCandidate) -> float:
         return math.fsum(weight * each.values[name] for name, weight in weights.items())
 
-    best = min(run.archive.within(caps), key=score)
+    best = least_sum(run, weights, caps)
     bound = _clamped(run.proofs.bound(weights, caps), score(best))
     solution.weighted = total = WeightedSum(value=score(best) + offset)
     if not math.isfinite(bound):
@@ -188,6 +191,16 @@ def _stop_reason(run: AnyRun, solution: AnySolution, worst_gap: float) -> StopRe
     if worst_gap <= allowed * (1 + 1e-9) or (solution.front and allowed and not hurried):
         return "gap_limit"
     return "time_limit" if hurried else "search_finished"
+
+
+def _missed_methods(run: AnyRun) -> list[Note]:
+    if not (missed := sorted(run.awaited.difference(run.methods_run))):
+        return []
+    message = (
+        f"The search ran without {listed(missed)}, whose code was not compiled yet. "
+        "`airopt warm` compiles it once, and a solve after that may do better."
+    )
+    return [Note(code="not_compiled", message=message, items=missed)]
 
 
 def _search_warnings(run: AnyRun) -> list[Note]:

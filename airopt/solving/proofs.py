@@ -1,5 +1,6 @@
 """Every bound proved in one solve, and what follows from them together."""
 
+import logging
 import math
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -7,6 +8,8 @@ from typing import Any
 from airopt.documents.kind import Measure
 from airopt.solving.archive import Archive, noise
 from airopt.solving.goal import PROOF_GAP, Goal
+
+log = logging.getLogger(__name__)
 
 
 class Proofs:
@@ -19,38 +22,46 @@ class Proofs:
             m.name: 0.0 if m.sense == "min" and m.never_negative else -math.inf for m in measures
         }
         self._whole = {m.name for m in measures if m.whole}
-        self._goals: list[Goal[Any]] = []
+        self.goals: list[Goal[Any]] = []
+        self._withdrawn: set[Goal[Any]] = set()
         # Set by the search of a front: the archive then holds every non-dominated point.
         self.front_exhausted = False
         # Set once the payoff table is as good as it will get: the ideal and nadir of each term.
         self.scales: tuple[list[float], list[float]] | None = None
 
     def add(self, goal: Goal[Any]) -> None:
-        self._goals.append(goal)
+        self.goals.append(goal)
 
     @property
     def version(self) -> tuple[int, int, float]:
         """Changes when there may be something new to report."""
-        return self._archive.version, len(self._goals), self._goals[-1].bound if self._goals else 0
+        return self._archive.version, len(self.goals), self.goals[-1].bound if self.goals else 0
 
     def _covering(self, caps: Mapping[str, float]) -> list[Goal[Any]]:
         """The goals whose bounds hold for every plan within these caps."""
         return [
             goal
-            for goal in list(self._goals)
+            for goal in list(self.goals)
             if goal.bound > -math.inf
             and all(caps.get(n, math.inf) <= cap + noise(cap) for n, cap in goal.caps.items())
         ]
 
-    @staticmethod
-    def _sound(goal: Goal[Any]) -> bool:
-        """False where a checked plan beats the bound, as a solver's rounding can bring about."""
+    def _sound(self, goal: Goal[Any]) -> bool:
+        """False where a checked plan beats the bound. That is a bug, and this is the safety net."""
         value = goal.value
-        return goal.bound <= value + PROOF_GAP * max(abs(value), 1.0)
+        sound = goal.bound <= value + PROOF_GAP * max(abs(value), 1.0)
+        if not sound and goal not in self._withdrawn:
+            self._withdrawn.add(goal)
+            # The test suite fails on this record, in whichever run it arises.
+            log.error(
+                "bound withdrawn: %s proved %r on %s within %s, and a checked plan has %r",
+                *(goal.proved_by or "a method", goal.bound, goal.weights, goal.caps, value),
+            )
+        return sound
 
     @property
     def contradicted(self) -> bool:
-        return not all(self._sound(goal) for goal in list(self._goals))
+        return not all(self._sound(goal) for goal in list(self.goals))
 
     @property
     def infeasible(self) -> bool:

@@ -1,19 +1,25 @@
 """One solve: the request as the search sees it, and everything found so far."""
 
+import logging
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any, Generic
 
 from airopt.documents.base import Note
 from airopt.documents.kind import Kind, Verdict
 from airopt.documents.objective_faults import terms_of
 from airopt.documents.request import PlanT, ProblemT, Request
+from airopt.documents.rules import Rule, in_use
 from airopt.documents.solution import KpisT
 from airopt.solving.archive import Archive, Candidate
 from airopt.solving.budget import Budget, available_cores
 from airopt.solving.goal import Goal
+from airopt.solving.modes.ranking import ahp_weights
 from airopt.solving.proofs import Proofs
-from airopt.solving.ranking import ahp_weights
+
+log = logging.getLogger(__name__)
 
 
 class SolverError(RuntimeError):
@@ -24,13 +30,19 @@ class Run(Generic[ProblemT, PlanT, KpisT]):
     """What a kind's `solve(run)` works on. Plans enter only through the checker."""
 
     def __init__(
-        self, kind: Kind[ProblemT, PlanT, KpisT], request: Request[ProblemT, PlanT], budget: Budget
+        self,
+        kind: Kind[ProblemT, PlanT, KpisT],
+        request: Request[ProblemT, PlanT],
+        budget: Budget,
+        without: Collection[str] = (),
     ) -> None:
         self.kind = kind
         self.request = request
         self.problem = request.problem
         self.options = request.options
         self.budget = budget
+        self.without = without  # methods that are switched off, to measure or test the others
+        self.rules_in_use = in_use(kind.rules, self.problem)
         self.cores = available_cores()
         self.start_plan = request.initial_plan or request.reference_plan  # may break any rule
 
@@ -49,16 +61,58 @@ class Run(Generic[ProblemT, PlanT, KpisT]):
         self.ran_short = False  # some step ended for want of time
         self.conflict: list[Note] = []
         self.warnings = [*request.warnings, *self.problem.warnings()]
-        self.method = self.options.method  # a kind names here the method that it ran
+        self.method = self.options.method
+        self.methods_run: dict[str, None] = {}  # in the order in which they began
+        self.awaited: set[str] = set()  # methods that had to wait for their compiled code
+        self.models: dict[str, Any] = {}  # what shared methods keep from one goal to the next
+        # For each set of rules that some method does not know: the best plans without them.
+        self._relaxed: dict[frozenset[Rule], Archive[PlanT, KpisT]] = {}
         self.kpi_extras: dict[str, Any] = {}  # KPIs that compare several checked plans
 
-    def offer(self, plan: PlanT) -> Candidate[PlanT, KpisT]:
-        """Checks a solver's plan and keeps it unless another beats it. Thread-safe."""
-        verdict = self.judge(plan)
+    def unknown_to(self, handles: Collection[Rule] | None) -> frozenset[Rule]:
+        return frozenset() if handles is None else self.rules_in_use.difference(handles)
+
+    def offer(
+        self, plan: PlanT, method: str = "", handles: Collection[Rule] | None = None
+    ) -> Candidate[PlanT, KpisT]:
+        """Checks a method's plan and keeps it unless another beats it. Thread-safe.
+
+        A plan that breaks only rules which its method does not handle is kept apart, as a start.
+        """
+        verdict, unknown = self.judge(plan), self.unknown_to(handles)
+        broken = [v for v in verdict.violations if not any(r.is_broken_by(v.code) for r in unknown)]
+        if broken:
+            causes = " ".join(each.message for each in broken[:3])
+            raise SolverError(f"The solver's plan failed the independent check: {causes}")
+        if method:
+            self.methods_run.setdefault(method)
+        candidate = Candidate(plan, verdict, self.values_of(verdict), self.budget.elapsed)
         if verdict.violations:
-            broken = " ".join(each.message for each in verdict.violations[:3])
-            raise SolverError(f"The solver's plan failed the independent check: {broken}")
-        return self._keep(plan, verdict)
+            self._archive_without(unknown).add(candidate)
+            return candidate
+        if self.first_plan_seconds is None:
+            self.first_plan_seconds = candidate.seconds
+        if self.archive.add(candidate):
+            log.debug(
+                "%s: plan %s at %.3f s", method or "start", candidate.values, candidate.seconds
+            )
+        for archive in list(self._relaxed.values()):
+            archive.add(candidate)
+        return candidate
+
+    def _archive_without(self, rules: frozenset[Rule]) -> Archive[PlanT, KpisT]:
+        if not rules:
+            return self.archive
+        if rules not in self._relaxed:
+            archive = self._relaxed.setdefault(rules, Archive(self.names))
+            for candidate in self.archive.within({}):
+                archive.add(candidate)
+        return self._relaxed[rules]
+
+    def best_start(self, goal: Goal[PlanT]) -> Candidate[PlanT, KpisT] | None:
+        """The best plan of the methods that do not know every rule. It may break those."""
+        found = [each for kept in list(self._relaxed.values()) for each in kept.within(goal.caps)]
+        return min(found, key=lambda each: goal.score(each.values), default=None)
 
     def adopt(self, plan: PlanT) -> bool:
         """Keeps a plan from outside if it is still valid."""
@@ -70,17 +124,13 @@ class Run(Generic[ProblemT, PlanT, KpisT]):
     def judge(self, plan: PlanT) -> Verdict[KpisT]:
         return self.kind.check(self.problem, plan, self.request.reference_plan)
 
-    def _keep(self, plan: PlanT, verdict: Verdict[KpisT]) -> Candidate[PlanT, KpisT]:
-        values = {m.name: m.sign * float(verdict.objectives[m.name]) for m in self.proofs.measures}
-        candidate = Candidate(plan, verdict, values, self.budget.elapsed)
-        if self.first_plan_seconds is None:
-            self.first_plan_seconds = candidate.seconds
-        self.archive.add(candidate)
-        return candidate
+    def values_of(self, verdict: Verdict[KpisT]) -> dict[str, float]:
+        return {m.name: m.sign * float(verdict.objectives[m.name]) for m in self.proofs.measures}
 
     def refute(self, conflict: Iterable[Note]) -> None:
         """Declares the problem infeasible, where the notes are the proof."""
         self.conflict = list(conflict)
+        # Holds by the caller's argument, which the notes state.
         self.goal({}, {}, self.budget).prove(math.inf)
 
     def goal(
@@ -104,10 +154,25 @@ class Run(Generic[ProblemT, PlanT, KpisT]):
             offset=offset,
             then=then,
         )
+        # Holds since it follows from earlier goals whose caps are no tighter.
         goal.prove(self.proofs.bound(weights, caps))
         self.proofs.add(goal)
         return goal
 
+    def goal_for(
+        self, goal: Goal[PlanT], method: str, handles: Collection[Rule] | None, budget: Budget
+    ) -> Goal[PlanT]:
+        """A method's own copy of a goal, whose best plan is that under the rules it handles."""
+        self.methods_run.setdefault(method)
+        return replace(
+            goal,
+            budget=budget,
+            archive=self._archive_without(self.unknown_to(handles)),
+            offer=partial(self.offer, method=method, handles=handles),
+            method=method,
+        )
+
     def variant(self, problem: ProblemT, budget: Budget) -> "Run[ProblemT, PlanT, KpisT]":
         """A separate run with this one's objective and options, for a what-if."""
-        return Run(self.kind, self.request.model_copy(update={"problem": problem}), budget)
+        request = self.request.model_copy(update={"problem": problem})
+        return Run(self.kind, request, budget, self.without)

@@ -1,9 +1,14 @@
-"""Takes a valid request to its solution document, reporting progress on the way."""
+"""Takes a valid request to its solution document, in time, reporting progress on the way."""
 
+import atexit
+import math
 import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
+from concurrent.futures import Future, wait
 from functools import cache
+from importlib.util import find_spec
+from types import ModuleType
 from typing import Any
 
 from airopt.documents.kind import AnyKind, Kind
@@ -13,18 +18,36 @@ from airopt.solving.budget import Budget
 from airopt.solving.outcome import solution_of
 from airopt.solving.run import Run
 
-_FIRST_PLAN_POLL_SECONDS = 0.02
+_POLL_SECONDS = 0.02
 _PROGRESS_SECONDS = 0.2
+# A presolve cannot be interrupted. This long after the limit or a cancel, the answer leaves
+# without it; the search then ends by itself at its next look at the clock.
+_GRACE_SECONDS = 0.7
+
+_searches: set[threading.Thread] = set()
+
+
+def _solver(kind: AnyKind) -> ModuleType:
+    return kind.module("solver" if find_spec(f"{kind.package}.solver") else "solve")
 
 
 @cache
-def load_solver(kind: AnyKind) -> Callable[[Run[Any, Any, Any]], None]:
-    """Imports and compiles a kind's solver, once, so that no time limit pays for it."""
-    module = kind.module("solve")
-    if hasattr(module, "warm_up"):
-        module.warm_up()
-    solve: Callable[[Run[Any, Any, Any]], None] = module.solve
-    return solve
+def load_solver(kind: AnyKind) -> None:
+    """Imports and compiles all of a kind's solver, so that no solve waits for any of it."""
+    solver = _solver(kind)
+    for kernels in getattr(solver, "KERNELS", ()):
+        kernels.load()
+    if hasattr(solver, "warm_up"):
+        solver.warm_up()
+
+
+def prepare(kind: AnyKind, request: Request[Any, Any]) -> None:
+    """Loads what this request cannot start without, before its clock starts."""
+    solver = _solver(kind)
+    if not hasattr(solver, "METHODS"):
+        load_solver(kind)
+    if hasattr(solver, "prepare"):
+        solver.prepare(request)
 
 
 def run_request(
@@ -34,25 +57,63 @@ def run_request(
     on_progress: Callable[[Solution[PlanT, KpisT]], None] | None = None,
     stop: threading.Event | None = None,
     resume_from: Iterable[PlanT] = (),
+    without: Collection[str] = (),
 ) -> Solution[PlanT, KpisT]:
     """`on_progress` is called from another thread. `resume_from`: an earlier attempt's plans."""
-    solve = load_solver(kind)
-    run = Run(kind, request, Budget(request.options.time_limit_seconds, stop))
-    for plan in (request.initial_plan, request.reference_plan):
-        if plan is not None:
-            run.adopt(plan)
-    if resumed := [plan for plan in resume_from if run.adopt(plan)]:
-        run.start_plan = resumed[0]
-
+    prepare(kind, request)
+    run = Run(kind, request, Budget(request.options.time_limit_seconds, stop), without)
     ended = threading.Event()
     reporter = threading.Thread(target=_report, args=(run, on_progress, ended), daemon=True)
     reporter.start()
     try:
-        solve(run)
+        solve_in_time(run, resume_from)
     finally:
         ended.set()
         reporter.join()
     return solution_of(run)
+
+
+def solve_in_time(run: Run[Any, PlanT, Any], resume_from: Iterable[PlanT] = ()) -> None:
+    """Fills the run with plans and bounds, and returns soon after its budget ends."""
+    outcome: Future[None] = Future()
+
+    def search() -> None:
+        try:
+            for plan in (run.request.initial_plan, run.request.reference_plan):
+                if plan is not None:
+                    run.adopt(plan)
+            if resumed := [plan for plan in resume_from if run.adopt(plan)]:
+                run.start_plan = resumed[0]
+            _solver(run.kind).solve(run)
+            outcome.set_result(None)
+        except BaseException as error:
+            outcome.set_exception(error)
+        finally:
+            _searches.discard(thread)
+
+    _searches.add(thread := threading.Thread(target=search, daemon=True))
+    thread.start()
+    last_moment = time.monotonic() + run.budget.remaining + _GRACE_SECONDS
+    try:
+        while not wait([outcome], _POLL_SECONDS).done:
+            if run.budget.cancelled:
+                last_moment = min(last_moment, time.monotonic() + _GRACE_SECONDS)
+            if time.monotonic() > last_moment:
+                return
+    except BaseException:
+        run.budget.end()
+        raise
+    thread.join()
+    outcome.result()
+
+
+@atexit.register
+def join_late_searches(seconds: float = math.inf) -> bool:
+    """True once no search is left. Python must not shut down under a solver's native code."""
+    budget = Budget(seconds)
+    for thread in list(_searches):
+        thread.join(min(budget.remaining, threading.TIMEOUT_MAX))
+    return not _searches
 
 
 def _report(
@@ -60,7 +121,7 @@ def _report(
     on_progress: Callable[[Solution[PlanT, KpisT]], None] | None,
     ended: threading.Event,
 ) -> None:
-    reported, pause = None, _FIRST_PLAN_POLL_SECONDS
+    reported, pause = None, _POLL_SECONDS
     while on_progress and not ended.wait(pause):
         if run.archive.version and (version := run.proofs.version) != reported:
             started = time.thread_time()

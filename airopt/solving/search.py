@@ -3,11 +3,18 @@
 from typing import Any
 
 from airopt.documents.request import PlanT
+from airopt.solving.archive import Candidate
 from airopt.solving.goal import Optimiser
-from airopt.solving.lexicographic import minimise_in_order
-from airopt.solving.pareto import FrontSearch
+from airopt.solving.modes.lexicographic import minimise_in_order
+from airopt.solving.modes.pareto import FrontSearch, listed_points
+from airopt.solving.modes.weighted import (
+    ideal_and_nadir,
+    least_sum,
+    minimise_weighted,
+    weighted_sum,
+)
 from airopt.solving.run import Run
-from airopt.solving.weighted import minimise_weighted
+from airopt.solving.tidying import tidy_plans
 
 _UNDONE_SHARE = 0.5
 
@@ -25,6 +32,19 @@ def search(run: Run[Any, PlanT, Any], optimiser: Optimiser[PlanT]) -> None:
         run.ran_short = _trade_off(run, optimiser)
     if run.proofs.infeasible and not run.conflict:
         run.conflict = optimiser.explain(run.budget)
+    tidy_plans(run, optimiser, _returned_plans(run))
+
+
+def _returned_plans(run: Run[Any, PlanT, Any]) -> list[Candidate[PlanT, Any]]:
+    objective, caps = run.request.objective, undone_caps(run)
+    if not (best := run.archive.first_by(run.names, {})):
+        return []
+    if objective.mode == "pareto":
+        return listed_points(run, caps)
+    if objective.mode == "weighted":
+        scales = (run.proofs.scales or ideal_and_nadir(run, caps)) if objective.normalize else None
+        best = least_sum(run, weighted_sum(run, scales)[0], caps)
+    return [best]
 
 
 def _trade_off(run: Run[Any, PlanT, Any], optimiser: Optimiser[PlanT]) -> bool:

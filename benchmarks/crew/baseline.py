@@ -15,8 +15,8 @@ from scipy import sparse
 
 import airopt
 from airopt.problems.crew import CREW
+from airopt.solving.backends.linear import LinearModel
 from airopt.solving.budget import Budget
-from airopt.solving.linear import LinearModel
 from benchmarks.case import Ratio
 from benchmarks.race import race, timed
 

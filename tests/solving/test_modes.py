@@ -10,11 +10,12 @@ from airopt.documents.validation import parse_request
 from airopt.solving.budget import Budget
 from airopt.solving.goal import Optimiser
 from airopt.solving.outcome import solution_of
+from airopt.solving.portfolio import Portfolio
 from airopt.solving.run import Run
 from airopt.solving.search import search
 from tests.oracle import assert_matches_brute_force, objectives
 from tests.solving.cargo import CARGO, CargoPlan, outcomes
-from tests.solving.cargo.solve import CargoOptimiser
+from tests.solving.cargo.solver import METHODS
 
 holds = st.fixed_dictionaries(
     {
@@ -106,13 +107,13 @@ def test_cancelling_a_front_keeps_its_points():
     stop = threading.Event()
     run = started(trade([(k, 50 - k) for k in range(51)], mode="pareto"), stop=stop)
 
-    class CancelledMidway(CargoOptimiser):
+    class CancelledMidway(Portfolio):
         def minimise(self, goal):
             super().minimise(goal)
             if len(run.archive.within({"left_behind": 0})) >= 5:
                 stop.set()
 
-    search(run, CancelledMidway(run.problem))
+    search(run, CancelledMidway(run, METHODS, run.problem))
     solution = solution_of(run)
     assert len(solution.front) >= 5
     assert (solution.stop_reason, solution.front_complete) == ("cancelled", False)
@@ -150,10 +151,11 @@ def test_the_search_stops_at_the_gap_asked_and_does_not_call_it_optimal():
     assert (solution.objectives[0].bound, solution.objectives[0].gap) == (90, pytest.approx(0.1))
 
 
-def test_a_bound_that_a_checked_plan_beats_is_withdrawn():
+def test_a_bound_that_a_checked_plan_beats_is_withdrawn(withdrawn_bounds):
     solution = scripted(Scripted(hold=1, bound=99))
     assert (solution.status, solution.objectives[0].bound) == ("feasible", 0)
     assert [each.code for each in solution.warnings] == ["bound_withdrawn"]
+    assert withdrawn_bounds.pop().startswith("bound withdrawn")
 
 
 def test_a_plan_that_fails_the_checker_is_never_returned():

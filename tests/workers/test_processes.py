@@ -1,5 +1,4 @@
 import logging
-import os
 import subprocess
 import sys
 
@@ -7,7 +6,6 @@ import psutil
 import pytest
 
 from airopt_workers.logs import TextFormatter
-from airopt_workers.solver import cache
 from airopt_workers.solver.process import default_memory_limit_mb
 from tests.service.stack import eventually, is_gone
 
@@ -32,20 +30,6 @@ def test_the_memory_cap_stays_below_the_containers(tmp_path):
     assert default_memory_limit_mb(tmp_path) == 850
     (tmp_path / "memory.max").write_text("max\n")
     assert default_memory_limit_mb(tmp_path) == int(0.85 * psutil.virtual_memory().total / 2**20)
-
-
-def test_a_read_only_cache_is_copied_to_a_writable_one(tmp_path, monkeypatch):
-    (tmp_path / "image" / "kind").mkdir(parents=True)
-    (tmp_path / "image" / "kind" / "kernel.nbi").write_text("compiled")
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "image"))
-    monkeypatch.setattr(cache, "private_folder", lambda: tmp_path)
-    cache.choose_cache_folder()
-    assert os.environ["NUMBA_CACHE_DIR"] == str(tmp_path / "image")
-
-    monkeypatch.setattr(cache, "_is_writable", lambda _: False)  # root can write anywhere
-    cache.choose_cache_folder()
-    assert os.environ["NUMBA_CACHE_DIR"] == str(tmp_path / "numba")
-    assert (tmp_path / "numba" / "kind" / "kernel.nbi").read_text() == "compiled"
 
 
 def test_a_text_log_line_cannot_be_forged_or_steer_the_terminal():

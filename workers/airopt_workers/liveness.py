@@ -3,7 +3,7 @@
 import time
 from contextlib import suppress
 
-from airopt_workers.processes import private_folder
+from airopt.solving.backends.kernel_cache import private_folder
 
 _FILE_NAME = "worker-alive"
 

@@ -1,16 +1,13 @@
-"""Child processes that cannot outlive their parent, and a private folder for their files."""
+"""Child processes that cannot outlive their parent."""
 
 import ctypes
 import os
 import signal
-import stat
 import subprocess
 import sys
-import tempfile
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 _PR_SET_PDEATHSIG = 1
@@ -70,13 +67,3 @@ def python_module(name: str, *arguments: str) -> list[str]:
 
 def describe_exit(status: int) -> str:
     return f"was killed by signal {-status}" if status < 0 else f"exited with status {status}"
-
-
-def private_folder(parent: Path | None = None) -> Path:
-    """A temporary folder that is the same for every process of this user, and closed to others."""
-    folder = (parent or Path(tempfile.gettempdir())) / f"airopt-{os.getuid()}"
-    folder.mkdir(mode=0o700, exist_ok=True)
-    found = folder.lstat()
-    if found.st_uid != os.getuid() or not stat.S_ISDIR(found.st_mode) or found.st_mode & 0o002:
-        raise PermissionError(f"{folder} is not private to this user. Remove it, or set TMPDIR.")
-    return folder

@@ -19,7 +19,6 @@ from airopt_workers.broker import SOLVE_TASK, Broker
 from airopt_workers.liveness import Pulse
 from airopt_workers.recovery import Recovery
 from airopt_workers.settings import WorkerSettings
-from airopt_workers.solver.cache import choose_cache_folder
 from airopt_workers.solver.compiler import Compiler
 from airopt_workers.solver.messages import Result
 from airopt_workers.solver.process import SolverProcess, default_memory_limit_mb
@@ -33,7 +32,6 @@ _RESTART_SECONDS = 1.0
 
 class Worker:
     def __init__(self, settings: WorkerSettings) -> None:
-        choose_cache_folder()
         self._name = f"{socket.gethostname()}-{os.getpid()}-{uuid.uuid4().hex[:6]}"
         self._settings = settings
         self._memory_limit_mb = settings.memory_limit_mb or default_memory_limit_mb()

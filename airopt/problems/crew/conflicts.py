@@ -12,9 +12,9 @@ from airopt.problems.crew.flaws import named, unflyable
 from airopt.problems.crew.instance import Instance
 from airopt.problems.crew.model.closing import MOST_ARCS, build, size_of
 from airopt.problems.crew.schema import CrewProblem
-from airopt.solving import cpsat
+from airopt.solving.backends import cpsat
+from airopt.solving.backends.linear import LinearModel
 from airopt.solving.budget import Budget
-from airopt.solving.linear import LinearModel
 
 _MOST_SECONDS = 10
 _MOST_NOTES = 20

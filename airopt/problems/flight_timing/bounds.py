@@ -8,7 +8,7 @@ from airopt.problems.flight_timing.cover import Cover
 from airopt.problems.flight_timing.instance import NONE, Instance, ints
 from airopt.problems.flight_timing.rush import busiest_rush
 from airopt.problems.flight_timing.windows import Ints
-from airopt.solving.compiled import kernel
+from airopt.solving.backends.compiled import kernel
 
 
 class Floors:

@@ -6,7 +6,7 @@ import numpy as np
 
 from airopt.problems.flight_timing.instance import NONE, UNLIMITED, Instance
 from airopt.problems.flight_timing.windows import Ints
-from airopt.solving.compiled import kernel
+from airopt.solving.backends.compiled import kernel
 
 
 class Cover:

@@ -7,7 +7,7 @@ import numpy as np
 
 from airopt.problems.flight_timing.instance import Instance
 from airopt.problems.flight_timing.windows import Ints
-from airopt.solving.compiled import kernel
+from airopt.solving.backends.compiled import kernel
 
 _MAX_STEPS = 30_000_000
 

@@ -14,8 +14,8 @@ from airopt.problems.gate.model.variables import GateModel
 from airopt.problems.gate.ragged import Flags, Ints, ints
 from airopt.problems.gate.stays import note
 from airopt.problems.gate.validation import listing
+from airopt.solving.backends.cpsat import smallest_conflict
 from airopt.solving.budget import Budget
-from airopt.solving.cpsat import smallest_conflict
 
 _MOST_MISFITS = 10
 

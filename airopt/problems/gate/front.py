@@ -16,7 +16,7 @@ from airopt.problems.gate.search.board import OBJECTIVES
 from airopt.problems.gate.translation import Translator
 from airopt.solving.archive import Candidate
 from airopt.solving.budget import Budget
-from airopt.solving.ranking import spread_rows
+from airopt.solving.modes.ranking import spread_rows
 
 _FRONT_SIZE = 1200
 _OFFERS_AT_ONCE = 150

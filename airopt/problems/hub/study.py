@@ -6,9 +6,9 @@ from airopt.problems.hub.heuristic import cheapest_types
 from airopt.problems.hub.instance import Instance
 from airopt.problems.hub.optimiser import HubOptimiser, HubRun
 from airopt.solving.budget import Budget
-from airopt.solving.lexicographic import minimise_in_order, pursue
+from airopt.solving.modes.lexicographic import minimise_in_order, pursue
+from airopt.solving.modes.weighted import ideal_and_nadir, weighted_sum
 from airopt.solving.search import search
-from airopt.solving.weighted import ideal_and_nadir, weighted_sum
 
 _POLL_SECONDS = 0.005
 

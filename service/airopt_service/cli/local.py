@@ -10,10 +10,9 @@ from typing import Any
 from airopt.documents.kind import AnyKind
 from airopt.documents.request import Request
 from airopt.documents.solution import Solution
-from airopt.solving.runner import load_solver, run_request
+from airopt.solving.runner import prepare, run_request
 from airopt_service.cli.display import ProgressLine
 from airopt_workers.job import JobProgress
-from airopt_workers.solver.cache import choose_cache_folder
 
 
 @contextmanager
@@ -43,9 +42,8 @@ def solve_here(kind: AnyKind, request: Request[Any, Any]) -> Solution[Any, Any]:
         except BaseException as error:
             result.set_exception(error)
 
-    with ProgressLine("loading the solver (the first use compiles it)") as line:
-        choose_cache_folder()
-        load_solver(kind)
+    with ProgressLine("loading the solver") as line:
+        prepare(kind, request)
         line.phase = "solving"
         with caught_interrupts() as interrupts:
             # Only the main thread hears signals, and not while it is inside a native solver.

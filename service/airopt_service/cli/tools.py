@@ -10,9 +10,7 @@ def warm() -> None:
 
     from airopt.problems.catalog import KINDS
     from airopt.solving.budget import available_cores
-    from airopt_workers.solver.cache import choose_cache_folder
 
-    choose_cache_folder()
     with ProcessPoolExecutor(min(available_cores(), len(KINDS))) as pool:
         for name, seconds in zip(KINDS, pool.map(_seconds_to_load, KINDS), strict=True):
             print(f"{name}: ready in {seconds:.1f} s", flush=True)

@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import IO
 from urllib.parse import quote
 
+from airopt.solving.backends.kernel_cache import private_folder
 from airopt_service.listening import StartError
-from airopt_workers.processes import Tethered, private_folder
+from airopt_workers.processes import Tethered
 
 _LONGEST_SOCKET_PATH = 100  # the kernel allows 104 to 108 bytes
 _LOCK_PATIENCE_SECONDS = 2  # for the server of a launcher that was killed a moment ago

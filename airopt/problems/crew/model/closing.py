@@ -25,7 +25,7 @@ from airopt.problems.crew.model.sequences import (
 )
 from airopt.problems.crew.plan import CrewPlan
 from airopt.problems.crew.schedule import plan_of
-from airopt.solving import cpsat
+from airopt.solving.backends import cpsat
 from airopt.solving.budget import Budget
 from airopt.solving.goal import Goal
 

@@ -12,8 +12,8 @@ from scipy import sparse
 
 from airopt.problems.crew.instance import Flags, Floats, Ints
 from airopt.problems.crew.model.flows import Flows, Matrix
+from airopt.solving.backends.compiled import kernel
 from airopt.solving.budget import Budget
-from airopt.solving.compiled import kernel
 
 _LEAST_BREACH = 0.02
 

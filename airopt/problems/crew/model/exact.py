@@ -14,7 +14,7 @@ from ortools.sat.python import cp_model
 
 from airopt.problems.crew.instance import Instance
 from airopt.problems.crew.schedule import Movement, Schedule
-from airopt.solving.cpsat import Values
+from airopt.solving.backends.cpsat import Values
 
 Term = Any  # a variable, a literal, a linear expression or a constant
 

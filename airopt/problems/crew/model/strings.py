@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from airopt.problems.crew.instance import Floats, Ints
-from airopt.solving.compiled import kernel
+from airopt.solving.backends.compiled import kernel
 
 
 class StringGraph(NamedTuple):

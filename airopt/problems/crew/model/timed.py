@@ -10,9 +10,9 @@ from airopt.problems.crew.model.flows import Flows
 from airopt.problems.crew.model.routes import timed_routes
 from airopt.problems.crew.plan import CrewPlan
 from airopt.problems.crew.schedule import Schedule
+from airopt.solving.backends.linear import LinearModel
 from airopt.solving.budget import Budget
 from airopt.solving.goal import Goal, UntilSettled
-from airopt.solving.linear import LinearModel
 
 Draft = Callable[[Schedule, float], object]  # takes routes, and about what they would score
 

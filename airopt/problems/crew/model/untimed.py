@@ -16,9 +16,9 @@ from airopt.problems.crew.model.network import RIDE
 from airopt.problems.crew.model.routes import untimed_routes
 from airopt.problems.crew.model.timed import Draft, scale_of
 from airopt.problems.crew.plan import CrewPlan
+from airopt.solving.backends.linear import LinearModel
 from airopt.solving.budget import Budget
 from airopt.solving.goal import Goal, UntilSettled
-from airopt.solving.linear import LinearModel
 
 _COLUMNS_A_ROUND = 100
 _TOLERANCE = 2e-7  # just above the LP solver's own

@@ -11,12 +11,12 @@ from airopt.problems.crew.search.layout import Board
 from airopt.problems.crew.search.mend import mend
 from airopt.problems.crew.search.moves import add_ferry, drop, drop_filler, relocate, shift, take
 from airopt.problems.crew.search.places import below, leg_at
-from airopt.problems.crew.search.pointer import step
+from airopt.solving.backends.compiled import inner_kernel
 
 ADAPT_STEPS = 64
 
 
-@step
+@inner_kernel
 def _some_place(b: Board) -> tuple[int, int]:
     """A unit and a position in its sequence, often one where a rule is broken."""
     tails = b.rules[at.TAILS]
@@ -40,7 +40,7 @@ def _some_place(b: Board) -> tuple[int, int]:
     return unit, below(b.units[unit, at.LENGTH] + 1)
 
 
-@step
+@inner_kernel
 def _propose(b: Board) -> None:
     draw, move = random(), 0
     while draw > b.odds[move]:
@@ -72,7 +72,7 @@ def _propose(b: Board) -> None:
     return None
 
 
-@step
+@inner_kernel
 def _adapt(b: Board) -> None:
     guide, dials = b.aims[at.GUIDE], b.dials
     for measure in (at.AIRCRAFT_FAULTS, at.CREW_FAULTS):
@@ -85,7 +85,7 @@ def _adapt(b: Board) -> None:
     guide[at.MISSING] = min(max(penalty, least), 4 * dials[at.MOST_PENALTY])
 
 
-@step
+@inner_kernel
 def anneal(b: Board, steps: int) -> None:
     current = 0.0
     for count in range(steps):

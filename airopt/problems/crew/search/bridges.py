@@ -15,13 +15,13 @@ from airopt.problems.crew.search.places import (
     leg_at,
     soonest_end,
 )
-from airopt.problems.crew.search.pointer import step
 from airopt.problems.crew.search.timing import ground_between
+from airopt.solving.backends.compiled import inner_kernel
 
 _MOST_CANDIDATES = 24
 
 
-@step
+@inner_kernel
 def ferry_to(b: Board, unit: int, position: int, target: int, wish: int) -> int:
     """Inserts ferries to the target, if there may be time for them. Returns how many."""
     here, added = airport_before(b, unit, position), 0
@@ -52,14 +52,14 @@ def ferry_to(b: Board, unit: int, position: int, target: int, wish: int) -> int:
     return added
 
 
-@step
+@inner_kernel
 def _in_time(b: Board, unit: int, before: int, after: int) -> bool:
     if before < 0 or after < 0:
         return True
     return soonest_end(b, before) + ground_between(b, unit, before, after) <= latest_start(b, after)
 
 
-@step
+@inner_kernel
 def _can_ride(b: Board, unit: int, leg: int, before: int, after: int) -> bool:
     row = b.legs[leg]
     if row[at.TAIL + b.rules[at.LEAD]] < 0 or row[at.CREW] == unit:
@@ -67,7 +67,7 @@ def _can_ride(b: Board, unit: int, leg: int, before: int, after: int) -> bool:
     return _in_time(b, unit, before, leg) and _in_time(b, unit, leg, after)
 
 
-@step
+@inner_kernel
 def _find_ride(b: Board, unit: int, here: int, target: int, before: int, after: int) -> int:
     """A flown leg between the airports that fits between two others, or -1."""
     link = b.links[here, target]
@@ -95,7 +95,7 @@ def _find_ride(b: Board, unit: int, here: int, target: int, before: int, after: 
     return found
 
 
-@step
+@inner_kernel
 def ride_to(b: Board, unit: int, position: int, target: int) -> int:
     """Inserts one or two deadheads to the target, if any fit. Returns how many."""
     here = airport_before(b, unit, position)

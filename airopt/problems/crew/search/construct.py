@@ -16,13 +16,13 @@ from airopt.problems.crew.search.places import (
     leg_at,
     may_operate,
 )
-from airopt.problems.crew.search.pointer import step
+from airopt.solving.backends.compiled import inner_kernel
 
 _TRIES = 10
 _FAR = 1e7
 
 
-@step
+@inner_kernel
 def _reluctance(b: Board, unit: int, leg: int, at_random: bool) -> float:
     """Least for a unit that has just arrived at the origin, on the same aircraft."""
     length, row = b.units[unit, at.LENGTH], b.legs[leg]
@@ -41,7 +41,7 @@ def _reluctance(b: Board, unit: int, leg: int, at_random: bool) -> float:
     return wait + _FAR * far
 
 
-@step
+@inner_kernel
 def _append(b: Board, unit: int, leg: int, by_check: bool, forced: bool) -> bool:
     """Puts the leg last in the unit's sequence, if that breaks no further rule."""
     length, measure = b.units[unit, at.LENGTH], at.AIRCRAFT_FAULTS + (unit >= b.rules[at.TAILS])
@@ -61,7 +61,7 @@ def _append(b: Board, unit: int, leg: int, by_check: bool, forced: bool) -> bool
     return keep
 
 
-@step
+@inner_kernel
 def _assign(b: Board, side: int, leg: int, chosen: int, at_random: bool) -> bool:
     """Gives the leg to the chosen unit of the side, or else to the keenest that can take it."""
     first, end = (0, b.rules[at.TAILS]) if side == 0 else (b.rules[at.TAILS], len(b.units))
@@ -91,7 +91,7 @@ def _assign(b: Board, side: int, leg: int, chosen: int, at_random: bool) -> bool
     return _append(b, keenest, leg, False, True)
 
 
-@step
+@inner_kernel
 def place(b: Board, leg: int, chosen: int, at_random: bool) -> None:
     """Gives a leg what it lacks, after all that those units already fly."""
     lead, row = b.rules[at.LEAD], b.legs[leg]

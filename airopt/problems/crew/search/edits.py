@@ -2,16 +2,16 @@
 
 from airopt.problems.crew.search import layout as at
 from airopt.problems.crew.search.layout import Board
-from airopt.problems.crew.search.pointer import step
+from airopt.solving.backends.compiled import inner_kernel
 
 
-@step
+@inner_kernel
 def push(b: Board, which: int, item: int) -> None:
     b.lists[which, b.sizes[which]] = item
     b.sizes[which] += 1
 
 
-@step
+@inner_kernel
 def save_unit(b: Board, unit: int, state: int) -> None:
     """AFFECTED: its values may change. EDITED: its sequence may too."""
     row = b.units[unit]
@@ -28,7 +28,7 @@ def save_unit(b: Board, unit: int, state: int) -> None:
     row[at.STATE] = max(state, row[at.STATE])
 
 
-@step
+@inner_kernel
 def save_leg(b: Board, leg: int) -> None:
     if not b.marks[leg, at.SAVED]:
         b.marks[leg, at.SAVED] = 1
@@ -38,7 +38,7 @@ def save_leg(b: Board, leg: int) -> None:
             old[column] = new[column]
 
 
-@step
+@inner_kernel
 def affect_crews(b: Board, leg: int) -> None:
     row = b.legs[leg]
     if row[at.CREW] >= 0:
@@ -47,7 +47,7 @@ def affect_crews(b: Board, leg: int) -> None:
         save_unit(b, row[at.RIDERS + 1 + seat], at.AFFECTED)
 
 
-@step
+@inner_kernel
 def queue(b: Board, leg: int) -> None:
     """Asks for a leg to be timed again, unless its time is fixed."""
     if b.legs[leg, at.EARLIEST] < b.legs[leg, at.LATEST] and not b.marks[leg, at.QUEUED]:
@@ -56,13 +56,13 @@ def queue(b: Board, leg: int) -> None:
         b.sizes[at.QUEUE] += 1
 
 
-@step
+@inner_kernel
 def queue_at(b: Board, unit: int, position: int) -> None:
     if b.rules[at.MOVABLE] and position < b.units[unit, at.LENGTH]:
         queue(b, b.sequences[unit, position] >> 1)
 
 
-@step
+@inner_kernel
 def _board(b: Board, unit: int, entry: int) -> None:
     leg = entry >> 1
     save_leg(b, leg)
@@ -80,7 +80,7 @@ def _board(b: Board, unit: int, entry: int) -> None:
     queue(b, leg)
 
 
-@step
+@inner_kernel
 def _leave(b: Board, unit: int, entry: int) -> None:
     save_leg(b, entry >> 1)
     row = b.legs[entry >> 1]
@@ -94,7 +94,7 @@ def _leave(b: Board, unit: int, entry: int) -> None:
             return
 
 
-@step
+@inner_kernel
 def position_of(b: Board, unit: int, entry: int) -> int:
     sequence = b.sequences[unit]
     for position in range(b.units[unit, at.LENGTH] - 1, -1, -1):
@@ -103,7 +103,7 @@ def position_of(b: Board, unit: int, entry: int) -> int:
     return -1
 
 
-@step
+@inner_kernel
 def insert(b: Board, unit: int, position: int, entry: int) -> None:
     length, sequence = b.units[unit, at.LENGTH], b.sequences[unit]
     if length == len(sequence):
@@ -118,7 +118,7 @@ def insert(b: Board, unit: int, position: int, entry: int) -> None:
     queue_at(b, unit, position + 1)
 
 
-@step
+@inner_kernel
 def _remove(b: Board, unit: int, position: int) -> None:
     if position < 0:
         b.sizes[at.SPOILT] = 1
@@ -132,7 +132,7 @@ def _remove(b: Board, unit: int, position: int) -> None:
     queue_at(b, unit, position)
 
 
-@step
+@inner_kernel
 def remove(b: Board, unit: int, position: int) -> None:
     """A leg that the leading side gives up is not flown, so everyone else leaves it too."""
     if not 0 <= position < b.units[unit, at.LENGTH]:
@@ -147,7 +147,7 @@ def remove(b: Board, unit: int, position: int) -> None:
             _remove(b, row[seat], position_of(b, row[seat], entry | 1))
 
 
-@step
+@inner_kernel
 def _splice(b: Board, unit: int, start: int, end: int, source: int, count: int) -> None:
     """Puts `count` entries of the scratch list, from `source`, in place of start to end."""
     length, sequence = b.units[unit, at.LENGTH], b.sequences[unit]
@@ -162,7 +162,7 @@ def _splice(b: Board, unit: int, start: int, end: int, source: int, count: int) 
     queue_at(b, unit, start + count)
 
 
-@step
+@inner_kernel
 def swap_runs(b: Board, one: int, i: int, i_end: int, other: int, j: int, j_end: int) -> bool:
     """Two units trade runs of entries. False, with nothing done, where either may not."""
     mine, theirs, room = i_end - i, j_end - j, b.sequences.shape[1]
@@ -187,7 +187,7 @@ def swap_runs(b: Board, one: int, i: int, i_end: int, other: int, j: int, j_end:
     return mine + theirs > 0
 
 
-@step
+@inner_kernel
 def rotate(b: Board, unit: int, first: int, middle: int, end: int) -> None:
     """The entries from `middle` to `end` go before those from `first` to `middle`."""
     save_unit(b, unit, at.EDITED)
@@ -199,7 +199,7 @@ def rotate(b: Board, unit: int, first: int, middle: int, end: int) -> None:
     _splice(b, unit, first, end, 0, count)
 
 
-@step
+@inner_kernel
 def new_ferry(b: Board, listed: int, start: int, wish: int) -> int:
     """A free slot set up as this positioning leg, or -1."""
     if b.sizes[at.NEW_FERRIES] == b.sizes[at.FREE]:
@@ -214,7 +214,7 @@ def new_ferry(b: Board, listed: int, start: int, wish: int) -> int:
     return leg
 
 
-@step
+@inner_kernel
 def file_leg(b: Board, leg: int) -> None:
     """Moves a leg to the pool where it now belongs."""
     row, marks, is_flight = b.legs[leg], b.marks[leg], leg < b.rules[at.FLIGHTS]
@@ -236,7 +236,7 @@ def file_leg(b: Board, leg: int) -> None:
         push(b, at.CHANGED, leg)
 
 
-@step
+@inner_kernel
 def file_unit(b: Board, unit: int) -> None:
     """Keeps the list of units that break a rule."""
     place = b.units[unit, at.TROUBLED_AT]
@@ -250,7 +250,7 @@ def file_unit(b: Board, unit: int) -> None:
         b.units[unit, at.TROUBLED_AT] = -1
 
 
-@step
+@inner_kernel
 def close(b: Board, keep: bool) -> None:
     """Ends the open edit, by keeping it or by undoing it."""
     for k in range(b.sizes[at.SAVED_LEGS]):

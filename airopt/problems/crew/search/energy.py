@@ -5,15 +5,15 @@ from math import sqrt
 from airopt.problems.crew.search import layout as at
 from airopt.problems.crew.search.edits import close, file_leg, file_unit
 from airopt.problems.crew.search.layout import Array, Board
-from airopt.problems.crew.search.pointer import step
 from airopt.problems.crew.search.rules import measure_aircraft, measure_crew
 from airopt.problems.crew.search.timing import retime
+from airopt.solving.backends.compiled import inner_kernel
 
 ANY_ENERGY = 1e300  # a ceiling that every sound edit keeps
 _MOST_VISITS = 8
 
 
-@step
+@inner_kernel
 def _count_leg(b: Board, leg: int, row: Array, sign: float) -> None:
     total, flown = b.aims[at.TOTAL], row[at.TAIL + b.rules[at.LEAD]] >= 0
     if flown and row[at.CREW] < 0 < b.rules[at.CREWS]:
@@ -31,7 +31,7 @@ def _count_leg(b: Board, leg: int, row: Array, sign: float) -> None:
         total[at.COST] += sign * b.fees[at.FERRY_FEE]
 
 
-@step
+@inner_kernel
 def _measure(b: Board, unit: int, timed: bool) -> None:
     total, values = b.aims[at.TOTAL], b.values[unit]
     for measure in range(at.MEASURE_COUNT):
@@ -45,7 +45,7 @@ def _measure(b: Board, unit: int, timed: bool) -> None:
         total[measure] += values[measure]
 
 
-@step
+@inner_kernel
 def excess(b: Board) -> float:
     """How far the plan is over the caps, required flights that it leaves out included."""
     total, caps = b.aims[at.TOTAL], b.aims[at.CAP]
@@ -56,7 +56,7 @@ def excess(b: Board) -> float:
     return over
 
 
-@step
+@inner_kernel
 def energy(b: Board) -> float:
     total, guide, crews = b.aims[at.TOTAL], b.aims[at.GUIDE], b.rules[at.CREWS]
     found = 0.0
@@ -74,7 +74,7 @@ def energy(b: Board) -> float:
     return found + penalty
 
 
-@step
+@inner_kernel
 def appraise(b: Board, ceiling: float) -> float:
     """The energy with the open edit; infinity as soon as it looks sure to pass the ceiling."""
     if b.sizes[at.SPOILT] or not b.sizes[at.SAVED_LEGS]:
@@ -102,7 +102,7 @@ def appraise(b: Board, ceiling: float) -> float:
     return energy(b)
 
 
-@step
+@inner_kernel
 def recount(b: Board) -> None:
     """Works out every value and list afresh from the legs and sequences."""
     for measure in range(at.MEASURE_COUNT):
@@ -119,7 +119,7 @@ def recount(b: Board) -> None:
     close(b, True)
 
 
-@step
+@inner_kernel
 def record_if_best(b: Board) -> None:
     if b.sizes[at.TROUBLED] or b.sizes[at.CREWLESS] or excess(b) > 0:
         return

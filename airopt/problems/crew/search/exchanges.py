@@ -19,10 +19,10 @@ from airopt.problems.crew.search.places import (
     some_unit,
     soonest_end,
 )
-from airopt.problems.crew.search.pointer import step
+from airopt.solving.backends.compiled import inner_kernel
 
 
-@step
+@inner_kernel
 def _swap_from(b: Board, one: int, i: int, other: int, j: int) -> bool:
     """Trades from these positions: to the end, to a later meeting, or for a few legs."""
     i_length, j_length, draw = b.units[one, at.LENGTH], b.units[other, at.LENGTH], random()
@@ -47,7 +47,7 @@ def _swap_from(b: Board, one: int, i: int, other: int, j: int) -> bool:
     return swap_runs(b, one, i, best_i, other, j, best_j)
 
 
-@step
+@inner_kernel
 def exchange(b: Board, one: int, i: int) -> None:
     """Two units of a side trade runs of legs, mostly from where they meet."""
     side = int(one >= b.rules[at.TAILS])
@@ -77,7 +77,7 @@ def exchange(b: Board, one: int, i: int) -> None:
         return
 
 
-@step
+@inner_kernel
 def swap_roles(b: Board, unit: int, position: int) -> None:
     """The crew operates its next deadhead, and that leg's crew rides instead."""
     for later in range(position, b.units[unit, at.LENGTH]):
@@ -93,7 +93,7 @@ def swap_roles(b: Board, unit: int, position: int) -> None:
             return
 
 
-@step
+@inner_kernel
 def reorder(b: Board, unit: int, first: int) -> None:
     """Two neighbouring runs of one unit change places, by preference where that keeps it whole."""
     length, here = b.units[unit, at.LENGTH], airport_before(b, unit, first)

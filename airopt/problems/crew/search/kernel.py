@@ -1,23 +1,19 @@
 """The one compiled entry to the search, so that its steps are compiled and cached once."""
 
 import random
-from collections.abc import Callable
-from pathlib import Path
-from zlib import crc32
 
 from airopt.problems.crew.search import layout as at
 from airopt.problems.crew.search.anneal import anneal
 from airopt.problems.crew.search.construct import place
 from airopt.problems.crew.search.energy import record_if_best, recount
 from airopt.problems.crew.search.layout import Array, Board
-from airopt.problems.crew.search.pointer import address_of, step
 from airopt.problems.crew.search.repair import legalise, mend_troubled
-from airopt.solving.compiled import kernel
+from airopt.solving.backends.compiled import address_of, inner_kernel, kernel
 
 RECOUNT, ANNEAL, PLACE, PLACE_AT_RANDOM, MEND, LEGALISE = range(6)
 
 
-@step
+@inner_kernel
 def _do(b: Board, job: int, steps: int, orders: Array) -> None:
     """`orders` has a row for each leg to place: the leg, its unit or -1, and whether the aircraft
     must be able to reach a check afterwards."""
@@ -36,14 +32,7 @@ def _do(b: Board, job: int, steps: int, orders: Array) -> None:
         record_if_best(b)
 
 
-def _entry(sources: int) -> Callable[[Board, int, int, Array, int], int]:
-    # The cache is keyed by what a kernel closes over, so a change to any step renews it.
-    def work(board: Board, job: int, steps: int, orders: Array, seed: int) -> int:
-        random.seed(seed)
-        _do(address_of(board), job, steps, orders)
-        return sources
-
-    return kernel(work)
-
-
-work = _entry(crc32(b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.glob("*.py"))))))
+@kernel
+def work(board: Board, job: int, steps: int, orders: Array, seed: int) -> None:
+    random.seed(seed)
+    _do(address_of(board), job, steps, orders)

@@ -19,17 +19,17 @@ from airopt.problems.crew.search.places import (
     some_unit,
     soonest_end,
 )
-from airopt.problems.crew.search.pointer import step
+from airopt.solving.backends.compiled import inner_kernel
 
 
-@step
+@inner_kernel
 def is_new(b: Board, leg: int) -> bool:
     """The open edit is what makes this leg fly."""
     column = at.TAIL + b.rules[at.LEAD]
     return bool(b.marks[leg, at.SAVED] and b.old_legs[leg, column] < 0 <= b.legs[leg, column])
 
 
-@step
+@inner_kernel
 def is_filler(b: Board, unit: int, position: int) -> bool:
     """A deadhead, or a ferry in the sequence of the side that decides on ferries."""
     entry = b.sequences[unit, position]
@@ -37,7 +37,7 @@ def is_filler(b: Board, unit: int, position: int) -> bool:
     return bool(entry & 1 or (leads and entry >> 1 >= b.rules[at.FLIGHTS]))
 
 
-@step
+@inner_kernel
 def _tidy(b: Board, unit: int, trim: bool) -> None:
     """Removes each run of fillers that is broken, and with `trim` those at a free end."""
     end = b.units[unit, at.LENGTH]
@@ -56,7 +56,7 @@ def _tidy(b: Board, unit: int, trim: bool) -> None:
         end = min(first - 1, b.units[unit, at.LENGTH])
 
 
-@step
+@inner_kernel
 def _first_break(b: Board, unit: int, position: int) -> int:
     """The first position from this one where the unit is at the wrong airport, or -1."""
     here, sequence, legs = airport_before(b, unit, position), b.sequences[unit], b.legs
@@ -68,7 +68,7 @@ def _first_break(b: Board, unit: int, position: int) -> int:
     return length if position <= length and broken_at(b, unit, length) else -1
 
 
-@step
+@inner_kernel
 def _visit_bookings(b: Board, unit: int) -> None:
     position, wish = 0, -at.NEVER
     for span in range(b.units[unit, at.FIRST_SPAN], b.units[unit, at.END_SPAN]):
@@ -86,7 +86,7 @@ def _visit_bookings(b: Board, unit: int) -> None:
             position += ferry_to(b, unit, position, b.legs[leg, at.ORIGIN], wish)
 
 
-@step
+@inner_kernel
 def _bridge(b: Board, unit: int) -> None:
     is_crew = unit >= b.rules[at.TAILS]
     if not is_crew:
@@ -100,7 +100,7 @@ def _bridge(b: Board, unit: int) -> None:
         position = _first_break(b, unit, position + added + 1)
 
 
-@step
+@inner_kernel
 def _fits(b: Board, crew: int, position: int, leg: int) -> bool:
     return (
         crew >= 0
@@ -111,7 +111,7 @@ def _fits(b: Board, crew: int, position: int, leg: int) -> bool:
     )
 
 
-@step
+@inner_kernel
 def _crew_for(b: Board, leg: int) -> tuple[int, int]:
     """A crew and a position for a new leg: one that is stuck at its origin, the aircraft's last
     crew, one that waits there, or the aircraft's next crew. Else -1."""
@@ -143,7 +143,7 @@ def _crew_for(b: Board, leg: int) -> tuple[int, int]:
     return -1, -1
 
 
-@step
+@inner_kernel
 def _trade_ends(b: Board, one: int) -> None:
     """Two crews that an edit left at each other's airport trade all that follows."""
     i = _first_break(b, one, 0)
@@ -158,7 +158,7 @@ def _trade_ends(b: Board, one: int) -> None:
             return
 
 
-@step
+@inner_kernel
 def mend(b: Board, trim: bool, staff: bool) -> None:
     tails, aircraft_edited = b.rules[at.TAILS], False
     for k in range(b.sizes[at.SAVED_UNITS]):

@@ -23,16 +23,16 @@ from airopt.problems.crew.search.places import (
     some_unit,
     soonest_end,
 )
-from airopt.problems.crew.search.pointer import step
+from airopt.solving.backends.compiled import inner_kernel
 
 
-@step
+@inner_kernel
 def _is_open(b: Board, side: int, leg: int) -> bool:
     row = b.legs[leg]
     return bool(row[at.TAIL + side] < 0 and (side == b.rules[at.LEAD] or row[at.TAIL] >= 0))
 
 
-@step
+@inner_kernel
 def _next_open(b: Board, side: int, unit: int, before: int) -> int:
     """A leg without a unit of this side that could soon follow another, or -1."""
     airport = b.legs[before, at.DESTINATION]
@@ -49,7 +49,7 @@ def _next_open(b: Board, side: int, unit: int, before: int) -> int:
     return found
 
 
-@step
+@inner_kernel
 def _make_room(b: Board, unit: int, position: int, leg: int) -> None:
     """Inserts a leg, in place of those that it clashes with."""
     while clash(b, unit, leg, leg_at(b, unit, position)):
@@ -61,7 +61,7 @@ def _make_room(b: Board, unit: int, position: int, leg: int) -> None:
     insert(b, unit, position, 2 * leg)
 
 
-@step
+@inner_kernel
 def take(b: Board, side: int, leg: int, like: int) -> None:
     """A unit takes a leg that lacks one of its side, and perhaps more that follow on."""
     origin, unit, position = b.legs[leg, at.ORIGIN], -1, -1
@@ -92,7 +92,7 @@ def take(b: Board, side: int, leg: int, like: int) -> None:
             remove(b, unit, position)
 
 
-@step
+@inner_kernel
 def drop_loop(b: Board, unit: int, position: int) -> None:
     """Removes the shortest run around a position that leaves the unit's route whole."""
     length = b.units[unit, at.LENGTH]
@@ -110,7 +110,7 @@ def drop_loop(b: Board, unit: int, position: int) -> None:
     remove(b, unit, position)
 
 
-@step
+@inner_kernel
 def drop(b: Board, unit: int, position: int) -> None:
     if random() < 0.7:
         drop_loop(b, unit, position)
@@ -119,7 +119,7 @@ def drop(b: Board, unit: int, position: int) -> None:
             remove(b, unit, position)
 
 
-@step
+@inner_kernel
 def relocate(b: Board, unit: int, position: int) -> None:
     """Drops a few legs, and finds each a place again, with new crews if aircraft drop them."""
     side = int(unit >= b.rules[at.TAILS])
@@ -133,7 +133,7 @@ def relocate(b: Board, unit: int, position: int) -> None:
                 take(b, side, leg, unit)
 
 
-@step
+@inner_kernel
 def add_ferry(b: Board, unit: int, position: int) -> None:
     """A ferry to a check, to where a crew is needed, or anywhere. Mending brings it back."""
     here, target = airport_before(b, unit, position), airport_needed(b, unit, position)
@@ -159,7 +159,7 @@ def add_ferry(b: Board, unit: int, position: int) -> None:
     ferry_to(b, unit, position, target, wish)
 
 
-@step
+@inner_kernel
 def drop_filler(b: Board, unit: int, position: int) -> None:
     """Removes the unit's next ferry or deadhead. Mending may find a better one."""
     for later in range(position, b.units[unit, at.LENGTH]):
@@ -168,7 +168,7 @@ def drop_filler(b: Board, unit: int, position: int) -> None:
             return
 
 
-@step
+@inner_kernel
 def shift(b: Board, unit: int, position: int) -> None:
     """Gives the unit's next movable leg a new wish: at once, just in time, or a while later."""
     for later in range(max(0, position - below(3)), b.units[unit, at.LENGTH]):

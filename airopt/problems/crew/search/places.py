@@ -5,22 +5,22 @@ from random import random
 
 from airopt.problems.crew.search import layout as at
 from airopt.problems.crew.search.layout import Array, Board
-from airopt.problems.crew.search.pointer import step
+from airopt.solving.backends.compiled import inner_kernel
 
 
-@step
+@inner_kernel
 def below(count: int) -> int:
     return int(random() * count)
 
 
-@step
+@inner_kernel
 def near(index: int, first: int, end: int) -> int:
     """An index of the range, more likely the closer it is."""
     offset = int(exp(random() * log(end - first + 1.0)))
     return first + (index - first + (offset - 1 if random() < 0.5 else -offset)) % (end - first)
 
 
-@step
+@inner_kernel
 def first_from(rows: Array, first: int, end: int, time: int) -> int:
     """The first of these rows, sorted by their first column, that is not before the time."""
     while first < end:
@@ -29,21 +29,21 @@ def first_from(rows: Array, first: int, end: int, time: int) -> int:
     return first
 
 
-@step
+@inner_kernel
 def leg_at(b: Board, unit: int, position: int) -> int:
     """-1 before the first entry and after the last."""
     leg: int = b.sequences[unit, position] >> 1 if 0 <= position < b.units[unit, at.LENGTH] else -1
     return leg
 
 
-@step
+@inner_kernel
 def airport_before(b: Board, unit: int, position: int) -> int:
     leg = leg_at(b, unit, position - 1)
     airport: int = b.legs[leg, at.DESTINATION] if leg >= 0 else b.units[unit, at.LOCATION]
     return airport
 
 
-@step
+@inner_kernel
 def airport_needed(b: Board, unit: int, position: int) -> int:
     leg = leg_at(b, unit, position)
     base = -1 if b.sizes[at.OPEN_ENDS] else b.units[unit, at.BASE]
@@ -51,17 +51,17 @@ def airport_needed(b: Board, unit: int, position: int) -> int:
     return airport
 
 
-@step
+@inner_kernel
 def apart(one: int, other: int) -> bool:
     return one != other and one >= 0 and other >= 0
 
 
-@step
+@inner_kernel
 def broken_at(b: Board, unit: int, position: int) -> bool:
     return apart(airport_before(b, unit, position), airport_needed(b, unit, position))
 
 
-@step
+@inner_kernel
 def soonest_end(b: Board, leg: int) -> int:
     """A ferry could go at any time, but its neighbours keep it near where it is."""
     if leg < 0:
@@ -72,7 +72,7 @@ def soonest_end(b: Board, leg: int) -> int:
     return end
 
 
-@step
+@inner_kernel
 def latest_start(b: Board, leg: int) -> int:
     if leg < 0:
         return at.NEVER
@@ -82,14 +82,14 @@ def latest_start(b: Board, leg: int) -> int:
     return start
 
 
-@step
+@inner_kernel
 def clash(b: Board, unit: int, before: int, after: int) -> bool:
     """The unit cannot fly these two legs in this order."""
     ground: int = b.units[unit, at.GROUND]
     return soonest_end(b, before) + ground > latest_start(b, after)
 
 
-@step
+@inner_kernel
 def end_of(b: Board, unit: int, position: int) -> int:
     """When the unit is free to leave, before this position, as times now stand."""
     leg = leg_at(b, unit, position - 1)
@@ -99,7 +99,7 @@ def end_of(b: Board, unit: int, position: int) -> int:
     return free
 
 
-@step
+@inner_kernel
 def find_cut(b: Board, unit: int, airport: int, ready: int, by: int) -> int:
     """A random position, or -1, where the unit is at the airport (if one is given), could leave
     at `by`, and has a next leg that could follow an arrival at `ready`."""
@@ -120,7 +120,7 @@ def find_cut(b: Board, unit: int, airport: int, ready: int, by: int) -> int:
     return found
 
 
-@step
+@inner_kernel
 def may_operate(b: Board, unit: int, leg: int) -> bool:
     row = b.legs[leg]
     if row[at.TAIL] >= 0 and not b.rated[unit, b.units[row[at.TAIL], at.FLEET]]:
@@ -128,7 +128,7 @@ def may_operate(b: Board, unit: int, leg: int) -> bool:
     return bool(b.prices[b.units[unit, at.PRICE_ROW], row[at.LISTED]] < 1e300)
 
 
-@step
+@inner_kernel
 def some_unit(b: Board, side: int, leg: int, airport: int, time: int, like: int) -> int:
     """A unit of the side, or -1: the leg's pinned or former one, one seen at the airport near
     the time, one of the same sort as `like`, or any."""

@@ -7,12 +7,12 @@ from airopt.problems.crew.search.layout import Board
 from airopt.problems.crew.search.mend import mend
 from airopt.problems.crew.search.moves import drop_loop
 from airopt.problems.crew.search.places import airport_before, airport_needed, apart, below, leg_at
-from airopt.problems.crew.search.pointer import step
+from airopt.solving.backends.compiled import inner_kernel
 
 _LONGEST_LOOP = 8
 
 
-@step
+@inner_kernel
 def mend_troubled(b: Board) -> None:
     """Gives each unit that breaks a rule the ferries and deadheads that help it."""
     for unit in range(len(b.units)):
@@ -26,7 +26,7 @@ def mend_troubled(b: Board) -> None:
                 close(b, keep and left < faults)
 
 
-@step
+@inner_kernel
 def _drop_run(b: Board, unit: int, first: int, end: int, keep: bool) -> float:
     """The harm left after dropping these legs: faults, and a little for each flight lost."""
     for position in range(end - 1, first - 1, -1):
@@ -39,7 +39,7 @@ def _drop_run(b: Board, unit: int, first: int, end: int, keep: bool) -> float:
     return harm if sound else ANY_ENERGY
 
 
-@step
+@inner_kernel
 def _drop_best_loop(b: Board, troubled: int, trouble: int) -> bool:
     """Grounds the loop of legs, near a unit's trouble, that leaves the least harm."""
     least, best, best_first, best_end = ANY_ENERGY, -1, 0, 0
@@ -59,7 +59,7 @@ def _drop_best_loop(b: Board, troubled: int, trouble: int) -> bool:
     return best >= 0 and _drop_run(b, best, best_first, best_end, True) < ANY_ENERGY
 
 
-@step
+@inner_kernel
 def _some_trouble(b: Board) -> tuple[int, int]:
     """A unit that has legs to drop, and a position where it breaks a rule; or -1."""
     if b.sizes[at.CREWLESS]:
@@ -74,7 +74,7 @@ def _some_trouble(b: Board) -> tuple[int, int]:
     return -1, -1
 
 
-@step
+@inner_kernel
 def legalise(b: Board, careful_steps: int) -> None:
     """Drops legs until no unit breaks a rule, or those that do have nothing left to drop.
 

@@ -9,15 +9,15 @@ from random import random
 
 from airopt.problems.crew.search import layout as at
 from airopt.problems.crew.search.layout import Board
-from airopt.problems.crew.search.pointer import step
+from airopt.solving.backends.compiled import inner_kernel
 
 
-@step
+@inner_kernel
 def _over(minutes: int) -> float:
     return 0.0 if minutes <= 0 else 0.5 + minutes / (minutes + 180.0) * 1.5
 
 
-@step
+@inner_kernel
 def _blame(b: Board, unit: int, position: int, fault: float) -> float:
     """Remembers one of the places where the unit breaks a rule."""
     if fault > 0 and (b.units[unit, at.TROUBLE] < 0 or random() < 0.4):
@@ -25,7 +25,7 @@ def _blame(b: Board, unit: int, position: int, fault: float) -> float:
     return fault
 
 
-@step
+@inner_kernel
 def measure_aircraft(b: Board, unit: int, timed: bool) -> None:
     own, legs, spans, sequence = b.units[unit], b.legs, b.spans, b.sequences[unit]
     prices, to_check = b.prices[own[at.PRICE_ROW]], b.to_check[own[at.FLEET]]
@@ -80,7 +80,7 @@ def measure_aircraft(b: Board, unit: int, timed: bool) -> None:
     values[at.AIRCRAFT_USED], values[at.AIRCRAFT_ROOTS] = min(length, 1), sqrt(length)
 
 
-@step
+@inner_kernel
 def duty_fault(b: Board, first_start: int, last_end: int, legs: int, flying: int) -> float:
     report, clock = first_start - b.rules[at.REPORT], 0
     for shift in range(len(b.shifts)):
@@ -93,7 +93,7 @@ def duty_fault(b: Board, first_start: int, last_end: int, legs: int, flying: int
     return fault + 0.7 * extra_legs
 
 
-@step
+@inner_kernel
 def measure_crew(b: Board, unit: int, timed: bool) -> None:
     own, legs, rules, sequence = b.units[unit], b.legs, b.rules, b.sequences[unit]
     prices, length, airport = b.prices[own[at.PRICE_ROW]], own[at.LENGTH], own[at.LOCATION]
@@ -130,7 +130,7 @@ def measure_crew(b: Board, unit: int, timed: bool) -> None:
     values[at.WORK], values[at.WORK_SQUARES] = work, work * work
 
 
-@step
+@inner_kernel
 def _time_faults(b: Board, unit: int) -> float:
     """Connections, duties and absences. Without duty rules, each leg stands for a duty."""
     own, legs, rules, sequence = b.units[unit], b.legs, b.rules, b.sequences[unit]
@@ -161,7 +161,7 @@ def _time_faults(b: Board, unit: int) -> float:
     return faults
 
 
-@step
+@inner_kernel
 def _away_faults(b: Board, unit: int) -> float:
     length, base = b.units[unit, at.LENGTH], b.units[unit, at.BASE]
     faults, first, sequence = 0.0, 0, b.sequences[unit]

@@ -9,11 +9,11 @@ from airopt.problems.crew.search.edits import (
     save_unit,
 )
 from airopt.problems.crew.search.layout import Board
-from airopt.problems.crew.search.pointer import step
 from airopt.problems.crew.search.rules import duty_fault
+from airopt.solving.backends.compiled import inner_kernel
 
 
-@step
+@inner_kernel
 def ground_between(b: Board, unit: int, before: int, after: int) -> int:
     minutes: int = b.units[unit, at.GROUND]
     if unit >= b.rules[at.TAILS]:
@@ -22,7 +22,7 @@ def ground_between(b: Board, unit: int, before: int, after: int) -> int:
     return minutes
 
 
-@step
+@inner_kernel
 def _after_check(b: Board, unit: int, position: int, start: int) -> int:
     """Leaves time for a check here, if the aircraft cannot reach its next chance without."""
     own, sequence = b.units[unit], b.sequences[unit]
@@ -50,7 +50,7 @@ def _after_check(b: Board, unit: int, position: int, start: int) -> int:
     return max(start, checked) if flown > own[at.LIMIT] else start
 
 
-@step
+@inner_kernel
 def _after_rest(b: Board, unit: int, position: int, start: int) -> int:
     """Lets the crew rest first, if this leg would overrun its duty."""
     sequence, rest = b.sequences[unit], b.rules[at.REST_GAP]
@@ -71,7 +71,7 @@ def _after_rest(b: Board, unit: int, position: int, start: int) -> int:
     return rested
 
 
-@step
+@inner_kernel
 def _when_free(b: Board, unit: int, position: int, start: int) -> int:
     """The first time from `start` that clears the unit's checks, rests and unavailability."""
     own, minutes = b.units[unit], b.legs[b.sequences[unit, position] >> 1, at.MINUTES]
@@ -88,7 +88,7 @@ def _when_free(b: Board, unit: int, position: int, start: int) -> int:
     return start
 
 
-@step
+@inner_kernel
 def _time_leg(b: Board, leg: int) -> None:
     row, places = b.legs[leg], b.lists[at.SCRATCH]
     start, seats = max(row[at.EARLIEST], row[at.WISH]), 2 + row[at.RIDERS]
@@ -122,7 +122,7 @@ def _time_leg(b: Board, leg: int) -> None:
                 queue_at(b, row[at.TAIL + seat + (seat >= 2)], places[seat] + 1)
 
 
-@step
+@inner_kernel
 def retime(b: Board, most_visits: int) -> bool:
     """False where times keep moving, as they do when legs wait for each other in a ring."""
     while b.sizes[at.QUEUE_HEAD] < b.sizes[at.QUEUE]:

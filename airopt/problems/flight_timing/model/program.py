@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 from airopt.problems.flight_timing.windows import Ints
-from airopt.solving.linear import LinearModel
+from airopt.solving.backends.linear import LinearModel
 
 _MAX_ENTRIES = 3_000_000
 

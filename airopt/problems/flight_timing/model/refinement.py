@@ -13,9 +13,10 @@ from airopt.problems.flight_timing.model.spans import Detail
 from airopt.problems.flight_timing.model.times import SpanModel
 from airopt.problems.flight_timing.pools import crowded_trips, hand_out
 from airopt.problems.flight_timing.windows import Flags, Ints
+from airopt.solving.arrays import Floats
+from airopt.solving.backends.linear import LinearModel, LinearResult
 from airopt.solving.budget import Budget
 from airopt.solving.goal import Goal
-from airopt.solving.linear import Floats, LinearModel, LinearResult
 
 _MAX_SPANS = 600_000
 # A weight this far under the largest would drown in the tolerances, so it counts as its floor.

@@ -4,8 +4,8 @@ import numpy as np
 
 from airopt.problems.flight_timing.instance import NONE, Fleet
 from airopt.problems.flight_timing.model.program import Program
+from airopt.solving.backends.linear import LinearModel
 from airopt.solving.budget import Budget
-from airopt.solving.linear import LinearModel
 
 
 def least_aircraft(fleet: Fleet, budget: Budget) -> float:

@@ -7,7 +7,7 @@ from airopt.problems.flight_timing.model.program import Program
 from airopt.problems.flight_timing.model.spans import Spans
 from airopt.problems.flight_timing.pools import Pools
 from airopt.problems.flight_timing.windows import Ints
-from airopt.solving.linear import Floats
+from airopt.solving.arrays import Floats
 
 
 class Trips:

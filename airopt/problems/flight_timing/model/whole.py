@@ -10,8 +10,8 @@ from ortools.sat.python import cp_model
 from airopt.problems.flight_timing.instance import NONE, Instance, Schedule, ints
 from airopt.problems.flight_timing.model.program import TooLargeError
 from airopt.problems.flight_timing.windows import Series, flights_within_reach
+from airopt.solving.backends.cpsat import Values
 from airopt.solving.budget import Budget
-from airopt.solving.cpsat import Values
 
 ItemT = TypeVar("ItemT")
 

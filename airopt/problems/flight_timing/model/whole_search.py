@@ -13,7 +13,7 @@ from airopt.problems.flight_timing.model.objectives import Objectives
 from airopt.problems.flight_timing.model.whole import OutOfTimeError, WholeModel, build
 from airopt.problems.flight_timing.plan import FlightTimingPlan
 from airopt.problems.flight_timing.windows import Series
-from airopt.solving import cpsat
+from airopt.solving.backends import cpsat
 from airopt.solving.budget import Budget
 from airopt.solving.goal import Goal
 

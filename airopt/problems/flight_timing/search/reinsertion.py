@@ -10,7 +10,7 @@ import numpy as np
 from airopt.problems.flight_timing.instance import NONE, Fleet, Instance
 from airopt.problems.flight_timing.search.state import Aim, Floats, Loads, Prices
 from airopt.problems.flight_timing.windows import Ints, Windows
-from airopt.solving.compiled import kernel
+from airopt.solving.backends.compiled import kernel
 
 OBJECTIVES = ("displacement", "moved_flights", "changes", "imbalance", "peak", "aircraft_used")
 DISPLACEMENT, MOVED, CHANGES, IMBALANCE, PEAK, AIRCRAFT = range(6)

@@ -11,7 +11,7 @@ from airopt.problems.gate.model.sequences import Sequences
 from airopt.problems.gate.model.timeline import LANE
 from airopt.problems.gate.model.variables import GateModel
 from airopt.problems.gate.ragged import Floats, Ints, spread
-from airopt.solving.compiled import kernel
+from airopt.solving.backends.compiled import kernel
 
 _PRECISION = 1e-14  # a difference of two sums is trusted no further
 _LEAST_WEIGHT = 1e-80

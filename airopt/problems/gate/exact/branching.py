@@ -11,7 +11,7 @@ from airopt.problems.gate.model.variables import GateModel
 from airopt.problems.gate.plan import GatePlan
 from airopt.problems.gate.ragged import Floats, Ints
 from airopt.problems.gate.translation import Translator
-from airopt.solving import cpsat
+from airopt.solving.backends import cpsat
 from airopt.solving.budget import Budget
 from airopt.solving.goal import Goal
 

@@ -15,8 +15,8 @@ from airopt.problems.gate.model.matrix import Matrix
 from airopt.problems.gate.model.sequences import Sequences
 from airopt.problems.gate.model.variables import GateModel
 from airopt.problems.gate.ragged import Floats, Ints
+from airopt.solving.backends.compiled import kernel
 from airopt.solving.budget import Budget
-from airopt.solving.compiled import kernel
 
 _FIRST_STEP, _LAST_STEP = 0.15, 0.00001  # as shares of a usual cost
 _MEMORY = 0.9  # of the earlier subgradients

@@ -7,8 +7,8 @@ import numpy as np
 
 from airopt.problems.gate.model.matrix import Matrix
 from airopt.problems.gate.ragged import Floats
+from airopt.solving.backends.linear import LinearModel
 from airopt.solving.budget import Budget
-from airopt.solving.linear import LinearModel
 
 _INTERIOR_POINT: dict[str, Any] = {"solver": "ipm", "run_crossover": "off"}
 _MOST_INTERIOR_POINT_ENTRIES = 250_000

@@ -21,7 +21,7 @@ from airopt.problems.gate.search.board import (
     WALKING,
     Board,
 )
-from airopt.solving.compiled import constant, inner_kernel
+from airopt.solving.backends.compiled import constant, inner_kernel
 
 START, END, FLIGHT = 0, 1, 2  # columns of `queue`
 ON, OFF, ZERO = constant(1), constant(-1), constant(0)

@@ -19,7 +19,7 @@ from airopt.problems.gate.search.places import (
     rivals,
     settle,
 )
-from airopt.solving.compiled import inner_kernel, kernel
+from airopt.solving.backends.compiled import inner_kernel, kernel
 
 
 class Finds(NamedTuple):

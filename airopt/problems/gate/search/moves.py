@@ -18,7 +18,7 @@ from airopt.problems.gate.search.places import (
     rivals,
     settle,
 )
-from airopt.solving.compiled import inner_kernel
+from airopt.solving.backends.compiled import inner_kernel
 
 MOST_TOUCHED = 48
 _LONGEST_CHAIN = 5

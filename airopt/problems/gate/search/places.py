@@ -17,7 +17,7 @@ from airopt.problems.gate.search.ledger import (
     ending_after,
     put,
 )
-from airopt.solving.compiled import constant, inner_kernel
+from airopt.solving.backends.compiled import constant, inner_kernel
 
 # The most flights that one flight may displace; one more stands for "too many, or closed".
 MOST_RIVALS = 4

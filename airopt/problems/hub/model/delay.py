@@ -8,7 +8,7 @@ import numpy as np
 from airopt.problems.hub.instance import Flags, Floats, Ints
 from airopt.problems.hub.model.rows import add_rows
 from airopt.problems.hub.model.rules import Variables
-from airopt.solving.linear import Indices
+from airopt.solving.backends.linear import Indices
 
 _SPAN = 1 << 32  # above any number of flights
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from airopt.solving.linear import Indices, LinearModel
+from airopt.solving.backends.linear import Indices, LinearModel
 
 
 def add_rows(
@@ -22,7 +22,7 @@ def add_rows(
         return np.empty(0, dtype=np.int32)
     kept = values != 0
     starts = np.append(0, np.cumsum(kept.sum(axis=1)))
-    shape = (len(index), model.highs.getNumCol())
+    shape = (len(index), model.column_count)
     return model.add_rows(
         sparse.csr_array((values[kept], index[kept], starts), shape), lower, upper
     )

@@ -5,7 +5,7 @@ import numpy as np
 from airopt.problems.hub.instance import Star
 from airopt.problems.hub.model.box import Box
 from airopt.problems.hub.model.rows import add_rows
-from airopt.solving.linear import Indices, LinearModel
+from airopt.solving.backends.linear import Indices, LinearModel
 
 
 class Variables:

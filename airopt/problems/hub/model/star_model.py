@@ -12,8 +12,8 @@ from airopt.problems.hub.model.box import Box
 from airopt.problems.hub.model.delay import Delay
 from airopt.problems.hub.model.rows import add_rows
 from airopt.problems.hub.model.seat_cuts import add_seat_cuts
+from airopt.solving.backends.linear import Indices, LinearModel
 from airopt.solving.budget import Budget
-from airopt.solving.linear import Indices, LinearModel
 
 # Each cost is counted in units that make it about this large, far above HiGHS's tolerances.
 SIZE = 1e6
@@ -88,7 +88,7 @@ class StarModel:
 
     def cut_off(self, cutoff: float) -> None:
         """Keeps only solutions that score under `cutoff`."""
-        costs = np.array(self.model.highs.getLp().col_cost_)
+        costs = self.model.costs
         upper = (cutoff - self._constant) / self.unit
         add_rows(self.model, [np.arange(len(costs))], [costs], upper=upper)
 
@@ -103,7 +103,7 @@ class StarModel:
         self.model.set_costs(columns, self._weight(PASSENGERS))
         if (row := self._cap_rows.get(PASSENGERS)) is not None:
             for column in columns.tolist():
-                self.model.highs.changeCoeff(row, column, 1.0)
+                self.model.set_entry(row, column, 1.0)
         return len(columns) > 0
 
     def refine(self, values: Floats, tolerance: float) -> bool:

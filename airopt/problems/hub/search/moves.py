@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from airopt.problems.hub.instance import Flags, Floats, Ints
-from airopt.solving.compiled import kernel
+from airopt.solving.backends.compiled import kernel
 
 # Two-link moves are drawn from this many one-link moves, those that lose least.
 _SHORTLIST, _BY_PRICE = 160, 100

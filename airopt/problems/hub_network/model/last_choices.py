@@ -5,7 +5,7 @@ import numpy as np
 from airopt.problems.hub_network.aim import Aim
 from airopt.problems.hub_network.instance import COST, LENGTH, Floats, Layout, Network, Rows
 from airopt.problems.hub_network.model.branch import Branch
-from airopt.solving.compiled import kernel
+from airopt.solving.backends.compiled import kernel
 
 MAX_COMBINATIONS = 1e9
 _MAX_STEPS = 100_000

@@ -14,7 +14,7 @@ from airopt.problems.hub_network.aim import Aim
 from airopt.problems.hub_network.instance import Floats, Rows
 from airopt.problems.hub_network.model.branch import Branch
 from airopt.problems.hub_network.model.formulation import Formulation
-from airopt.solving.linear import LinearModel
+from airopt.solving.backends.linear import LinearModel
 
 # A typical plan's measures are scaled to this, well clear of the solver's absolute tolerances.
 _TYPICAL = 1e3

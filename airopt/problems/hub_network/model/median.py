@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from airopt.problems.hub_network.instance import Flags, Floats, Rows
-from airopt.solving.compiled import kernel
+from airopt.solving.backends.compiled import kernel
 
 FREE, OPEN, CLOSED = 0, 1, -1
 # Large terms that cancel leave about this share of their size behind, so bounds give it up.

@@ -16,7 +16,7 @@ from airopt.problems.hub_network.model.formulation import Formulation
 from airopt.problems.hub_network.model.transport import MAX_SITES, Space, ship, workspace
 from airopt.problems.hub_network.search.hub_sets import count_sets, priced_sets
 from airopt.problems.hub_network.search.walks import offer_sets
-from airopt.solving.compiled import kernel
+from airopt.solving.backends.compiled import kernel
 
 # A branch is enumerated once its hub sets times the flows are this few.
 MAX_ENUMERATED = 1e7

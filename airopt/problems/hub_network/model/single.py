@@ -18,7 +18,7 @@ from airopt.problems.hub_network.model.median import ERROR
 from airopt.problems.hub_network.model.transport import ship, workspace
 from airopt.problems.hub_network.search.moves import clusters_of
 from airopt.problems.hub_network.search.walks import descend
-from airopt.solving.compiled import kernel
+from airopt.solving.backends.compiled import kernel
 
 # Past this many steps for one cut, neighbouring nodes share their potentials.
 MAX_CUT_STEPS = 3e9

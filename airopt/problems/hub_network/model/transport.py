@@ -3,7 +3,7 @@
 import numpy as np
 
 from airopt.problems.hub_network.instance import Floats, Rows
-from airopt.solving.compiled import kernel
+from airopt.solving.backends.compiled import kernel
 
 MAX_SITES = 64
 _EMPTY = 1e-12

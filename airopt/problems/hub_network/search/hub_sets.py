@@ -6,7 +6,7 @@ import numpy as np
 
 from airopt.problems.hub_network.instance import COST, LENGTH, Floats, Network, Rows
 from airopt.problems.hub_network.routes import SAME_COST
-from airopt.solving.compiled import kernel
+from airopt.solving.backends.compiled import kernel
 
 
 def count_sets(choices: int, fewest: int, most: int) -> int:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from airopt.problems.hub_network.instance import COST, LENGTH, Floats, Layout, Network, Rows
-from airopt.solving.compiled import kernel
+from airopt.solving.backends.compiled import kernel
 
 _BETTER = 1 - 1e-11
 _MAX_PASSES = 30

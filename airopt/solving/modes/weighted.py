@@ -1,13 +1,14 @@
 """The weighted sum, and the payoff table that puts its terms on one scale."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
 from airopt.documents.request import PlanT
-from airopt.solving.archive import noise
+from airopt.solving.archive import Candidate, noise
 from airopt.solving.budget import Budget
 from airopt.solving.goal import Optimiser
-from airopt.solving.lexicographic import minimise_in_order, pursue
+from airopt.solving.modes.lexicographic import minimise_in_order, pursue
 from airopt.solving.run import Run
 
 _PAYOFF_SHARE = 0.6
@@ -51,6 +52,18 @@ def weighted_sum(
         weights[name] /= nadir - ideal if nadir - ideal > noise(ideal) else max(1.0, abs(ideal))
         offset -= weights[name] * ideal
     return {name: weight for name, weight in weights.items() if weight > 0}, offset
+
+
+def least_sum(
+    run: Run[Any, PlanT, Any], weights: Mapping[str, float], caps: Mapping[str, float]
+) -> Candidate[PlanT, Any]:
+    """There must be a plan. Ties go by the terms' order, so that every caller picks the same."""
+
+    def rank(each: Candidate[PlanT, Any]) -> list[float]:
+        total = math.fsum(weight * each.values[name] for name, weight in weights.items())
+        return [total, *(each.values[name] for name in run.terms)]
+
+    return min(run.archive.within(caps), key=rank)
 
 
 def minimise_weighted(

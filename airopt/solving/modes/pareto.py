@@ -9,11 +9,11 @@ import numpy as np
 from airopt.documents.request import PlanT
 from airopt.solving.archive import Candidate
 from airopt.solving.goal import Optimiser
-from airopt.solving.lexicographic import pursue
-from airopt.solving.ranking import spread_rows
+from airopt.solving.modes.lexicographic import pursue
+from airopt.solving.modes.ranking import spread_rows
+from airopt.solving.modes.weighted import fill_payoff_table
+from airopt.solving.modes.zones import Vector, Zones
 from airopt.solving.run import Run
-from airopt.solving.weighted import fill_payoff_table
-from airopt.solving.zones import Vector, Zones
 
 _PAYOFF_SHARE = 0.3
 _EXPLORE_SHARE = 0.4

@@ -3,7 +3,7 @@
 import math
 import threading
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from fractions import Fraction
@@ -17,6 +17,7 @@ from airopt.documents.request import PlanT
 from airopt.solving.archive import noise
 from airopt.solving.budget import Budget, available_cores
 from airopt.solving.goal import PROOF_GAP, Goal
+from airopt.solving.infeasibility import shrink_conflict
 from airopt.solving.run import SolverError
 
 Values = NDArray[np.int64]  # a solution, by `variable.index`
@@ -24,6 +25,7 @@ RuleT = TypeVar("RuleT")
 
 _POLL_SECONDS = 0.02
 _LARGEST_OBJECTIVE = 2**52
+_DECIMAL_SCALES = (1, 10, 60, 100, 600, 1000, 6000, 10**4, 6 * 10**4, 10**6, 6 * 10**6)
 
 
 @dataclass(frozen=True)
@@ -35,8 +37,23 @@ class Expression:
     """
 
     linear: cp_model.LinearExprT
-    scale: int = 1
+    scale: float = 1
     error: float = 0.0
+
+
+def priced(terms: Iterable[tuple[float, cp_model.IntVar]], constant: float = 0.0) -> Expression:
+    """A sum of real prices times variables, in whole numbers: exact where the decimals allow."""
+    pairs = [(float(price), variable) for price, variable in terms if price]
+    prices = np.array([constant, *(price for price, _ in pairs)])
+    sizes = np.array([1, *(max(map(abs, variable.proto.domain)) for _, variable in pairs)], float)
+    room = _LARGEST_OBJECTIVE / 16 / max(float(np.abs(prices) @ np.maximum(sizes, 1)), 1e-9)
+    scales = [scale for scale in _DECIMAL_SCALES if scale <= room]
+    for scale in [*scales, 2.0 ** math.floor(math.log2(room))]:
+        whole = np.round(prices * scale)
+        if (np.abs(whole / scale - prices) <= 4e-16 * np.abs(prices)).all():
+            break
+    linear = cp_model.LinearExpr.weighted_sum([v for _, v in pairs], list(map(int, whole[1:])))
+    return Expression(linear + int(whole[0]), scale, float(np.abs(whole / scale - prices) @ sizes))
 
 
 def new_solver(budget: Budget, seed: int = 0, **parameters: Any) -> cp_model.CpSolver:
@@ -112,6 +129,8 @@ def minimise(
     budget = budget or goal.budget
     model = model.clone()
     for name, cap in goal.caps.items():
+        if cap == math.inf:
+            continue
         each = objectives[name]
         most = math.floor((cap + each.error + noise(cap)) * each.scale)
         model.add(each.linear <= max(-(2**62), min(most, 2**62)))
@@ -119,6 +138,7 @@ def minimise(
 
     def prove(bound: float) -> None:
         if exact:
+            # Holds since CP-SAT counts in exact integers, and `shortfall` covers our rounding.
             goal.prove(bound / factor - shortfall)
 
     solver = new_solver(budget, seed, **parameters)
@@ -150,6 +170,9 @@ def _set_objective(
     model: cp_model.CpModel, objectives: Mapping[str, Expression], weights: Mapping[str, float]
 ) -> tuple[float, float]:
     """Minimises about `factor` x the sum in whole numbers. Returns that, and the most it errs."""
+    if not weights:
+        model.minimize(0)
+        return 1.0, 0.0
     rates = {name: weight / objectives[name].scale for name, weight in weights.items()}
     reach = {name: _reach(model, objectives[name].linear) for name in rates}
     largest = _LARGEST_OBJECTIVE / sum(rate * max(reach[n], 1) for n, rate in rates.items())
@@ -186,11 +209,10 @@ def smallest_conflict(
     dropped; short of time, more are returned.
     """
 
-    def core_of(kept: list[int], share: float, assume: bool) -> list[int] | None:
+    def core_of(kept: list[int], part: Budget, assume: bool) -> list[int] | None:
         trial = model.clone()
         trial.clear_objective()
         literals = [rules[rule][0] for rule in kept]
-        part = budget.part(share)
         if assume:
             trial.add_assumptions(literals)
             solver = new_solver(part, **{**parameters, "num_workers": 1, "linearization_level": 2})
@@ -204,17 +226,6 @@ def smallest_conflict(
         return [rule for rule in kept if rules[rule][0].index in needed] or kept
 
     everything = list(range(len(rules)))
-    core = core_of(everything, 0.2, assume=True) or everything
-    chunk = max(1, len(core) // 2)
-    while core and not budget.expired:
-        start = 0
-        while start < len(core) and not budget.expired:
-            rest = core[:start] + core[start + chunk :]
-            if core_of(rest, 0.1, assume=False) is None:
-                start += chunk
-            else:
-                core = rest
-        if chunk == 1:
-            break
-        chunk //= 2
+    core = core_of(everything, budget.part(0.2), assume=True) or everything
+    core = shrink_conflict(core, lambda rest, part: core_of(rest, part, False) is not None, budget)
     return [rules[rule][1] for rule in core]

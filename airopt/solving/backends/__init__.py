@@ -1,0 +1,1 @@
+"""The drivers of HiGHS, CP-SAT and numba."""

@@ -1,0 +1,1 @@
+"""The objective modes, which turn a request into a sequence of goals."""
