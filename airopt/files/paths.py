@@ -9,9 +9,9 @@ from airopt.documents.judging import judge
 from airopt.documents.kind import Kind
 from airopt.documents.request import PlanT, ProblemT, Request
 from airopt.documents.solution import CheckResult, KpisT
+from airopt.files.formats.sources import File, files_at
 from airopt.files.options import ImportOptions, refusal
 from airopt.files.reading import Reading
-from airopt.files.sources import File, files_at
 from airopt.files.writing import TableFormat, plan_file, request_csv_files, request_workbook, zipped
 
 AnyPath = str | PathLike[str]

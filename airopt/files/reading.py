@@ -10,19 +10,19 @@ from airopt.documents.json_text import read_json
 from airopt.documents.kind import AnyKind, Kind
 from airopt.documents.request import CheckRequest, PlanT, ProblemT, Request
 from airopt.documents.validation import parse_check_request, parse_request
-from airopt.files.assembly import add_tables
-from airopt.files.column_map import ColumnMap, read_column_map
-from airopt.files.declaration import Record
+from airopt.files.cells.sheet import Source
+from airopt.files.cells.text import fold, listed
 from airopt.files.findings import Findings, path_of
-from airopt.files.layout import PLAN_ROLES, layout_of, value_at
-from airopt.files.matching import match_sheets
+from airopt.files.formats.sources import File, Sorted
 from airopt.files.options import Allowance, ImportOptions, Limits, option, refusal
-from airopt.files.plans import read_plan
-from airopt.files.rows import Context
-from airopt.files.settings import override_settings, read_settings
-from airopt.files.sheet import Source
-from airopt.files.sources import File, Sorted
-from airopt.files.text import fold, listed
+from airopt.files.tables.assembly import add_tables
+from airopt.files.tables.column_map import ColumnMap, read_column_map
+from airopt.files.tables.declaration import Record
+from airopt.files.tables.layout import PLAN_ROLES, layout_of, value_at
+from airopt.files.tables.matching import match_sheets
+from airopt.files.tables.plans import read_plan
+from airopt.files.tables.rows import Context
+from airopt.files.tables.settings import override_settings, read_settings
 
 _INCOMPLETE = "incomplete"
 _SOLVING_FIELDS = ("objective", "options", "initial_plan")

@@ -12,8 +12,10 @@ from pydantic import BaseModel
 from airopt.documents.kind import AnyKind
 from airopt.documents.problem import Problem
 from airopt.documents.request import Request
+from airopt.files.cells.sheet import column_label
+from airopt.files.cells.text import FORMULA_STARTS
 from airopt.files.options import refusal
-from airopt.files.pages import (
+from airopt.files.tables.pages import (
     Page,
     Value,
     guide_page,
@@ -22,8 +24,6 @@ from airopt.files.pages import (
     request_pages,
     view_pages,
 )
-from airopt.files.sheet import column_label
-from airopt.files.text import FORMULA_STARTS
 
 TableFormat = Literal["csv", "xlsx"]
 

@@ -9,12 +9,12 @@ from python_multipart.multipart import MultipartParser, parse_options_header
 
 from airopt.documents.faults import suggestion
 from airopt.documents.judging import judge
-from airopt.files.archive import MAX_MEMBERS
-from airopt.files.layout import PLAN_ROLES, layout_of
-from airopt.files.matching import table_names
+from airopt.files.formats.archive import MAX_MEMBERS
+from airopt.files.formats.sources import File
 from airopt.files.options import ImportOptions, Limits, refusal
 from airopt.files.reading import Reading
-from airopt.files.sources import File
+from airopt.files.tables.layout import PLAN_ROLES, layout_of
+from airopt.files.tables.matching import table_names
 from airopt.problems.catalog import KINDS
 from airopt_service.errors import ApiError
 from airopt_service.intake import Rules

@@ -7,9 +7,9 @@ import openpyxl
 import pytest
 
 from airopt import InputError
+from airopt.files.formats.sources import File
 from airopt.files.options import ImportOptions
 from airopt.files.reading import Reading
-from airopt.files.sources import File
 from airopt.problems.gate import GATE
 
 GATES = "id\nA1\nA2\n"

@@ -6,8 +6,8 @@ import random
 import pytest
 
 from airopt import InputError
+from airopt.files.cells.text import join_list, split_list, unquote
 from airopt.files.reading import Reading
-from airopt.files.text import join_list, split_list, unquote
 from airopt.problems.flight_timing import FLIGHT_TIMING
 from airopt.problems.gate import GATE
 from airopt.problems.hub import HUB

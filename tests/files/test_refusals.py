@@ -6,7 +6,7 @@ import zipfile
 
 import pytest
 
-from airopt.files.archive import Archive
+from airopt.files.formats.archive import Archive
 from airopt.files.options import Limits
 from airopt.files.writing import zipped
 from airopt.problems.catalog import KINDS

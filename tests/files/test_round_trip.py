@@ -13,9 +13,9 @@ from pydantic import BaseModel, TypeAdapter, ValidationError
 
 import airopt
 from airopt.documents.validation import parse_request
-from airopt.files.layout import layout_of
 from airopt.files.paths import read_request, write_request
 from airopt.files.reading import Reading
+from airopt.files.tables.layout import layout_of
 from airopt.files.writing import request_csv_files, request_workbook
 from airopt.problems.catalog import KINDS
 from airopt.problems.gate import GATE

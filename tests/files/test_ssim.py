@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from airopt.files import ssim as reader
+from airopt.files.formats import ssim as reader
 from airopt.files.paths import read_request
 from airopt.problems.catalog import KINDS
 from airopt.problems.crew import CREW

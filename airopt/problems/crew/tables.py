@@ -6,9 +6,9 @@ from typing import Literal
 from pydantic import Field
 
 from airopt.documents.base import Document
-from airopt.files.declaration import PlanSheet, Record, RowError, Tables
+from airopt.files.formats.ssim import Leg, Schedule
 from airopt.files.options import option, refusal
-from airopt.files.ssim import Leg, Schedule
+from airopt.files.tables.declaration import PlanSheet, Record, RowError, Tables
 from airopt.problems.crew.plan import CrewAssignment, CrewCheck, CrewFerry, CrewPlan, CrewUncovered
 from airopt.problems.crew.schema import CrewProblem
 

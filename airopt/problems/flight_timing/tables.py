@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from datetime import timedelta
 
 from airopt.documents.geography import zone_of
-from airopt.files.declaration import PlanSheet, Record, Tables
+from airopt.files.cells.text import listed
+from airopt.files.formats.ssim import Leg, Schedule
 from airopt.files.options import option, refusal
-from airopt.files.ssim import Leg, Schedule
-from airopt.files.text import listed
+from airopt.files.tables.declaration import PlanSheet, Record, Tables
 from airopt.problems.flight_timing.plan import FlightTimingPlan, TimingAssignment
 from airopt.problems.flight_timing.schema import FlightTimingProblem
 

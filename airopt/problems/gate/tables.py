@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from airopt.files.declaration import PlanSheet, Record, Tables
+from airopt.files.tables.declaration import PlanSheet, Record, Tables
 from airopt.problems.gate.plan import GateAssignment, GatePlan, GateUnassigned
 from airopt.problems.gate.schema import GateProblem
 

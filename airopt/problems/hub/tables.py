@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import Field
 
 from airopt.documents.base import Document, Id
-from airopt.files.declaration import PlanSheet, Record, Tables
+from airopt.files.tables.declaration import PlanSheet, Record, Tables
 from airopt.problems.hub.plan import HubLeg, HubPlan
 from airopt.problems.hub.schema import HubProblem
 

@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import Field
 
 from airopt.documents.base import Document, Id
-from airopt.files.declaration import Matrix, PlanSheet, Record, Tables
+from airopt.files.tables.declaration import Matrix, PlanSheet, Record, Tables
 from airopt.problems.hub_network.plan import HubNetworkPlan
 from airopt.problems.hub_network.schema import HubNetworkProblem
 

@@ -17,8 +17,8 @@ from airopt_workers.text import printable
 if TYPE_CHECKING:
     from airopt import Solution
     from airopt.documents.kind import AnyKind
+    from airopt.files.formats.sources import File
     from airopt.files.reading import Reading
-    from airopt.files.sources import File
 
 KindName = Annotated[
     str, typer.Argument(metavar="KIND", help="The kind of problem; `airopt example` lists them.")
@@ -60,9 +60,9 @@ class FileFlags:
         self, kind: "AnyKind", paths: Sequence[Path], plan: Path | None = None, check: bool = False
     ) -> "Reading":
         """Also tells the user at once what was left out."""
+        from airopt.files.formats.sources import File
         from airopt.files.options import ImportOptions, Limits
         from airopt.files.reading import Reading
-        from airopt.files.sources import File
 
         files = [file for path in paths for file in _files_at(path, "standard input.json")]
         if self.column_map:
@@ -94,7 +94,7 @@ def _warn(message: str) -> None:
 
 
 def _files_at(path: Path, name_of_stdin: str) -> "list[File]":
-    from airopt.files.sources import File, files_at
+    from airopt.files.formats.sources import File, files_at
 
     return [File(name_of_stdin, sys.stdin.buffer.read())] if str(path) == "-" else files_at(path)
 

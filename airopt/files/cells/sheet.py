@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 
-from airopt.files.text import ERROR_VALUE, tidy
+from airopt.files.cells.text import ERROR_VALUE, tidy
 
 WINDOWS_EPOCH = datetime(1899, 12, 30)
 HEADER_SEARCH_ROWS = 50

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path, PurePosixPath
 
-from airopt.files.archive import MAX_MEMBERS, Archive
-from airopt.files.delimited import read_delimited
+from airopt.files.cells.sheet import Source
+from airopt.files.cells.text import listed
 from airopt.files.findings import Findings
+from airopt.files.formats.archive import MAX_MEMBERS, Archive
+from airopt.files.formats.delimited import read_delimited
+from airopt.files.formats.ssim import is_ssim
 from airopt.files.options import Allowance, refusal
-from airopt.files.sheet import Source
-from airopt.files.ssim import is_ssim
-from airopt.files.text import listed
 
 _SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".ssim", ".sim", ".toml"}
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
@@ -117,7 +117,7 @@ class Sorted:
 
     def _add_archive(self, file: File) -> None:
         # Loaded only now, since it takes longer than reading most JSON and CSV files.
-        from airopt.files.workbook import Workbook, is_workbook
+        from airopt.files.formats.workbook import Workbook, is_workbook
 
         archive = Archive(file.label, file.data, self.allowance)
         if is_workbook(archive):

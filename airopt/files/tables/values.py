@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterable
 from datetime import date, datetime, timedelta
 from typing import Any
 
-from airopt.files.dates import Dates, whole_minutes
+from airopt.files.cells.dates import Dates, whole_minutes
+from airopt.files.cells.numbers import Numbers
+from airopt.files.cells.sheet import Broken, Cell, CellError, Sheet, shown
+from airopt.files.cells.text import figures, fold, split_list, unquote
 from airopt.files.findings import Findings
-from airopt.files.layout import Column
-from airopt.files.numbers import Numbers
 from airopt.files.options import ImportOptions, option
-from airopt.files.sheet import Broken, Cell, CellError, Sheet, shown
-from airopt.files.text import figures, fold, split_list, unquote
+from airopt.files.tables.layout import Column
 
 _TRUE = ("true", "yes", "y", "1", "x", "wahr", "ja", "vrai", "oui", "verdadero", "بله", "是")
 _FALSE = ("false", "no", "n", "0", "falsch", "nein", "faux", "non", "falso", "خیر", "否")

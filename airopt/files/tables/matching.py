@@ -4,11 +4,11 @@ import re
 from collections.abc import Collection
 
 from airopt.documents.faults import suggestion
-from airopt.files.layout import PLAN_ROLES, Layout
-from airopt.files.names import misspelling_of
-from airopt.files.rows import Context
-from airopt.files.sheet import Source
-from airopt.files.text import fold, listed
+from airopt.files.cells.sheet import Source
+from airopt.files.cells.text import fold, listed
+from airopt.files.tables.layout import PLAN_ROLES, Layout
+from airopt.files.tables.names import misspelling_of
+from airopt.files.tables.rows import Context
 
 GUIDE = "guide"
 VIEW_PREFIX = "view_"

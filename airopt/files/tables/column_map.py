@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, ValidationError
 from airopt.documents.base import Document
 from airopt.documents.faults import InputError, fault
 from airopt.documents.wording import explain
-from airopt.files.delimited import decode
+from airopt.files.formats.delimited import decode
 from airopt.files.options import ImportOptions, refusal
 
 MAX_BYTES = 256 * 1024

@@ -4,16 +4,16 @@ from collections.abc import Iterable
 from datetime import date
 
 from airopt.documents.faults import Path, suggestion
-from airopt.files.declaration import Record
-from airopt.files.delimited import decode
+from airopt.files.cells.sheet import Source
 from airopt.files.findings import Origin
-from airopt.files.layout import Table, value_at
-from airopt.files.matrices import read_matrix
+from airopt.files.formats.delimited import decode
+from airopt.files.formats.sources import File
+from airopt.files.formats.ssim import Schedule
 from airopt.files.options import option, refusal
-from airopt.files.rows import Context, put, read_rows
-from airopt.files.sheet import Source
-from airopt.files.sources import File
-from airopt.files.ssim import Schedule
+from airopt.files.tables.declaration import Record
+from airopt.files.tables.layout import Table, value_at
+from airopt.files.tables.matrices import read_matrix
+from airopt.files.tables.rows import Context, put, read_rows
 
 _FLIGHTS = ("problem", "flights")
 

@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
+from airopt.files.cells.sheet import HEADER_SEARCH_ROWS, Broken, Cell, Score, Sheet, text_cell
+from airopt.files.cells.text import tidy
 from airopt.files.options import Allowance, option, refusal
-from airopt.files.sheet import HEADER_SEARCH_ROWS, Broken, Cell, Score, Sheet, text_cell
-from airopt.files.text import tidy
 
 _DELIMITERS = ",;\t"
 _DECLARED_DELIMITER = re.compile(r'"?sep=([^"\r\n])"?[ ,;]*(?=[\r\n])', re.IGNORECASE)

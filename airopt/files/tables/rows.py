@@ -7,16 +7,16 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from airopt.documents.faults import Path
-from airopt.files.column_map import ColumnMap, MappedTable
-from airopt.files.declaration import Record
+from airopt.files.cells.sheet import Broken, Cell, CellError, Cells, Source, shown
+from airopt.files.cells.text import NONE, TOTAL, fold, listed, quote
 from airopt.files.findings import Findings, Origin
-from airopt.files.headers import Binding, Header, bind, comparable, header_score
-from airopt.files.layout import Column, Layout, Steps, Table, value_at
-from airopt.files.names import ROW_DATE, Ids, Names, Target
 from airopt.files.options import Allowance, ImportOptions
-from airopt.files.sheet import Broken, Cell, CellError, Cells, Source, shown
-from airopt.files.text import NONE, TOTAL, fold, listed, quote
-from airopt.files.values import Values, usable
+from airopt.files.tables.column_map import ColumnMap, MappedTable
+from airopt.files.tables.declaration import Record
+from airopt.files.tables.headers import Binding, Header, bind, comparable, header_score
+from airopt.files.tables.layout import Column, Layout, Steps, Table, value_at
+from airopt.files.tables.names import ROW_DATE, Ids, Names, Target
+from airopt.files.tables.values import Values, usable
 
 _EMPTY_CELLS_PER_CELL = 10
 

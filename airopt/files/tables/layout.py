@@ -8,7 +8,7 @@ from typing import Any, Literal
 from pydantic import BaseModel
 
 from airopt.documents.kind import AnyKind
-from airopt.files.declaration import Matrix, PlanSheet, Tables
+from airopt.files.tables.declaration import Matrix, PlanSheet, Tables
 
 Schema = Mapping[str, Any]
 Steps = tuple[str, ...]

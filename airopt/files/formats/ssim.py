@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta, timezone
 
-from airopt.files.dates import MONTHS, full_year
+from airopt.files.cells.dates import MONTHS, full_year
 from airopt.files.findings import Findings, Origin
 from airopt.files.options import ImportOptions, option, refusal
 

@@ -11,11 +11,11 @@ from airopt.documents.kind import AnyKind
 from airopt.documents.problem import Problem, TimedProblem
 from airopt.documents.request import Request
 from airopt.documents.times import times_in
-from airopt.files.declaration import Record
-from airopt.files.layout import Column, Layout, MatrixSheet, Table, layout_of, value_at
-from airopt.files.matching import GUIDE, VIEW_PREFIX
-from airopt.files.names import key_name
-from airopt.files.text import NONE, join_list, quote, spell
+from airopt.files.cells.text import NONE, join_list, quote, spell
+from airopt.files.tables.declaration import Record
+from airopt.files.tables.layout import Column, Layout, MatrixSheet, Table, layout_of, value_at
+from airopt.files.tables.matching import GUIDE, VIEW_PREFIX
+from airopt.files.tables.names import key_name
 
 Value = str | int | float | bool | datetime | None
 

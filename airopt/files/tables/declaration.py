@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from airopt.files.ssim import Leg, Schedule
+from airopt.files.formats.ssim import Leg, Schedule
 
 Record = dict[str, Any]
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Literal
 
-from airopt.files.layout import Column, Steps
-from airopt.files.text import fold, unquote
+from airopt.files.cells.text import fold, unquote
+from airopt.files.tables.layout import Column, Steps
 
 _NEAR = 0.86
 

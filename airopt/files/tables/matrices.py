@@ -3,14 +3,14 @@
 from collections import Counter
 
 from airopt.documents.faults import Path, suggestion
+from airopt.files.cells.sheet import Cell, CellError, Cells, Score, Sheet, Source, shown
+from airopt.files.cells.text import listed, spell
 from airopt.files.findings import Origin
-from airopt.files.headers import Header
-from airopt.files.layout import Column, MatrixSheet
-from airopt.files.names import Ids
-from airopt.files.rows import Context, put
-from airopt.files.sheet import Cell, CellError, Cells, Score, Sheet, Source, shown
-from airopt.files.text import listed, spell
-from airopt.files.values import Values, text_of
+from airopt.files.tables.headers import Header
+from airopt.files.tables.layout import Column, MatrixSheet
+from airopt.files.tables.names import Ids
+from airopt.files.tables.rows import Context, put
+from airopt.files.tables.values import Values, text_of
 
 
 def read_matrix(context: Context, matrix: MatrixSheet, source: Source) -> None:

@@ -7,11 +7,7 @@ from datetime import datetime, time
 from operator import methodcaller
 
 from airopt.documents.faults import suggestion
-from airopt.files.column_map import MappedColumn, MappedTable
-from airopt.files.findings import Findings
-from airopt.files.layout import Table
-from airopt.files.names import Names, Target, misspelling_of
-from airopt.files.sheet import (
+from airopt.files.cells.sheet import (
     HEADER_SEARCH_ROWS,
     Broken,
     Cell,
@@ -21,7 +17,11 @@ from airopt.files.sheet import (
     column_label,
     shown,
 )
-from airopt.files.text import fold, listed, tidy
+from airopt.files.cells.text import fold, listed, tidy
+from airopt.files.findings import Findings
+from airopt.files.tables.column_map import MappedColumn, MappedTable
+from airopt.files.tables.layout import Table
+from airopt.files.tables.names import Names, Target, misspelling_of
 
 
 @dataclass(frozen=True)

@@ -5,15 +5,15 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from airopt.documents.faults import suggestion
+from airopt.files.cells.sheet import Cell, CellError, Sheet, Source, shown
+from airopt.files.cells.text import NONE, fold, join_list, tidy
 from airopt.files.findings import Origin
-from airopt.files.layout import Column, Layout, Steps
-from airopt.files.names import Names, Target
 from airopt.files.options import ImportOptions, option
-from airopt.files.rows import Context, put
-from airopt.files.setting_sheets import Entry, Finder, entries_of
-from airopt.files.sheet import Cell, CellError, Sheet, Source, shown
-from airopt.files.text import NONE, fold, join_list, tidy
-from airopt.files.values import Values, text_of, usable
+from airopt.files.tables.layout import Column, Layout, Steps
+from airopt.files.tables.names import Names, Target
+from airopt.files.tables.rows import Context, put
+from airopt.files.tables.setting_sheets import Entry, Finder, entries_of
+from airopt.files.tables.values import Values, text_of, usable
 
 
 def read_settings(context: Context, sources: Mapping[str, Source]) -> None:

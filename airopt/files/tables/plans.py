@@ -5,10 +5,10 @@ from typing import Any, get_origin
 from pydantic import BaseModel
 
 from airopt.documents.wording import models_in
-from airopt.files.declaration import Record, RowError
+from airopt.files.cells.sheet import Source
 from airopt.files.findings import Origin
-from airopt.files.rows import Context, read_rows
-from airopt.files.sheet import Source
+from airopt.files.tables.declaration import Record, RowError
+from airopt.files.tables.rows import Context, read_rows
 
 
 def read_plan(context: Context, model: type[BaseModel], role: str, source: Source) -> None:

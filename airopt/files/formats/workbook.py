@@ -16,9 +16,7 @@ from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
 from openpyxl.utils import column_index_from_string, range_boundaries
 
 from airopt.documents.faults import InputError
-from airopt.files.archive import Archive
-from airopt.files.options import refusal
-from airopt.files.sheet import (
+from airopt.files.cells.sheet import (
     WINDOWS_EPOCH,
     Broken,
     Cell,
@@ -29,6 +27,8 @@ from airopt.files.sheet import (
     error_cell,
     text_cell,
 )
+from airopt.files.formats.archive import Archive
+from airopt.files.options import refusal
 
 Attributes = dict[str, str]
 # Gets an element when it closes: its parent's name, its attributes and its own text.

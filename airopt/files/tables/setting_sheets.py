@@ -3,11 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from airopt.files.headers import Header, bind, header_score
-from airopt.files.layout import Column, Table
-from airopt.files.names import Names, Target
-from airopt.files.rows import Context
-from airopt.files.sheet import (
+from airopt.files.cells.sheet import (
     HEADER_SEARCH_ROWS,
     Broken,
     Cell,
@@ -17,6 +13,10 @@ from airopt.files.sheet import (
     column_label,
     shown,
 )
+from airopt.files.tables.headers import Header, bind, header_score
+from airopt.files.tables.layout import Column, Table
+from airopt.files.tables.names import Names, Target
+from airopt.files.tables.rows import Context
 
 _NAME = Column(("setting",), "text", required=True)
 _VALUE = Column(("value",), "text", required=True)

@@ -9,9 +9,9 @@ from datetime import date, datetime, time, timedelta
 from functools import cached_property, lru_cache
 from typing import get_args
 
+from airopt.files.cells.sheet import Cell, CellError, shown
+from airopt.files.cells.text import figures
 from airopt.files.options import DateOrder, option
-from airopt.files.sheet import Cell, CellError, shown
-from airopt.files.text import figures
 
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = rf"(?P<month>{'|'.join(MONTHS)})(?:uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?\.?"

@@ -5,9 +5,9 @@ import re
 from collections.abc import Callable, Iterable
 from functools import cached_property
 
+from airopt.files.cells.sheet import CellError
+from airopt.files.cells.text import figures
 from airopt.files.options import DecimalMark, option
-from airopt.files.sheet import CellError
-from airopt.files.text import figures
 
 _MARKS: dict[DecimalMark, str] = {"point": ".", "comma": ","}
 _FORMS = {

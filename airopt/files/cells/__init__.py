@@ -1,0 +1,1 @@
+"""What one cell holds, however it was typed: text, dates and numbers."""

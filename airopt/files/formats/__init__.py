@@ -1,0 +1,1 @@
+"""The kinds of file: CSV, xlsx, zip and SSIM. Each gives sheets of cells, or a schedule."""
