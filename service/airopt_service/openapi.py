@@ -10,8 +10,8 @@ from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 from airopt.problems.catalog import KINDS
 from airopt_service.errors import ProblemDetails
 from airopt_service.middleware import GUARDED_PREFIX
+from airopt_service.routes.examples import ExampleList
 from airopt_service.routes.health import Health, Readiness
-from airopt_service.routes.kinds import ExampleList
 from airopt_workers.job import JobPage
 
 Json = dict[str, Any]

@@ -1,18 +1,16 @@
 """Each kind's own typed routes, made from the catalog."""
 
 import asyncio
-import json
 from typing import Annotated
 
-from fastapi import APIRouter, Header, Path, Request, Response
-from pydantic import BaseModel, Field
+from fastapi import APIRouter, Header, Request, Response
 
-from airopt import InputError, example
 from airopt.documents.kind import AnyKind
 from airopt_service.backend import backend_of
 from airopt_service.bodies import read_body
 from airopt_service.errors import RETRY_AFTER, ApiError, documented
 from airopt_service.intake import Rules, accept_request, check_plan
+from airopt_service.routes.examples import add_examples
 from airopt_service.routes.replies import json_of, reply, takes
 from airopt_workers.job import Job
 from airopt_workers.store.jobs import Submission
@@ -30,22 +28,9 @@ IdempotencyKey = Annotated[
 ]
 
 
-class Example(BaseModel):
-    """A bundled request."""
-
-    name: str = Field(description="Its name in the route that returns it.")
-    description: str = Field(description="What it shows.")
-
-
-class ExampleList(BaseModel):
-    """A kind's bundled requests."""
-
-    examples: list[Example] = Field(description="The first is the one to start with.")
-
-
 def router_for(kind: AnyKind) -> APIRouter:
     router = APIRouter(prefix=f"/v1/{kind.name}", tags=[kind.name], responses=documented(401))
-    for add_routes in (_add_submit, _add_check, _add_examples):
+    for add_routes in (_add_submit, _add_check, add_examples):
         add_routes(router, kind, kind.name.replace("-", "_"))
     return router
 
@@ -100,29 +85,3 @@ def _add_check(router: APIRouter, kind: AnyKind, slug: str) -> None:
         body = await read_body(request, backend.settings.max_body_bytes)
         rules = Rules.of(kind.name, backend.settings)
         return reply(await backend.offload.run(check_plan, rules, body, size_bytes=len(body)))
-
-
-def _add_examples(router: APIRouter, kind: AnyKind, slug: str) -> None:
-    @router.get(
-        "/examples",
-        name=f"list_{slug}_examples",
-        responses={200: json_of(ExampleList, "The examples.")},
-    )
-    async def list_examples() -> Response:
-        """The names of the bundled requests."""
-        found = [Example(name=name, description=line) for name, line in kind.examples.items()]
-        return reply(ExampleList(examples=found))
-
-    @router.get(
-        "/examples/{name}",
-        name=f"get_{slug}_example",
-        responses={200: json_of(kind.request_model, "The request."), **documented(404, 422)},
-    )
-    def get_example(
-        name: Annotated[str, Path(description="The example.", examples=list(kind.examples)[:1])],
-    ) -> Response:
-        """A request that is ready to submit."""
-        try:
-            return reply(json.dumps(example(kind, name)).encode())
-        except InputError as error:
-            raise ApiError(404, str(error)) from None
