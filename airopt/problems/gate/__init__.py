@@ -2,10 +2,10 @@
 
 from airopt.documents.kind import Kind, Measure
 from airopt.problems.gate.check import check
+from airopt.problems.gate.check.reasons import complete
 from airopt.problems.gate.plan import GateKpis, GatePlan
-from airopt.problems.gate.reasons import complete
 from airopt.problems.gate.schema import GateProblem
-from airopt.problems.gate.validation import request_faults
+from airopt.problems.gate.validation import faults, model_size, request_faults, warnings
 
 __all__ = ["GATE", "GateKpis", "GatePlan", "GateProblem"]
 
@@ -47,6 +47,9 @@ GATE = Kind(
         "replanning": "The fewest changes to a generated day after a closure and three delays.",
     },
     methods=("auto", "nsga2"),
+    faults=faults,
+    warnings=warnings,
+    model_size=model_size,
     request_faults=request_faults,
     complete=complete,
 )

@@ -1,12 +1,10 @@
 """The problem: gates, the aircraft visits that need them, and the optional rules."""
 
-from collections.abc import Iterator
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from airopt.documents.base import Amount, Count, Document, Id, Minutes, Note, Number
-from airopt.documents.faults import Fault
+from airopt.documents.base import Amount, Count, Document, Id, Minutes, Number
 from airopt.documents.problem import TimedProblem
 from airopt.documents.times import Span, Time
 
@@ -171,22 +169,6 @@ class GateProblem(TimedProblem):
         default_factory=list, description="A row for each pair of terminals a transfer could use."
     )
     rules: GateRules = Field(default_factory=GateRules, description="Airport-wide settings.")
-
-    # The checks import this module, so they are loaded when called.
-    def faults(self) -> Iterator[Fault]:
-        from airopt.problems.gate.validation import faults
-
-        return faults(self)
-
-    def warnings(self) -> list[Note]:
-        from airopt.problems.gate.validation import warnings
-
-        return warnings(self)
-
-    def model_size(self) -> int:
-        from airopt.problems.gate.validation import model_size
-
-        return model_size(self)
 
     def delays_of(self, flight: GateFlight) -> range:
         """The delays that a flight may take, in minutes."""

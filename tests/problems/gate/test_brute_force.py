@@ -8,13 +8,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import airopt
-from airopt.problems.gate import GATE, GatePlan, GateProblem, optimiser
-from airopt.problems.gate.exact import prover
-from airopt.problems.gate.instance import Instance
-from airopt.problems.gate.model import timeline
-from airopt.problems.gate.search.aims import aim_for, usual_changes
-from airopt.problems.gate.search.annealer import Annealer
-from airopt.problems.gate.translation import Translator
+from airopt.problems.gate import GATE, GatePlan, GateProblem
+from airopt.problems.gate.solver import optimiser
+from airopt.problems.gate.solver.instance import Instance
+from airopt.problems.gate.solver.local_search.driver import Annealer
+from airopt.problems.gate.solver.local_search.penalties import penalties_for, usual_changes
+from airopt.problems.gate.solver.mip import cliques as timeline
+from airopt.problems.gate.solver.mip import subproblem
+from airopt.problems.gate.solver.translation import Translator
 from tests.oracle import assert_matches_brute_force, objectives
 from tests.problems.gate.airport import NAMES, outcomes, random_airport
 
@@ -41,8 +42,8 @@ def test_every_mode_agrees_with_brute_force(seed, objective):
 def test_the_methods_for_large_airports_agree_with_brute_force(seed, objective, threads):
     with pytest.MonkeyPatch.context() as patch:
         patch.setitem(os.environ, "AIROPT_THREADS", threads)
-        patch.setattr(prover, "_MOST_SIMPLEX_ROWS", -1)
-        patch.setattr(prover, "_PRICING_STEPS", 200)
+        patch.setattr(subproblem, "_MOST_SIMPLEX_ROWS", -1)
+        patch.setattr(subproblem, "_PRICING_STEPS", 200)
         patch.setattr(timeline, "_DENSE", 0)
         patch.setattr(optimiser, "_FEW_FLIGHTS", 0 if threads == "2" else 12)
         agree_with_brute_force(seed, objective)
@@ -56,10 +57,10 @@ def test_the_annealer_counts_as_the_checker_does(seed, name):
     instance = Instance(problem, NAMES, reference)
     annealer, translator = Annealer(instance, seed), Translator(instance)
     annealer.keep_front(10)
-    aim = aim_for(usual_changes(instance), {name: 1}, {})
-    annealer.begin(aim, translator.placement_of(reference))
+    penalties = penalties_for(usual_changes(instance), {name: 1}, {})
+    annealer.begin(penalties, translator.placement_of(reference))
     annealer.cool(300, 100, 1.0, lambda: False)
-    for slot in np.flatnonzero(annealer.finds.filled):
+    for slot in np.flatnonzero(annealer.incumbents.filled):
         verdict = GATE.check(problem, translator.plan_of(annealer.take(slot)), reference)
         counted = {n: GATE.measure(n).sign * value for n, value in verdict.objectives.items()}
         assert not verdict.violations

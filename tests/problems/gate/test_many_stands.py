@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from airopt.problems.gate import GATE
-from airopt.problems.gate.beliefs.messages import Beliefs
-from airopt.problems.gate.exact.pricing import Pricing
-from airopt.problems.gate.exact.prover import Exact, Prover
-from airopt.problems.gate.exact.relaxation import linear_relaxation, sharper_bound
-from airopt.problems.gate.instance import Instance
-from airopt.problems.gate.model import build
-from airopt.problems.gate.translation import Translator
+from airopt.problems.gate.solver.belief_propagation.messages import Beliefs
+from airopt.problems.gate.solver.instance import Instance
+from airopt.problems.gate.solver.lagrangian import Lagrangian
+from airopt.problems.gate.solver.mip import build
+from airopt.problems.gate.solver.mip.relaxation import linear_relaxation, sharper_bound
+from airopt.problems.gate.solver.mip.subproblem import Exact, Subproblem
+from airopt.problems.gate.solver.translation import Translator
 from airopt.solving.budget import Budget
 from airopt.solving.run import Run
 from benchmarks.gate.leases import leased_day
@@ -21,16 +21,16 @@ def prover_of(request, weights, caps):
     run = Run(GATE, GATE.request_model.model_validate(request), Budget(200))
     instance = Instance(run.problem, run.names)
     exact = Exact(build(instance, run.budget), Translator(instance))
-    return Prover(exact, run.goal(weights, caps, run.budget))
+    return Subproblem(exact, run.goal(weights, caps, run.budget))
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_sharpened_bound_rises_to_the_linear_one_and_never_beyond(seed):
-    prover = prover_of(leased_day(seed, turns=120, stands=30), {"remote_passengers": 1}, {})
-    costs, budget = prover.costs, prover.goal.budget
-    pricing = Pricing(prover.model, prover.matrix, costs)
+    subproblem = prover_of(leased_day(seed, turns=120, stands=30), {"remote_passengers": 1}, {})
+    costs, budget = subproblem.costs, subproblem.goal.budget
+    pricing = Lagrangian(subproblem.model, subproblem.matrix, costs)
     pricing.improve(60, budget, lambda: False)
-    rough, linear = pricing.relaxation(), linear_relaxation(prover.matrix, costs, budget).bound
+    rough, linear = pricing.relaxation(), linear_relaxation(subproblem.matrix, costs, budget).bound
     short = linear - rough.bound
     assert short > 1
     assert rough.bound <= sharper_bound(rough, costs, short / 50, budget) <= linear
@@ -40,10 +40,10 @@ def test_a_sharpened_bound_rises_to_the_linear_one_and_never_beyond(seed):
 @pytest.mark.parametrize("wanted", [[0, 1], [1, 0]])
 def test_between_equal_plans_beliefs_settle_on_the_one_they_lean_towards(wanted):
     request = {"problem": {"gates": [gate("A"), gate("B")], "flights": [flight("F"), flight("G")]}}
-    prover = prover_of(request, {"unassigned": 1}, {})
-    nobody = prover.model.instance.empty_placement()
+    subproblem = prover_of(request, {"unassigned": 1}, {})
+    nobody = subproblem.model.instance.empty_placement()
     random = np.random.default_rng(0)
-    beliefs = Beliefs(prover.model, prover.matrix, 20 * prover.costs, nobody, random)
+    beliefs = Beliefs(subproblem.model, subproblem.matrix, 20 * subproblem.costs, nobody, random)
     beliefs.lean_towards(nobody._replace(gate=np.array(wanted)), 0.5)
     assert beliefs.settle(100, lambda: False).gate.tolist() == wanted
 
@@ -56,9 +56,9 @@ def test_the_price_of_a_cap_is_what_one_more_unit_would_save():
         flight("late", 100, 160, passengers=50),
     ]
     request = {"problem": {"gates": [gate("A")], "flights": flights}}
-    prover = prover_of(request, {"remote_passengers": 1}, {"delay": 0, "unassigned": 1.5})
-    prover.relax()
-    assert prover.price_of_cap("unassigned") == pytest.approx(200)
+    subproblem = prover_of(request, {"remote_passengers": 1}, {"delay": 0, "unassigned": 1.5})
+    subproblem.relax()
+    assert subproblem.price_of_cap("unassigned") == pytest.approx(200)
 
 
 @pytest.mark.parametrize(("name", "priced"), [("remote_passengers", True), ("gates_used", False)])

@@ -6,13 +6,13 @@ import pytest
 
 import airopt
 from airopt.problems.gate import GATE
-from airopt.problems.gate.exact.prover import Prover
-from airopt.problems.gate.front import Explorer
 from airopt.problems.gate.generate import gate_schedule, gates_and_counters, hub_day
-from airopt.problems.gate.instance import Instance
-from airopt.problems.gate.model import program
-from airopt.problems.gate.optimiser import GateOptimiser
-from airopt.problems.gate.translation import Translator
+from airopt.problems.gate.solver.front import Explorer
+from airopt.problems.gate.solver.instance import Instance
+from airopt.problems.gate.solver.mip import program
+from airopt.problems.gate.solver.mip.subproblem import Subproblem
+from airopt.problems.gate.solver.optimiser import GateOptimiser
+from airopt.problems.gate.solver.translation import Translator
 from airopt.solving.budget import Budget
 from airopt.solving.run import Run
 from tests.problems.gate.airport import closed, counter, flight, gate, gates_of, plan, solve, values
@@ -176,11 +176,11 @@ def test_belief_propagation_is_far_better_than_placing_flights_in_turn():
     optimiser = GateOptimiser(run, Translator(Instance(run.problem, run.names)))
     goal = run.goal({"remote_passengers": 1}, {}, run.budget)
     optimiser.own.first_plan()
-    prover, in_turn = Prover(optimiser.exact, goal), goal.value
-    prover.relax()
-    optimiser.own.propagate_beliefs(prover, 400, lambda: False)
-    optimiser.own.propagate_beliefs_near_the_best(prover, lambda: False)
-    optimiser.own.propagate_beliefs_in_a_part(prover, lambda: False)
+    subproblem, in_turn = Subproblem(optimiser.exact, goal), goal.value
+    subproblem.relax()
+    optimiser.own.propagate_beliefs(subproblem, 400, lambda: False)
+    optimiser.own.propagate_beliefs_near_the_best(subproblem, lambda: False)
+    optimiser.own.propagate_beliefs_in_a_part(subproblem, lambda: False)
     assert goal.bound <= goal.value < 1.03 * goal.bound < 0.9 * in_turn
 
 

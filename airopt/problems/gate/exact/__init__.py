@@ -1,1 +1,0 @@
-"""Bounds and proofs from the model."""

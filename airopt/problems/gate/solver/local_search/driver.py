@@ -1,0 +1,118 @@
+"""Drives the kernels in short slices. One annealer belongs to one thread at a time."""
+
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from airopt.problems.gate.solver.instance import NEW_FLIGHT, NO_GATE, Instance, Placement
+from airopt.problems.gate.solver.local_search import state as rows
+from airopt.problems.gate.solver.local_search.annealing import Incumbents, anneal, load
+from airopt.problems.gate.solver.local_search.insertion import MOST_RIVALS, Penalties
+from airopt.problems.gate.solver.local_search.moves import MOST_TOUCHED, UndoLog
+from airopt.problems.gate.solver.local_search.state import OBJECTIVES, TOTALS, new_state
+from airopt.problems.gate.solver.ragged import Floats, Ints
+
+HOT, WARM, COLD = 0.25, 0.06, 0.002
+_SLICE_SECONDS = 0.004
+_MOST_STRETCHES = 12
+_FRONT_CELLS = 4_000_000
+
+
+class Annealer:
+    def __init__(self, instance: Instance, seed: int) -> None:
+        self.instance = instance
+        self.random = np.random.default_rng(seed)
+        self.state = new_state(instance)
+        self.state.totals[:] = _totals_with_no_gates(instance)
+        self.undo = UndoLog(np.zeros(MOST_TOUCHED, np.int64), np.zeros(MOST_RIVALS, np.int64))
+        self.keep_front(0)
+        only_one_gate = instance.choices.sizes == 1
+        self._order = np.lexsort((instance.earliest, -1 * instance.required * (1 + only_one_gate)))
+        self._moves_in_a_slice = 50
+        periods = int(instance.period.max(initial=0)) + 1
+        self.stretches = min(periods, _MOST_STRETCHES)
+        self._stretch = instance.period * self.stretches // periods
+
+    def keep_front(self, size: int) -> None:
+        """Forgets the incumbents, and from now on keeps a front of up to this many plans."""
+        instance = self.instance
+        shape = instance.flights, 2 + instance.most_counters
+        slots = 1 + min(size, _FRONT_CELLS // (1 + shape[0] * shape[1]))
+        self.incumbents = Incumbents(
+            plans=np.zeros((slots, *shape), dtype=np.int64),
+            totals=np.zeros((slots, TOTALS)),
+            filled=np.zeros(slots, dtype=np.int64),
+            compared=np.array([OBJECTIVES.index(name) for name in instance.names]),
+            best=np.zeros(2),
+        )
+
+    def begin(self, penalties: Penalties, start: Placement) -> None:
+        """Keeps what is valid of the start, and places the other flights one by one."""
+        self.penalties = penalties
+        self.incumbents.best[:], self.incumbents.filled[0] = np.inf, 0
+        self._try(np.ascontiguousarray(np.column_stack(start)), 0)
+
+    def _try(self, plan: Ints, moves: int) -> None:
+        seed = int(self.random.integers(2**31))
+        load(self.state, self.penalties, self.undo, plan, self._order, seed)
+        anneal(self.state, self.penalties, self.undo, self.incumbents, moves, COLD)
+
+    def current(self) -> Ints:
+        """The plan on the state, in the form of the incumbents."""
+        flights = self.state.flights
+        held = self.state.held[: len(flights)]
+        return np.ascontiguousarray(np.column_stack([flights["gate"], flights["start"], held]))
+
+    def splice(self, slot: int, donor: Ints, stretch: int, moves: int = 0) -> None:
+        """Tries a find with one stretch of the day from another plan.
+
+        Stretches barely affect each other, so this gathers what each plan has done best.
+        """
+        if self.incumbents.filled[slot]:
+            own = (self._stretch == stretch)[:, None]
+            self._try(np.where(own, donor, self.incumbents.plans[slot]), moves)
+
+    def cool(self, moves: int, seconds: float, heat: float, stop: Callable[[], bool]) -> None:
+        """Goes from this heat to cold, in so many moves or so many seconds if that is sooner."""
+        began, made = time.monotonic(), 0
+        while self.instance.flights and not stop():
+            now = time.monotonic()
+            if (progress := max(made / moves, (now - began) / max(seconds, 1e-9))) >= 1:
+                return
+            count = min(self._moves_in_a_slice, moves // 16 + 1)
+            temperature = heat * (COLD / heat) ** progress
+            anneal(self.state, self.penalties, self.undo, self.incumbents, count, temperature)
+            made += count
+            pace = count / max(time.monotonic() - now, 1e-6)
+            self._moves_in_a_slice = max(10, int(pace * _SLICE_SECONDS))
+
+    @property
+    def has_plan(self) -> bool:
+        return bool(self.incumbents.filled[0])
+
+    def take(self, slot: int = 0) -> Placement | None:
+        """The plan in a slot of the incumbents, unless it has been taken before."""
+        if self.incumbents.filled[slot] != 1:
+            return None
+        self.incumbents.filled[slot] = 2
+        return self.placement(slot)
+
+    def placement(self, slot: int) -> Placement:
+        plan = self.incumbents.plans[slot].copy()
+        return Placement(plan[:, 0], plan[:, 1], plan[:, 2:])
+
+    def values(self, slot: int = 0) -> dict[str, float]:
+        totals = self.incumbents.totals[slot, self.incumbents.compared].tolist()
+        return dict(zip(self.instance.names, totals, strict=True))
+
+
+def _totals_with_no_gates(instance: Instance) -> Floats:
+    totals = np.zeros(TOTALS)
+    totals[rows.UNASSIGNED] = instance.flights
+    totals[rows.REMOTE] = instance.passengers.sum()
+    totals[rows.BREACHES] = instance.required.sum()
+    totals[rows.CHANGES] = (~np.isin(instance.reference, [NO_GATE, NEW_FLIGHT])).sum()
+    stranded = instance.transfer_minutes[instance.transfer_category, -1, -1]
+    totals[rows.TRANSFER] = instance.transfer_passengers @ stranded
+    return totals

@@ -1,0 +1,67 @@
+"""Turns a goal into the annealer's weights and fines, on a scale where a usual move costs 1."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from airopt.problems.gate.solver.instance import Instance
+from airopt.problems.gate.solver.local_search.insertion import Penalties
+from airopt.problems.gate.solver.local_search.state import (
+    BREACHES,
+    GATES_USED,
+    OBJECTIVES,
+    SCATTER,
+    TOTALS,
+)
+from airopt.problems.gate.solver.ragged import Floats, Ints
+
+_TIE_BREAK = 0.08
+_FINE, _TOLL = 3.0, 0.3
+# Counted in whole flights or gates, a cap needs a fine that no single move outweighs.
+_FINE_FOR_A_FLIGHT = 4.0
+_BREACH = 6.0
+
+
+def usual_changes(instance: Instance) -> Floats:
+    """About how much one move changes each total."""
+    passengers = _mean(instance.passengers)
+    scores, walks, minutes = instance.preference, instance.walk, instance.transfer_minutes
+    per_flight = 2 * instance.transfer_passengers.sum() / max(1, instance.flights)
+    usual = {
+        "remote_passengers": passengers,
+        "delay": max(instance.step, min(20, _mean(instance.latest - instance.earliest) / 3)),
+        "walking": passengers * _deviation(walks[walks > 0]),
+        "congestion": passengers / 2,
+        "preference": _deviation(scores),
+        "transfer_time": per_flight * _deviation(minutes),
+        "tight_turns": instance.rules.comfortable_gap_minutes / 2,
+    }
+    changes = np.ones(TOTALS)
+    changes[: len(OBJECTIVES)] = [usual.get(name) or 1 for name in OBJECTIVES]
+    return changes
+
+
+def _mean(values: Floats | Ints) -> float:
+    return float(values.mean()) if values.size else 0.0
+
+
+def _deviation(values: Floats | Ints) -> float:
+    return float(values.std() or abs(values.mean())) if values.size else 0.0
+
+
+def penalties_for(
+    usual: Floats, weights: Mapping[str, float], caps: Mapping[str, float], then: Sequence[str] = ()
+) -> Penalties:
+    scoring, limits = np.zeros(TOTALS), np.full(TOTALS, np.inf)
+    for name, weight in weights.items():
+        scoring[OBJECTIVES.index(name)] = weight
+    for name, cap in caps.items():
+        limits[OBJECTIVES.index(name)] = cap + 1e-9 * max(1, abs(cap))
+    scoring /= np.linalg.norm(scoring * usual) or 1
+    steering = scoring.copy()
+    for depth, row in enumerate(map(OBJECTIVES.index, then), start=1):
+        steering[row] += _TIE_BREAK**depth / usual[row]
+    steering[SCATTER] = 2 * steering[GATES_USED]
+    fines = np.where(usual == 1, _FINE_FOR_A_FLIGHT, _FINE / usual)
+    steering[BREACHES] = _BREACH
+    return Penalties(steering, limits, fines, np.full(TOTALS, _TOLL), scoring)

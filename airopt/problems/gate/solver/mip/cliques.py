@@ -1,0 +1,66 @@
+"""Clique rows: what a resource, such as a pool, a pair of gates or a counter, holds at a moment."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from airopt.problems.gate.solver.mip.program import Entries, Program
+from airopt.problems.gate.solver.ragged import Ints, spread
+
+# A moment is one number, resource * RESOURCE + minute, so that one sort orders every resource.
+RESOURCE = 2**32
+# With more entries than this for each stay, running totals make a smaller model.
+_DENSE = 12
+
+
+class Intervals(NamedTuple):
+    """Where `columns` are chosen, they occupy a resource between these moments."""
+
+    columns: Ints
+    starts: Ints
+    ends: Ints
+
+    @classmethod
+    def on(cls, resources: Ints, columns: Ints, starts: Ints, ends: Ints) -> "Intervals":
+        return cls(columns, resources * RESOURCE + starts, resources * RESOURCE + ends)
+
+    def peaks(self) -> Ints:
+        """The last start before each end: whatever holds at these moments holds at all."""
+        starts = np.unique(self.starts)
+        return starts[np.unique(np.searchsorted(starts, self.ends) - 1)]
+
+
+def presence(program: Program, intervals: Intervals, moments: Ints) -> Entries:
+    """For each of these sorted moments, a row that counts the chosen intervals that cover it."""
+    first, after = (
+        np.searchsorted(moments, intervals.starts),
+        np.searchsorted(moments, intervals.ends),
+    )
+    if (entries := (after - first).sum()) <= _DENSE * len(first):
+        program.expect(entries)
+        interval, offset = spread(after - first)
+        return Entries(first[interval] + offset, intervals.columns[interval])
+
+    covers = after > first
+    columns, first, after = intervals.columns[covers], first[covers], after[covers]
+    count = len(moments)
+    begun = np.bincount(first, minlength=count + 1)
+    most = np.cumsum(begun - np.bincount(after, minlength=count + 1))
+    totals, rows = program.add_columns(count, most[:-1], decisive=False), np.arange(count)
+    carries = most > begun  # some interval covers both this moment and the one before
+    carried, ends_within = np.flatnonzero(carries), carries[after]
+    program.add_rows(
+        count,
+        Entries(rows, totals, -1),
+        Entries(carried, totals[carried - 1]),
+        Entries(first, columns),
+        Entries(after[ends_within], columns[ends_within], -1),
+        least=0,
+        most=0,
+    )
+    return Entries(rows, totals)
+
+
+def one_at_a_time(program: Program, intervals: Intervals) -> Ints:
+    peaks = intervals.peaks()
+    return program.add_rows(len(peaks), presence(program, intervals, peaks), most=1)

@@ -1,0 +1,143 @@
+"""One function for each objective that needs columns of its own. `walking` is with the counters."""
+
+import numpy as np
+
+from airopt.problems.gate.solver.mip.cliques import RESOURCE, presence
+from airopt.problems.gate.solver.mip.program import Entries
+from airopt.problems.gate.solver.mip.rules import pairs_of
+from airopt.problems.gate.solver.mip.variables import GateModel
+from airopt.problems.gate.solver.ragged import Ints, spread
+
+
+def count_objectives(model: GateModel) -> None:
+    for name in model.instance.names:
+        if costs := model.instance.choice_costs(name):
+            model.charge(name, model.options, costs[0][model.choice])
+            model.charge(name, model.left_out, costs[1])
+        elif name in _COUNTS:
+            _COUNTS[name](model)
+
+
+def _gates_used(model: GateModel) -> None:
+    model.charge("gates_used", model.gates_open)
+
+
+def _delay(model: GateModel) -> None:
+    model.charge("delay", model.options, model.start - model.instance.arrival[model.flight])
+
+
+def _delayed_flights(model: GateModel) -> None:
+    waits = model.start > model.instance.arrival[model.flight]
+    model.charge("delayed_flights", model.options[waits])
+
+
+def _adjacent_use(model: GateModel) -> None:
+    """An overlap begins at the one moment when a flight starts and the next gate is occupied."""
+    pairs = pairs_of(model.instance.adjacent)
+    left, right = model.intervals_at(pairs[:, :1]), model.intervals_at(pairs[:, 1:])
+    moments = np.union1d(left.starts, right.starts)
+    begins, rows = model.add_columns(len(moments)), np.arange(len(moments))
+    for one, other in ((left, right), (right, left)):
+        starting = Entries(np.searchsorted(moments, one.starts), one.columns)
+        occupied = presence(model, other, moments)
+        model.add_rows(len(rows), starting, occupied, Entries(rows, begins, -1), most=1)
+    model.charge("adjacent_use", begins)
+
+
+def _congestion(model: GateModel) -> None:
+    instance = model.instance
+    if not (gates := int((~instance.remote).sum())):
+        return
+    options = np.flatnonzero(~instance.remote[model.gate])
+    flight = model.flight[options]
+    totals = np.bincount(instance.period, instance.passengers).astype(np.int64)
+    enough = np.bincount(instance.period, instance.passengers > 0) >= gates
+    busiest = model.add_columns(len(totals), totals, decisive=False)
+    quietest = model.add_columns(len(totals), totals // gates * enough, decisive=False)
+    model.expect(count := len(totals) * gates)
+    rank = np.cumsum(~instance.remote)[model.gate[options]] - 1
+    loads = Entries(instance.period[flight] * gates + rank, options, instance.passengers[flight])
+    model.add_rows(count, loads, Entries(np.arange(count), busiest.repeat(gates), -1), most=0)
+    model.add_rows(count, loads, Entries(np.arange(count), quietest.repeat(gates), -1), least=0)
+    # A flight cannot be split between gates, as the relaxation would have it.
+    own = Entries(flight, options, instance.passengers[flight])
+    peak = Entries(np.arange(instance.flights), busiest[instance.period], -1)
+    model.add_rows(instance.flights, own, peak, most=0)
+    model.charge("congestion", busiest)
+    model.charge("congestion", quietest, -1)
+
+
+def _tight_turns(model: GateModel) -> None:
+    """Lengthen each stay by the comfortable gap: the minutes short are those of overlap."""
+    rules = model.instance.rules
+    if rules.comfortable_gap_minutes <= rules.buffer_minutes:
+        return
+    intervals = model.intervals(model.pool, model.options, rules.comfortable_gap_minutes)
+    moments = np.union1d(intervals.starts, intervals.ends)
+    same_resource = np.diff(moments // RESOURCE) == 0
+    moments, minutes = moments[:-1][same_resource], np.diff(moments)[same_resource]
+    pools = moments // RESOURCE
+    most = model.pools.sizes[pools] * rules.comfortable_gap_minutes
+    excess = model.add_columns(len(moments), np.minimum(most, model.instance.flights), False)
+    beyond = Entries(np.arange(len(moments)), excess, -1)
+    model.limit_to_open_gates(pools, presence(model, intervals, moments), beyond)
+    model.charge("tight_turns", excess, minutes)
+
+
+def _transfer_time(model: GateModel) -> None:
+    """Two flights that share passengers get a column for each pair of their whereabouts."""
+    instance = model.instance
+    if not len(instance.transfer_from):
+        return
+    terminals, present = model.whereabouts
+    origin, target = instance.transfer_from, instance.transfer_to
+
+    def minutes(transfer: Ints, leaving: Ints, reaching: Ints) -> Ints:
+        each = instance.transfer_minutes[
+            instance.transfer_category[transfer],
+            terminals.items[leaving],
+            terminals.items[reaching],
+        ]
+        total: Ints = instance.transfer_passengers[transfer] * each
+        return total
+
+    def places(one: Ints, other: Ints) -> tuple[Ints, Ints, Ints]:
+        """For each pair of flights: every combination of their whereabouts, as offsets."""
+        model.expect(2 * (cells := terminals.sizes[one] * terminals.sizes[other]).sum())
+        pair, cell = spread(cells)
+        return pair, *np.divmod(cell, terminals.sizes[other[pair]])
+
+    within = np.flatnonzero(origin == target)
+    row, offset = spread(terminals.sizes[origin[within]])
+    place = terminals.edges[origin[within[row]]] + offset
+    model.charge("transfer_time", present[place], minutes(within[row], place, place))
+
+    between = np.flatnonzero(origin != target)
+    low, high = np.sort([origin[between], target[between]], axis=0)
+    keys, pair_of = np.unique(low * instance.flights + high, return_inverse=True)
+    ends = np.divmod(keys, instance.flights)
+    pair, *offsets = places(*ends)
+    together = model.add_columns(len(pair), decisive=False)
+    for flights, offset in zip(ends, offsets, strict=True):
+        owner, own = spread(terminals.sizes[flights])
+        margin = Entries(np.arange(len(own)), present[terminals.edges[flights[owner]] + own], -1)
+        cells = Entries(np.searchsorted(owner, pair) + offset, together)
+        model.add_rows(len(own), cells, margin, least=0, most=0)
+
+    row, a, b = places(low, high)
+    cell = np.searchsorted(pair, pair_of[row]) + a * terminals.sizes[high[row]] + b
+    a, b = terminals.edges[low[row]] + a, terminals.edges[high[row]] + b
+    forward = origin[between[row]] == low[row]
+    costs = minutes(between[row], np.where(forward, a, b), np.where(forward, b, a))
+    model.charge("transfer_time", together[cell], costs)
+
+
+_COUNTS = {
+    "gates_used": _gates_used,
+    "delay": _delay,
+    "delayed_flights": _delayed_flights,
+    "adjacent_use": _adjacent_use,
+    "congestion": _congestion,
+    "tight_turns": _tight_turns,
+    "transfer_time": _transfer_time,
+}
