@@ -2,9 +2,12 @@
 
 from airopt.documents.kind import Kind, Measure
 from airopt.problems.crew.check import check
+from airopt.problems.crew.check.views import complete
 from airopt.problems.crew.plan import CrewKpis, CrewPlan
+from airopt.problems.crew.rules import RULES
 from airopt.problems.crew.schema import CrewProblem
-from airopt.problems.crew.views import complete
+from airopt.problems.crew.validation.errors import model_size, problem_faults
+from airopt.problems.crew.validation.warnings import schedule_warnings
 
 __all__ = ["CREW", "CrewKpis", "CrewPlan", "CrewProblem"]
 
@@ -28,6 +31,10 @@ CREW = Kind(
     ],
     default_terms=lambda _: ["uncovered", "cost"],
     check=check,
+    rules=RULES,
+    faults=problem_faults,
+    warnings=schedule_warnings,
+    model_size=model_size,
     limits={
         "flights": 50_000,
         "positioning": 50_000,

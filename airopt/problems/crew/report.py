@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from airopt.documents.request import Request
 from airopt.problems.crew.plan import CrewDuty, CrewKpis, CrewPlan, CrewStep, CrewUncovered
 from airopt.problems.crew.schema import CrewFlight, CrewProblem
-from airopt.problems.crew.timetable import windows
+from airopt.problems.crew.schema.timetable import windows
 from airopt.reports import words
 from airopt.reports.parts import Axis, Bar, BarTone, Gantt, Picture, Row, Section
 from airopt.reports.tables import table, table_of

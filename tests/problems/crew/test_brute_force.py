@@ -13,23 +13,23 @@ from hypothesis import strategies as st
 import airopt
 from airopt.documents.validation import parse_request
 from airopt.problems.crew import CREW
-from airopt.problems.crew.board import fixed_arrays
-from airopt.problems.crew.bounds import Bounds
+from airopt.problems.crew.check.kpis import OBJECTIVES
 from airopt.problems.crew.generate import paper
-from airopt.problems.crew.heuristic import Heuristic
-from airopt.problems.crew.instance import Instance
-from airopt.problems.crew.kpis import OBJECTIVES
-from airopt.problems.crew.model.closing import Closer
-from airopt.problems.crew.model.strings import (
+from airopt.problems.crew.solver.exact.closing import Closer
+from airopt.problems.crew.solver.flows.bounds import Bounds
+from airopt.problems.crew.solver.flows.strings import (
     StringGraph,
     cheapest_strings,
     completions,
     strings_within,
 )
-from airopt.problems.crew.schedule import plan_of
-from airopt.problems.crew.search import kernel
-from airopt.problems.crew.search import layout as at
-from airopt.problems.crew.steering import Round
+from airopt.problems.crew.solver.instance import Instance
+from airopt.problems.crew.solver.local_search import kernel
+from airopt.problems.crew.solver.local_search import layout as at
+from airopt.problems.crew.solver.local_search.annealer import Heuristic
+from airopt.problems.crew.solver.local_search.cooling import Round
+from airopt.problems.crew.solver.local_search.setup import fixed_arrays
+from airopt.problems.crew.solver.schedule import plan_of
 from airopt.solving.budget import Budget
 from airopt.solving.run import Run
 from tests.oracle import assert_matches_brute_force, objectives

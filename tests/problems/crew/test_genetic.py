@@ -3,7 +3,7 @@
 import numpy as np
 
 from airopt.problems.crew.generate import airline, paper
-from airopt.problems.crew.genetic import Genome, crossed, mutated
+from airopt.problems.crew.solver.genetic import Genome, crossed, mutated
 from tests.problems.crew.builders import proved, solve
 
 

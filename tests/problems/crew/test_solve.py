@@ -7,10 +7,10 @@ import pytest
 import airopt
 from airopt.documents.validation import parse_request
 from airopt.problems.crew import CREW
-from airopt.problems.crew.bounds import Bounds
 from airopt.problems.crew.generate import airline, paper
-from airopt.problems.crew.instance import Instance
-from airopt.problems.crew.model.untimed import UntimedFlows
+from airopt.problems.crew.solver.flows.bounds import Bounds
+from airopt.problems.crew.solver.flows.untimed import UntimedFlows
+from airopt.problems.crew.solver.instance import Instance
 from airopt.solving.budget import Budget
 from airopt.solving.run import Run
 from tests.problems.crew.builders import (

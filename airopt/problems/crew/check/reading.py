@@ -1,0 +1,114 @@
+"""A plan read against its problem: every leg in minutes, by aircraft and by crew."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from operator import attrgetter
+
+from airopt.documents.base import Note
+from airopt.problems.crew.plan import CrewAssignment, CrewFerry, CrewPlan
+from airopt.problems.crew.schema import CrewFlight, CrewLeg, CrewProblem
+from airopt.problems.crew.schema.presets import duty_in_force
+from airopt.problems.crew.schema.timetable import period, windows
+
+
+@dataclass(slots=True, eq=False)
+class FlownLeg:
+    """A covered flight or a ferry."""
+
+    listed: CrewLeg
+    planned: CrewAssignment | CrewFerry
+    flight: CrewFlight | None
+    origin: str
+    destination: str
+    start: int
+    end: int
+    aircraft: str | None
+    crew: str | None
+
+    @property
+    def minutes(self) -> int:
+        return self.end - self.start
+
+    @property
+    def name(self) -> str:
+        if self.flight:
+            return f"flight {self.flight.id}"
+        return f"the ferry from {self.origin} to {self.destination}"
+
+
+def note(code: str, message: str, *items: str | FlownLeg | None) -> Note:
+    """A violation. A ferry has no id, so only flights stand among the items."""
+    ids = (each.flight and each.flight.id if isinstance(each, FlownLeg) else each for each in items)
+    return Note(code=code, message=message, items=[each for each in ids if isinstance(each, str)])
+
+
+class Reading:
+    """`unreadable` holds a violation for each entry that had to be set aside."""
+
+    def __init__(self, problem: CrewProblem, plan: CrewPlan) -> None:
+        self.problem, self.plan, self.clock = problem, plan, problem.clock
+        self.windows = windows(problem)
+        self.period = period(problem, self.windows)
+        self.duty = duty_in_force(problem.rules.duty)
+        self.flights = {flight.id: flight for flight in problem.flights}
+        self.fleets = {fleet.id: fleet for fleet in problem.fleets}
+        self.aircraft = {tail.id: tail for tail in problem.aircraft}
+        self.crews = {crew.id: crew for crew in problem.crews}
+        self.unreadable: list[Note] = []
+        self.legs = sorted([*self._flights(), *self._ferries()], key=attrgetter("start"))
+        self.routes: dict[str, list[FlownLeg]] = {id_: [] for id_ in self.aircraft}
+        self.rosters: dict[str, list[FlownLeg]] = {id_: [] for id_ in self.crews}
+        for leg in self.legs:
+            if leg.aircraft in self.routes:
+                self.routes[leg.aircraft].append(leg)
+            for crew in dict.fromkeys((leg.crew, *leg.planned.deadheads)):
+                if crew in self.rosters:
+                    self.rosters[crew].append(leg)
+
+    def duties(self, crew: str) -> list[list[FlownLeg]]:
+        """A crew's legs, split at each rest. Without duty rules they are one duty."""
+        duty, found = self.duty, list[list[FlownLeg]]()
+        rest = None
+        if duty:
+            rest = duty.release_minutes + (duty.min_rest_minutes or 0) + duty.report_minutes
+        for leg in self.rosters[crew]:
+            if not found or (rest is not None and leg.start - found[-1][-1].end >= rest):
+                found.append([])
+            found[-1].append(leg)
+        return found
+
+    def report_and_release(self, legs: list[FlownLeg]) -> tuple[int, int]:
+        if self.duty is None:
+            return legs[0].start, legs[-1].end
+        return legs[0].start - self.duty.report_minutes, legs[-1].end + self.duty.release_minutes
+
+    def _flights(self) -> Iterator[FlownLeg]:
+        for entry in self.plan.flights:
+            flight, window = self.flights.get(entry.flight), self.windows.get(entry.flight)
+            if flight is None or window is None:
+                continue
+            if entry.departure is None and window.earliest < window.latest:
+                message = f"Flight {flight.id} has no time of its own, and the plan gives none."
+                self.unreadable.append(note("no_departure", message, flight.id))
+            start = self.clock.minute(entry.departure) if entry.departure else window.earliest
+            yield _flown(flight, entry, start, window.minutes)
+
+    def _ferries(self) -> Iterator[FlownLeg]:
+        allowed = {(leg.origin, leg.destination): leg for leg in self.problem.positioning}
+        for entry in self.plan.ferries:
+            if leg := allowed.get((entry.origin, entry.destination)):
+                yield _flown(leg, entry, self.clock.minute(entry.departure), leg.duration_minutes)
+            else:
+                message = f"No positioning leg goes from {entry.origin} to {entry.destination}."
+                ends = entry.origin, entry.destination
+                self.unreadable.append(note("ferry_not_allowed", message, *ends))
+
+
+def _flown(
+    listed: CrewLeg, entry: CrewAssignment | CrewFerry, start: int, minutes: int
+) -> FlownLeg:
+    flight = listed if type(listed) is CrewFlight else None
+    ends = listed.origin, listed.destination
+    return FlownLeg(
+        listed, entry, flight, *ends, start, start + minutes, entry.aircraft, entry.crew
+    )

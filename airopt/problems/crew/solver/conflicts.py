@@ -1,0 +1,159 @@
+"""Names a few demands and limits that cannot hold together, by dropping the others."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from airopt.documents.base import Note
+from airopt.problems.crew.schema import CrewProblem
+from airopt.problems.crew.solver.exact.closing import MOST_ARCS, build, size_of
+from airopt.problems.crew.solver.flows.bounds import Bounds
+from airopt.problems.crew.solver.instance import Instance
+from airopt.problems.crew.validation.warnings import named, unflyable
+from airopt.solving.backends import cpsat
+from airopt.solving.backends.linear import LinearModel
+from airopt.solving.budget import Budget
+
+_MOST_SECONDS = 10
+_MOST_NOTES = 20
+_MOST_SLOTS = 3
+
+
+class Rule(NamedTuple):
+    """Fields of one row of a table, or of `rules`, that can be reset to their defaults."""
+
+    table: str
+    row: int
+    fields: tuple[str, ...]
+    note: Note
+
+
+def impossible_flights(problem: CrewProblem) -> list[Note]:
+    """Flights that must be covered, and that nothing may fly."""
+    never = unflyable(problem)
+    return [
+        Note(code="cover", message=f"Flight {f.id} must be covered. {never[f.id]}", items=[f.id])
+        for f in problem.flights
+        if f.id in never and (f.fixed_aircraft or f.fixed_crew or not problem.rules.allow_uncovered)
+    ][:_MOST_NOTES]
+
+
+def explain(problem: CrewProblem, budget: Budget) -> list[Note]:
+    """The problem is infeasible. A rule is dropped only where that is proved again without it."""
+    budget, every = budget.part(at_most=_MOST_SECONDS), list(_rules(problem))
+    kept = list(range(len(every)))
+    chunk = max(1, len(kept) // 2)
+    while not budget.expired:
+        start = 0
+        while start < len(kept) and not budget.expired:
+            rest = kept[:start] + kept[start + chunk :]
+            if _is_infeasible(_instance_with(problem, every, set(rest)), budget.part(0.2)):
+                kept = rest
+            else:
+                start += chunk
+        if chunk == 1:
+            break
+        chunk //= 2
+    return [*_summarised([every[k].note for k in kept]), _supply(problem)]
+
+
+def _rules(problem: CrewProblem) -> Iterator[Rule]:
+    def rule(table: str, row: int, fields: str, code: str, message: str, *items: str) -> Rule:
+        note = Note(code=code, message=message, items=list(items))
+        return Rule(table, row, tuple(fields.split()), note)
+
+    rules = problem.rules
+    for k, fleet in enumerate(problem.fleets):
+        if (minutes := fleet.max_minutes_between_checks) is not None:
+            message = f"Fleet {fleet.id} needs a check within {minutes} flying minutes."
+            yield rule("fleets", k, "max_minutes_between_checks", "check_due", message, fleet.id)
+        if fleet.turn_minutes:
+            message = f"Fleet {fleet.id} needs {fleet.turn_minutes} minutes between legs."
+            yield rule("fleets", k, "turn_minutes", "turn", message, fleet.id)
+    for k, tail in enumerate(problem.aircraft):
+        if tail.unavailable or tail.available_from:
+            message = f"Aircraft {tail.id} must keep to its availability and bookings."
+            fields = "unavailable available_from"
+            yield rule("aircraft", k, fields, "aircraft_unavailable", message, tail.id)
+    for k, crew in enumerate(problem.crews):
+        if crew.max_flight_minutes is not None:
+            message = f"Crew {crew.id} may fly {crew.max_flight_minutes} minutes at most."
+            yield rule("crews", k, "max_flight_minutes", "crew_flight_minutes", message, crew.id)
+        if crew.unavailable:
+            message = f"Crew {crew.id} is not always available."
+            yield rule("crews", k, "unavailable", "crew_unavailable", message, crew.id)
+        if crew.base:
+            message = f"Crew {crew.id} must end at {crew.base}."
+            yield rule("crews", k, "base", "base", message, crew.id)
+    if rules.duty:
+        yield rule("rules", 0, "duty", "duty", "Crews must keep to the duty and rest limits.")
+    if rules.max_away_minutes is not None:
+        message = f"Crews may be away from base for {rules.max_away_minutes} minutes at most."
+        yield rule("rules", 0, "max_away_minutes", "time_away", message)
+    if rules.min_connection_minutes or rules.aircraft_change_minutes:
+        fields = "min_connection_minutes aircraft_change_minutes"
+        yield rule("rules", 0, fields, "connection", "Crews need their connection times.")
+    # Flights come last and latest first, so that the earliest trouble is what remains.
+    for k, flight in reversed(list(enumerate(problem.flights))):
+        if pins := [each for each in (flight.fixed_aircraft, flight.fixed_crew) if each]:
+            message = f"Flight {flight.id} is pinned to {' and '.join(pins)}."
+            yield rule("flights", k, "fixed_aircraft fixed_crew", "pin", message, flight.id, *pins)
+        if not rules.allow_uncovered:
+            message = f"Flight {flight.id} from {flight.origin} must be covered."
+            yield rule("flights", k, "", "cover", message, flight.id)
+
+
+def _instance_with(problem: CrewProblem, every: list[Rule], kept: set[int]) -> Instance:
+    tables = {n: list(getattr(problem, n)) for n in ("flights", "fleets", "aircraft", "crews")}
+    tables["rules"] = [problem.rules.model_copy(update={"allow_uncovered": True})]
+    covered = []
+    for k, (table, row, fields, _) in enumerate(every):
+        if k not in kept:
+            known = type(old := tables[table][row]).model_fields
+            defaults = {name: known[name].get_default(call_default_factory=True) for name in fields}
+            tables[table][row] = old.model_copy(update=defaults)
+        elif not fields:
+            covered.append(row)
+    instance = Instance(problem.model_copy(update={**tables, "rules": tables["rules"][0]}))
+    instance.required[covered] = True
+    return instance
+
+
+def _is_infeasible(instance: Instance, budget: Budget) -> bool:
+    flows = Bounds(instance, 0).flows(set(), len(instance.sides))
+    model = LinearModel()
+    model.add_columns(np.zeros(flows.size), upper=np.where(flows.usable, np.inf, 0))
+    model.add_rows(*flows.rows_for(set(), {}))
+    if model.solve_relaxation(budget).status == "infeasible":
+        return True
+    for slots in range(1, _MOST_SLOTS + 1) if instance.has_ferries else [0]:
+        if budget.expired or size_of(instance, slots) > MOST_ARCS:
+            break
+        exact, _ = build(instance, slots)
+        solver = cpsat.new_solver(budget, num_workers=1)
+        status = cpsat.solve_until(solver, exact.model, lambda: budget.expired)
+        if status == cp_model.INFEASIBLE:
+            return True
+        if status == cp_model.UNKNOWN or not solver.value(exact.overflow):
+            break
+    return False
+
+
+def _summarised(notes: list[Note]) -> Iterator[Note]:
+    by_code: dict[str, list[Note]] = {}
+    for note in reversed(notes):
+        by_code.setdefault(note.code, []).append(note)
+    for code, alike in by_code.items():
+        yield from alike[:_MOST_NOTES]
+        if items := [item for note in alike[_MOST_NOTES:] for item in note.items]:
+            yield Note(code=code, message=f"Likewise for {named(items)}.", items=items)
+
+
+def _supply(problem: CrewProblem) -> Note:
+    counts = (("aircraft", problem.aircraft), ("crews", problem.crews))
+    units = ", ".join(f"{noun}: {len(table)}" for noun, table in counts if table)
+    ferries = "ferry only on the positioning legs" if problem.positioning else "may not ferry"
+    message = f"Those given ({units}) start where stated, fly one leg at a time, and {ferries}."
+    return Note(code="supply", message=message)

@@ -1,0 +1,1 @@
+"""An exact model that closes small instances."""

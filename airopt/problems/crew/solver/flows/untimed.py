@@ -1,0 +1,254 @@
+"""Answers a goal with the flows of an untimed instance: column generation, cuts, then branching."""
+
+import math
+from collections.abc import Callable
+from itertools import chain, compress
+from random import Random
+
+import numpy as np
+from scipy import sparse
+
+from airopt.problems.crew.plan import CrewPlan
+from airopt.problems.crew.solver.flows.columns import Column, Columns
+from airopt.problems.crew.solver.flows.cuts import broken_cuts
+from airopt.problems.crew.solver.flows.flows import Flows, Matrix
+from airopt.problems.crew.solver.flows.network import RIDE
+from airopt.problems.crew.solver.flows.routes import untimed_routes
+from airopt.problems.crew.solver.flows.timed import Draft, scale_of
+from airopt.problems.crew.solver.instance import Floats
+from airopt.solving.backends.linear import LinearModel
+from airopt.solving.budget import Budget
+from airopt.solving.goal import Goal, UntilSettled
+
+_COLUMNS_A_ROUND = 100
+_TOLERANCE = 2e-7  # just above the LP solver's own
+_SLACK_RAISES = 4
+# A dive prices only after a step that loses this share of the value, and then briefly.
+_DIVE_LOSS, _DIVE_ROUNDS, _NEARLY_WHOLE = 2e-4, 2, 0.8
+_FLIGHTS_TO_BRANCH, _DIVE_COLUMNS, _DIVE_GAP = 50, 1500, 1e-3
+_DUAL, _PRIMAL = 1, 4  # simplex strategies: after new rows or bounds, and after new columns
+# Branching on aircraft and crews together is not worth a core for less of the gap than this.
+_LEAST_REACH = 0.03
+
+
+class UntimedFlows:
+    """Slack columns keep the master feasible. They only relax it, so its bound stays true."""
+
+    def __init__(self, goal: Goal[CrewPlan], flows: Flows, seed: int, plain: bool = False) -> None:
+        """`plain` drops the objective, to ask only whether the rows can hold."""
+        self.goal, self.flows, self.random = goal, flows, Random(seed)
+        self.columns = Columns(flows)
+        rows, lower, upper = flows.rows_for({*goal.weights, *goal.caps}, goal.caps)
+        # The first rows balance the nodes, which a string does by itself for those within it.
+        binding = np.flatnonzero((abs(rows).sum(axis=1) > 0) | (lower > 0) | (upper < 0))
+        kept = np.setdiff1d(binding, np.flatnonzero(self.columns.inner))
+        self.rows, self.lower, self.upper = rows[kept], lower[kept], upper[kept]
+        costs = flows.costs({} if plain else goal.weights)
+        self.scale, self.plain = scale_of(costs), plain
+        self.costs = costs / self.scale
+        self.bound, self.reduced = -math.inf, self.costs
+        self.chosen: dict[Column, None] = {}
+        self._incidence = sparse.csc_array((flows.size, 0))
+        self._master = master = LinearModel(seed, presolve="off")
+        master.add_rows(sparse.csr_array((len(self.lower), 0)), self.lower, self.upper)
+        short = np.flatnonzero(self.lower > 0)
+        slack = sparse.eye_array(len(self.lower), format="csc")[:, short]
+        # Dear slack would give wild duals, and a flood of useless columns.
+        self._slack_cost, self._raises = 1.2 * max(1.0, self.costs.max()), 0
+        self._slacks = len(master.add_columns(np.full(len(short), self._slack_cost), entries=slack))
+        self._first_cut = len(self.lower)
+        singles = self.columns.singles
+        is_leg = np.append(flows.arcs.kind <= RIDE, np.zeros(flows.size, dtype=bool))[singles]
+        self._extend([(k,) for k in singles[~is_leg].tolist()])
+
+    def learn_from(self, other: "UntimedFlows") -> None:
+        """Starts from the cuts and best columns of a model of the aircraft alone."""
+        shared = len(other.flows.group_of)
+        pairs = zip(self.flows.arcs, other.flows.arcs, strict=True)
+        if all(np.array_equal(mine[:shared], theirs) for mine, theirs in pairs):
+            cheap = other.reduced @ other._incidence < 0.02
+            self._extend([c for c in compress(other.chosen, cheap) if c[0] < shared])
+            cuts = sparse.csr_array(other.rows[other._first_cut :, :shared])
+            cuts.resize((cuts.shape[0], self.flows.size))
+            self._add_cuts(cuts)
+
+    def relax(self, budget: Budget) -> bool:
+        """Proves the LP's bound, cut by cut. True once it has an optimum that needs no slack."""
+        solved, stalled = False, 0
+        while not (budget.expired or self.goal.done):
+            if (priced := self._price(budget)) is None:
+                break
+            bound, amounts, reduced = priced
+            if amounts[: self._slacks].sum() > 1e-5:
+                self.goal.prove(math.inf if self.plain else bound * self.scale)
+                if self._raise_slack_cost():
+                    continue
+                if not self.plain:
+                    UntimedFlows(self.goal, self.flows, 0, plain=True).relax(budget)
+                return False
+            stalled = stalled + 1 if bound - self.bound < 2e-5 * bound else 0
+            solved, self.bound, self.reduced = True, bound, reduced
+            self.goal.prove(self.bound * self.scale)
+            values = self._incidence @ amounts[self._slacks :]
+            if stalled == 3 or not self._cut(values, budget):
+                break
+        return solved
+
+    def dive(self, budget: Budget, draft: Draft) -> None:
+        """Fixes nearly whole columns until few flights are left, then branches. No proof."""
+        flows, reached, noise = (
+            self.flows,
+            self.bound,
+            np.random.default_rng(self.random.getrandbits(32)),
+        )
+        flight = np.where(flows.leads, flows.arcs.item, flows.instance.flights)
+        is_flight = flight < flows.instance.flights
+        fixed, reduced, taken = np.zeros(0), self.reduced, flight[:0]
+        while flows.instance.flights - len(taken) > _FLIGHTS_TO_BRANCH:
+            priced = self._price(budget, reached * (1 + _DIVE_LOSS), _DIVE_ROUNDS)
+            if priced is None or priced[0] > reached * (1 + 10 * _DIVE_LOSS):
+                break
+            reached, amounts, reduced = priced[0], priced[1][self._slacks :], priced[2]
+            self._cut(self._incidence @ amounts, budget)
+            amounts = amounts * (self._incidence[: len(flight)].T @ is_flight > 0)
+            parts = amounts * (amounts < _NEARLY_WHOLE) * noise.uniform(0.8, 1, len(amounts))
+            fixed = 1.0 * (amounts >= _NEARLY_WHOLE)
+            taken = flight[is_flight & ((self._incidence @ fixed)[: len(flight)] > 0)]
+            if not parts.any():
+                break
+            trial = np.maximum(fixed, np.arange(len(parts)) == parts.argmax())
+            self._master.set_bounds(self._slacks + np.arange(len(trial)), trial, np.inf)
+        self._master.set_bounds(self._slacks + np.arange(len(self.chosen)), 0, np.inf)
+        reduced = reduced.copy()
+        reduced[np.flatnonzero(np.isin(flight, taken))] = np.inf
+        kept, (_, free) = (
+            list(compress(self.chosen, fixed)),
+            self._cheapest(reduced, 3, _DIVE_COLUMNS),
+        )
+        self._solve_whole(kept, free, budget, draft, _DIVE_GAP, lambda _: None)
+
+    def branch(self, most: int, budget: Budget, draft: Draft, gap: float = 0.0) -> bool:
+        """Solves in whole numbers over the columns of least reduced cost.
+
+        A plan that uses any other column costs at least the LP's bound plus that column's reduced
+        cost, which caps what is proved. True where nothing more is to be gained from this model.
+        """
+        goal, needed = self.goal, self.goal.value / self.scale - self.bound
+        ceiling, columns = self._cheapest(self.reduced, min(needed, 1e3), most)
+        if not columns or (self.flows.joint and ceiling < _LEAST_REACH * needed < math.inf):
+            return True
+        beyond = (self.bound + ceiling) * self.scale
+        bound = self._solve_whole(
+            [], columns, budget, draft, gap, lambda bound: goal.prove(min(bound, beyond))
+        )
+        return bound < math.inf and (gap > 0 or bound <= beyond)
+
+    def _solve_whole(
+        self,
+        kept: list[Column],
+        free: list[Column],
+        budget: Budget,
+        draft: Draft,
+        gap: float,
+        on_bound: Callable[[float], object],
+    ) -> float:
+        """Returns the optimum with the kept columns in, if it is found and is in one piece."""
+        columns = [*kept, *free]
+        if not columns or budget.expired:
+            return math.inf
+        incidence = self._incidence_of(columns)
+        found: list[Floats] = []
+
+        def on_solution(values: Floats) -> None:
+            if not found or not np.allclose(incidence @ values, found[-1]):
+                found.append(incidence @ values)
+                self._hand_over(columns, values, draft)
+
+        model = LinearModel(self.random.getrandbits(30))
+        model.add_columns(self.costs @ incidence, np.arange(len(columns)) < len(kept), whole=True)
+        model.add_rows(self.rows @ incidence, self.lower, self.upper)
+        result = model.solve(
+            budget,
+            gap=max(gap, self.goal.gap / 4),
+            on_solution=on_solution,
+            on_bound=lambda bound: on_bound(bound * self.scale),
+            should_stop=lambda: self.goal.done,
+        )
+        cuts = [self._cut(values, budget) for values in found[-5:]]
+        is_whole = result.status == "optimal" and not any(cuts[-1:])
+        return result.bound * self.scale if is_whole else math.inf
+
+    def _price(
+        self, budget: Budget, enough: float = -math.inf, rounds: float = math.inf
+    ) -> tuple[float, Floats, Floats] | None:
+        """Adds columns while any helps. Returns the value, the amounts and the reduced costs.
+
+        The value is no bound if pricing may end at `enough`, or after so many rounds.
+        """
+        budget, most = UntilSettled(self.goal, budget), _COLUMNS_A_ROUND + len(self.lower) // 10
+        self._master.configure(simplex_strategy=_DUAL)
+        while not budget.expired:
+            result = self._master.solve_relaxation(budget)
+            if result.values is None or result.row_duals is None:
+                break
+            reduced = self.costs - self.rows.T @ result.row_duals
+            rounds -= result.values[: self._slacks].sum() < 1e-5
+            hurried = rounds < 0 or result.bound <= enough
+            if hurried or not self._extend(self.columns.improving(reduced, -_TOLERANCE, most)):
+                return result.bound, result.values, reduced
+            self._master.configure(simplex_strategy=_PRIMAL)
+        return None
+
+    def _hand_over(self, columns: list[Column], amounts: Floats, draft: Draft) -> None:
+        flows, counts = self.flows, np.round(amounts).astype(int)
+        chosen = [columns[k] for k in np.repeat(np.arange(len(counts)), counts)]
+        values = self._incidence_of(chosen).sum(axis=1)
+        routes = untimed_routes(flows, chosen, self.random)
+        # Each flight that no unit reaches will cost something to fit in.
+        flown = sum(leg.listed < flows.instance.flights for leg in routes)
+        lost = flows.instance.flights - values[flows.uncovered].sum() - flown
+        draft(routes, float(values @ self.costs + 0.1 * lost) * self.scale)
+
+    def _raise_slack_cost(self) -> bool:
+        self._slack_cost, self._raises = 5 * self._slack_cost, self._raises + 1
+        self._master.set_costs(np.arange(self._slacks), self._slack_cost)
+        return self._raises <= _SLACK_RAISES
+
+    def _cheapest(self, reduced: Floats, ceiling: float, most: int) -> tuple[float, list[Column]]:
+        """About the highest ceiling on reduced costs that lets in no more than so many columns."""
+        low, high, columns = 0.0, ceiling, list[Column]()
+        for _ in range(14):
+            if (found := self.columns.within(reduced, ceiling + _TOLERANCE, most)) is None:
+                high = ceiling
+            else:
+                low, columns = ceiling, found
+            if high - low <= 0.1 * low or self.goal.done:
+                break
+            ceiling = (low + high) / 2 if low else high / 3
+        return low, columns
+
+    def _incidence_of(self, columns: list[Column]) -> Matrix:
+        arcs = np.fromiter(chain.from_iterable(columns), dtype=np.int64)
+        owners = np.repeat(np.arange(len(columns)), [len(each) for each in columns])
+        entries = np.ones(len(arcs)), (arcs, owners)
+        return sparse.csc_array(entries, shape=(self.flows.size, len(columns)))
+
+    def _extend(self, columns: list[Column]) -> bool:
+        if new := [each for each in columns if each not in self.chosen]:
+            self.chosen.update(dict.fromkeys(new))
+            incidence = self._incidence_of(new)
+            self._master.add_columns(self.costs @ incidence, entries=self.rows @ incidence)
+            self._incidence = sparse.hstack([self._incidence, incidence], format="csc")
+        return bool(new)
+
+    def _cut(self, values: Floats, budget: Budget) -> bool:
+        return self._add_cuts(broken_cuts(self.flows, values, budget))
+
+    def _add_cuts(self, cuts: Matrix) -> bool:
+        if count := cuts.shape[0]:
+            slack = sparse.csr_array((count, self._slacks))
+            self._master.add_rows(sparse.hstack([slack, cuts @ self._incidence]), lower=0)
+            self.rows = sparse.vstack([self.rows, cuts], format="csc")
+            self.lower = np.append(self.lower, np.zeros(count))
+            self.upper = np.append(self.upper, np.full(count, np.inf))
+        return bool(count)
