@@ -121,9 +121,9 @@ class Stack:
     The store is the embedded Valkey, or the binary that AIROPT_TEST_REDIS_SERVER names.
     """
 
-    def __init__(self, folder, **settings):
+    def __init__(self, folder, server=None, **settings):
         self.folder, self.processes = Path(folder), []
-        named = os.environ.get("AIROPT_TEST_REDIS_SERVER")
+        named = None if server == "embedded" else os.environ.get("AIROPT_TEST_REDIS_SERVER")
         assert not named or shutil.which(named), f"{named} is not a program"
         self._valkey = EmbeddedValkey(self.folder / "data", named)
         self.settings = {"redis_url": self._valkey.url, "preload": False, "threads": 1, **settings}
