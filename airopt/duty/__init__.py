@@ -1,0 +1,1 @@
+"""Crews' duty and rest rules, for every kind that has crews."""
