@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 
 import numpy as np
 
+from airopt.problems.flight_timing.check.timetable import Counts, Entry, Timetable, WindowCounts
 from airopt.problems.flight_timing.plan import FlightTimingKpis, FlightTimingPlan, TimingAssignment
 from airopt.problems.flight_timing.schema import FlightTimingProblem
-from airopt.problems.flight_timing.timetable import Counts, Entry, Timetable, WindowCounts
 from airopt.reports import words
 from airopt.reports.parts import Axis, Bar, BarTone, Gantt, Load, Picture, Row, Section, Windows
 from airopt.reports.tables import table, table_of

@@ -1,15 +1,12 @@
 """The flight-timing problem: one airport's flights, and what limits their times."""
 
-from collections.abc import Iterator
 from typing import Literal
 
 from pydantic import Field
 
-from airopt.documents.base import Count, Document, Id, Minutes, Note
-from airopt.documents.faults import Fault
+from airopt.documents.base import Count, Document, Id, Minutes
 from airopt.documents.problem import TimedProblem
 from airopt.documents.times import Span, Time
-from airopt.problems.flight_timing import validation
 
 Movement = Literal["departure", "arrival"]
 
@@ -128,12 +125,3 @@ class FlightTimingProblem(TimedProblem):
     )
     curfews: list[Span] = Field(default_factory=list, description="No flight moves in these.")
     rules: TimingRules = Field(default_factory=TimingRules, description="Times on the ground.")
-
-    def faults(self) -> Iterator[Fault]:
-        return validation.faults(self)
-
-    def warnings(self) -> list[Note]:
-        return validation.warnings(self)
-
-    def model_size(self) -> int:
-        return validation.model_size(self)

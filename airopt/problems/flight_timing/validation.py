@@ -1,17 +1,12 @@
 """What can be wrong with a flight-timing problem, beyond the types of its fields."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from airopt.documents.base import Note
 from airopt.documents.faults import Fault, duplicate_ids, fault, unknown_ids
-from airopt.problems.flight_timing.phrases import counted, listed
-
-if TYPE_CHECKING:
-    from airopt.problems.flight_timing.schema import FlightTimingProblem, TimingCapacity
+from airopt.documents.phrases import counted, listed
+from airopt.problems.flight_timing.schema import FlightTimingProblem, TimingCapacity
 
 MAX_HORIZON_DAYS = 366
 MAX_PERIODS = 20_000
@@ -168,7 +163,7 @@ def warnings(problem: FlightTimingProblem) -> list[Note]:
         ),
     }
     return [
-        Note(code=code, message=f"{text}: {listed(items)}.", items=items)
+        Note(code=code, message=f"{text}: {listed(map(repr, items), 6)}.", items=items)
         for code, (text, items) in found.items()
         if items
     ]

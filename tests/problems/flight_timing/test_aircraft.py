@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from airopt.problems.flight_timing import FlightTimingProblem
-from airopt.problems.flight_timing.bounds import Floors
 from airopt.problems.flight_timing.generate import shuttle_days
-from airopt.problems.flight_timing.instance import Reader
-from airopt.problems.flight_timing.pools import alike_pools, fewest_for, linked_pools
+from airopt.problems.flight_timing.solver.bounds.counting import LowerBounds
+from airopt.problems.flight_timing.solver.instance import Encoder
+from airopt.problems.flight_timing.solver.pools import alike_pools, fewest_for, linked_pools
 from tests.problems.flight_timing.days import at, day, proved_values
 from tests.problems.flight_timing.test_brute_force import only, spans
 
@@ -17,7 +17,7 @@ def fleet(count):
 
 
 def instance_of(problem):
-    return Reader(FlightTimingProblem.model_validate(problem)).instance(None)
+    return Encoder(FlightTimingProblem.model_validate(problem)).instance(None)
 
 
 def test_pools_join_only_aircraft_that_can_stand_in_for_each_other():
@@ -37,7 +37,7 @@ def test_the_busiest_span_bounds_the_fleet_where_the_whole_day_does_not():
     """Twelve trips leave within six hours, which is two for each aircraft."""
     bank = {**TRIP, "earliest": at(6), "latest": at(9)}
     problem = day([bank] * 12 + [TRIP], aircraft=fleet(20))
-    assert Floors(instance_of(problem)).aircraft_used == 6
+    assert LowerBounds(instance_of(problem)).aircraft_used == 6
     assert proved_values(problem, "aircraft_used") == [6]
 
 

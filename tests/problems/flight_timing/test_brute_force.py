@@ -6,11 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from airopt.problems.flight_timing import FLIGHT_TIMING, FlightTimingPlan, FlightTimingProblem
-from airopt.problems.flight_timing.bounds import Floors
-from airopt.problems.flight_timing.instance import Reader
-from airopt.problems.flight_timing.narrowing import narrowed
-from airopt.problems.flight_timing.planner import Attempt
-from airopt.problems.flight_timing.pools import linked_pools
+from airopt.problems.flight_timing.solver.bounds.counting import LowerBounds
+from airopt.problems.flight_timing.solver.instance import Encoder
+from airopt.problems.flight_timing.solver.pools import linked_pools
+from airopt.problems.flight_timing.solver.presolve import narrowed
+from airopt.problems.flight_timing.solver.state import Attempt
 from tests.oracle import assert_matches_brute_force, objectives
 from tests.problems.flight_timing.brute_force import NAMES, STARTS, outcomes, tiny_day, with_times
 from tests.problems.flight_timing.days import solve
@@ -72,7 +72,7 @@ def test_the_span_model_alone_agrees_with_brute_force_where_there_are_no_aircraf
 @given(SEEDS.filter(lambda seed: tiny_day(seed)[0]["aircraft"]), objectives(NAMES), st.booleans())
 def test_no_bound_from_pools_of_aircraft_cuts_off_an_optimum(seed, objective, alike):
     """Pools are a relaxation, so the whole model finishes what they leave."""
-    pools = patch("airopt.problems.flight_timing.model.spans.alike_pools", linked_pools)
+    pools = patch("airopt.problems.flight_timing.solver.span_mip.spans.alike_pools", linked_pools)
     with only(spans, whole), nullcontext() if alike else pools:
         assert_agrees(seed, objective)
 
@@ -83,12 +83,12 @@ def test_floors_hold_and_one_that_cannot_be_reached_is_raised_to_the_true_optimu
         if not (found := list(outcomes(*tiny_day(seed)))):
             continue
         problem, reference = documents(seed)
-        reader = Reader(FlightTimingProblem.model_validate(problem))
-        floors = Floors(narrowed(reader.instance(FlightTimingPlan.model_validate(reference))))
+        encoder = Encoder(FlightTimingProblem.model_validate(problem))
+        bounds = LowerBounds(narrowed(encoder.instance(FlightTimingPlan.model_validate(reference))))
         for name in NAMES:
             least = min(each[name] for each in found)
-            assert floors.of(name) <= least
-            if floors.of(name) < least and name in ("imbalance", "peak"):
+            assert bounds.of(name) <= least
+            if bounds.of(name) < least and name in ("imbalance", "peak"):
                 assert_agrees(seed, {"terms": [{"name": name}]})
                 unreachable[name] += 1
     assert min(unreachable["imbalance"], unreachable["peak"]) >= 2

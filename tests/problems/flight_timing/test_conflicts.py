@@ -80,7 +80,7 @@ def test_more_trips_at_once_than_aircraft_are_named():
 def test_flights_that_share_too_few_aircraft_are_named():
     fleet = [{"id": "V1", "max_flights": 2}, {"id": "V2"}]
     assert conflict(day([TRIP, *[{**TRIP, "allowed_aircraft": ["V1"]}] * 3], aircraft=fleet)) == [
-        "3 flights ('F2', 'F3', 'F4') must be flown by aircraft 'V1', which can fly 2 at most."
+        "3 flights ('F2', 'F3' and 'F4') must be flown by aircraft 'V1', which can fly 2 at most."
     ]
 
 
@@ -107,8 +107,8 @@ def test_a_conflict_that_no_count_shows_keeps_only_the_flights_and_rules_at_faul
         curfews=[{"start": at(0), "end": at(5)}],
     )
     assert conflict(problem) == [
-        "Flights 'F2', 'F4' must leave from 07:00 to 07:59.",
-        "Flights 'F2', 'F4' each need aircraft 'V1' for 180 minutes.",
+        "Flights 'F2' and 'F4' must leave from 07:00 to 07:59.",
+        "Flights 'F2' and 'F4' each need aircraft 'V1' for 180 minutes.",
     ]
 
 

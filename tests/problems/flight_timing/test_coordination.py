@@ -6,9 +6,9 @@ import airopt
 from airopt.documents.validation import parse_request
 from airopt.problems.flight_timing import FLIGHT_TIMING, FlightTimingProblem
 from airopt.problems.flight_timing.generate import coordinated_days
-from airopt.problems.flight_timing.heuristic import LocalSearch
-from airopt.problems.flight_timing.instance import Reader
-from airopt.problems.flight_timing.largest_move import minimise_with_largest_move
+from airopt.problems.flight_timing.solver.bisection import minimise_with_largest_move
+from airopt.problems.flight_timing.solver.instance import Encoder
+from airopt.problems.flight_timing.solver.local_search.driver import LocalSearch
 from airopt.solving.budget import Budget
 from airopt.solving.run import Run
 from tests.problems.flight_timing.days import at, day, plan, proved_values, solve
@@ -94,8 +94,10 @@ def test_the_local_search_opens_another_aircraft_when_all_the_busy_ones_are_away
     """It prefers busy aircraft and tries only so many, yet 120 trips at once need 120 aircraft."""
     trip = {"block_minutes": 60, "earliest": at(7), "latest": at(9)}
     problem = day([trip] * 120, aircraft=[{"id": number} for number in range(150)])
-    reader = Reader(FlightTimingProblem.model_validate(problem))
-    search = LocalSearch(reader.instance(None), {"aircraft_used": 1}, {}, reader.schedule(None), 0)
+    encoder = Encoder(FlightTimingProblem.model_validate(problem))
+    search = LocalSearch(
+        encoder.instance(None), {"aircraft_used": 1}, {}, encoder.schedule(None), 0
+    )
     while search.sweeps < 1:
         search.advance(0)
     assert search.score == 120

@@ -1,0 +1,62 @@
+"""The tuned numbers. They change how fast a plan or a proof comes, and never what is true."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Params:
+    # The portfolio. A share is of the time that a goal has left.
+    helper_delay_seconds: float = 0.2  # most goals are settled before a second method could help
+    quick_share: float = 0.2  # for each quick bound, and each repair of the span MIP's times
+    span_share: float = 0.6  # for the span MIP, where CP-SAT may settle what it does not
+    small_day_flights: int = 60  # up to here CP-SAT may do so even without aircraft
+    bisection_share: float = 0.4  # for each cap that is tried on the largest move or the imbalance
+    explain_seconds: float = 10  # for shrinking a conflict
+
+    # Bounds: the most work that each may take.
+    assignment_choices: int = 50_000  # pairs of a departure and an aircraft
+    assignment_seconds: float = 3
+    energetic_steps: int = 20_000_000  # spans' starts x (slots + departures)
+    cover_steps: int = 500_000  # windows visited to find the periods' capacities
+
+    # Local search. A sweep visits each flight once.
+    repair_sweeps: int = 2  # on times that break a rule, where there are no aircraft
+    short_sweeps: int = 50  # for a first plan, or from a start that is nearly valid
+    long_sweeps: int = 2000  # where flights must be put in sequence
+    opening_share: float = 0.3  # for the search that comes before the exact methods
+    opening_seconds: float = 0.25  # its length, where the span MIP is likely to be quicker
+    levelling_seconds_per_flight: float = 0.01  # its length otherwise
+    repair_seconds_per_flight: float = 0.002  # to find aircraft for the span MIP's times
+    slice_work: int = 500_000  # slots tried between looks at the clock: a few milliseconds
+    scan_slots: int = 1500  # the most slots tried for one flight
+    scan_near_request: float = 0.8  # the chance that those lie around its request
+    tried_aircraft: int = 8  # the fewest aircraft tried for one flight
+    trip_work: int = 20_000  # more are tried while aircraft x slots stays under this
+    idle_move_chance: float = 0.3  # of moving a flight that breaks no rule, while others do
+    most_penalty_factor: float = 1e5  # the factor on all penalties starts here
+    penalty_rise: float = 1.2  # on that factor, after a sweep that ends with a broken rule
+    penalty_fall: float = 0.4  # after one that ends valid and no better
+    cap_penalty: float = 0.1  # for a unit over a cap: its first value, and its rise in a sweep
+    period_memory: float = 0.9  # how much of a full period's penalty outlasts a sweep
+
+    # The span MIP.
+    most_spans: int = 600_000
+    spans_per_second: int = 60_000  # a larger model could not be solved in the time left
+    spans_without_tails: int = 150_000  # up to here, far slots are merged only for displacement
+    first_radius_minutes: int = 60  # slots further from a request start as one span on each side
+    fine_minutes: int = 10  # on each side of a clash, each slot becomes a span
+    trip_columns: int = 15_000  # departures' spans are as short as this many columns allow
+    shortest_trip_span_minutes: int = 5
+    longest_trip_span_minutes: int = 30  # beyond it, aircraft form fewer and looser pools
+    compared_periods: int = 200  # imbalance takes the square of this many columns
+    weight_ratio: float = 1e-7  # a weight this far under the largest counts only by its bound
+    interior_point_columns: int = 5000  # from here on, where times cost nothing
+    stalled_gain: float = 0.25  # aircraft join once a round closes less of the gap than this
+    core_share: float = 0.3  # for branching on the spans of least reduced cost alone
+
+    # CP-SAT.
+    most_cp_parts: int = 400_000  # variables and constraints
+    cp_parts_per_second: int = 30_000  # a larger model could not be presolved in the time left
+
+
+PARAMS = Params()

@@ -1,0 +1,206 @@
+"""The span model: every rule on times, and if need be aircraft, as a mixed-integer program."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from airopt.problems.flight_timing.solver.bounds.counting import LowerBounds
+from airopt.problems.flight_timing.solver.instance import NONE
+from airopt.problems.flight_timing.solver.span_mip.program import Program
+from airopt.problems.flight_timing.solver.span_mip.spans import Detail, Spans
+from airopt.problems.flight_timing.solver.span_mip.trips import Trips
+from airopt.solving.arrays import Flags, Ints
+
+# Imbalance takes the square of this many columns.
+MAX_COMPARED_PERIODS = 200
+
+
+class Sum(NamedTuple):
+    columns: Ints
+    factors: NDArray[Any]
+    constant: int = 0
+
+
+class SpanModel:
+    """`chosen[s]` counts the flights in span s, and `count[m, c]` those of movement m in cell c."""
+
+    def __init__(self, bounds: LowerBounds, detail: Detail, edges: Ints, spans: Spans) -> None:
+        self.bounds, self.instance = bounds, bounds.instance
+        self.edges, self.spans = edges, spans
+        self.program = Program()
+        self._sizes = np.array([len(each) for each in spans.members])
+        self._group = np.repeat(np.arange(self._sizes.size), np.diff(spans.starts))
+        self.most_flights = self._sizes[self._group]
+        self.chosen = self.program.columns(spans.first.size, self.most_flights, whole=True)
+        self._time_every_flight()
+        self._before = self._count_flights()
+        self._keep_within_windows(detail.watched)
+        self._keep_turnarounds()
+        self._space_routes()
+        fleet, pools = self.instance.fleet, spans.pools
+        self.trips = Trips(self.program, fleet, pools, spans, self.chosen) if pools else None
+
+    def read(self, values: NDArray[np.float64]) -> Ints:
+        """Each flight's span. A flight that is split between spans gets the middle one."""
+        amounts = np.diff(np.floor(np.cumsum(np.maximum(values[self.chosen], 0)) + 0.5), prepend=0)
+        taken = np.repeat(np.arange(amounts.size), amounts.astype(np.int64))
+        return taken[np.argsort(np.concatenate(self.spans.members))]
+
+    def values_of(self, slot: Ints) -> NDArray[np.float64]:
+        """The values of `chosen` that put each flight in the span of its slot."""
+        slots = self.instance.grid.open.size
+        groups = np.repeat(np.arange(self._sizes.size), self._sizes)
+        places = groups * slots + slot[np.concatenate(self.spans.members)]
+        taken = (self._group * slots + self.spans.first).searchsorted(places, "right") - 1
+        return np.bincount(taken, minlength=self.chosen.size).astype(float)
+
+    def _time_every_flight(self) -> None:
+        rows = self.program.rows(self._sizes.size, self._sizes, self._sizes)
+        self.program.add(rows[self._group], self.chosen)
+
+    def _count_flights(self) -> dict[int, Ints]:
+        """For each movement, the flights before each edge. Those in lumps may be in any cell."""
+        program, spans, flights = self.program, self.spans, self.instance.flights
+        cell, before = self.edges.searchsorted(spans.first, "right") - 1, {}
+        for movement, total in enumerate(np.bincount(flights.movement).tolist()):
+            if not total:
+                continue
+            counted = program.columns(self.edges.size, np.where(self.edges > 0, total, 0))
+            rows = program.rows(self.edges.size - 1, 0, 0)
+            program.add(rows, counted[1:], -1)
+            program.add(rows, counted[:-1])
+            mine = flights.movement[spans.flight] == movement
+            program.add(rows[cell[mine & ~spans.far]], self.chosen[mine & ~spans.far])
+            if (mine & spans.far).any():
+                placed = program.columns(
+                    rows.size, total * self.instance.grid.open[self.edges[:-1]]
+                )
+                program.add(rows, placed)
+                all_placed = program.rows(1, 0, 0)
+                program.add(all_placed, placed)
+                program.add(all_placed, self.chosen[mine & spans.far], -1)
+            before[movement] = counted
+        return before
+
+    def _add_flights(self, rows: Ints, movement: int, low: Ints, high: Ints) -> None:
+        """Adds to each row the flights from slot `low` to before `high`."""
+        for slots, sign in ((high, 1), (low, -1)):
+            edge = self.edges.searchsorted(np.clip(slots, 0, self.edges[-1]))
+            self.program.add(rows, self._before[movement][edge], sign)
+
+    def _keep_within_windows(self, watched: Flags) -> None:
+        windows = self.instance.windows
+        rows = self.program.rows(int(watched.sum()), upper=windows.limit[watched])
+        for each in self._before:
+            self._add_flights(rows, each, windows.low[each, watched], windows.high[each, watched])
+
+    def _spans_of(self, flight: int) -> slice:
+        """A tied flight is a group of its own, and groups are in the order of their flights."""
+        return slice(*self.spans.flight.searchsorted([flight, flight + 1]).tolist())
+
+    def _keep_turnarounds(self) -> None:
+        ties = self.instance.ties
+        for later in np.flatnonzero(ties.earlier != NONE).tolist():
+            one, other = self._spans_of(ties.earlier[later]), self._spans_of(later)
+            self._keep_gap(one, other, ties.min_gap[later])
+            self._keep_gap(other, one, -ties.max_gap[later])
+
+    def _keep_gap(self, one: slice, other: slice, gap: int) -> None:
+        """If one flight is in a span or later, the other is in none that ends too soon for that."""
+        starts, ends = self.spans.first[one] + gap, self.spans.last[other]
+        marks = starts[np.diff(ends.searchsorted(starts), prepend=0) > 0]
+        if marks.size:
+            first = np.append(0 * starts, marks.searchsorted(ends, "right"))
+            end = np.append(marks.searchsorted(starts, "right"), 0 * ends + marks.size)
+            columns = np.append(self.chosen[one], self.chosen[other])
+            self.program.at_most_one(marks.size, columns, first, end)
+
+    def _space_routes(self) -> None:
+        """Of the spans that lie wholly within one stretch of the spacing, at most one is taken."""
+        ties, spans = self.instance.ties, self.spans
+        for route in np.flatnonzero(np.diff(ties.route_flights.starts) > 1).tolist():
+            parts = [self._spans_of(flight) for flight in ties.route_flights.of(route).tolist()]
+            mine = np.concatenate([np.arange(part.start, part.stop) for part in parts])
+            # A span lies within the stretches that start after `low`, up to its own first slot.
+            low, high = spans.last[mine] - ties.spacing[route], spans.first[mine]
+            starts = np.unique(high)
+            # Only a stretch that two flights can reach needs a row.
+            served, flights = ties.route_flights.of(route), self.instance.flights
+            begun = np.sort(flights.first[served]).searchsorted(starts + ties.spacing[route])
+            starts = starts[begun - np.sort(flights.last[served]).searchsorted(starts) > 1]
+            first, end = starts.searchsorted(low, "right"), starts.searchsorted(high, "right")
+            self.program.at_most_one(starts.size, self.chosen[mine], first, end)
+
+    def objective(self, name: str, caps: Mapping[str, float]) -> Sum:
+        """Never above the value of a plan within the caps. What is not modelled is its floor."""
+        flights, spans = self.instance.flights, self.spans
+        moves = abs(spans.best * self.instance.grid.step - flights.requested_minute[spans.flight])
+        moves *= flights.has_request[spans.flight]
+        if name == "displacement":
+            return Sum(self.chosen, moves)
+        if name == "moved_flights":
+            return Sum(self.chosen, np.minimum(moves, 1))
+        if name == "changes":
+            old = flights.reference[spans.flight]
+            return Sum(
+                self.chosen, 1 * ((old != NONE) & ((old < spans.first) | (old > spans.last)))
+            )
+        if name == "aircraft_used" and self.trips:
+            used = self.trips.used
+            self.program.add(self.program.rows(1, lower=self.bounds.aircraft_used), used)
+            return Sum(used, np.ones(used.size))
+        if name == "peak":
+            return self._peak()
+        if name == "imbalance" and caps.get(name, np.inf) < self.bounds.imbalance + 1.5:
+            self._keep_most_level()
+        elif name == "imbalance" and 1 < self.instance.grid.periods <= MAX_COMPARED_PERIODS:
+            return self._imbalance()
+        return Sum(self.chosen[:0], np.empty(0), self.bounds.of(name))
+
+    def _period_rows(self, lower: float) -> Ints:
+        """One row for each period: its flights, plus what is added later, lie from `lower` to 0."""
+        grid = self.instance.grid
+        edges = grid.period.searchsorted(np.arange(grid.periods + 1))
+        rows = self.program.rows(grid.periods, lower, 0)
+        for movement in self._before:
+            self._add_flights(rows, movement, edges[:-1], edges[1:])
+        return rows
+
+    def _peak(self) -> Sum:
+        peak = self.program.columns(1, self._sizes.sum(), self.bounds.peak, whole=True)
+        self.program.add(self._period_rows(-np.inf), peak, -1)
+        return Sum(peak, np.ones(1))
+
+    def _keep_most_level(self) -> None:
+        """Only the most level spread reaches its own sum of 1 + 2 + ... + count over periods."""
+        levels, program = self.bounds.levels, self.program
+        rows, heights = self._period_rows(0), np.arange(1, levels.size + 1)
+        layers = program.columns(rows.size * levels.size, 1).reshape(rows.size, levels.size)
+        program.add(rows[:, None], layers, -1)
+        program.add(program.rows(1, upper=heights @ levels), layers, heights)
+
+    def _imbalance(self) -> Sum:
+        """Twice the flights in the busiest 1, 2, ... K - 1 periods, less (K - 1) x all flights.
+
+        The busiest j hold j x a threshold plus each period's excess over it, at the best threshold.
+        Each of these sums has a floor of its own, which comparing pairs of periods would not give.
+        """
+        program, periods, total = self.program, self.instance.grid.periods, int(self._sizes.sum())
+        count = program.columns(periods, total, whole=True)
+        program.add(self._period_rows(0), count, -1)
+        ranks = np.arange(1, periods)
+        least = np.minimum(ranks[:, None], self.bounds.levels).sum(axis=1)
+        busiest = program.columns(ranks.size, total, least, whole=True)
+        threshold = program.columns(ranks.size, total)
+        excess = program.columns(ranks.size * periods, total).reshape(ranks.size, periods)
+        rows = program.rows(excess.size, upper=0).reshape(excess.shape)
+        program.add(rows, count)
+        program.add(rows, threshold[:, None], -1)
+        program.add(rows, excess, -1)
+        rows = program.rows(ranks.size, upper=0)
+        program.add(rows, threshold, ranks)
+        program.add(rows[:, None], excess)
+        program.add(rows, busiest, -1)
+        return Sum(busiest, np.full(ranks.size, 2), -ranks.size * total)
