@@ -3,7 +3,9 @@
 from airopt.documents.kind import Kind, Measure
 from airopt.problems.hub_network.check import check
 from airopt.problems.hub_network.plan import HubNetworkKpis, HubNetworkPlan
+from airopt.problems.hub_network.rules import RULES
 from airopt.problems.hub_network.schema import HubNetworkProblem
+from airopt.problems.hub_network.validation import problem_faults, problem_warnings
 
 HUB_NETWORK = Kind(
     name="hub-network",
@@ -23,6 +25,9 @@ HUB_NETWORK = Kind(
     ],
     default_terms=lambda _: ["cost"],
     check=check,
+    rules=RULES,
+    faults=problem_faults,
+    warnings=problem_warnings,
     complete=lambda problem, plan: (
         plan if problem.allocation == "single" else HubNetworkPlan(hubs=plan.hubs)
     ),

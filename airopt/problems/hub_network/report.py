@@ -6,8 +6,8 @@ import numpy as np
 
 from airopt.documents.geography import great_circle_km
 from airopt.documents.request import Request
+from airopt.problems.hub_network.check.routes import Floats, routes_of
 from airopt.problems.hub_network.plan import HubNetworkKpis, HubNetworkPlan
-from airopt.problems.hub_network.routes import Floats, routes_of
 from airopt.problems.hub_network.schema import HubNetworkProblem
 from airopt.reports import words
 from airopt.reports.layout import spread

@@ -1,18 +1,15 @@
 """The problem: nodes, the flows between them, and what each leg costs."""
 
-from collections.abc import Iterator
 from typing import Annotated, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from airopt.documents.base import Amount, Count, Document, Id, Note
-from airopt.documents.faults import Fault
+from airopt.documents.base import Amount, Count, Document, Id, added
 from airopt.documents.geography import great_circle_km
 from airopt.documents.places import Place
 from airopt.documents.problem import Problem
-from airopt.problems.hub_network.validation import problem_faults, problem_warnings
 
 Matrix = list[Annotated[list[Amount], Field(fail_fast=True)]]
 
@@ -20,6 +17,9 @@ Matrix = list[Annotated[list[Amount], Field(fail_fast=True)]]
 class HubNetworkNode(Place):
     """An airport or depot that sends and receives traffic, and may become a hub."""
 
+    name: str | None = added(
+        "A label for people, such as the city. Plans use `id`.", max_length=200
+    )
     fixed_cost: Amount = Field(default=0, description="Paid if this node is a hub.")
     candidate: bool = Field(default=True, description="False bars it from being a hub.")
     fixed_hub: bool = Field(default=False, description="True makes it a hub in every plan.")
@@ -67,12 +67,6 @@ class HubNetworkProblem(Problem):
     distribution: Amount = Field(
         default=1, le=1e6, description="Cost of a unit of flow and distance, from hub to the end."
     )
-
-    def faults(self) -> Iterator[Fault]:
-        return problem_faults(self)
-
-    def warnings(self) -> list[Note]:
-        return problem_warnings(self)
 
     def flow_matrix(self) -> NDArray[np.float64]:
         """Traffic by origin and destination in the order of `nodes`, however it was given."""

@@ -1,17 +1,14 @@
 """What is wrong with a problem beyond its field types, and what is only worth a warning."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from airopt.documents.base import Note
 from airopt.documents.faults import Fault, duplicate_ids, fault, unknown_ids
 from airopt.documents.places import position_faults
-
-if TYPE_CHECKING:
-    from airopt.problems.hub_network.schema import HubNetworkProblem
+from airopt.problems.hub_network.schema import HubNetworkProblem
 
 
-def problem_faults(problem: "HubNetworkProblem") -> Iterator[Fault]:
+def problem_faults(problem: HubNetworkProblem) -> Iterator[Fault]:
     size = len(problem.nodes)
     if not size:
         yield fault(("nodes",), "nodes is empty; a network needs at least one node.")
@@ -28,7 +25,7 @@ def problem_faults(problem: "HubNetworkProblem") -> Iterator[Fault]:
     yield from _demand_faults(problem)
 
 
-def _node_faults(problem: "HubNetworkProblem") -> Iterator[Fault]:
+def _node_faults(problem: HubNetworkProblem) -> Iterator[Fault]:
     yield from duplicate_ids("nodes", "node", (node.id for node in problem.nodes))
     for row, node in enumerate(problem.nodes):
         yield from position_faults(("nodes", row), "node", node, needed=problem.distance is None)
@@ -38,7 +35,7 @@ def _node_faults(problem: "HubNetworkProblem") -> Iterator[Fault]:
 
 
 def _shape_faults(
-    problem: "HubNetworkProblem", name: str, matrix: list[list[float]] | None
+    problem: HubNetworkProblem, name: str, matrix: list[list[float]] | None
 ) -> Iterator[Fault]:
     if matrix is None:
         return
@@ -52,7 +49,7 @@ def _shape_faults(
             yield fault((name, row), f"The {name} row of node {node.id!r} {found}; {needed}")
 
 
-def _demand_faults(problem: "HubNetworkProblem") -> Iterator[Fault]:
+def _demand_faults(problem: HubNetworkProblem) -> Iterator[Fault]:
     known = dict.fromkeys(node.id for node in problem.nodes)
     seen: set[tuple[str, str]] = set()
     for row, each in enumerate(problem.demand):
@@ -66,7 +63,7 @@ def _demand_faults(problem: "HubNetworkProblem") -> Iterator[Fault]:
         seen.add(pair)
 
 
-def problem_warnings(problem: "HubNetworkProblem") -> list[Note]:
+def problem_warnings(problem: HubNetworkProblem) -> list[Note]:
     choices = [node for node in problem.nodes if node.candidate and not node.fixed_hub]
     if problem.hubs is None and len(choices) > 1 and not any(n.fixed_cost for n in choices):
         message = (

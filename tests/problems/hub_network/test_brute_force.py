@@ -4,9 +4,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from airopt.problems.hub_network import HUB_NETWORK
-from airopt.problems.hub_network import solve as solver
-from airopt.problems.hub_network.model import last_choices, multiple, rounds, single, tree
+from airopt.problems.hub_network import HUB_NETWORK, solver
+from airopt.problems.hub_network.solver.branch_and_cut import (
+    cutting_planes,
+    enumeration,
+    multiple,
+    single,
+    tree,
+)
 from airopt.solving.runner import load_solver
 from benchmarks.hub_network.published import optima, request_of
 from tests.oracle import assert_matches_brute_force, objectives
@@ -33,9 +38,9 @@ def switch_off_walks(monkeypatch):
 def bounds_alone(monkeypatch):
     """No walk and no enumeration, so that a bound that is too high loses the optimum."""
     switch_off_walks(monkeypatch)
-    monkeypatch.setattr(rounds.Rounds, "_try", lambda *_: None)
+    monkeypatch.setattr(cutting_planes.CuttingPlanes, "_try", lambda *_: None)
     monkeypatch.setattr(multiple, "MAX_ENUMERATED", 0)
-    monkeypatch.setattr(last_choices, "MAX_COMBINATIONS", 1)
+    monkeypatch.setattr(enumeration, "MAX_COMBINATIONS", 1)
 
 
 @pytest.mark.parametrize("allocation", ALLOCATIONS)
@@ -58,7 +63,7 @@ def test_no_bound_cuts_off_an_optimum(allocation, seed, objective):
 def test_the_shortcuts_for_large_networks_lose_no_optimum(monkeypatch, seed):
     """Shared potentials, a linear program over few options, and depth-first search."""
     monkeypatch.setattr(single, "MAX_CUT_STEPS", 100)
-    monkeypatch.setattr(rounds.Rounds, "_max_columns", 12)
+    monkeypatch.setattr(cutting_planes.CuttingPlanes, "_max_columns", 12)
     monkeypatch.setattr(tree, "MAX_WAITING_BYTES", -1)
     agrees(awkward(seed, 6, "single"), {"terms": [{"name": "cost"}]})
 

@@ -9,9 +9,9 @@ import airopt
 from airopt.documents.validation import parse_request
 from airopt.problems.hub_network import HUB_NETWORK
 from airopt.problems.hub_network.generate import random_network
-from airopt.problems.hub_network.heuristic import repaired_layout
-from airopt.problems.hub_network.instance import network_of, plan_of, read_plan
-from airopt.problems.hub_network.solve import NetworkOptimiser
+from airopt.problems.hub_network.solver import NetworkOptimiser
+from airopt.problems.hub_network.solver.construction import repaired_allocation
+from airopt.problems.hub_network.solver.instance import network_of, plan_of, read_plan
 from airopt.solving.budget import Budget
 from airopt.solving.run import Run
 from benchmarks.hub_network import baseline
@@ -69,7 +69,7 @@ def test_an_old_plan_is_repaired_as_little_as_the_rules_need():
     old = {"hubs": ["B", "D", "X"], "allocation": {"A": "B", "C": "B", "X": "B"}}
     problem = line(nodes=nodes(D={"candidate": False}, A={"fixed_hub": True}))
     request = parse_request(HUB_NETWORK, {"problem": problem, "initial_plan": old})
-    layout = repaired_layout(
+    layout = repaired_allocation(
         network_of(request.problem), *read_plan(request.problem, request.initial_plan)
     )
     repaired = plan_of(request.problem, layout)

@@ -5,13 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from airopt.problems.hub_network.aim import Aim
-from airopt.problems.hub_network.instance import COST, LENGTH, Flags, Floats, Layout, Rows
-from airopt.problems.hub_network.model.branch import Branch, Cuts
-from airopt.problems.hub_network.model.formulation import Formulation
-from airopt.problems.hub_network.model.master import Master
-from airopt.problems.hub_network.model.median import ERROR, Median, ascend, hub_bounds, probe
-from airopt.problems.hub_network.model.points import blurred, rounded
+from airopt.problems.hub_network.solver.branch_and_cut.branch import Branch, Cuts
+from airopt.problems.hub_network.solver.branch_and_cut.decomposition import Decomposition
+from airopt.problems.hub_network.solver.branch_and_cut.lagrangian import (
+    ERROR,
+    Lagrangian,
+    hub_bounds,
+    probe,
+    subgradient_ascent,
+)
+from airopt.problems.hub_network.solver.branch_and_cut.master import Master
+from airopt.problems.hub_network.solver.branch_and_cut.points import core_point, rounded
+from airopt.problems.hub_network.solver.instance import COST, LENGTH, Allocation
+from airopt.problems.hub_network.solver.scorer import Scorer
+from airopt.solving.arrays import Flags, Floats, Ints
 
 _MAX_COLUMNS = 1500
 _COLUMNS_PER_NODE = 10
@@ -25,33 +32,33 @@ _PULL = 0.5  # of the centre toward each new point
 _TOLL = 1e3  # times the score, for the whole of a cap
 
 
-class Rounds:
+class CuttingPlanes:
     """`discard` is told the least bound of whatever is ruled out for its score."""
 
     def __init__(
-        self, formulation: Formulation, aim: Aim, discard: Callable[[float], None]
+        self, decomposition: Decomposition, scorer: Scorer, discard: Callable[[float], None]
     ) -> None:
-        self.formulation, self.aim, self.discard = formulation, aim, discard
-        self.network = formulation.network
+        self.decomposition, self.scorer, self.discard = decomposition, scorer, discard
+        self.network = decomposition.network
         self._tried: set[bytes] = set()
         traffic = self.network.traffic
         self._pace = traffic / traffic.mean() + 0.02 if traffic.any() else np.ones(traffic.size)
 
     def root(self) -> Branch | None:
-        size, allocates = self._pace.size, self.formulation.allocates
+        size, allocates = self._pace.size, self.decomposition.allocates
         possible = np.ones((size, size), dtype=bool) if allocates else np.eye(size, dtype=bool)
         node, hub = np.divmod(np.flatnonzero(possible & self.network.candidate), size)
         cuts = Cuts.fresh(np.zeros(0, dtype=np.int64), np.zeros(0), np.zeros((0, node.size)))
-        centre = (self.aim.incumbent()[node] == hub).astype(float)
+        centre = (self.scorer.incumbent()[node] == hub).astype(float)
         branch = Branch(node, hub, self.network.fixed, cuts, centre, np.zeros(size), np.zeros(2))
         if allocates:
-            values = self.aim.weights @ self.formulation.option_values(branch)
-            branch.prices = np.bincount(node, values * centre).astype(float)
-            branch.centre = blurred(self.network, self.aim.incumbent())[node, hub]
+            values = self.scorer.weights @ self.decomposition.option_values(branch)
+            branch.duals = np.bincount(node, values * centre).astype(float)
+            branch.centre = core_point(self.network, self.scorer.incumbent())[node, hub]
         return self.narrow(branch, np.ones(node.size, dtype=bool), branch.forced)
 
     def narrow(self, branch: Branch, kept: Flags, forced: Flags) -> Branch | None:
-        return branch.narrowed(self.network, self.formulation.allocates, kept, forced)
+        return branch.narrowed(self.network, self.decomposition.allocates, kept, forced)
 
     def advance(self, branch: Branch) -> tuple[Branch | None, Floats]:
         """One round. Returns what is left of the branch, and the fractional plan over that."""
@@ -60,11 +67,11 @@ class Rounds:
             self._add_first_cuts(branch)
             return self._rule_out(branch, branch.centre, polish=True)
         point = self._solve_master(branch)
-        if self.aim.goal.done:
+        if self.scorer.goal.done:
             return branch, point
         self._try(rounded(self.network, branch, point))
         left, point = self._rule_out(branch, point, polish=branch.node.size > self._max_columns)
-        if left and not self.aim.goal.done:
+        if left and not self.scorer.goal.done:
             self._add_cuts(left, point)
         return left, point
 
@@ -73,64 +80,66 @@ class Rounds:
         return max(_MAX_COLUMNS, _COLUMNS_PER_NODE * self._pace.size)
 
     def _add_first_cuts(self, branch: Branch) -> None:
-        cuts = self.formulation.cuts_at(self.aim, branch, branch.centre)
-        worth = self.aim.weights @ self.formulation.estimate_factors
+        cuts = self.decomposition.cuts_at(self.scorer, branch, branch.centre)
+        worth = self.scorer.weights @ self.decomposition.estimate_factors
         branch.cuts = replace(cuts, weight=worth[cuts.estimate])
 
     def _add_cuts(self, branch: Branch, point: Floats) -> None:
         """Cuts halfway to the point, which is steadier and stronger all round than at it."""
         branch.centre = _PULL * point + (1 - _PULL) * branch.centre
-        cuts = self.formulation.cuts_at(self.aim, branch, branch.centre)
+        cuts = self.decomposition.cuts_at(self.scorer, branch, branch.centre)
         branch.cuts = branch.cuts.rows(branch.cuts.idle <= _MAX_IDLE_ROUNDS).joined(cuts)
 
     def _solve_master(self, branch: Branch) -> Floats:
         options = self._promising_options(branch)
-        suggestion = Master(self.formulation, self.aim, branch, options, self._toll(branch)).solve()
-        if suggestion is None:
+        solution = Master(
+            self.decomposition, self.scorer, branch, options, self._toll(branch)
+        ).solve()
+        if solution is None:
             return branch.centre
-        idle = np.where(suggestion.cut_weights > 0, 0, branch.cuts.idle + 1)
-        branch.cuts = replace(branch.cuts, weight=suggestion.cut_weights, idle=idle)
-        branch.cap_prices = suggestion.cap_prices
+        idle = np.where(solution.cut_weights > 0, 0, branch.cuts.idle + 1)
+        branch.cuts = replace(branch.cuts, weight=solution.cut_weights, idle=idle)
+        branch.cap_duals = solution.cap_duals
         if options.size == branch.node.size:
-            branch.prices = suggestion.prices
-        return suggestion.point
+            branch.duals = solution.duals
+        return solution.point
 
     def _toll(self, branch: Branch) -> Floats:
         """Under multiple allocation cost has much the stronger bound, so every other round
         asks only which hubs a cap on cost rules out."""
-        aim, toll = self.aim, np.zeros(2)
-        by_cost = not self.formulation.allocates and np.isfinite(aim.caps[COST])
-        if by_cost and aim.weights[LENGTH] and branch.rounds % 2:
-            toll[COST] = _TOLL * (aim.weights @ aim.typical) / aim.typical[COST]
+        scorer, toll = self.scorer, np.zeros(2)
+        by_cost = not self.decomposition.allocates and np.isfinite(scorer.caps[COST])
+        if by_cost and scorer.weights[LENGTH] and branch.rounds % 2:
+            toll[COST] = _TOLL * (scorer.weights @ scorer.typical) / scorer.typical[COST]
         return toll
 
-    def _promising_options(self, branch: Branch) -> Rows:
+    def _promising_options(self, branch: Branch) -> Ints:
         if branch.node.size <= self._max_columns:
             return np.arange(branch.node.size)
-        median = self._median(branch)
-        if_open = hub_bounds(median, branch.prices)[0]
+        lagrangian = self._lagrangian(branch)
+        if_open = hub_bounds(lagrangian, branch.duals)[0]
         # A node's excess is scaled up to a whole hub's traffic, to compare with the hub's own.
         scale = self._pace.size / self._pace[branch.node] / branch.centre[branch.own].sum().clip(1)
-        rank = if_open[branch.hub] + _excess(median, branch.prices) * scale
+        rank = if_open[branch.hub] + _excess(lagrangian, branch.duals) * scale
         worst = np.partition(rank, self._max_columns)[self._max_columns]
         taken = (rank < worst) | (branch.centre > 0.01)
         hubs = branch.forced.copy()
         hubs[branch.hub[taken]] = True
         return np.flatnonzero(taken | (branch.own & hubs[branch.hub]))
 
-    def _median(self, branch: Branch) -> Median:
+    def _lagrangian(self, branch: Branch) -> Lagrangian:
         """Folds caps and cuts into the options' costs. Any multipliers give a true bound."""
-        aim, cuts = self.aim, branch.cuts
-        weights = aim.weights + branch.cap_prices
-        worth = weights @ self.formulation.estimate_factors
+        scorer, cuts = self.scorer, branch.cuts
+        weights = scorer.weights + branch.cap_duals
+        worth = weights @ self.decomposition.estimate_factors
         claimed = np.bincount(cuts.estimate, cuts.weight, worth.size)
         excess = np.divide(worth, claimed, out=np.ones(worth.size), where=claimed > worth)
         cut_weights = cuts.weight * excess[cuts.estimate]
-        cost = np.einsum("m,mo->o", weights, self.formulation.option_values(branch))
+        cost = np.einsum("m,mo->o", weights, self.decomposition.option_values(branch))
         cost += np.einsum("c,co->o", cut_weights, cuts.slopes)
-        caps = np.where(branch.cap_prices > 0, aim.caps, 0.0)
-        terms = np.concatenate([cut_weights * cuts.constant, -branch.cap_prices * caps])
-        return Median(
+        caps = np.where(branch.cap_duals > 0, scorer.caps, 0.0)
+        terms = np.concatenate([cut_weights * cuts.constant, -branch.cap_duals * caps])
+        return Lagrangian(
             node=branch.node,
             hub=branch.hub,
             cost=cost,
@@ -145,18 +154,24 @@ class Rounds:
     def _rule_out(
         self, branch: Branch, point: Floats, polish: bool
     ) -> tuple[Branch | None, Floats]:
-        median, prices, cutoff = self._median(branch), branch.prices.copy(), self.aim.cutoff
-        allocates = self.formulation.allocates
+        lagrangian, duals, cutoff = (
+            self._lagrangian(branch),
+            branch.duals.copy(),
+            self.scorer.cutoff,
+        )
+        allocates = self.decomposition.allocates
         steps = min(_ASCENT_STEPS, int(_MAX_ASCENT_WORK / branch.node.size))
-        bound = ascend(median, prices, self.aim.target, steps if polish and allocates else 0)
-        branch.prices, branch.bound = prices, max(branch.bound, bound)
+        bound = subgradient_ascent(
+            lagrangian, duals, self.scorer.target, steps if polish and allocates else 0
+        )
+        branch.duals, branch.bound = duals, max(branch.bound, bound)
         if branch.bound >= cutoff:
             self.discard(branch.bound)
             return None, point
-        by_hub = hub_bounds(median, prices)
-        by_option = by_hub[0, branch.hub] + _excess(median, prices)
+        by_hub = hub_bounds(lagrangian, duals)
+        by_option = by_hub[0, branch.hub] + _excess(lagrangian, duals)
         if allocates and cutoff - bound < _PROBE_GAP * cutoff:
-            self._probe_hubs(branch, median, by_hub, by_option)
+            self._probe_hubs(branch, lagrangian, by_hub, by_option)
         kept, needed = by_option < cutoff, by_hub[1] >= cutoff
         self.discard(
             min(by_option[~kept].min(initial=np.inf), by_hub[1, needed].min(initial=np.inf))
@@ -165,34 +180,38 @@ class Rounds:
         return left, point[_positions(branch, left)] if left else point
 
     def _probe_hubs(
-        self, branch: Branch, median: Median, by_hub: Floats, by_option: Floats
+        self, branch: Branch, lagrangian: Lagrangian, by_hub: Floats, by_option: Floats
     ) -> None:
         """Probes the hubs nearest to being decided, for as long as that rules much out."""
-        aim, cutoff, sites = self.aim, self.aim.cutoff, branch.free_hubs
+        scorer, cutoff, sites = self.scorer, self.scorer.cutoff, branch.free_hubs
         sites = sites[by_hub[:, sites].max(axis=0) < cutoff]
         sites = sites[np.argsort(-by_hub[:, sites].max(axis=0))]
         step = max(2, int(_PROBE_SLICE_STEPS / _PROBE_STEPS / branch.node.size))
         for first in range(0, sites.size, step):
-            if aim.goal.budget.expired:
+            if scorer.goal.budget.expired:
                 return
             some = sites[first : first + step]
-            probe(median, branch.prices, aim.target, _PROBE_STEPS, some, by_hub, by_option)
+            probe(lagrangian, branch.duals, scorer.target, _PROBE_STEPS, some, by_hub, by_option)
             if (by_option[np.isin(branch.hub, some)] < cutoff).mean() > 0.75:
                 return
 
-    def _try(self, layout: Layout) -> None:
-        if (key := layout.tobytes()) not in self._tried:
+    def _try(self, allocation: Allocation) -> None:
+        if (key := allocation.tobytes()) not in self._tried:
             if len(self._tried) > 1000:
                 self._tried.clear()
             self._tried.add(key)
-            self.formulation.try_layout(self.aim, layout)
+            self.decomposition.try_allocation(self.scorer, allocation)
 
 
-def _excess(median: Median, prices: Floats) -> Floats:
+def _excess(lagrangian: Lagrangian, duals: Floats) -> Floats:
     """By option: what it adds to the bound, once its hub is open."""
-    return np.where(median.node == median.hub, 0, np.maximum(0, median.cost - prices[median.node]))
+    return np.where(
+        lagrangian.node == lagrangian.hub,
+        0,
+        np.maximum(0, lagrangian.cost - duals[lagrangian.node]),
+    )
 
 
-def _positions(branch: Branch, part: Branch) -> Rows:
+def _positions(branch: Branch, part: Branch) -> Ints:
     size = branch.forced.size
     return np.searchsorted(branch.node * size + branch.hub, part.node * size + part.hub)

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from airopt.problems.hub_network.instance import COST, LENGTH, Floats, Layout, Network, Rows
+from airopt.problems.hub_network.solver.instance import COST, LENGTH, Allocation, Network
+from airopt.solving.arrays import Floats, Ints
 from airopt.solving.backends.compiled import kernel
 
 _BETTER = 1 - 1e-11
@@ -13,19 +14,19 @@ DRAWS = 10  # two kicks of four, whether to keep the result, and whether to kick
 
 
 class Clusters(NamedTuple):
-    """A layout with the sums that price a move. `hubs[:hub_count[0]]` are those with nodes."""
+    """A allocation with the sums that price a move. `hubs[:hub_count[0]]` are those with nodes."""
 
-    hub_of: Layout
-    members: Rows
-    hubs: Rows
-    hub_count: Rows
+    hub_of: Allocation
+    members: Ints
+    hubs: Ints
+    hub_count: Ints
     sent: Floats  # [hub, node]: from the node to the hub's other nodes
     received: Floats  # [hub, node]: to the node from the hub's other nodes
     totals: Floats  # cost and length
 
 
-def clusters_of(network: Network, layout: Layout) -> Clusters:
-    size = layout.size
+def clusters_of(network: Network, allocation: Allocation) -> Clusters:
+    size = allocation.size
     clusters = Clusters(
         hub_of=np.full(size, -1),
         members=np.zeros(size, dtype=np.int64),
@@ -35,7 +36,7 @@ def clusters_of(network: Network, layout: Layout) -> Clusters:
         received=np.zeros((size, size)),
         totals=np.zeros(2),
     )
-    _take_layout(network, clusters, layout)
+    _take_allocation(network, clusters, allocation)
     return clusters
 
 
@@ -94,10 +95,10 @@ def _move(network: Network, clusters: Clusters, node: int, hub: int) -> None:
 
 
 @kernel
-def _take_layout(network: Network, clusters: Clusters, layout: Layout) -> None:
-    for node in range(layout.size):
-        if clusters.hub_of[node] != layout[node]:
-            _move(network, clusters, node, layout[node])
+def _take_allocation(network: Network, clusters: Clusters, allocation: Allocation) -> None:
+    for node in range(allocation.size):
+        if clusters.hub_of[node] != allocation[node]:
+            _move(network, clusters, node, allocation[node])
 
 
 @kernel
@@ -131,7 +132,7 @@ def _reallocate_nodes(network: Network, clusters: Clusters, terms: Floats) -> bo
 
 
 @kernel
-def _cluster_prices(network: Network, clusters: Clusters, nodes: Rows, hub: int) -> Floats:
+def _cluster_prices(network: Network, clusters: Clusters, nodes: Ints, hub: int) -> Floats:
     """[measure, position]: what a hub's nodes add to the totals with each of them as their hub."""
     prices, distance = np.zeros((2, nodes.size)), network.distance
     for slot in range(clusters.hub_count[0]):
@@ -219,12 +220,17 @@ def _kick(network: Network, clusters: Clusters, draws: Floats) -> None:
 
 @kernel
 def walk(
-    network: Network, clusters: Clusters, terms: Floats, draws: Floats, heat: float, best: Layout
+    network: Network,
+    clusters: Clusters,
+    terms: Floats,
+    draws: Floats,
+    temperature: float,
+    best: Allocation,
 ) -> float:
     """Descends, then kicks and descends once for each further row of uniform `draws`.
 
-    A result worse by the share `heat` is kept with probability 1/e. Writes the best layout met
-    into `best`, and returns its merit.
+    A result worse by the share `temperature` is kept with probability 1/e. Writes the best
+    allocation met into `best`, and returns its merit.
     """
     hub_of, totals = clusters.hub_of, clusters.totals
     kept, kept_merit, least = hub_of.copy(), np.inf, np.inf
@@ -243,8 +249,8 @@ def walk(
             least = merit
             for node in range(best.size):
                 best[node] = hub_of[node]
-        if merit <= kept_merit * (1 - heat * np.log(draws[step, 8] + 1e-300)) or not step:
+        if merit <= kept_merit * (1 - temperature * np.log(draws[step, 8] + 1e-300)) or not step:
             kept, kept_merit = hub_of.copy(), merit
         else:
-            _take_layout(network, clusters, kept)
+            _take_allocation(network, clusters, kept)
     return least

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from airopt.problems.hub_network.aim import Aim
-from airopt.problems.hub_network.instance import Floats, Rows
-from airopt.problems.hub_network.model.branch import Branch
-from airopt.problems.hub_network.model.formulation import Formulation
+from airopt.problems.hub_network.solver.branch_and_cut.branch import Branch
+from airopt.problems.hub_network.solver.branch_and_cut.decomposition import Decomposition
+from airopt.problems.hub_network.solver.scorer import Scorer
+from airopt.solving.arrays import Floats, Ints
 from airopt.solving.backends.linear import LinearModel
 
 # A typical plan's measures are scaled to this, well clear of the solver's absolute tolerances.
@@ -25,18 +25,18 @@ _UNALLOCATED_PENALTY = 1e8
 
 
 @dataclass(frozen=True)
-class Suggestion:
+class MasterSolution:
     point: Floats  # by option
-    prices: Floats
-    cap_prices: Floats
+    duals: Floats
+    cap_duals: Floats
     cut_weights: Floats
 
 
 class _Block(NamedTuple):
     """Some rows: how many entries each has, those entries, and the rows' bounds."""
 
-    lengths: Rows
-    columns: Rows
+    lengths: Ints
+    columns: Ints
     entries: Floats
     lower: Floats
     upper: Floats
@@ -51,42 +51,47 @@ class Master:
     """Its columns are some of the options, then the estimates, then what breaks a rule."""
 
     def __init__(
-        self, formulation: Formulation, aim: Aim, branch: Branch, options: Rows, toll: Floats
+        self,
+        decomposition: Decomposition,
+        scorer: Scorer,
+        branch: Branch,
+        options: Ints,
+        toll: Floats,
     ) -> None:
         """`toll` is the least price of each cap, in addition to what the program finds."""
-        self._toll, self._weights = toll, aim.weights + toll
-        self._aim, self._branch, self._options = aim, branch, options
-        self._factors = formulation.estimate_factors
-        self._values = formulation.option_values(branch)[:, options]
-        self._units = aim.typical / _TYPICAL
+        self._toll, self._weights = toll, scorer.weights + toll
+        self._scorer, self._branch, self._options = scorer, branch, options
+        self._factors = decomposition.estimate_factors
+        self._values = decomposition.option_values(branch)[:, options]
+        self._units = scorer.typical / _TYPICAL
         self._score_unit = float(self._weights @ self._units)
         self._estimate_units = 1 / (self._factors / self._units[:, None]).max(axis=0)
-        self._capped = np.flatnonzero(np.isfinite(aim.caps))
-        self._nodes = branch.forced.size if formulation.allocates else 0
+        self._capped = np.flatnonzero(np.isfinite(scorer.caps))
+        self._nodes = branch.forced.size if decomposition.allocates else 0
         self._width = options.size + self._factors.shape[1] + self._capped.size + self._nodes
 
         self._model = LinearModel(presolve="off")
         self._add_columns()
         self._node_rows, _, _, self._cap_rows, self._cut_rows = self._add_rows(
-            self._allocate_each_node_once(),
-            self._allocate_to_open_hubs(),
-            self._open_the_right_number(),
+            self._one_hub_each(),
+            self._open_hubs_only(),
+            self._hub_count(),
             self._keep_within_caps(),
             self._respect_cuts(),
         )
 
-    def solve(self) -> Suggestion | None:
-        result = self._model.solve_relaxation(self._aim.goal.budget)
+    def solve(self) -> MasterSolution | None:
+        result = self._model.solve_relaxation(self._scorer.goal.budget)
         if result.values is None or result.row_duals is None:
             return None
-        duals, branch = result.row_duals * self._score_unit, self._branch
-        point, prices = np.zeros(branch.node.size), np.zeros(branch.forced.size)
+        row_duals, branch = result.row_duals * self._score_unit, self._branch
+        point, duals = np.zeros(branch.node.size), np.zeros(branch.forced.size)
         point[self._options] = result.values[: self._options.size].clip(0, 1)
-        prices[: self._nodes] = duals[self._node_rows]
-        cap_prices = np.zeros(2)
-        cap_prices[self._capped] = -duals[self._cap_rows] / self._units[self._capped]
-        cut_weights = duals[self._cut_rows] / self._estimate_units[branch.cuts.estimate]
-        return Suggestion(point, prices, cap_prices.clip(0) + self._toll, cut_weights.clip(0))
+        duals[: self._nodes] = row_duals[self._node_rows]
+        cap_duals = np.zeros(2)
+        cap_duals[self._capped] = -row_duals[self._cap_rows] / self._units[self._capped]
+        cut_weights = row_duals[self._cut_rows] / self._estimate_units[branch.cuts.estimate]
+        return MasterSolution(point, duals, cap_duals.clip(0) + self._toll, cut_weights.clip(0))
 
     def _measures(self) -> Floats:
         """[measure, column] over the options and the estimates."""
@@ -106,7 +111,7 @@ class Master:
         upper[: options.size][branch.own[options]] = 1
         self._model.add_columns(costs, lower, upper)
 
-    def _add_rows(self, *blocks: _Block) -> list[Rows]:
+    def _add_rows(self, *blocks: _Block) -> list[Ints]:
         """All at once, since a sparse matrix costs more to set up than a small program to solve."""
         lengths, columns, entries, lower, upper = map(np.concatenate, zip(*blocks, strict=True))
         starts = np.cumulative_sum(lengths, include_initial=True)
@@ -114,7 +119,7 @@ class Master:
         rows = self._model.add_rows(matrix, lower, upper).astype(np.int64)
         return np.split(rows, np.cumsum([block.lengths.size for block in blocks[:-1]]))
 
-    def _allocate_each_node_once(self) -> _Block:
+    def _one_hub_each(self) -> _Block:
         nodes = np.arange(self._nodes)
         taken = np.arange(self._options.size if self._nodes else 0)
         rows = np.concatenate([self._branch.node[self._options[taken]], nodes])
@@ -122,7 +127,7 @@ class Master:
         by_row, one = columns[np.argsort(rows, kind="stable")], np.ones(self._nodes)
         return _Block(np.bincount(rows), by_row, np.ones(rows.size), one, one)
 
-    def _allocate_to_open_hubs(self) -> _Block:
+    def _open_hubs_only(self) -> _Block:
         own, hub = self._branch.own[self._options], self._branch.hub[self._options]
         column_of = np.zeros(self._branch.forced.size, dtype=int)
         column_of[hub[own]] = np.flatnonzero(own)
@@ -131,15 +136,15 @@ class Master:
         entries = np.tile([1.0, -1.0], count)
         return _Block(np.full(count, 2), columns, entries, np.full(count, -np.inf), np.zeros(count))
 
-    def _open_the_right_number(self) -> _Block:
+    def _hub_count(self) -> _Block:
         row = self._branch.own[None, self._options].astype(float)
-        return _dense(row, self._aim.network.fewest, self._aim.network.most)
+        return _dense(row, self._scorer.network.fewest, self._scorer.network.most)
 
     def _keep_within_caps(self) -> _Block:
         units = self._units[self._capped]
         measures = np.minimum(self._measures()[self._capped] / units[:, None], _LARGEST)
         rows = np.hstack([measures, -np.eye(units.size)])
-        return _dense(rows, -np.inf, self._aim.caps[self._capped] / units)
+        return _dense(rows, -np.inf, self._scorer.caps[self._capped] / units)
 
     def _respect_cuts(self) -> _Block:
         cuts = self._branch.cuts

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from airopt.documents.base import Note
 from airopt.documents.kind import Verdict
-from airopt.problems.hub_network.kpis import kpis_of
+from airopt.problems.hub_network.check.kpis import kpis_of
 from airopt.problems.hub_network.plan import HubNetworkKpis, HubNetworkPlan
 from airopt.problems.hub_network.schema import HubNetworkProblem
 
@@ -13,10 +13,10 @@ from airopt.problems.hub_network.schema import HubNetworkProblem
 def check(
     problem: HubNetworkProblem, plan: HubNetworkPlan, reference: HubNetworkPlan | None = None
 ) -> Verdict[HubNetworkKpis]:
-    rules = [name_each_hub_once, open_the_right_number, respect_fixed_and_barred_hubs]
+    rules = [known_nodes, hub_count, fixed_hub, barred_hub]
     warnings = []
     if problem.allocation == "single":
-        rules += [allocate_every_node, allocate_to_open_hubs]
+        rules += [one_hub_each, open_hubs_only]
     elif plan.allocation:
         message = "Under multiple allocation each flow chooses its hubs, so allocation is not read."
         warnings.append(Note(code="allocation_ignored", message=message))
@@ -29,7 +29,7 @@ def _note(code: str, message: str, *items: str) -> Note:
     return Note(code=code, message=message, items=list(items))
 
 
-def name_each_hub_once(problem: HubNetworkProblem, plan: HubNetworkPlan) -> Iterator[Note]:
+def known_nodes(problem: HubNetworkProblem, plan: HubNetworkPlan) -> Iterator[Note]:
     known = {node.id for node in problem.nodes}
     for hub, times in Counter(plan.hubs).items():
         if hub not in known:
@@ -38,7 +38,7 @@ def name_each_hub_once(problem: HubNetworkProblem, plan: HubNetworkPlan) -> Iter
             yield _note("repeated_hub", f"Hub {hub!r} is listed {times} times.", hub)
 
 
-def open_the_right_number(problem: HubNetworkProblem, plan: HubNetworkPlan) -> Iterator[Note]:
+def hub_count(problem: HubNetworkProblem, plan: HubNetworkPlan) -> Iterator[Note]:
     hubs = list(dict.fromkeys(plan.hubs))
     if problem.hubs is not None and len(hubs) != problem.hubs:
         message = f"The number of hubs is {len(hubs)}, but must be {problem.hubs}."
@@ -47,18 +47,21 @@ def open_the_right_number(problem: HubNetworkProblem, plan: HubNetworkPlan) -> I
         yield _note("hub_count", "The plan has no hub, but needs at least one.")
 
 
-def respect_fixed_and_barred_hubs(
-    problem: HubNetworkProblem, plan: HubNetworkPlan
-) -> Iterator[Note]:
+def fixed_hub(problem: HubNetworkProblem, plan: HubNetworkPlan) -> Iterator[Note]:
     hubs = set(plan.hubs)
     for node in problem.nodes:
         if node.fixed_hub and node.id not in hubs:
             yield _note("fixed_hub", f"Node {node.id!r} is a fixed hub, but is not open.", node.id)
+
+
+def barred_hub(problem: HubNetworkProblem, plan: HubNetworkPlan) -> Iterator[Note]:
+    hubs = set(plan.hubs)
+    for node in problem.nodes:
         if not node.candidate and node.id in hubs:
             yield _note("barred_hub", f"Node {node.id!r} is a hub, but no candidate.", node.id)
 
 
-def allocate_every_node(problem: HubNetworkProblem, plan: HubNetworkPlan) -> Iterator[Note]:
+def one_hub_each(problem: HubNetworkProblem, plan: HubNetworkPlan) -> Iterator[Note]:
     known = dict.fromkeys(node.id for node in problem.nodes)
     for node in known:
         if node not in plan.allocation:
@@ -68,7 +71,7 @@ def allocate_every_node(problem: HubNetworkProblem, plan: HubNetworkPlan) -> Ite
             yield _note("unknown_node", f"{node!r} is allocated, but is not among the nodes.", node)
 
 
-def allocate_to_open_hubs(problem: HubNetworkProblem, plan: HubNetworkPlan) -> Iterator[Note]:
+def open_hubs_only(problem: HubNetworkProblem, plan: HubNetworkPlan) -> Iterator[Note]:
     hubs = set(plan.hubs)
     for node, hub in plan.allocation.items():
         if node in hubs and hub != node:

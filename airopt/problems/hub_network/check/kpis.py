@@ -4,8 +4,8 @@ from collections import Counter
 
 import numpy as np
 
+from airopt.problems.hub_network.check.routes import Routes, routes_of
 from airopt.problems.hub_network.plan import HubNetworkKpis, HubNetworkLoad, HubNetworkPlan
-from airopt.problems.hub_network.routes import Routes, routes_of
 from airopt.problems.hub_network.schema import HubNetworkProblem
 
 

@@ -4,21 +4,22 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from airopt.problems.hub_network.instance import Flags, Floats, Network, Rows
+from airopt.problems.hub_network.solver.instance import Network
+from airopt.solving.arrays import Flags, Floats, Ints
 
 
 @dataclass(frozen=True)
 class Cuts:
     """Each row says: its estimate >= constant + slopes . the options taken."""
 
-    estimate: Rows
+    estimate: Ints
     constant: Floats
     slopes: Floats
     weight: Floats  # its multiplier in the last linear program
-    idle: Rows  # rounds since that was above zero
+    idle: Ints  # rounds since that was above zero
 
     @classmethod
-    def fresh(cls, estimate: Rows, constant: Floats, slopes: Floats) -> "Cuts":
+    def fresh(cls, estimate: Ints, constant: Floats, slopes: Floats) -> "Cuts":
         return cls(estimate, constant, slopes, np.zeros(estimate.size), np.zeros_like(estimate))
 
     def rows(self, kept: Flags) -> "Cuts":
@@ -37,13 +38,13 @@ class Branch:
     these are replaced and never changed in place.
     """
 
-    node: Rows
-    hub: Rows
+    node: Ints
+    hub: Ints
     forced: Flags  # by node: must be a hub
     cuts: Cuts
     centre: Floats  # by option: where the last cuts were made
-    prices: Floats  # by node: the multiplier of "has exactly one hub"
-    cap_prices: Floats  # by measure
+    duals: Floats  # by node: the multiplier of "has exactly one hub"
+    cap_duals: Floats  # by measure
     bound: float = 0.0
     rounds: int = 0  # its own and its ancestors'
 
@@ -52,12 +53,12 @@ class Branch:
         return np.asarray(self.node == self.hub)
 
     @property
-    def free_hubs(self) -> Rows:
+    def free_hubs(self) -> Ints:
         return self.hub[self.own & ~self.forced[self.hub]]
 
     @property
     def size_bytes(self) -> int:
-        return 2000 + self.cuts.slopes.nbytes + 3 * self.node.nbytes + self.prices.nbytes
+        return 2000 + self.cuts.slopes.nbytes + 3 * self.node.nbytes + self.duals.nbytes
 
     def narrowed(
         self, network: Network, allocates: bool, kept: Flags, forced: Flags

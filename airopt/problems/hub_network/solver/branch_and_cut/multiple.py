@@ -9,13 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from airopt.problems.hub_network.aim import Aim
-from airopt.problems.hub_network.instance import Floats, Layout, Network, Rows, hubs_of
-from airopt.problems.hub_network.model.branch import Branch, Cuts
-from airopt.problems.hub_network.model.formulation import Formulation
-from airopt.problems.hub_network.model.transport import MAX_SITES, Space, ship, workspace
-from airopt.problems.hub_network.search.hub_sets import count_sets, priced_sets
-from airopt.problems.hub_network.search.walks import offer_sets
+from airopt.problems.hub_network.solver.branch_and_cut.branch import Branch, Cuts
+from airopt.problems.hub_network.solver.branch_and_cut.decomposition import Decomposition
+from airopt.problems.hub_network.solver.branch_and_cut.transport import (
+    MAX_SITES,
+    Space,
+    ship,
+    workspace,
+)
+from airopt.problems.hub_network.solver.instance import Allocation, Network, hubs_of
+from airopt.problems.hub_network.solver.local_search.driver import offer_sets
+from airopt.problems.hub_network.solver.local_search.hub_sets import count_sets, priced_sets
+from airopt.problems.hub_network.solver.scorer import Scorer
+from airopt.solving.arrays import Floats, Ints
 from airopt.solving.backends.compiled import kernel
 
 # A branch is enumerated once its hub sets times the flows are this few.
@@ -35,7 +41,7 @@ class Legs(NamedTuple):
     from_first: Floats  # [destination, hub]: the least from this first hub
 
 
-class MultipleAllocation(Formulation):
+class MultipleAllocation(Decomposition):
     allocates = False
 
     def __init__(self, network: Network) -> None:
@@ -47,21 +53,21 @@ class MultipleAllocation(Formulation):
     def option_values(self, branch: Branch) -> Floats:
         return np.outer([1.0, 0.0], self.network.fixed_cost[branch.hub])
 
-    def try_layout(self, aim: Aim, layout: Layout) -> None:
-        hubs = hubs_of(layout)
-        offer_sets(aim, hubs, *priced_sets(self.network, hubs, hubs[:0], 0, 0))
+    def try_allocation(self, scorer: Scorer, allocation: Allocation) -> None:
+        hubs = hubs_of(allocation)
+        offer_sets(scorer, hubs, *priced_sets(self.network, hubs, hubs[:0], 0, 0))
 
-    def exhaust(self, aim: Aim, branch: Branch) -> bool:
+    def enumerate_plans(self, scorer: Scorer, branch: Branch) -> bool:
         base, choices = np.flatnonzero(branch.forced), branch.free_hubs
         fewest, most = self.network.fewest - base.size, self.network.most - base.size
         # Sets of nearly all the choices are few, but the way to each is long.
         steps = count_sets(choices.size + 1, fewest, min(most, choices.size))
         if choices.size and steps > MAX_ENUMERATED / max(self.network.flow.size, 400):
             return False
-        offer_sets(aim, base, *priced_sets(self.network, base, choices, fewest, most))
+        offer_sets(scorer, base, *priced_sets(self.network, base, choices, fewest, most))
         return True
 
-    def cuts_at(self, aim: Aim, branch: Branch, point: Floats) -> Cuts:
+    def cuts_at(self, scorer: Scorer, branch: Branch, point: Floats) -> Cuts:
         order = np.argsort(-point, kind="stable")
         shares = np.maximum(point[order], 1e-30)[: MAX_SITES - 1]
         shares = shares[shares > _LEAST_SHARE * shares[0]]
@@ -69,17 +75,17 @@ class MultipleAllocation(Formulation):
         flow, hubs = self.network.flow, branch.hub[order]
         fares, rebates = np.zeros((2, self._blocks)), np.zeros((2, self._blocks, hubs.size))
         step = max(1, int(_SLICE_STEPS / (len(flow) * hubs.size**2)))
-        for measure in np.flatnonzero(aim.counted).tolist():
-            legs, sums = self._legs(aim, measure, hubs), (fares[measure], rebates[measure])
+        for measure in np.flatnonzero(scorer.counted).tolist():
+            legs, sums = self._legs(scorer, measure, hubs), (fares[measure], rebates[measure])
             for origins in np.array_split(np.arange(len(flow)), -(-len(flow) // step)):
                 # Flows left out count as zero, so a cut that time cuts short still holds.
-                if not aim.goal.budget.expired:
+                if not scorer.goal.budget.expired:
                     _add_fares(flow, legs, shares, origins, self._block_of, *sums)
         slopes = -rebates.reshape(-1, hubs.size)[:, np.argsort(order)]
         cuts = Cuts.fresh(np.arange(fares.size), fares.ravel(), slopes)
-        return cuts.rows(np.repeat(aim.counted, self._blocks))
+        return cuts.rows(np.repeat(scorer.counted, self._blocks))
 
-    def _legs(self, aim: Aim, measure: int, hubs: Rows) -> Legs:
+    def _legs(self, scorer: Scorer, measure: int, hubs: Ints) -> Legs:
         network = self.network
         collection, transfer, distribution = network.factors[measure]
         inbound = collection * network.distance.take(hubs, axis=1)
@@ -87,7 +93,7 @@ class MultipleAllocation(Formulation):
         outbound = distribution * network.distance_to.take(hubs, axis=1)
         to_last, from_first, back = np.empty_like(inbound), np.empty_like(inbound), between.T.copy()
         for node in range(len(inbound)):
-            if not aim.goal.budget.expired:
+            if not scorer.goal.budget.expired:
                 _least_over_first(inbound[node], between, to_last[node])
                 _least_over_first(outbound[node], back, from_first[node])
         return Legs(inbound, between, outbound, to_last, from_first)
@@ -105,7 +111,7 @@ def _least_over_first(leg: Floats, between: Floats, least: Floats) -> None:
 
 @kernel
 def _best_fare(
-    legs: Legs, origin: int, end: int, shares: Floats, space: Space, sites: Rows, rebate: Floats
+    legs: Legs, origin: int, end: int, shares: Floats, space: Space, sites: Ints, rebate: Floats
 ) -> float:
     """The fare and rebates of the cheapest routing that uses each hub no more than its share.
 
@@ -157,7 +163,7 @@ def _fare_limit(legs: Legs, origin: int, end: int, shares: Floats) -> float:
 
 @kernel
 def _cover_routes(
-    legs: Legs, origin: int, end: int, fare: float, used: int, lists: Rows, rebate: Floats
+    legs: Legs, origin: int, end: int, fare: float, used: int, lists: Ints, rebate: Floats
 ) -> None:
     """Raises rebates until no route undercuts the fare; the first `used` hubs' only if it must."""
     inbound, outbound, between = legs.inbound[origin], legs.outbound[end], legs.between
@@ -186,8 +192,8 @@ def _add_fares(
     flow: Floats,
     legs: Legs,
     shares: Floats,
-    origins: Rows,
-    block_of: Rows,
+    origins: Ints,
+    block_of: Ints,
     fares: Floats,
     rebates: Floats,
 ) -> None:

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from airopt.problems.hub_network.instance import COST, Floats, Network
 from airopt.problems.hub_network.schema import HubNetworkProblem
+from airopt.problems.hub_network.solver.instance import COST, Network
+from airopt.solving.arrays import Floats
 
 _MAX_PATH_NODES = 400
 

@@ -2,12 +2,13 @@
 
 from abc import ABC, abstractmethod
 
-from airopt.problems.hub_network.aim import Aim
-from airopt.problems.hub_network.instance import Floats, Layout, Network
-from airopt.problems.hub_network.model.branch import Branch, Cuts
+from airopt.problems.hub_network.solver.branch_and_cut.branch import Branch, Cuts
+from airopt.problems.hub_network.solver.instance import Allocation, Network
+from airopt.problems.hub_network.solver.scorer import Scorer
+from airopt.solving.arrays import Floats
 
 
-class Formulation(ABC):
+class Decomposition(ABC):
     """Each measure is linear in the options and in some estimates, which are never negative."""
 
     allocates: bool  # every node takes exactly one option
@@ -21,13 +22,13 @@ class Formulation(ABC):
         """[measure, option]: what taking it adds."""
 
     @abstractmethod
-    def cuts_at(self, aim: Aim, branch: Branch, point: Floats) -> Cuts:
+    def cuts_at(self, scorer: Scorer, branch: Branch, point: Floats) -> Cuts:
         """Cuts that hold throughout the branch, and are as high as can be at this point."""
 
     @abstractmethod
-    def try_layout(self, aim: Aim, layout: Layout) -> None:
-        """Offers this layout, or a better one near it, if it beats the best."""
+    def try_allocation(self, scorer: Scorer, allocation: Allocation) -> None:
+        """Offers this allocation, or a better one near it, if it beats the best."""
 
     @abstractmethod
-    def exhaust(self, aim: Aim, branch: Branch) -> bool:
+    def enumerate_plans(self, scorer: Scorer, branch: Branch) -> bool:
         """Tries every plan of a branch that has few enough. True where it did."""

@@ -7,11 +7,11 @@ from itertools import count
 
 import numpy as np
 
-from airopt.problems.hub_network.aim import Aim
-from airopt.problems.hub_network.instance import Floats
-from airopt.problems.hub_network.model.branch import Branch
-from airopt.problems.hub_network.model.formulation import Formulation
-from airopt.problems.hub_network.model.rounds import Rounds
+from airopt.problems.hub_network.solver.branch_and_cut.branch import Branch
+from airopt.problems.hub_network.solver.branch_and_cut.cutting_planes import CuttingPlanes
+from airopt.problems.hub_network.solver.branch_and_cut.decomposition import Decomposition
+from airopt.problems.hub_network.solver.scorer import Scorer
+from airopt.solving.arrays import Floats
 
 # Past this, the search goes depth first, which needs no more room.
 MAX_WAITING_BYTES = 300e6
@@ -25,9 +25,9 @@ class Tree:
     """Every plan within the caps is in a waiting or busy branch, or scores at least `_floor`,
     or is no better than a plan that was offered."""
 
-    def __init__(self, formulation: Formulation, aim: Aim) -> None:
-        self._formulation, self._aim = formulation, aim
-        self._rounds = Rounds(formulation, aim, self._discard)
+    def __init__(self, decomposition: Decomposition, scorer: Scorer) -> None:
+        self._decomposition, self._scorer = decomposition, scorer
+        self._rounds = CuttingPlanes(decomposition, scorer, self._discard)
         self._lock = threading.RLock()
         self._waiting: list[tuple[float, int, Branch]] = []
         self._waiting_bytes = 0
@@ -58,13 +58,13 @@ class Tree:
             self._waiting_bytes -= branch.size_bytes
             self._busy[worker] = branch.bound
         stack = self._tighten(branch, reports=True)
-        while stack and self._waiting_bytes > MAX_WAITING_BYTES and not self._aim.goal.done:
+        while stack and self._waiting_bytes > MAX_WAITING_BYTES and not self._scorer.goal.done:
             stack += self._tighten(stack.pop(), reports=False)
         with self._lock:
             for each in stack:
                 self._push(each)
             del self._busy[worker]
-        self._aim.prove(self.bound)
+        self._scorer.prove(self.bound)
         return True
 
     def _push(self, branch: Branch) -> None:
@@ -78,11 +78,11 @@ class Tree:
     def _tighten(self, branch: Branch, reports: bool) -> list[Branch]:
         """Runs rounds while they pay. Returns the branches that take this one's place."""
         history = [(branch.bound, branch.node.size)]
-        while not self._aim.goal.done:
-            if branch.bound >= self._aim.cutoff:
+        while not self._scorer.goal.done:
+            if branch.bound >= self._scorer.cutoff:
                 self._discard(branch.bound)
                 return []
-            if self._formulation.exhaust(self._aim, branch):
+            if self._decomposition.enumerate_plans(self._scorer, branch):
                 return []
             left, point = self._rounds.advance(branch)
             if left is None:
@@ -91,7 +91,7 @@ class Tree:
             if reports:
                 with self._lock:
                     self._busy[threading.get_ident()] = branch.bound
-                self._aim.prove(self.bound)
+                self._scorer.prove(self.bound)
             history.append((branch.bound, branch.node.size))
             if self._stalled(history, young=branch.rounds < _YOUNG_ROUNDS):
                 return self._split(branch, point)
@@ -102,7 +102,7 @@ class Tree:
         if len(history) <= patience:
             return False
         (old_bound, old_size), (bound, size) = history[-1 - patience], history[-1]
-        gap = self._aim.cutoff - old_bound
+        gap = self._scorer.cutoff - old_bound
         return bound - old_bound <= _LITTLE * gap and old_size - size <= _LITTLE * old_size
 
     def _split(self, branch: Branch, point: Floats) -> list[Branch]:
@@ -113,7 +113,7 @@ class Tree:
             return [branch]
         blend = 0.9 * point + 0.1 * branch.centre
         doubt = np.minimum(blend, 1 - blend).clip(0) + 1e-3 * blend
-        traffic = self._aim.network.traffic
+        traffic = self._scorer.network.traffic
         weight = np.where(branch.own, 10.0, traffic[branch.node] / (traffic.max() or 1.0))
         option = int(np.where(free, doubt * weight, -1).argmax())
         others = np.arange(branch.node.size) != option

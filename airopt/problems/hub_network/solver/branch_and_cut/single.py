@@ -9,15 +9,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from airopt.problems.hub_network.aim import Aim
-from airopt.problems.hub_network.instance import Floats, Layout, Network, Rows
-from airopt.problems.hub_network.model.branch import Branch, Cuts
-from airopt.problems.hub_network.model.formulation import Formulation
-from airopt.problems.hub_network.model.last_choices import best_completion
-from airopt.problems.hub_network.model.median import ERROR
-from airopt.problems.hub_network.model.transport import ship, workspace
-from airopt.problems.hub_network.search.moves import clusters_of
-from airopt.problems.hub_network.search.walks import descend
+from airopt.problems.hub_network.solver.branch_and_cut.branch import Branch, Cuts
+from airopt.problems.hub_network.solver.branch_and_cut.decomposition import Decomposition
+from airopt.problems.hub_network.solver.branch_and_cut.enumeration import best_completion
+from airopt.problems.hub_network.solver.branch_and_cut.lagrangian import ERROR
+from airopt.problems.hub_network.solver.branch_and_cut.transport import ship, workspace
+from airopt.problems.hub_network.solver.instance import Allocation, Network
+from airopt.problems.hub_network.solver.local_search.driver import descend
+from airopt.problems.hub_network.solver.local_search.moves import clusters_of
+from airopt.problems.hub_network.solver.scorer import Scorer
+from airopt.solving.arrays import Floats, Ints
 from airopt.solving.backends.compiled import kernel
 
 # Past this many steps for one cut, neighbouring nodes share their potentials.
@@ -32,11 +33,11 @@ _PROHIBITIVE = 20  # times the next shorter distance
 class Groups(NamedTuple):
     """Nodes that share potentials. Hubs are numbered among those of the branch."""
 
-    starts: Rows
-    members: Rows
-    hub_starts: Rows
-    hubs: Rows  # those that any member may have, the most used first
-    support: Rows  # how many of them the transport problem takes
+    starts: Ints
+    members: Ints
+    hub_starts: Ints
+    hubs: Ints  # those that any member may have, the most used first
+    support: Ints  # how many of them the transport problem takes
     shares: Floats  # [group, position among those]
     sent: Floats  # [group, node]: from the node to the group
     received: Floats
@@ -46,7 +47,7 @@ class Groups(NamedTuple):
     returning: Floats  # [group, group]: the share of paired flow with the distance back
 
 
-class SingleAllocation(Formulation):
+class SingleAllocation(Decomposition):
     allocates = True
 
     def __init__(self, network: Network) -> None:
@@ -62,20 +63,20 @@ class SingleAllocation(Formulation):
     def option_values(self, branch: Branch) -> Floats:
         return self.network.access[:, branch.node, branch.hub]
 
-    def try_layout(self, aim: Aim, layout: Layout) -> None:
-        aim.consider(layout, clusters_of(self.network, layout).totals)
-        aim.consider(*descend(self.network, aim.terms, layout))
+    def try_allocation(self, scorer: Scorer, allocation: Allocation) -> None:
+        scorer.consider(allocation, clusters_of(self.network, allocation).totals)
+        scorer.consider(*descend(self.network, scorer.terms, allocation))
 
-    def exhaust(self, aim: Aim, branch: Branch) -> bool:
-        found = best_completion(aim, branch)
-        for layout, values in found or ():
-            aim.consider(layout, values)
+    def enumerate_plans(self, scorer: Scorer, branch: Branch) -> bool:
+        found = best_completion(scorer, branch)
+        for allocation, values in found or ():
+            scorer.consider(allocation, values)
             # The checker has put it a hair over a cap, so the next best is still to be found.
-            if aim.improves(values) and branch.node.size > layout.size:
+            if scorer.improves(values) and branch.node.size > allocation.size:
                 return False
         return found is not None
 
-    def cuts_at(self, aim: Aim, branch: Branch, point: Floats) -> Cuts:
+    def cuts_at(self, scorer: Scorer, branch: Branch, point: Floats) -> Cuts:
         hubs, hub = np.unique(branch.hub, return_inverse=True)
         groups = self._groups(branch, hub, point)
         between = self.network.distance[np.ix_(hubs, hubs)]
@@ -86,7 +87,7 @@ class SingleAllocation(Formulation):
         step = max(1, int(_SLICE_STEPS / (groups.hubs.size * hubs.size)))
         for first in range(0, count, step):
             # Pairs left out count as zero, so a cut that time cuts short still holds.
-            if not aim.goal.budget.expired:
+            if not scorer.goal.budget.expired:
                 last = min(first + step, count)
                 _add_potentials(groups, both_ways, first, last, slopes)
         by_option = slopes[branch.node, hub]
@@ -95,7 +96,7 @@ class SingleAllocation(Formulation):
         constant = least.sum() - ERROR * self.network.flow.sum() * between.max()
         return Cuts.fresh(np.array([0]), np.array([constant]), by_option[None, :])
 
-    def _groups(self, branch: Branch, hub: Rows, point: Floats) -> Groups:
+    def _groups(self, branch: Branch, hub: Ints, point: Floats) -> Groups:
         size, hub_count = branch.forced.size, int(hub.max()) + 1
         used = np.zeros((size, hub_count))
         used[branch.node, hub] = np.maximum(point, 1e-30)
@@ -127,13 +128,13 @@ class SingleAllocation(Formulation):
             returning=returning,
         )
 
-    def _neighbourhoods(self, used: Floats, count: int) -> Rows:
+    def _neighbourhoods(self, used: Floats, count: int) -> Ints:
         """Groups the nodes that share their main hub and the nearest of some spread landmarks."""
         distance, landmarks = self.network.distance, [0]
-        reach = distance[0]
+        to_nearest = distance[0]
         for _ in range(count - 1):
-            landmarks.append(int((reach * np.sqrt(self.network.traffic)).argmax()))
-            reach = np.minimum(reach, distance[landmarks[-1]])
+            landmarks.append(int((to_nearest * np.sqrt(self.network.traffic)).argmax()))
+            to_nearest = np.minimum(to_nearest, distance[landmarks[-1]])
         key = used.argmax(axis=1) * count + distance[landmarks].argmin(axis=0)
         return np.unique(key, return_inverse=True)[1]
 
@@ -146,7 +147,7 @@ def _longest_usual(distance: Floats) -> float:
 
 
 @kernel
-def _highest_under(between: Floats, back: float, hubs: Rows, given: Floats, other: Floats) -> None:
+def _highest_under(between: Floats, back: float, hubs: Ints, given: Floats, other: Floats) -> None:
     """Sets `other` as high as given[k] + other[m] <= distance(k, m) allows over these hubs k.
 
     The distance is that from m to k for the share `back`, and that from k to m for the rest.

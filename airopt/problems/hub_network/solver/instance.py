@@ -1,18 +1,15 @@
-"""The problem as arrays, and plans as layouts."""
+"""The problem as arrays, and plans as allocations."""
 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from airopt.problems.hub_network.plan import HubNetworkPlan
 from airopt.problems.hub_network.schema import HubNetworkProblem
+from airopt.solving.arrays import Flags, Floats, Ints
 
-Floats = NDArray[np.float64]
-Rows = NDArray[np.int64]
-Flags = NDArray[np.bool_]
 # The hub of each node. A hub's is itself; under multiple allocation nothing else is read.
-Layout = Rows
+Allocation = Ints
 
 # The solver counts length, the whole distance travelled: detour plus a constant.
 MEASURES = ("cost", "detour")
@@ -67,28 +64,31 @@ def network_of(problem: HubNetworkProblem) -> Network:
     )
 
 
-def hubs_of(layout: Layout) -> Rows:
-    return np.flatnonzero(layout == np.arange(layout.size))
+def hubs_of(allocation: Allocation) -> Ints:
+    return np.flatnonzero(allocation == np.arange(allocation.size))
 
 
-def layout_around(network: Network, hubs: Rows, wished: Rows | None = None) -> Layout:
+def allocation_around(network: Network, hubs: Ints, wished: Ints | None = None) -> Allocation:
     """Each node goes to the hub it wishes for where that is open, or else to its nearest."""
-    layout: Layout = hubs[(network.distance[:, hubs] + network.distance_to[:, hubs]).argmin(axis=1)]
+    allocation: Allocation = hubs[
+        (network.distance[:, hubs] + network.distance_to[:, hubs]).argmin(axis=1)
+    ]
     if wished is not None:
-        layout = np.where(np.isin(wished, hubs), wished, layout)
-    layout[hubs] = hubs
-    return layout
+        allocation = np.where(np.isin(wished, hubs), wished, allocation)
+    allocation[hubs] = hubs
+    return allocation
 
 
-def plan_of(problem: HubNetworkProblem, layout: Layout) -> HubNetworkPlan:
+def plan_of(problem: HubNetworkProblem, allocation: Allocation) -> HubNetworkPlan:
     ids = [node.id for node in problem.nodes]
-    pairs = zip(ids, layout.tolist(), strict=True) if problem.allocation == "single" else ()
+    pairs = zip(ids, allocation.tolist(), strict=True) if problem.allocation == "single" else ()
     return HubNetworkPlan(
-        hubs=[ids[hub] for hub in hubs_of(layout)], allocation={id_: ids[hub] for id_, hub in pairs}
+        hubs=[ids[hub] for hub in hubs_of(allocation)],
+        allocation={id_: ids[hub] for id_, hub in pairs},
     )
 
 
-def read_plan(problem: HubNetworkProblem, plan: HubNetworkPlan) -> tuple[Rows, Rows]:
+def read_plan(problem: HubNetworkProblem, plan: HubNetworkPlan) -> tuple[Ints, Ints]:
     """The known hubs of any plan, and the hub that each node has in it, or -1."""
     row_of = {node.id: row for row, node in enumerate(problem.nodes)}
     hubs = np.array(sorted({row_of[hub] for hub in plan.hubs if hub in row_of}), dtype=np.int64)

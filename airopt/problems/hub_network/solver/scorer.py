@@ -5,18 +5,18 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from airopt.problems.hub_network.instance import (
+from airopt.problems.hub_network.plan import HubNetworkKpis, HubNetworkPlan
+from airopt.problems.hub_network.schema import HubNetworkProblem
+from airopt.problems.hub_network.solver.instance import (
     MEASURES,
-    Floats,
-    Layout,
+    Allocation,
     Network,
-    layout_around,
+    allocation_around,
     plan_of,
     read_plan,
 )
-from airopt.problems.hub_network.plan import HubNetworkKpis, HubNetworkPlan
-from airopt.problems.hub_network.schema import HubNetworkProblem
 from airopt.solving.archive import Candidate, noise
+from airopt.solving.arrays import Floats
 from airopt.solving.goal import Goal
 
 # The share by which the solver's sum and the checker's may differ through rounding.
@@ -25,7 +25,7 @@ ROUNDING = 1e-13
 _CAP_PENALTY = 30
 
 
-class Aim:
+class Scorer:
     """Scores here are the goal's plus `shift`, since they count length where it counts detour."""
 
     def __init__(
@@ -76,19 +76,19 @@ class Aim:
         allowed = self.goal.allowance * (0.99 if self.goal.gap else 0.001)
         return min(self.ceiling, self.value * (1 - ROUNDING) - allowed)
 
-    def incumbent(self) -> Layout:
+    def incumbent(self) -> Allocation:
         """The best plan within the caps or, while there is none, the nearest to them."""
         plan = (self.goal.best or self._nearest).plan
-        return layout_around(self.network, *read_plan(self.problem, plan))
+        return allocation_around(self.network, *read_plan(self.problem, plan))
 
     def improves(self, values: Floats) -> np.ndarray:
         """For a pair of cost and length, or rows of them: within the caps, and better."""
         better = values @ self.weights < self.value * (1 - ROUNDING)
         return np.asarray((values <= self.caps).all(axis=-1) & better)
 
-    def consider(self, layout: Layout, values: Floats) -> None:
+    def consider(self, allocation: Allocation, values: Floats) -> None:
         if self.improves(values):
-            self.goal.offer(plan_of(self.problem, layout))
+            self.goal.offer(plan_of(self.problem, allocation))
 
     def prove(self, bound: float) -> None:
         if bound >= min(self.ceiling, self.value * (1 - ROUNDING)):

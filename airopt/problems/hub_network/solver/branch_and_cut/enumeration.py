@@ -2,23 +2,24 @@
 
 import numpy as np
 
-from airopt.problems.hub_network.aim import Aim
-from airopt.problems.hub_network.instance import COST, LENGTH, Floats, Layout, Network, Rows
-from airopt.problems.hub_network.model.branch import Branch
+from airopt.problems.hub_network.solver.branch_and_cut.branch import Branch
+from airopt.problems.hub_network.solver.instance import COST, LENGTH, Allocation, Network
+from airopt.problems.hub_network.solver.scorer import Scorer
+from airopt.solving.arrays import Floats, Ints
 from airopt.solving.backends.compiled import kernel
 
 MAX_COMBINATIONS = 1e9
 _MAX_STEPS = 100_000
 
 
-def best_completion(aim: Aim, branch: Branch) -> list[tuple[Layout, Floats]] | None:
-    """The branch's best layout if it beats the best plan; None where there are too many to try."""
-    network, choices = aim.network, np.bincount(branch.node)
+def best_completion(scorer: Scorer, branch: Branch) -> list[tuple[Allocation, Floats]] | None:
+    """The branch's best allocation if it beats the incumbent. None: too many to try."""
+    network, choices = scorer.network, np.bincount(branch.node)
     if np.log(choices).sum() > np.log(MAX_COMBINATIONS):
         return None
-    layout, open_ = branch.hub[choices.cumsum() - 1], choices[branch.node] > 1
+    allocation, open_ = branch.hub[choices.cumsum() - 1], choices[branch.node] > 1
     settled, nodes = np.flatnonzero(choices == 1), np.flatnonzero(choices > 1)
-    node, hub, hubs = branch.node[open_], branch.hub[open_], layout[settled]
+    node, hub, hubs = branch.node[open_], branch.hub[open_], allocation[settled]
 
     among = network.flow[np.ix_(settled, settled)] * network.distance[np.ix_(hubs, hubs)]
     np.fill_diagonal(among, 0)
@@ -32,30 +33,30 @@ def best_completion(aim: Aim, branch: Branch) -> list[tuple[Layout, Floats]] | N
     for depth in reversed(range(nodes.size)):
         cheapest = adds[:, starts[depth] : starts[depth + 1]].min(axis=1)
         least[:, depth] = least[:, depth + 1] + cheapest
-    limits = np.array([aim.weights, aim.caps, [aim.target] * 2])
+    limits = np.array([scorer.weights, scorer.caps, [scorer.target] * 2])
     users = branch.forced.astype(np.int64)
-    found = _try_all(network, nodes, starts, hub, adds, least, limits, users, layout, values)
-    return None if found < 0 else [(layout, values)] * found
+    found = _try_all(network, nodes, starts, hub, adds, least, limits, users, allocation, values)
+    return None if found < 0 else [(allocation, values)] * found
 
 
 @kernel
 def _try_all(
     network: Network,
-    nodes: Rows,
-    starts: Rows,
-    hubs: Rows,
+    nodes: Ints,
+    starts: Ints,
+    hubs: Ints,
     adds: Floats,
     least: Floats,
     limits: Floats,
-    users: Rows,
-    layout: Layout,
+    users: Ints,
+    allocation: Allocation,
     values: Floats,
 ) -> int:
-    """Depth first over the nodes' options. Returns 1 with a better layout, 0 without, -1 if long.
+    """Depth first over the nodes' options. Returns 1 with a better plan, 0 without, -1 if long.
 
     `adds` is what an option adds given the settled nodes, and `least` the least that the nodes
     from a depth on can add. `limits` holds weights, caps and the score to beat. `users` counts
-    the reasons for which a node must be a hub. The best goes into `layout` and `values`.
+    the reasons for which a node must be a hub. The best goes into `allocation` and `values`.
     """
     flow, distance, transfer = network.flow, network.distance, network.factors[COST, 1]
     picks, sums = starts.copy(), np.zeros((2, nodes.size + 1))
@@ -98,5 +99,5 @@ def _try_all(
         elif opened >= network.fewest:
             best, found, values[COST], values[LENGTH] = score, 1, cost, length
             for position in range(nodes.size):
-                layout[nodes[position]] = hubs[picks[position] - 1]
+                allocation[nodes[position]] = hubs[picks[position] - 1]
     return -1

@@ -1,14 +1,14 @@
-"""The small transport problem between the two ends of a flow, whose prices make the cuts."""
+"""The small transport problem between the two ends of a flow, whose duals make the cuts."""
 
 import numpy as np
 
-from airopt.problems.hub_network.instance import Floats, Rows
+from airopt.solving.arrays import Floats, Ints
 from airopt.solving.backends.compiled import kernel
 
 MAX_SITES = 64
 _EMPTY = 1e-12
 
-Space = tuple[Floats, Floats, Floats, Floats, Rows]
+Space = tuple[Floats, Floats, Floats, Floats, Ints]
 
 
 @kernel
@@ -25,7 +25,7 @@ def ship(rows: int, columns: int, space: Space, slack: float) -> float:
 
     Reads costs[row, column] and uses up the amounts of rows (0) and columns (1). Leaves that
     path's labels, for which labels[1, column] - labels[0, row] <= cost + slack. Callers make
-    their prices valid themselves, so an early stop only weakens a cut.
+    their duals valid themselves, so an early stop only weakens a cut.
     """
     costs, amounts, labels, shipped, paths = space
     for row in range(rows):

@@ -4,8 +4,9 @@ from math import comb
 
 import numpy as np
 
-from airopt.problems.hub_network.instance import COST, LENGTH, Floats, Network, Rows
-from airopt.problems.hub_network.routes import SAME_COST
+from airopt.problems.hub_network.check.routes import SAME_COST
+from airopt.problems.hub_network.solver.instance import COST, LENGTH, Network
+from airopt.solving.arrays import Floats, Ints
 from airopt.solving.backends.compiled import kernel
 
 
@@ -14,8 +15,8 @@ def count_sets(choices: int, fewest: int, most: int) -> int:
 
 
 def priced_sets(
-    network: Network, base: Rows, choices: Rows, fewest: int, most: int
-) -> tuple[Rows, Floats]:
+    network: Network, base: Ints, choices: Ints, fewest: int, most: int
+) -> tuple[Ints, Floats]:
     """Every way to add `fewest` to `most` of the choices to the base, with its cost and length.
 
     Each row of added hubs is padded with -1.
@@ -46,7 +47,7 @@ def _offer_routes(
 
 
 @kernel
-def _add_hub(network: Network, routes: Floats, hubs: Rows) -> None:
+def _add_hub(network: Network, routes: Floats, hubs: Ints) -> None:
     """Updates routes[measure, origin, destination] for the last of the hubs."""
     distance, distance_to, new = network.distance, network.distance_to, hubs[-1]
     collection, transfer, distribution = network.factors[COST]
@@ -83,10 +84,10 @@ def _total(flow: Floats, per_unit: Floats) -> float:
 def _price_sets(
     network: Network,
     routes: Floats,
-    hubs: Rows,
-    choices: Rows,
+    hubs: Ints,
+    choices: Ints,
     fewest: int,
-    added: Rows,
+    added: Ints,
     values: Floats,
 ) -> None:
     """Depth first: routes[depth] belongs to the base and the first `depth` picks."""

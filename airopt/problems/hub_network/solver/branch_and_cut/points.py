@@ -1,0 +1,43 @@
+"""Between allocations and points, which give each option a share from 0 to 1."""
+
+import numpy as np
+
+from airopt.problems.hub_network.solver.branch_and_cut.branch import Branch
+from airopt.problems.hub_network.solver.instance import (
+    Allocation,
+    Network,
+    allocation_around,
+    hubs_of,
+)
+from airopt.solving.arrays import Floats
+
+_BLUR = 0.5
+_BLUR_SITES = 6
+
+
+def core_point(network: Network, allocation: Allocation) -> Floats:
+    """[node, hub]: partly the allocation, partly sites spread over each hub's nodes.
+
+    A cut made at one plan alone falls away steeply as soon as a hub moves.
+    """
+    appeal = np.sqrt(network.traffic) * network.candidate
+    shares = np.zeros(network.distance.shape)
+    for hub in hubs_of(allocation):
+        nodes = np.flatnonzero(allocation == hub)
+        shares[nodes, hub], to_nearest = 1 - _BLUR, network.distance[hub, nodes]
+        for _ in range(_BLUR_SITES):
+            need = to_nearest * appeal[nodes]
+            site = nodes[need.argmax()] if need.any() else hub
+            shares[nodes, site] += _BLUR / _BLUR_SITES
+            to_nearest = np.minimum(to_nearest, network.distance[site, nodes])
+    return shares
+
+
+def rounded(network: Network, branch: Branch, point: Floats) -> Allocation:
+    own = branch.own
+    count = np.clip(round(point[own].sum()), network.fewest, network.most)
+    hubs = branch.hub[own]
+    hubs = hubs[np.argsort(-point[own] - 2 * branch.forced[hubs], kind="stable")[:count]]
+    wished, used = np.full(branch.forced.size, -1), point > 0.5
+    wished[branch.node[used]] = branch.hub[used]
+    return allocation_around(network, hubs, wished)
