@@ -50,6 +50,8 @@ class Method(Generic[StateT]):
     # on_fronts: in turns too, but only to spread plans along a front. Its goal has no weights.
     runs: Literal["first", "once", "in_turns", "on_fronts"] = "once"
     when: Callable[[StateT, Goal[Any]], object] = lambda *_: True
+    # In turns, it is passed over while this is false, as a tree search is with no open node.
+    has_work: Callable[[StateT], object] = lambda _: True
     share: float = 1  # of the time that is spent in turns
     threads: float = 1  # the most turns at once; for more, keep state by `Turn.thread`
     complete: bool = False  # given time, it settles any goal that it applies to
@@ -190,8 +192,9 @@ class _Round(Generic[StateT, PlanT]):
         budget = budget.until(lambda: self.budget.expired)
         while (self.spent or (thread == 0 and self.busy.total())) and not budget.expired:
             ready = list(filter(self._ready, list(self.spent)))
+            wanting = [m for m in ready if m.has_work(self.state)]
             with self.lock:
-                free = [m for m in ready if m in self.spent and self.busy[m] < m.threads]
+                free = [m for m in wanting if m in self.spent and self.busy[m] < m.threads]
                 if method := min(free, key=self.spent.__getitem__, default=None):
                     self.busy[method] += 1
             if method is None:

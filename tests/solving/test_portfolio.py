@@ -112,6 +112,19 @@ def test_methods_take_turns_until_each_has_no_more_to_give(monkeypatch, threads)
     )
 
 
+def test_a_method_is_passed_over_while_it_has_no_work(monkeypatch):
+    calls = []
+
+    def method(name, **more):
+        return Method(name, lambda *_: bool(calls.append(name)), None, runs="in_turns", **more)
+
+    monkeypatch.setenv("AIROPT_THREADS", "1")
+    methods = [method("waits", has_work=lambda _: calls), method("supplies")]
+    monkeypatch.setattr(solver, "METHODS", methods)
+    airopt.solve(CARGO, REQUEST)
+    assert calls[:2] == ["supplies", "waits"]
+
+
 def test_the_answer_leaves_without_a_method_that_cannot_be_interrupted(monkeypatch):
     stop, released = threading.Event(), threading.Event()
 
