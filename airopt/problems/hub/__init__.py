@@ -3,8 +3,15 @@
 from airopt.documents.kind import Kind, Measure
 from airopt.problems.hub.check import check, complete
 from airopt.problems.hub.plan import HubKpis, HubPlan
+from airopt.problems.hub.rules import RULES
 from airopt.problems.hub.schema import HubProblem
-from airopt.problems.hub.validation import request_faults, unvalued_markets
+from airopt.problems.hub.validation import (
+    faults,
+    model_size,
+    request_faults,
+    unvalued_markets,
+    warnings,
+)
 
 __all__ = ["HUB", "HubKpis", "HubPlan", "HubProblem"]
 
@@ -29,6 +36,10 @@ HUB = Kind(
     default_terms=_default_terms,
     check=check,
     complete=complete,
+    rules=RULES,
+    faults=faults,
+    warnings=warnings,
+    model_size=model_size,
     request_faults=request_faults,
     limits={
         "airports": 1000,

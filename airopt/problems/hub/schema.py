@@ -1,14 +1,10 @@
 """The problem: airports, candidate hubs, demand, aircraft types and rules."""
 
-from collections.abc import Iterator
-
 from pydantic import Field
 
-from airopt.documents.base import Amount, Count, Document, Id, Note, Number
-from airopt.documents.faults import Fault
+from airopt.documents.base import Amount, Count, Document, Id, Number
 from airopt.documents.places import Place
 from airopt.documents.problem import Problem
-from airopt.problems.hub import reach, validation
 
 
 class HubAirport(Place):
@@ -128,18 +124,6 @@ class HubProblem(Problem):
         default_factory=list, description="Other demands, each solved by itself and compared."
     )
     rules: HubRules = Field(default_factory=HubRules, description="How flights are limited.")
-
-    def faults(self) -> Iterator[Fault]:
-        return validation.faults(self)
-
-    def warnings(self) -> list[Note]:
-        return [*reach.warnings(self), *validation.doubts(self)]
-
-    def model_size(self) -> int:
-        """Every candidate is weighed against every market, in every scenario."""
-        rows = sum(len(each.demand or self.demand) for each in self.scenarios)
-        flights = 2 * len(self.airports) * len(self.fleet) * (1 + len(self.scenarios))
-        return len(self.candidates) * (len(self.demand) + rows + flights)
 
     def in_scenario(self, scenario: HubScenario) -> "HubProblem":
         """The problem that a scenario's plan solves."""

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from airopt.problems.hub import HUB
-from airopt.problems.hub.model.seat_cuts import least_cover_cost
+from airopt.problems.hub.solver.relaxation.seat_cuts import least_cover_cost
 from tests.oracle import assert_matches_brute_force, objectives
 from tests.problems.hub import brute_force
 from tests.problems.hub.problems import BOTH, aircraft, airport, market, solve, values

@@ -4,16 +4,16 @@ import math
 
 import numpy as np
 
-from airopt.problems.hub.aim import AIRLINE, PASSENGERS, Aim
-from airopt.problems.hub.instance import Floats, Star
-from airopt.problems.hub.model import Box, Relaxed, StarModel
+from airopt.problems.hub.solver.instance import Floats, Star
+from airopt.problems.hub.solver.objective import AIRLINE, PASSENGERS, Objective
+from airopt.problems.hub.solver.relaxation import Box, Relaxed, StarModel
 
 _MOST_LINES = 60
 # Bounds are lowered by this share, so that rounding never rules out a plan that sits on its cap.
 _MARGIN = 1e-9
 
 
-class HubMemory:
+class BoundCache:
     """Keeps lines that no plan of the hub lies under, so that most goals can skip it unsolved."""
 
     def __init__(self, star: Star, seed: int) -> None:
@@ -28,15 +28,15 @@ class HubMemory:
         sizes = np.maximum(self._least, largest / 1e4)
         self._typical_costs = np.where(sizes > 0, sizes, 1.0)
 
-    def model(self, box: Box, aim: Aim, frequencies: Floats) -> StarModel:
-        return StarModel(self.star, box, aim, self._typical_costs, frequencies, self.seed)
+    def model(self, box: Box, objective: Objective, frequencies: Floats) -> StarModel:
+        return StarModel(self.star, box, objective, self._typical_costs, frequencies, self.seed)
 
-    def learn(self, aim: Aim, relaxed: Relaxed) -> None:
+    def learn(self, objective: Objective, relaxed: Relaxed) -> None:
         """From a relaxation of all the hub's plans. Its caps' prices make it hold without them."""
         self.frequencies = relaxed.flights.sum(axis=1)
         prices = relaxed.prices[-2:]
-        weights = aim.weights + prices
-        bound = relaxed.bound + float(prices @ np.where(prices > 0, aim.caps, 0))
+        weights = objective.weights + prices
+        bound = relaxed.bound + float(prices @ np.where(prices > 0, objective.caps, 0))
         if weights.all():
             airline, passengers = weights.tolist()
             self._lines = [*self._lines[-_MOST_LINES:], (bound / passengers, airline / passengers)]
@@ -44,16 +44,16 @@ class HubMemory:
             only = int(weights.argmax())
             self._least[only] = max(self._least[only], bound / weights[only])
 
-    def bound(self, aim: Aim) -> float:
+    def bound(self, objective: Objective) -> float:
         least = self._least * (1 - _MARGIN)
         heights, slopes = np.array([(least[PASSENGERS], 0), *self._lines]).T
         heights[1:] -= _MARGIN * np.abs(heights[1:])
-        left = ((heights[1:] - aim.caps[PASSENGERS]) / slopes[1:]).max(initial=least[AIRLINE])
-        if left > aim.caps[AIRLINE] or least[PASSENGERS] > aim.caps[PASSENGERS]:
+        left = ((heights[1:] - objective.caps[PASSENGERS]) / slopes[1:]).max(initial=least[AIRLINE])
+        if left > objective.caps[AIRLINE] or least[PASSENGERS] > objective.caps[PASSENGERS]:
             return math.inf
-        # The least of a linear sum over the region lies where two of its edges cross.
+        # The least of a linear sum over the node lies where two of its edges cross.
         steeper = slopes[:, None] - slopes
         crossings = (heights[:, None] - heights)[steeper > 0] / steeper[steeper > 0]
-        airline = np.append(crossings, left).clip(left, aim.caps[AIRLINE])
+        airline = np.append(crossings, left).clip(left, objective.caps[AIRLINE])
         passengers = (heights - np.outer(airline, slopes)).max(axis=1)
-        return float((aim.weights @ np.array([airline, passengers])).min())
+        return float((objective.weights @ np.array([airline, passengers])).min())

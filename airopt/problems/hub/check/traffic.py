@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from airopt.documents.base import Note
 from airopt.problems.hub.plan import HubLeg, HubPlan
-from airopt.problems.hub.reach import distances_km
 from airopt.problems.hub.schema import HubProblem
+from airopt.problems.hub.validation.ranges import distances_km
 
 TO_HUB, FROM_HUB = 0, 1
 # Sums of decimals may land a hair above a whole number that they equal on paper.

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from airopt.documents.base import Note
-from airopt.problems.hub.aim import Aim
-from airopt.problems.hub.heuristic import cheapest_types
-from airopt.problems.hub.instance import Flags, Instance, Star
-from airopt.problems.hub.model import Box, StarModel
+from airopt.problems.hub.solver.instance import Flags, Instance, Star
+from airopt.problems.hub.solver.local_search.driver import cheapest_types
+from airopt.problems.hub.solver.objective import Objective
+from airopt.problems.hub.solver.relaxation import Box, StarModel
 from airopt.solving.budget import Budget
 
 _MOST_NAMED = 8
@@ -80,7 +80,7 @@ def _unfillable_spokes(star: Star, budget: Budget) -> Iterator[Note]:
         model = StarModel(
             alone,
             Box.around(alone),
-            Aim(np.zeros(2), np.full(2, np.inf)),
+            Objective(np.zeros(2), np.full(2, np.inf)),
             np.ones(2),
             star.flown_km,
         )

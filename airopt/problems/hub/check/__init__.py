@@ -6,10 +6,10 @@ import numpy as np
 
 from airopt.documents.base import Note
 from airopt.documents.kind import Verdict
-from airopt.problems.hub.kpis import measure
+from airopt.problems.hub.check.kpis import measure
+from airopt.problems.hub.check.traffic import FROM_HUB, TO_HUB, Traffic
 from airopt.problems.hub.plan import HubFleetCount, HubKpis, HubPlan
 from airopt.problems.hub.schema import HubProblem
-from airopt.problems.hub.traffic import FROM_HUB, TO_HUB, Traffic
 
 # Demand may be fractional, so its sums carry rounding errors.
 _PASSENGER_ROUNDING = 1e-6
@@ -20,7 +20,7 @@ def check(problem: HubProblem, plan: HubPlan, reference: HubPlan | None = None) 
     violations = list(hub_is_a_candidate(traffic))
     if traffic.has_hub:
         violations += [
-            *traffic.stray_legs,
+            *legs_are_spokes(traffic),
             *seats_cover_passengers(traffic),
             *types_stay_in_range(traffic),
             *aircraft_fly_back(traffic),
@@ -45,6 +45,10 @@ def complete(problem: HubProblem, plan: HubPlan) -> HubPlan:
 def hub_is_a_candidate(traffic: Traffic) -> Iterator[Note]:
     if (hub := traffic.plan.hub) not in traffic.problem.candidates:
         yield Note(code="not_a_candidate", message=f"Hub {hub} is not a candidate.", items=[hub])
+
+
+def legs_are_spokes(traffic: Traffic) -> Iterator[Note]:
+    yield from traffic.stray_legs
 
 
 def seats_cover_passengers(traffic: Traffic) -> Iterator[Note]:

@@ -2,21 +2,20 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from airopt.documents.base import Note
 from airopt.documents.faults import Fault, Path, duplicate_ids, fault, unknown_ids
 from airopt.documents.places import position_faults
 from airopt.documents.request import Request
-
-if TYPE_CHECKING:
-    from airopt.problems.hub.schema import HubAirport, HubMarket, HubProblem
+from airopt.problems.hub.schema import HubAirport, HubMarket, HubProblem
+from airopt.problems.hub.validation.ranges import range_warnings
 
 MAX_FLIGHTS_ON_A_LEG = 10**8
 MAX_VALUE_OF_TIME = 1e9
 
 
-def faults(problem: "HubProblem") -> Iterator[Fault]:
+def faults(problem: HubProblem) -> Iterator[Fault]:
     known = dict.fromkeys(airport.id for airport in problem.airports)
     for table in ("airports", "candidates", "demand", "fleet"):
         if not getattr(problem, table):
@@ -36,13 +35,13 @@ def faults(problem: "HubProblem") -> Iterator[Fault]:
     yield from _flight_count_faults(problem)
 
 
-def _demands(problem: "HubProblem") -> Iterator[tuple[Path, Sequence["HubMarket"]]]:
+def _demands(problem: HubProblem) -> Iterator[tuple[Path, Sequence[HubMarket]]]:
     yield ("demand",), problem.demand
     for row, scenario in enumerate(problem.scenarios):
         yield ("scenarios", row, "demand"), scenario.demand
 
 
-def _value_of_time_faults(path: Path, airport: "HubAirport") -> Iterator[Fault]:
+def _value_of_time_faults(path: Path, airport: HubAirport) -> Iterator[Fault]:
     owner = f"Airport {airport.id!r}"
     if airport.value_of_time is not None and airport.gdp is not None:
         yield fault((*path, "gdp"), f"{owner} has both value_of_time and gdp. Give one of them.")
@@ -54,7 +53,7 @@ def _value_of_time_faults(path: Path, airport: "HubAirport") -> Iterator[Fault]:
         yield fault((*path, "gdp"), message)
 
 
-def _candidate_faults(problem: "HubProblem", known: Collection[str]) -> Iterator[Fault]:
+def _candidate_faults(problem: HubProblem, known: Collection[str]) -> Iterator[Fault]:
     yield from unknown_ids(("candidates",), "candidates", "airport", problem.candidates, known)
     for row, id_ in enumerate(problem.candidates):
         if id_ in problem.candidates[:row]:
@@ -64,7 +63,7 @@ def _candidate_faults(problem: "HubProblem", known: Collection[str]) -> Iterator
             yield fault(("candidates", row), message)
 
 
-def _scenario_faults(problem: "HubProblem") -> Iterator[Fault]:
+def _scenario_faults(problem: HubProblem) -> Iterator[Fault]:
     for row, scenario in enumerate(problem.scenarios):
         if bool(scenario.demand) == (scenario.demand_factor is not None):
             message = f"Scenario {scenario.id!r} needs either demand or demand_factor"
@@ -72,7 +71,7 @@ def _scenario_faults(problem: "HubProblem") -> Iterator[Fault]:
 
 
 def _market_faults(
-    path: Path, demand: Sequence["HubMarket"], known: Collection[str]
+    path: Path, demand: Sequence[HubMarket], known: Collection[str]
 ) -> Iterator[Fault]:
     seen = set()
     for row, market in enumerate(demand):
@@ -90,11 +89,11 @@ def _market_faults(
         seen.add(ends)
 
 
-def _named(market: "HubMarket") -> str:
+def _named(market: HubMarket) -> str:
     return f"Demand {market.origin!r} to {market.destination!r}"
 
 
-def _flight_count_faults(problem: "HubProblem") -> Iterator[Fault]:
+def _flight_count_faults(problem: HubProblem) -> Iterator[Fault]:
     factors = (each.demand_factor or 0 for each in problem.scenarios)
     growth = max(1.0, max(factors, default=0))
     load_factor = problem.rules.min_load_factor
@@ -116,7 +115,7 @@ def _flight_count_faults(problem: "HubProblem") -> Iterator[Fault]:
                 return
 
 
-def unvalued_markets(problem: "HubProblem") -> Iterator[tuple[Path, "HubMarket"]]:
+def unvalued_markets(problem: HubProblem) -> Iterator[tuple[Path, HubMarket]]:
     """Markets whose passengers have no value of time, of their own or from their origin."""
     unvalued = {airport.id for airport in problem.airports if airport.hourly_value is None}
     for path, demand in _demands(problem) if unvalued else ():
@@ -125,7 +124,7 @@ def unvalued_markets(problem: "HubProblem") -> Iterator[tuple[Path, "HubMarket"]
                 yield (*path, row), market
 
 
-def request_faults(request: Request["HubProblem", Any]) -> Iterator[Fault]:
+def request_faults(request: Request[HubProblem, Any]) -> Iterator[Fault]:
     if not any(term.name == "passenger_cost" for term in request.objective.terms):
         return
     rows = {airport.id: row for row, airport in enumerate(request.problem.airports)}
@@ -137,7 +136,15 @@ def request_faults(request: Request["HubProblem", Any]) -> Iterator[Fault]:
         )
 
 
-def doubts(problem: "HubProblem") -> Iterator[Note]:
+def model_size(problem: HubProblem) -> int:
+    """Every candidate is weighed against every market, in every scenario."""
+    rows = sum(len(each.demand or problem.demand) for each in problem.scenarios)
+    flights = 2 * len(problem.airports) * len(problem.fleet) * (1 + len(problem.scenarios))
+    return len(problem.candidates) * (len(problem.demand) + rows + flights)
+
+
+def warnings(problem: HubProblem) -> Iterator[Note]:
+    yield from range_warnings(problem)
     period = problem.rules.period_hours
     for each in problem.fleet:
         if each.hours_per_aircraft > period:

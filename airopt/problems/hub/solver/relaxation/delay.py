@@ -5,16 +5,16 @@ Every row is true of every plan, so the model's bound is a bound at every stage.
 
 import numpy as np
 
-from airopt.problems.hub.instance import Flags, Floats, Ints
-from airopt.problems.hub.model.rows import add_rows
-from airopt.problems.hub.model.rules import Variables
+from airopt.problems.hub.solver.instance import Flags, Floats, Ints
+from airopt.problems.hub.solver.relaxation.constraints import Variables
+from airopt.problems.hub.solver.relaxation.rows import add_rows
 from airopt.solving.backends.linear import Indices
 
 _SPAN = 1 << 32  # above any number of flights
 
 
 class Delay:
-    """A connecting market waits for the rarer of its links: the one expected to be, its `bearer`.
+    """A connecting market waits for the rarer of its links: the one expected to be, its `rarer`.
 
     Should the other turn out rarer, the market gets a column of its own for the excess. Each
     link's column is its delay x `scale`: the cost, in `unit`s, if all its markets waited for it.
@@ -25,9 +25,9 @@ class Delay:
         star, links = variables.star, len(variables.frequency)
         self.fewest, self.most = variables.box.frequencies
         ordered = expected_flights[star.pairs[0]] <= expected_flights[star.pairs[1]]
-        self.bearer, self.other = np.where(ordered, star.pairs, star.pairs[::-1])
+        self.rarer, self.other = np.where(ordered, star.pairs, star.pairs[::-1])
         self.pair_weight = star.pair_weight / unit
-        borne = star.local_weight / unit + np.bincount(self.bearer, self.pair_weight, links)
+        borne = star.local_weight / unit + np.bincount(self.rarer, self.pair_weight, links)
         weight = borne + np.bincount(self.other, self.pair_weight, links)
         self.weighed = weight > 0
         self.scale = np.where(self.weighed, weight, 1)
@@ -35,7 +35,7 @@ class Delay:
         least = star.instance.delay_hours(self.most) * weight
         self.columns = self.model.add_columns(np.zeros(links), lower=least)
         self._chords = np.empty(0, dtype=np.int64)
-        self._has_excess = np.zeros(len(self.bearer), dtype=bool)
+        self._has_excess = np.zeros(len(self.rarer), dtype=bool)
 
     def add_chords(self, links: Ints, flights: Ints) -> bool:
         """The delay is convex, so it lies above the line through any two neighbouring counts."""
@@ -71,11 +71,11 @@ class Delay:
             return np.empty(0, dtype=np.int32)
         self._has_excess[pairs] = True
         excess = self.model.add_columns(np.zeros(len(pairs)))
-        bearer, other, weight = self.bearer[pairs], self.other[pairs], self.pair_weight[pairs]
+        rarer, other, weight = self.rarer[pairs], self.other[pairs], self.pair_weight[pairs]
         add_rows(
             self.model,
-            np.c_[excess, self.columns[bearer], self.columns[other]],
-            np.c_[np.ones(len(pairs)), weight / self.scale[bearer], -weight / self.scale[other]],
+            np.c_[excess, self.columns[rarer], self.columns[other]],
+            np.c_[np.ones(len(pairs)), weight / self.scale[rarer], -weight / self.scale[other]],
             lower=0,
         )
         return excess
@@ -87,5 +87,5 @@ class Delay:
         here, next_ = (self.star.instance.delay_hours(below + step) for step in (0, 1))
         delay = here + (next_ - here) * (flights - below)
         by_link = (delay * self.scale - values[self.columns]).clip(0) * self.weighed
-        by_pair = (delay[self.other] - delay[self.bearer]).clip(0) * self.pair_weight
+        by_pair = (delay[self.other] - delay[self.rarer]).clip(0) * self.pair_weight
         return by_link, by_pair * ~self._has_excess

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from airopt.problems.hub.plan import HubFleetCount, HubLeg, HubPlan
-from airopt.problems.hub.reach import distances_km, out_of_range
 from airopt.problems.hub.schema import HubProblem
+from airopt.problems.hub.validation.ranges import distances_km, out_of_range
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]

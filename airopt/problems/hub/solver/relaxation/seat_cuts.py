@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from airopt.problems.hub.instance import Floats, Ints
-from airopt.problems.hub.model.rows import add_rows
-from airopt.problems.hub.model.rules import Variables
+from airopt.problems.hub.solver.instance import Floats, Ints
+from airopt.problems.hub.solver.relaxation.constraints import Variables
+from airopt.problems.hub.solver.relaxation.rows import add_rows
 
 _LEAST_VIOLATION_FLIGHTS = 1e-4
 

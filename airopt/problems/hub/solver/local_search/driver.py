@@ -7,10 +7,10 @@ from functools import cache
 
 import numpy as np
 
-from airopt.problems.hub.aim import AIRLINE, PASSENGERS, Aim
-from airopt.problems.hub.instance import Floats, Ints, Star
-from airopt.problems.hub.model import Relaxed
-from airopt.problems.hub.search.moves import Network, exchange, sweep
+from airopt.problems.hub.solver.instance import Floats, Ints, Star
+from airopt.problems.hub.solver.local_search.moves import Network, exchange, sweep
+from airopt.problems.hub.solver.objective import AIRLINE, PASSENGERS, Objective
+from airopt.problems.hub.solver.relaxation import Relaxed
 from airopt.solving.budget import Budget
 
 _MOST_STEPS = 800
@@ -76,20 +76,20 @@ def cheapest_types(star: Star, start: Ints | None = None) -> Ints:
     return np.asarray(flights)
 
 
-class Rounding:
+class LocalSearch:
     """Searches near a relaxation for the best plan within the caps and its purchases, rounded up.
 
     Moves that gain less than `least_gain` are not worth their time.
     """
 
     def __init__(
-        self, star: Star, aim: Aim, relaxed: Relaxed, least_gain: float, budget: Budget
+        self, star: Star, objective: Objective, relaxed: Relaxed, least_gain: float, budget: Budget
     ) -> None:
         self.star, self.relaxed, self.least_gain, self.budget = star, relaxed, least_gain, budget
         self.net = _network(star)
-        self.costs = np.append(np.zeros(len(relaxed.purchases)), aim.weights)
+        self.costs = np.append(np.zeros(len(relaxed.purchases)), objective.weights)
         instance, bought = star.instance, relaxed.whole_purchases
-        caps = [aim.caps[AIRLINE] - instance.price @ bought, aim.caps[PASSENGERS]]
+        caps = [objective.caps[AIRLINE] - instance.price @ bought, objective.caps[PASSENGERS]]
         self.limits = np.append(instance.hours_each * (instance.owned + bought), caps)
 
     def spare_hours(self, worth: float) -> None:
@@ -123,17 +123,17 @@ class Rounding:
     ) -> None:
         used = _resources(self.star, flights)
         excess = used - self.limits
-        # A resource that the relaxation found free is fined by its share of the whole plan's worth.
+        # A resource without a dual price is penalised by its share of the whole plan's worth.
         worth = float((self.costs + prices)[-2:] @ used[-2:]) or 1.0
         sizes = np.append(np.full(len(used) - 2, used[:-2].sum()), used[-2:]).clip(1e-9)
         base = np.maximum(prices, worth / sizes)
         for surcharge in surcharges:
-            fines = prices + surcharge * base
+            penalties = prices + surcharge * base
             for _ in range(_MOST_EXCHANGES):
                 if self.budget.expired:
                     return
                 if not exchange(
-                    self.net, flights, excess, self.costs, prices, fines, self.least_gain
+                    self.net, flights, excess, self.costs, prices, penalties, self.least_gain
                 ):
                     break
             if (excess <= 0).all():

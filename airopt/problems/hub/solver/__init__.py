@@ -5,11 +5,11 @@ from concurrent.futures import ThreadPoolExecutor
 
 from airopt.documents.request import Options
 from airopt.problems.hub import HUB
-from airopt.problems.hub.comparison import comparisons, overlooked_plan
 from airopt.problems.hub.generate import continent
-from airopt.problems.hub.optimiser import HubRun
 from airopt.problems.hub.schema import HubScenario
-from airopt.problems.hub.study import Study
+from airopt.problems.hub.solver.methods import HubRun
+from airopt.problems.hub.solver.what_if.comparison import comparisons, overlooked_plan
+from airopt.problems.hub.solver.what_if.study import Study
 from airopt.solving.budget import Budget
 from airopt.solving.run import Run
 from airopt.solving.search import search

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from airopt.problems.hub.instance import Flags, Floats, Ints
+from airopt.problems.hub.solver.instance import Flags, Floats, Ints
 from airopt.solving.backends.compiled import kernel
 
 # Two-link moves are drawn from this many one-link moves, those that lose least.
@@ -139,9 +139,9 @@ def _shortlist(
     excess: Floats,
     costs: Floats,
     prices: Floats,
-    fines: Floats,
+    penalties: Floats,
 ) -> tuple[Ints, Ints, Floats]:
-    """Valid steps, with their links and resources: the best by price, then the best by fines."""
+    """Valid steps, with their links and resources: the best by price, then by penalties."""
     breach, change = np.empty(len(net.steps)), np.empty((len(net.steps), len(prices)))
     links, steps = np.zeros(_SHORTLIST, np.int64), np.zeros(_SHORTLIST, np.int64)
     losses, changes = np.full(_SHORTLIST, np.inf), np.zeros((_SHORTLIST, len(prices)))
@@ -153,14 +153,14 @@ def _shortlist(
         for step in range(1, len(breach)):
             if breach[step] > 0:
                 continue
-            priced = fined = 0.0
+            priced = penalised = 0.0
             for resource in range(len(prices)):
                 more = change[step, resource]
                 over = max(excess[resource] + more, 0.0) - max(excess[resource], 0.0)
                 priced += (costs[resource] + prices[resource]) * more
-                fined += costs[resource] * more + fines[resource] * over
+                penalised += costs[resource] * more + penalties[resource] * over
             for part in range(2):
-                slot, loss = worst[part], fined if part else priced
+                slot, loss = worst[part], penalised if part else priced
                 if loss < losses[slot]:
                     links[slot], steps[slot], losses[slot] = link, step, loss
                     for resource in range(len(prices)):
@@ -176,27 +176,27 @@ def exchange(
     excess: Floats,
     costs: Floats,
     prices: Floats,
-    fines: Floats,
+    penalties: Floats,
     least_gain: float,
 ) -> bool:
-    """Makes the best move of one or two links, counting `costs` and `fines` on what is over.
+    """Makes the best move of one or two links, counting `costs` and `penalties` on what is over.
 
     `excess` is each resource's use beyond its limit, and is kept up to date. `prices` only choose
     which steps are tried. Every link keeps its rules. True where a move gained.
     """
     delays, last = _delays(net, flights), len(costs) - 1
-    links, steps, changes = _shortlist(net, flights, delays, excess, costs, prices, fines)
+    links, steps, changes = _shortlist(net, flights, delays, excess, costs, prices, penalties)
     new = np.empty(_SHORTLIST)
     for one in range(_SHORTLIST):
         count = flights[max(links[one], 0)].sum() + net.step_flights[steps[one]]
         new[one] = _delay(net.quarter_period, net.delay_lines, count)
     partner, weight = net.partner, net.weight
-    alone, fined = np.zeros(_SHORTLIST), 0.0
+    alone, penalised = np.zeros(_SHORTLIST), 0.0
     for resource in range(last + 1):
-        fined += fines[resource] * max(excess[resource], 0.0)
+        penalised += penalties[resource] * max(excess[resource], 0.0)
         for one in range(_SHORTLIST):
             alone[one] += costs[resource] * changes[one, resource]
-    best, first, second, overlap = fined - least_gain, 0, 0, 0.0
+    best, first, second, overlap = penalised - least_gain, 0, 0, 0.0
     for one in range(1, _SHORTLIST):
         a = links[one]
         for two in range(one if steps[one] else 0):
@@ -210,7 +210,7 @@ def exchange(
             total = alone[one] + alone[two] + costs[last] * shared
             for resource in range(last + 1 if total < best else 0):
                 more = changes[one, resource] + changes[two, resource] + shared * (resource == last)
-                total += fines[resource] * max(excess[resource] + more, 0.0)
+                total += penalties[resource] * max(excess[resource] + more, 0.0)
             if total < best:
                 best, first, second, overlap = total, one, two, shared
     for one in (first, second):

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from airopt.problems.hub.check.traffic import FROM_HUB, TO_HUB, Traffic
 from airopt.problems.hub.plan import HubFleetKpis, HubKpis, HubSpokeKpis
-from airopt.problems.hub.traffic import FROM_HUB, TO_HUB, Traffic
 
 
 def measure(traffic: Traffic) -> tuple[dict[str, float], HubKpis]:

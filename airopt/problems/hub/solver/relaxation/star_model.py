@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from airopt.problems.hub.aim import AIRLINE, PASSENGERS, Aim
-from airopt.problems.hub.instance import Flags, Floats, Ints, Star
-from airopt.problems.hub.model import rules
-from airopt.problems.hub.model.box import Box
-from airopt.problems.hub.model.delay import Delay
-from airopt.problems.hub.model.rows import add_rows
-from airopt.problems.hub.model.seat_cuts import add_seat_cuts
+from airopt.problems.hub.solver.instance import Flags, Floats, Ints, Star
+from airopt.problems.hub.solver.objective import AIRLINE, PASSENGERS, Objective
+from airopt.problems.hub.solver.relaxation import constraints
+from airopt.problems.hub.solver.relaxation.box import Box
+from airopt.problems.hub.solver.relaxation.delay import Delay
+from airopt.problems.hub.solver.relaxation.rows import add_rows
+from airopt.problems.hub.solver.relaxation.seat_cuts import add_seat_cuts
 from airopt.solving.backends.linear import Indices, LinearModel
 from airopt.solving.budget import Budget
 
@@ -46,42 +46,40 @@ class StarModel:
         self,
         star: Star,
         box: Box,
-        aim: Aim,
+        objective: Objective,
         typical_costs: Floats,
         expected_flights: Floats,
         seed: int = 0,
     ) -> None:
-        self.star, self.aim = star, aim
+        self.star, self.objective = star, objective
         self.model = LinearModel(seed, presolve="off", mip_feasibility_tolerance=1e-8)
-        self.variables = rules.Variables(self.model, star, box)
-        rules.cover_passengers_with_seats(self.variables)
-        rules.keep_spokes_full_enough(self.variables)
-        self._hour_rows = rules.fly_within_the_fleet(self.variables)
+        self.variables = constraints.Variables(self.model, star, box)
+        constraints.seats_cover_passengers(self.variables)
+        constraints.spokes_are_full_enough(self.variables)
+        self._hour_rows = constraints.aircraft_are_owned_or_for_sale(self.variables)
 
         self._units = typical_costs / SIZE
-        self.unit = float(aim.weights @ self._units) or 1.0  # of the weighted sum
-        self._constant = float(aim.weights[PASSENGERS]) * star.detour_cost
+        self.unit = float(objective.weights @ self._units) or 1.0  # of the weighted sum
+        self._constant = float(objective.weights[PASSENGERS]) * star.detour_cost
         self._cap_rows: dict[int, int] = {}
         self.delay: Delay | None = None
-        if aim.concerns(AIRLINE):
+        if objective.concerns(AIRLINE):
             columns = np.append(self.variables.flights, self.variables.purchases)
             costs = np.append(star.flight_cost * star.in_range, star.instance.price)
             self._count(AIRLINE, columns, costs / self._units[AIRLINE], 0.0)
-        if aim.concerns(PASSENGERS):
+        if objective.concerns(PASSENGERS):
             self.delay = Delay(self.variables, self._units[PASSENGERS], expected_flights)
             self.delay.add_chords_around(expected_flights, _COARSE_CHORDS)
             self._count(PASSENGERS, self.delay.columns, self.delay.share, star.detour_cost)
 
-    def _count(self, objective: int, columns: Indices, factors: Floats, fixed: float) -> None:
-        self.model.set_costs(columns, factors * self._weight(objective))
-        if (cap := self.aim.caps[objective]) < math.inf:
-            room = (cap - fixed) / self._units[objective]
-            self._cap_rows[objective] = int(
-                add_rows(self.model, [columns], [factors], upper=room)[0]
-            )
+    def _count(self, cost: int, columns: Indices, factors: Floats, fixed: float) -> None:
+        self.model.set_costs(columns, factors * self._weight(cost))
+        if (cap := self.objective.caps[cost]) < math.inf:
+            room = (cap - fixed) / self._units[cost]
+            self._cap_rows[cost] = int(add_rows(self.model, [columns], [factors], upper=room)[0])
 
-    def _weight(self, objective: int) -> float:
-        return float(self.aim.weights[objective] * self._units[objective] / self.unit)
+    def _weight(self, cost: int) -> float:
+        return float(self.objective.weights[cost] * self._units[cost] / self.unit)
 
     def score(self, model_value: float) -> float:
         return model_value * self.unit + self._constant
@@ -144,12 +142,12 @@ class StarModel:
 
     def _delay_tolerance(self, relaxed: Relaxed, precision: float) -> float:
         """In units of the passengers' cost, which may count for little in the sum."""
-        weight = self.aim.weights[PASSENGERS] + relaxed.prices[-1]
+        weight = self.objective.weights[PASSENGERS] + relaxed.prices[-1]
         share = max(weight * self._units[PASSENGERS] / self.unit, 1e-9)
         return float(precision * SIZE / (max(share, 1) if PASSENGERS in self._cap_rows else share))
 
     def _cut(self, relaxed: Relaxed, duals: Floats, precision: float) -> bool:
-        star, weight = self.star, self.aim.weights[AIRLINE] + relaxed.prices[-2]
+        star, weight = self.star, self.objective.weights[AIRLINE] + relaxed.prices[-2]
         prices = weight * star.flight_cost + np.outer(star.flight_hours, relaxed.prices[:-2])
         prices = prices / self.unit - duals[self.variables.sum_rows, None]
         return add_seat_cuts(self.variables, prices, relaxed.flights, precision * SIZE)

@@ -2,9 +2,9 @@
 
 import threading
 
-from airopt.problems.hub.heuristic import cheapest_types
-from airopt.problems.hub.instance import Instance
-from airopt.problems.hub.optimiser import HubOptimiser, HubRun
+from airopt.problems.hub.solver.instance import Instance
+from airopt.problems.hub.solver.local_search.driver import cheapest_types
+from airopt.problems.hub.solver.methods import HubOptimiser, HubRun
 from airopt.solving.budget import Budget
 from airopt.solving.modes.lexicographic import minimise_in_order, pursue
 from airopt.solving.modes.weighted import ideal_and_nadir, weighted_sum

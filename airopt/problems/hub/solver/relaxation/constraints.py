@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from airopt.problems.hub.instance import Star
-from airopt.problems.hub.model.box import Box
-from airopt.problems.hub.model.rows import add_rows
+from airopt.problems.hub.solver.instance import Star
+from airopt.problems.hub.solver.relaxation.box import Box
+from airopt.problems.hub.solver.relaxation.rows import add_rows
 from airopt.solving.backends.linear import Indices, LinearModel
 
 
@@ -20,7 +20,7 @@ class Variables:
         self.sum_rows = add_rows(model, sums, [*[1] * types, -1], 0, 0)
 
 
-def cover_passengers_with_seats(variables: Variables) -> None:
+def seats_cover_passengers(variables: Variables) -> None:
     star, seats = variables.star, variables.star.instance.seats
     offered = seats * star.in_range
     step = np.gcd.reduce(offered, axis=1).clip(1)
@@ -34,7 +34,7 @@ def cover_passengers_with_seats(variables: Variables) -> None:
         add_rows(variables.model, variables.flights[links], factors, wanted[links] // size + 1)
 
 
-def keep_spokes_full_enough(variables: Variables) -> None:
+def spokes_are_full_enough(variables: Variables) -> None:
     model, star = variables.model, variables.star
     first = np.flatnonzero(star.partner < np.arange(len(star.partner)))
     second, paired = star.partner[first], star.partner[first] >= 0
@@ -59,7 +59,7 @@ def keep_spokes_full_enough(variables: Variables) -> None:
     add_rows(model, columns, np.c_[np.ones(len(links)), given_up], upper=star.most_flights[links])
 
 
-def fly_within_the_fleet(variables: Variables) -> Indices:
+def aircraft_are_owned_or_for_sale(variables: Variables) -> Indices:
     """One row for each type, in hours."""
     star, instance = variables.star, variables.star.instance
     hours = star.flight_hours * star.in_range.T

@@ -6,7 +6,6 @@ from typing import Any
 
 from airopt.documents.base import Note
 from airopt.documents.solution import ObjectiveValue, Solution, Status, WeightedSum
-from airopt.problems.hub.optimiser import HubRun
 from airopt.problems.hub.plan import (
     HubCandidateResult,
     HubIdleAircraft,
@@ -15,7 +14,8 @@ from airopt.problems.hub.plan import (
     HubPlan,
     HubScenarioResult,
 )
-from airopt.problems.hub.study import Study
+from airopt.problems.hub.solver.methods import HubRun
+from airopt.problems.hub.solver.what_if.study import Study
 from airopt.solving.goal import PROOF_GAP, gap_basis
 from airopt.solving.outcome import solution_of
 

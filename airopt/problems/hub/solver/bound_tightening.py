@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from airopt.problems.hub.model.box import Box
-from airopt.problems.hub.model.star_model import StarModel
+from airopt.problems.hub.solver.relaxation.box import Box
+from airopt.problems.hub.solver.relaxation.star_model import StarModel
 from airopt.solving.budget import Budget
 
 _NARROW_ENOUGH = 4
@@ -17,7 +17,7 @@ _MARGIN_FLIGHTS = 0.01
 _PRIMAL_SIMPLEX = 4
 
 
-def narrowed(model: StarModel, cutoff: float, budget: Budget) -> Box | None:
+def tightened(model: StarModel, cutoff: float, budget: Budget) -> Box | None:
     """A box that holds every plan under `cutoff`, or None if there is none. Uses the model up."""
     box, linear = model.variables.box, model.model
     result = linear.solve_relaxation(budget)

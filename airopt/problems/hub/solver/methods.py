@@ -4,14 +4,14 @@ import math
 from collections.abc import Sequence
 
 from airopt.documents.base import Note
-from airopt.problems.hub.conflicts import why_infeasible
-from airopt.problems.hub.contest import Contest
-from airopt.problems.hub.fleets import search_fleets
-from airopt.problems.hub.instance import Instance
-from airopt.problems.hub.memory import HubMemory
 from airopt.problems.hub.plan import HubKpis, HubPlan
-from airopt.problems.hub.proof import close_regions
 from airopt.problems.hub.schema import HubProblem
+from airopt.problems.hub.solver.bound_cache import BoundCache
+from airopt.problems.hub.solver.conflicts import why_infeasible
+from airopt.problems.hub.solver.instance import Instance
+from airopt.problems.hub.solver.mip import close_nodes
+from airopt.problems.hub.solver.purchase_branching import branch_on_purchases
+from airopt.problems.hub.solver.tree import Tree
 from airopt.solving.budget import Budget
 from airopt.solving.goal import Goal, Optimiser, relative_gap
 from airopt.solving.run import Run
@@ -28,20 +28,20 @@ class HubOptimiser(Optimiser[HubPlan]):
         self.run, self.instance, self.hubs = run, instance, hubs
         self.proof_seconds = proof_seconds  # for each goal
         self.trading = False  # a goal has weighed both costs, so the payoff table is filled
-        self._memories: list[HubMemory] = []
+        self._memories: list[BoundCache] = []
 
     def minimise(self, goal: Goal[HubPlan]) -> None:
         self.trading |= len(goal.weights) > 1
         for hub in self.hubs[len(self._memories) :]:
             if goal.budget.expired:
                 return
-            self._memories.append(HubMemory(self.instance.star(hub), self.run.options.seed))
-        contest = Contest(goal, self._memories)
-        for whole_hub in contest.open_regions():
-            if whole_hub.bound < contest.cutoff and not goal.done:
-                search_fleets(contest, whole_hub)
+            self._memories.append(BoundCache(self.instance.star(hub), self.run.options.seed))
+        tree = Tree(goal, self._memories)
+        for root in tree.open_nodes():
+            if root.bound < tree.cutoff and not goal.done:
+                branch_on_purchases(tree, root)
         if not goal.done and not self._found_a_point(goal):
-            close_regions(contest, goal.budget.part(at_most=self.proof_seconds), self.run.cores)
+            close_nodes(tree, goal.budget.part(at_most=self.proof_seconds), self.run.cores)
 
     def _found_a_point(self, goal: Goal[HubPlan]) -> bool:
         """Most points of a front are never listed, and those that are come back to be proved."""

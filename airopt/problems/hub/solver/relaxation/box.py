@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from airopt.problems.hub.instance import Ints, Star
+from airopt.problems.hub.solver.instance import Ints, Star
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,101 @@
+"""Turns a relaxation into a plan, by rounding it or, failing that, others close to it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from airopt.problems.hub.solver.instance import Ints
+from airopt.problems.hub.solver.local_search.driver import LocalSearch
+from airopt.problems.hub.solver.objective import AIRLINE, NAMES, PASSENGERS, Objective
+from airopt.problems.hub.solver.relaxation import Relaxed
+from airopt.problems.hub.solver.tree import Node, Tree
+from airopt.solving.archive import noise
+from airopt.solving.goal import PROOF_GAP, gap_basis
+
+# Small enough to choose only between plans that cost the airline the same.
+_TIE_BREAK = 1e-5
+_CAP_MARGINS = (0.5, 3)  # in the usual error of rounding every link
+_CAP_BOOSTS = (1.3, 3, 20, 500)
+_NO_CAPS = np.full(2, math.inf)
+
+
+class Roundings:
+    """Relaxations of one node with its purchases fixed, each a place to round from."""
+
+    def __init__(self, tree: Tree, node: Node, relaxed: Relaxed) -> None:
+        self.tree, self.node, self.relaxed = tree, node, relaxed
+        self.objective, self.goal, self.star = tree.objective, tree.goal, node.hub.star
+        basis = gap_basis(relaxed.bound, self.goal.offset)
+        self.least_gain = max(tree.precision * basis / 100, noise(relaxed.bound))
+
+    def offer_a_plan(self) -> None:
+        for flights in self._attempts():
+            self.tree.offer(self.star, flights)
+            if (
+                self.star.allows(flights)
+                and self.objective.score(self.star.costs(flights)) < math.inf
+            ):
+                return
+
+    def _attempts(self) -> Iterator[Ints]:
+        if NAMES[PASSENGERS] in self.goal.then and not self.objective.concerns(PASSENGERS):
+            yield from self._leaning_to_passengers()
+        yield self._local_search(self.objective, self.relaxed).whole_flights()
+        if self.relaxed.prices[-2:].any():
+            yield from self._well_inside_the_caps()
+            yield from self._with_dearer_caps()
+        yield from self._from_the_best_plan()
+
+    def _local_search(self, objective: Objective, start: Relaxed) -> LocalSearch:
+        return LocalSearch(self.star, objective, start, self.least_gain, self.goal.budget)
+
+    def _relax(self, objective: Objective, precision: float) -> Relaxed | None:
+        if self.goal.budget.expired:
+            return None
+        box = self.node.box.buying(self.relaxed.whole_purchases)
+        model = self.node.hub.model(box, objective, self.node.frequencies)
+        relaxed = model.relax(self.goal.budget, math.inf, precision)
+        return relaxed if isinstance(relaxed, Relaxed) else None
+
+    def _leaning_to_passengers(self) -> Iterator[Ints]:
+        """Equally cheap plans can differ by percents for the passengers, who come next.
+
+        Once the cost is capped to the cent it is very hard to get from one of them to another.
+        """
+        passengers = self.star.passenger_cost(self.star.fewest_flights) or 1.0
+        weights = [self.objective.weights[AIRLINE], _TIE_BREAK * self.relaxed.bound / passengers]
+        leaning = replace(self.objective, weights=np.array(weights))
+        if start := self._relax(leaning, _TIE_BREAK * 1e-4):
+            rounding = self._local_search(leaning, start)
+            # A fleet filled to the second would leave the next objective no room to move in.
+            rounding.spare_hours(min(2 * self.tree.precision, PROOF_GAP) * start.bound)
+            yield rounding.whole_flights()
+
+    def _well_inside_the_caps(self) -> Iterator[Ints]:
+        star, prices = self.star, self.relaxed.prices[-2:]
+        error = np.linalg.norm((star.flight_cost * star.in_range).max(axis=1))
+        worth = error * (self.objective.weights + prices)[AIRLINE]
+        margins = np.divide(worth, prices, out=np.zeros(2), where=prices > 0)
+        for share in _CAP_MARGINS:
+            inside = replace(self.objective, caps=self.objective.caps - share * margins)
+            start = self._relax(inside, self.tree.precision) if inside.caps.min() > 0 else None
+            if start is None:
+                return
+            yield self._local_search(self.objective, start).whole_flights()
+
+    def _with_dearer_caps(self) -> Iterator[Ints]:
+        """Whole flights waste some of a cap, so a tight one is dearer than the relaxation says."""
+        for boost in _CAP_BOOSTS:
+            prices = self.relaxed.prices[-2:] * boost
+            uncapped = Objective(self.objective.weights + prices, _NO_CAPS)
+            if start := self._relax(uncapped, self.tree.precision / boost / 100):
+                priced = replace(start, prices=np.append(start.prices[:-2], prices))
+                yield self._local_search(self.objective, priced).whole_flights()
+
+    def _from_the_best_plan(self) -> Iterator[Ints]:
+        if (best := self.goal.best) and best.plan.hub == self.star.hub:
+            flights = self.star.flights_of(best.plan)
+            same_fleet = replace(self.relaxed, purchases=self.star.purchases(flights).astype(float))
+            yield self._local_search(self.objective, same_fleet).improved(flights)

@@ -1,0 +1,1 @@
+"""The separate searches that compare candidates and scenarios."""
