@@ -6,7 +6,7 @@ and returns a `Formulation`.
 
 import random
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Generic
 
 from ortools.sat.python import cp_model
@@ -28,6 +28,7 @@ _WHOLE_SHARE, _SECONDS_FOR_A_PART, _FIRST_PART_ITEMS = 0.6, 3, 20
 
 @dataclass(frozen=True)
 class Formulation(Generic[PlanT]):
+    # Only the request's are looked up, so a mapping may build each on demand.
     objectives: Mapping[str, cpsat.Expression]
     read_plan: Callable[[cpsat.Values], PlanT | None]
     # For each item of a plan, by the id that violations call it, the variables that the plan sets.
@@ -40,7 +41,7 @@ class _WatchedModel(cp_model.CpModel):
     """Gives up while it is built, so that a kind's plain loops need not watch the clock."""
 
     budget = Budget(float("inf"))
-    parts = 0
+    parts, most_parts = 0, _MOST_PARTS
 
 
 def _watched(name: str) -> Callable[..., Any]:
@@ -48,7 +49,7 @@ def _watched(name: str) -> Callable[..., Any]:
 
     def call(model: _WatchedModel, *args: Any, **kwargs: Any) -> Any:
         model.parts += 1
-        if model.parts % 64 == 0 and (model.parts > _MOST_PARTS or model.budget.expired):
+        if model.parts % 64 == 0 and (model.parts > model.most_parts or model.budget.expired):
             raise TooLargeError
         return plain(model, *args, **kwargs)
 
@@ -60,14 +61,21 @@ for _name in dir(cp_model.CpModel):
         setattr(_WatchedModel, _name, _watched(_name))
 
 
+def watched_model(budget: Budget, most_parts: float = _MOST_PARTS) -> cp_model.CpModel:
+    """An empty model that raises `TooLargeError` once it outgrows the time or the size."""
+    model = _WatchedModel()
+    model.budget, model.most_parts = budget, int(most_parts)
+    return model
+
+
 def built(run: Run[Any, PlanT, Any]) -> tuple[cp_model.CpModel, Formulation[PlanT]]:
     """The run's reference model, built once. Raises `TooLargeError`."""
     if "reference" not in run.models:
         run.models["reference"] = None
-        model = _WatchedModel()
-        model.budget = run.budget.part(_BUILDING_SHARE)
+        model = watched_model(run.budget.part(_BUILDING_SHARE))
         formulation = run.kind.module("model").build(model, run.problem, run.request.reference_plan)
-        run.models["reference"] = model, formulation
+        asked = {name: formulation.objectives[name] for name in run.names}
+        run.models["reference"] = model, replace(formulation, objectives=asked)
     if run.models["reference"] is None:
         raise TooLargeError
     found: tuple[cp_model.CpModel, Formulation[PlanT]] = run.models["reference"]
