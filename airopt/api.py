@@ -77,10 +77,14 @@ def check(
 
 
 def report(
-    kind: str | AnyKind, request: Request[Any, Any] | Json, solution: Solution[Any, Any] | Json
+    kind: str | AnyKind,
+    request: Request[Any, Any] | Json,
+    solution: Solution[Any, Any] | Json,
+    *,
+    name: str | None = None,
 ) -> str:
-    """One self-contained HTML page that shows a solution."""
-    return html_report(_kind(kind), request, solution)
+    """One self-contained HTML page that shows a solution, under a `name` if one is given."""
+    return html_report(_kind(kind), request, solution, name=name)
 
 
 def example(kind: str | AnyKind, name: str | None = None) -> dict[str, Any]:

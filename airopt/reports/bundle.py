@@ -6,7 +6,10 @@ from hashlib import sha256
 from importlib.resources import files
 
 # One module, so each file sees the names of the others. The last starts the page.
-_SCRIPTS = ("dom", "clock", "timeline", "gantt", "load", "projection", "network", "front", "main")
+_SCRIPTS = (
+    *("dom", "clock", "timeline", "colours", "connectors", "gantt", "load"),
+    *("projection", "network", "front", "tables", "main"),
+)
 _STYLES = ("page", "charts")
 
 
@@ -23,11 +26,19 @@ def style() -> str:
     return "\n".join(asset(f"{name}.css") for name in _STYLES)
 
 
+def script_hash() -> str:
+    return _digest(script())
+
+
+def style_hash() -> str:
+    return _digest(style())
+
+
 @cache
 def content_security_policy() -> str:
     """Nothing is fetched, and no script or style runs but the page's own."""
     return (
-        f"default-src 'none'; script-src {_digest(script())}; style-src {_digest(style())}; "
+        f"default-src 'none'; script-src {script_hash()}; style-src {style_hash()}; "
         "img-src data:; base-uri 'none'; form-action 'none'"
     )
 

@@ -18,14 +18,22 @@ def html_report(
     kind: AnyKind,
     request: Request[Any, Any] | Mapping[str, Any],
     solution: Solution[Any, Any] | Mapping[str, Any],
+    *,
+    name: str | None = None,
 ) -> str:
     """The solution as one HTML page. Raises `InputError` if its plans do not fit the request."""
-    parsed, solved = parse_request(kind, request), _read_solution(kind, solution)
+    parsed = parse_request(kind, request)
+    return render_page(kind, parsed, solution_for(kind, parsed, solution), name=name)
+
+
+def solution_for(kind: AnyKind, parsed: Request[Any, Any], solution: object) -> Solution[Any, Any]:
+    """Reads a saved solution. Raises `InputError` if its plans do not fit the request."""
+    solved = _read_solution(kind, solution)
     if solved.plan is not None:
         _check(kind, parsed, solved.plan, ("plan",))
     for position, point in enumerate(solved.front):
         _check(kind, parsed, point.plan, ("front", position, "plan"))
-    return render_page(kind, parsed, solved)
+    return solved
 
 
 def _read_solution(kind: AnyKind, solution: object) -> Solution[Any, Any]:

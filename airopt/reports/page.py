@@ -1,21 +1,21 @@
-"""The frame that every kind shares: status, objectives, notes, the front, and each plan."""
+"""The frame that every kind shares: the answer, status, notes, the front, and each plan."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cache
+from importlib.metadata import version
 from typing import Any
 
-from jinja2 import Environment, FunctionLoader, StrictUndefined
 from markupsafe import Markup
 
 from airopt.documents.kind import AnyKind
 from airopt.documents.problem import TimedProblem
-from airopt.documents.request import Request
-from airopt.documents.solution import FrontPoint, Solution
+from airopt.documents.request import CheckRequest, Request
+from airopt.documents.solution import CheckResult, FrontPoint, Solution
 from airopt.reports import bundle, summary, words
-from airopt.reports.parts import Gantt, Picture, Section
-
-AnyPicture = Picture[Any, Any, Any]
+from airopt.reports.comparison import Baseline
+from airopt.reports.parts import Picture
+from airopt.reports.plans import Drawn, PlanDrawer, Shown
+from airopt.reports.templates import render
 
 # Once a front's plans take this many characters, those of lower rank show only their figures.
 MAX_PICTURE_CHARACTERS = 40_000_000
@@ -26,71 +26,104 @@ def render_page(
     request: Request[Any, Any],
     solution: Solution[Any, Any],
     ended: str | None = None,
+    *,
+    name: str | None = None,
+    baseline: Baseline | None = None,
 ) -> str:
     """The page for a solution that the solver gave for this request.
 
-    `ended` is a sentence on why a solution with no stop reason will get no better.
+    `ended` is a sentence on why a solution with no stop reason will get no better. `name` is the
+    job's or the file's. `baseline` takes the place of the request's reference plan.
     """
-    picture: AnyPicture = kind.module("report").PICTURE(request)
-    problem = request.problem
-    plans = list(_plans(kind, picture, solution))
-    return _render(
-        "page.html",
-        title=picture.title,
-        solution=solution,
+    drawer = PlanDrawer(kind, request, solution, baseline)
+    plans = list(_plans(drawer, solution))
+    return _page(
+        drawer,
+        plans,
+        name=name,
+        answer=summary.solution_answer(kind, solution, plans[0].answer),
         standing=summary.standing(solution, ended),
-        zone=problem.timezone or "UTC" if isinstance(problem, TimedProblem) else None,
-        plans=plans,
-        front=_front(solution.front),
-        # Users' text cannot hold this mark, since their quotes are escaped.
-        land=Markup(bundle.asset("land.json")) if 'data-land="true"' in plans[0] else None,
-        policy=bundle.content_security_policy(),
-        script=Markup(bundle.script()),
-        style=Markup(bundle.style()),
+        violations=[],
+        conflict=solution.conflict,
+        warnings=solution.warnings,
+        front=_front(drawer.picture, solution.front),
+        solver=solution.solver,
+        version=solution.solver.version,
+        passed=solution.plan is not None,
     )
 
 
-def _plans(kind: AnyKind, picture: AnyPicture, solution: Solution[Any, Any]) -> Iterator[Markup]:
-    room, needless = MAX_PICTURE_CHARACTERS, picture.needless_kpis()
-    plans: list[FrontPoint[Any, Any] | Solution[Any, Any]] = [solution]
+def render_check(
+    kind: AnyKind,
+    checked: CheckRequest[Any, Any],
+    result: CheckResult[Any],
+    *,
+    name: str | None = None,
+    baseline: Baseline | None = None,
+) -> str:
+    """The page for a planner's own plan, with the checker's `result` for it."""
+    request = kind.request_model.model_construct(
+        problem=checked.problem, reference_plan=checked.reference_plan
+    )
+    drawer = PlanDrawer(kind, request, None, baseline)
+    usual = kind.default_terms(checked.problem)
+    objectives = [each for each in result.objectives if each.name in usual]
+    drawn = drawer.draw(Shown(checked.plan, result.kpis, objectives, result.violations))
+    standing, answer = summary.checked_standing(result)
+    return _page(
+        drawer,
+        [drawn],
+        name=name,
+        answer=answer or drawn.answer,
+        standing=standing,
+        violations=result.violations,
+        conflict=[],
+        warnings=result.warnings,
+        front=None,
+        solver=None,
+        version=version("airopt"),
+        passed=False,
+    )
+
+
+def _page(drawer: PlanDrawer, plans: Sequence[Drawn], **values: object) -> str:
+    problem = drawer.problem
+    page = render(
+        "page.html",
+        title=drawer.picture.title,
+        kind=drawer.kind.name,
+        zone=problem.timezone or "UTC" if isinstance(problem, TimedProblem) else None,
+        plans=[each.html for each in plans],
+        # Users' text cannot hold this mark, since their quotes are escaped.
+        land=Markup(bundle.asset("land.json")) if 'data-land="true"' in plans[0].html else None,
+        policy=bundle.content_security_policy(),
+        script=Markup(bundle.script()),
+        style=Markup(bundle.style()),
+        **values,
+    )
+    return str(page)
+
+
+def _plans(drawer: PlanDrawer, solution: Solution[Any, Any]) -> Iterator[Drawn]:
+    plans = [Shown(solution.plan if solution.kpis else None, solution.kpis, solution.objectives)]
     if solution.front:
+        plans = [Shown(p.plan, p.kpis, p.objectives, rank=p.rank) for p in solution.front]
         # The solution's own KPIs are those of rank 1, with the solver's comparisons added.
-        best, *others = solution.front
-        plans = [best.model_copy(update={"kpis": solution.kpis or best.kpis}), *others]
+        plans[0] = replace(plans[0], kpis=solution.kpis or plans[0].kpis)
+    room = MAX_PICTURE_CHARACTERS
     for shown in plans:
-        html = _render(
-            "plan.html",
-            point=shown if solution.front else None,
-            points=len(solution.front),
-            objectives=list(summary.objective_figures(kind, solution, shown.objectives)),
-            kpis=list(summary.kpi_figures(shown.kpis, needless)) if shown.kpis else [],
-            sections=_sections(kind, picture, shown.plan, shown.kpis) if room > 0 else None,
-        )
-        room -= len(html)
-        yield Markup(html)
+        drawn = drawer.draw(shown, with_picture=room > 0)
+        room -= len(drawn.html)
+        yield drawn
 
 
-def _sections(kind: AnyKind, picture: AnyPicture, plan: Any, kpis: Any) -> list[Section]:
-    if plan is None or kpis is None:
-        sections = picture.of_problem()
-    else:
-        sections = picture.of_plan(kind.complete(picture.problem, plan), kpis)
-    return [
-        _with_used_legend(each) for each in sections if not isinstance(each, Gantt) or each.rows
-    ]
-
-
-def _with_used_legend(section: Section) -> Section:
-    if not isinstance(section, Gantt):
-        return section
-    used = {bar.tone for row in section.rows for bar in row.bars}
-    return replace(section, legend={k: text for k, text in section.legend.items() if k in used})
-
-
-def _front(points: Sequence[FrontPoint[Any, Any]]) -> dict[str, Any] | None:
+def _front(
+    picture: Picture[Any, Any, Any], points: Sequence[FrontPoint[Any, Any]]
+) -> dict[str, Any] | None:
     if not points:
         return None
     return {
+        "caption": picture.caption_heading,
         "terms": [
             {"label": words.label(each.name), "sense": each.sense} for each in points[0].objectives
         ],
@@ -98,28 +131,10 @@ def _front(points: Sequence[FrontPoint[Any, Any]]) -> dict[str, Any] | None:
             {
                 "rank": point.rank,
                 "score": point.score,
+                "caption": picture.caption(point.plan),
                 "at": [each.value for each in point.objectives],
                 "texts": [words.number(each.value) for each in point.objectives],
             }
             for point in points
         ],
     }
-
-
-def _render(template: str, **values: object) -> str:
-    return _environment().get_template(template).render(values)
-
-
-@cache
-def _environment() -> Environment:
-    environment = Environment(
-        loader=FunctionLoader(bundle.asset),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    # `tojson` escapes <, > and &, so no text can close the element that holds it.
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "default": vars}
-    environment.filters.update(message=words.message, number=words.number, counted=words.counted)
-    return environment

@@ -23,6 +23,15 @@ def axis_over(clock: Clock, minutes: Iterable[int]) -> Axis:
     return Axis(start, end, list(_offsets(clock, start, end)))
 
 
+def days_over(clock: Clock, minutes: Iterable[int]) -> Axis:
+    """The whole local days that hold these minutes, ruled as a calendar."""
+    times = list(minutes) or [0]
+    start = clock.midnight(min(times))
+    # A day and a half on is the next day, whatever the clocks do.
+    end = clock.midnight(clock.midnight(max(max(times) - 1, start)) + _DAY * 3 // 2)
+    return Axis(start, end, list(_offsets(clock, start, end)), calendar=True)
+
+
 def _offsets(clock: Clock, start: int, end: int) -> Iterator[tuple[int, int]]:
     # The page carries its offsets, so the browser's own zone and zone rules play no part.
     def offset(minute: int) -> int:

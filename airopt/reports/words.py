@@ -5,12 +5,14 @@ import re
 from collections.abc import Iterable
 from datetime import datetime
 
+from airopt.documents import phrases
 from airopt.documents.base import Note
 
 ABSENT = "\N{EN DASH}"
 _SHARES = ("_rate", "_share", "load_factor", "utilisation", "gap")
 _UNITS = {"_minutes": "min", "_hours": "h", "_km": "km"}
 _MOST_NAMED = 12
+_MOST_MINUTES = 240
 
 
 def number(value: float) -> str:
@@ -40,8 +42,23 @@ def duration(minutes: int) -> str:
     return f"{hours:,} h {rest:02} min" if rest else f"{hours:,} h"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def rounded(value: float) -> str:
+    """For a figure that is read at a glance: three or four significant digits."""
+    for size, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
+        if size <= abs(value) < 1e15 and abs(value) >= 1e7:
+            return f"{float(f'{value / size:.4g}'):g} {word}"
+    if abs(value) >= 1000:
+        return f"{round(value):,}"
+    return f"{value:.4g}" if abs(value) >= 10 else f"{value:.3g}"
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return phrases.counted(count, noun, plural)
+
+
+def agreeing(count: int, one: str, several: str) -> str:
+    """Gives "1 has" or "16 have"."""
+    return f"{count:,} {one if count == 1 else several}"
 
 
 def label(name: str) -> str:
@@ -67,6 +84,15 @@ def figure(name: str, value: object) -> str:
     if isinstance(value, str) and name.endswith("_time"):
         value = datetime.fromisoformat(value)
     return f"{value:%Y-%m-%d %H:%M}" if isinstance(value, datetime) else str(value)
+
+
+def brief(name: str, value: object) -> str:
+    """As `figure`, but rounded, and with long times in hours."""
+    if isinstance(value, bool) or not isinstance(value, int | float) or name.endswith(_SHARES):
+        return figure(name, value)
+    if name.endswith("_minutes") and value >= _MOST_MINUTES:
+        return duration(round(value)) if value < 6000 else f"{rounded(round(value / 60))} h"
+    return figure(name, value).replace(number(value), rounded(value), 1)
 
 
 def isolated(text: str) -> str:

@@ -5,7 +5,7 @@ import re
 
 import airopt
 from airopt.problems.catalog import KINDS
-from airopt.reports import html_report
+from airopt.reports import html_report, render_check
 
 
 def at(time, day=1):
@@ -158,7 +158,13 @@ def page_of(kind, request, plan, **fields):
     return html_report(KINDS[kind], request, solution(kind, **shown | fields))
 
 
-def front_page():
+def check_page(kind, request, plan, **options):
+    checked = KINDS[kind].check_request_model(problem=request["problem"], plan=plan)
+    result = airopt.check(kind, request["problem"], plan)
+    return render_check(KINDS[kind], checked, result, **options)
+
+
+def front_page(terms=("unassigned", "delay")):
     """Three flights at once, and one gate. Ranks 1, 2 and 3 leave out 1, 2 and 0 of them."""
     stay = {"arrival": at("08:00"), "departure": at("09:00"), "max_delay_minutes": 120}
     flights = [{"id": f"F{k}", **stay} for k in range(3)]
@@ -168,7 +174,7 @@ def front_page():
         stays = [{"flight": f"F{k}", "gate": "A1", "start": at(f"{8 + k:02}:00")} for k in range(3)]
         left_out = [{"flight": each["flight"]} for each in stays[placed:]]
         plan = {"assignments": stays[:placed], "unassigned": left_out}
-        point = judged("gate", request, plan, ["unassigned", "delay"])
+        point = judged("gate", request, plan, terms)
         points.append({"rank": rank, "score": 1 / rank, **point})
     best = {name: points[0][name] for name in ("plan", "kpis", "objectives")}
     return html_report(KINDS["gate"], request, solution("gate", front=points, **best))

@@ -1,10 +1,18 @@
 """The page in headless Chromium."""
 
+import json
+from dataclasses import replace
+
 import pytest
 from playwright.sync_api import expect
 
+from airopt.files import check_files
 from airopt.problems.crew.generate import airline_with_plan
-from tests.reports.samples import SAMPLES, at, front_page, page_of
+from airopt.problems.gate import GATE
+from airopt.problems.gate.report import GatePicture
+from airopt.reports.parts import Connector, Marker
+from airopt.reports.timeline import days_over
+from tests.reports.samples import SAMPLES, at, check_page, front_page, page_of
 
 expect.set_options(timeout=120_000)
 
@@ -26,7 +34,7 @@ def plan_in_view(page):
     return (
         page.locator('.point[aria-checked="true"]').get_attribute("data-rank"),
         page.locator("#chosen").inner_text(),
-        page.locator('[data-kpi="delay_minutes"] dd').inner_text(),
+        page.locator('[data-kpi="delay_minutes"] dd').text_content(),
         page.locator(".bar.missing").all_inner_texts(),
     )
 
@@ -176,3 +184,90 @@ def test_without_a_plan_the_problem_is_drawn(show, kind):
     assert page.locator("#status").inner_text() == "No plan"
     assert page.locator(".bar.open, .node, .excess").count() > 0
     assert page.locator(".link, .bar.main, [data-kpi]").count() == 0
+
+
+def test_the_plans_table_is_searched_and_its_download_is_read_again(show, tmp_path):
+    request, plan = SAMPLES["gate"](lambda id_: f'={id_}, "é"')
+    page = show(page_of("gate", request, plan))
+    card = page.locator("#plan-table")
+    card.locator("summary").click()
+    card.get_by_role("searchbox").fill("a1 10:00 f4")
+    row = ['=F4, "é"', '=A1, "é"', "2027-03-01 10:00"]
+    assert card.locator("tbody td").all_inner_texts()[:3] == row
+    assert card.locator("tbody tr").count() == 1
+    with page.expect_download() as download:
+        card.get_by_role("button", name="Download CSV").click()
+    download.value.save_as(tmp_path / "plan.csv")
+    (tmp_path / "request.json").write_text(json.dumps(request))
+    result = check_files(GATE, tmp_path / "request.json", plan=tmp_path / "plan.csv")
+    assert (result.valid, result.kpis.assigned) == (True, 3)
+
+
+def test_bars_take_the_colour_of_a_category(show):
+    request, plan = SAMPLES["gate"]()
+    for flight, airline in zip(request["problem"]["flights"], "XYXX", strict=True):
+        flight["attributes"] = {"airline": airline}
+    page = show(page_of("gate", request, plan))
+    page.get_by_label("Colour the bars by").select_option("Colour: airline")
+    first, second, fourth = (
+        bar(page, name).evaluate("bar => getComputedStyle(bar).backgroundColor")
+        for name in ("F1", "F2", "F4")
+    )
+    assert first == fourth != second
+    assert page.locator(".legend > span").all_inner_texts()[:2] == ["X", "Y"]
+
+
+def test_a_violation_leads_to_its_bars(show):
+    request, plan = SAMPLES["gate"]()
+    plan["assignments"][1]["gate"] = "A1"
+    page = show(check_page("gate", request, plan))
+    page.locator("#violations button").first.click()
+    assert sorted(page.locator(".bar:is(.picked, .related)").all_inner_texts()) == ["F1", "F2"]
+    assert "Breaks Flights 'F1' and 'F2' overlap" in tip_of(page, bar(page, "F1"))
+
+
+def test_a_marker_a_connector_and_a_calendar_stand_where_their_minutes_say(show, monkeypatch):
+    plain = GatePicture.of_plan
+
+    def of_plan(self, plan, kpis):
+        chart = next(plain(self, plan, kpis))
+        eight = chart.axis.start
+        yield replace(
+            chart,
+            axis=days_over(self.clock, [eight, eight + 13 * 1440]),
+            markers=[Marker(eight + 16 * 60, "Now")],
+            connectors=[Connector("A1", eight + 16 * 60, "R1", eight + 40 * 60, "F1", {}, "Tow")],
+        )
+
+    monkeypatch.setattr(GatePicture, "of_plan", of_plan)
+    page = show(page_of("gate", *SAMPLES["gate"]()))
+    assert page.locator(".day").all_inner_texts() == ["Mar 2027"]
+    assert (page.locator(".tick").count(), page.locator(".weekend").count()) == (14, 4)
+    tuesday, marker, tail, head, a1, r1 = (
+        page.locator(selector).first.bounding_box()
+        for selector in (
+            *(".tick:text-is('Tu 2')", ".marker", "circle.end", "path.end"),
+            *(".label:has-text('A1')", ".label:has-text('R1')"),
+        )
+    )
+    assert [marker["x"], tail["x"]] == pytest.approx([tuesday["x"]] * 2, abs=4)
+    assert head["x"] == pytest.approx(tuesday["x"] + tuesday["width"], abs=6)
+    assert a1["y"] < tail["y"] < a1["y"] + 22
+    assert r1["y"] < head["y"] < r1["y"] + 22
+
+
+def test_a_third_objective_shades_the_points(show):
+    page = show(front_page(("unassigned", "delay", "delayed_flights")))
+    fills = page.locator(".point").evaluate_all("all => all.map(e => getComputedStyle(e).fill)")
+    assert len(set(fills)) == 3
+    assert page.locator("#front .legend").inner_text().startswith("Delayed flights: 0")
+
+
+def test_paper_gets_every_row_with_a_ruler_on_each_page(show):
+    request, plan = SAMPLES["gate"]()
+    request["problem"]["gates"] += [{"id": f"G{k}"} for k in range(60)]
+    page = show(page_of("gate", request, plan))
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    sheets = page.locator(".paper .sheet").all()
+    assert [each.locator(".tick", has_text="09:00").count() for each in sheets] == [1, 1, 1]
+    assert page.locator(".paper .label", has_text="G").count() == 60

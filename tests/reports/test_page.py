@@ -11,11 +11,12 @@ from airopt.reports import html_report, page, words
 from tests.reports.samples import SAMPLES, charts_in, front_page, gate, judged, page_of, solution
 
 
-def test_every_kind_has_a_sample():
-    assert SAMPLES.keys() == KINDS.keys()
-
-
 @pytest.mark.parametrize("kind", KINDS)
+def test_every_kinds_example_is_drawn_without_a_plan(kind):
+    assert 'id="status">No plan<' in page_of(kind, airopt.example(kind), None)
+
+
+@pytest.mark.parametrize("kind", SAMPLES)
 def test_a_solvers_own_solution_is_drawn_with_every_single_kpi(kind):
     request = SAMPLES[kind]()[0] | {"options": {"time_limit_seconds": 120}}
     solved = airopt.solve(kind, request)

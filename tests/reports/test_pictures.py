@@ -99,7 +99,7 @@ def test_a_hub_has_a_spoke_as_wide_as_its_seats_to_each_airport():
 def test_a_link_carries_every_flow_that_is_routed_over_it():
     """Tonga's traffic all goes by Apia, and all of Nadi's crosses between the hubs."""
     links = charts_of("hub-network")["Hubs and spokes"]["links"]
-    assert [(details, trunk) for _, _, _, details, trunk, _ in links] == [
+    assert [(details, trunk) for _, _, _, details, trunk, *_ in links] == [
         ({"Apia → Tonga": "10", "Tonga → Apia": "48"}, False),
         ({"Nadi → Apia": "3", "Apia → Nadi": "20"}, True),
     ]

@@ -2,13 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from typing import ClassVar
 
+from airopt.documents.phrases import listed
 from airopt.documents.request import Request
+from airopt.problems.crew.check.views import complete
 from airopt.problems.crew.plan import CrewDuty, CrewKpis, CrewPlan, CrewStep, CrewUncovered
 from airopt.problems.crew.schema import CrewFlight, CrewProblem
 from airopt.problems.crew.schema.timetable import windows
 from airopt.reports import words
-from airopt.reports.parts import Axis, Bar, BarTone, Gantt, Picture, Row, Section
+from airopt.reports.parts import Answer, Axis, Bar, BarTone, Gantt, Picture, Row, Section
 from airopt.reports.tables import table, table_of
 from airopt.reports.timeline import axis_over, backdrop, grouped, loose, with_undone
 
@@ -33,12 +36,44 @@ _CREW_KPIS |= {"deadheads", "deadhead_cost", "duties", "longest_duty_minutes"}
 
 class CrewPicture(Picture[CrewProblem, CrewPlan, CrewKpis]):
     title = "Aircraft and crews"
+    key_kpis = ("cost", "aircraft_used", "crews_used", "ferries", "deadheads", "checks")
+    units: ClassVar = {"workload_spread": "min"}
 
     def __init__(self, request: Request[CrewProblem, CrewPlan]) -> None:
         super().__init__(request)
         self.clock = self.problem.clock
         self.flights = {flight.id: flight for flight in self.problem.flights}
         self.windows = windows(self.problem)
+        self.fleet_of = {each.id: each.fleet for each in self.problem.aircraft}
+        self.base_of = {each.id: each.base for each in self.problem.crews}
+
+    def answer(self, plan: CrewPlan, kpis: CrewKpis) -> Answer:
+        flights = words.counted(kpis.flights, "flight")
+        if plan.uncovered:
+            first, verb = plan.uncovered[0], "is" if len(plan.uncovered) == 1 else "are"
+            why = f"{words.isolated(first.flight)}: {self._why(first)}"
+            more = " The table of uncovered flights gives each reason." * (len(plan.uncovered) > 1)
+            sentence = f"{kpis.uncovered:,} of {flights} {verb} not flown."
+            return Answer(sentence, why + more, undone=True)
+        used = ((kpis.aircraft_used, "aircraft", "aircraft"), (kpis.crews_used, "crew", ""))
+        extra = ((kpis.ferries, "ferry", "ferries"), (kpis.deadheads, "deadhead", ""))
+        means, extras = (listed(words.counted(*n) for n in each if n[0]) for each in (used, extra))
+        sentence = f"Every flight is flown: {flights}{means and ' with '}{means}."
+        return Answer(sentence, extras and f"That takes {extras}.")
+
+    def placements(self, plan: CrewPlan) -> Mapping[str, str]:
+        staffed = dict.fromkeys(self.flights, "not flown")
+        for each in plan.flights:
+            tail = each.aircraft if self.problem.aircraft else None
+            crew = each.crew if self.problem.crews else None
+            if each.flight in staffed and (tail or crew):
+                staffed[each.flight] = " with ".join(
+                    map(words.isolated, filter(None, (tail, crew)))
+                )
+        return staffed
+
+    def drawable(self, plan: CrewPlan) -> CrewPlan:
+        return complete(self.problem, plan)
 
     def needless_kpis(self) -> Collection[str]:
         if not self.problem.crews:
@@ -121,7 +156,15 @@ class CrewPicture(Picture[CrewProblem, CrewPlan, CrewKpis]):
         }
         name = step.flight or ("Check" if is_check else "Ferry")
         start, end = map(self.clock.minute, (step.start, step.end))
-        return Bar(start, end, TONES[step.activity], name, words.given(details), where)
+        bar = Bar(start, end, TONES[step.activity], name, words.given(details), where)
+        if step.activity != "flight":
+            return bar
+        categories = {
+            "fleet": self.fleet_of.get(step.aircraft or ""),
+            "crew base": self.base_of.get(step.crew or ""),
+            "origin": step.origin,
+        }
+        return bar._replace(categories=words.given(categories))
 
     def _unplanned(self, flight: CrewFlight, tone: BarTone) -> Bar:
         earliest, latest, minutes = self.windows[flight.id]

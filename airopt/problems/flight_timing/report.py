@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import ClassVar
 
 import numpy as np
 
@@ -9,7 +10,18 @@ from airopt.problems.flight_timing.check.timetable import Counts, Entry, Timetab
 from airopt.problems.flight_timing.plan import FlightTimingKpis, FlightTimingPlan, TimingAssignment
 from airopt.problems.flight_timing.schema import FlightTimingProblem
 from airopt.reports import words
-from airopt.reports.parts import Axis, Bar, BarTone, Gantt, Load, Picture, Row, Section, Windows
+from airopt.reports.parts import (
+    Answer,
+    Axis,
+    Bar,
+    BarTone,
+    Gantt,
+    Load,
+    Picture,
+    Row,
+    Section,
+    Windows,
+)
 from airopt.reports.tables import table, table_of
 from airopt.reports.timeline import axis_over, backdrop, grouped
 
@@ -20,6 +32,33 @@ _MOST_EMPTY_WINDOWS = 50_000
 
 class TimingPicture(Picture[FlightTimingProblem, FlightTimingPlan, FlightTimingKpis]):
     title = "Flight timing"
+    key_kpis = ("moved_flights", "max_displacement_minutes", "peak", "peak_before", "flights")
+    units: ClassVar = {"displacement": "min", "max_displacement": "min"}
+
+    def answer(self, plan: FlightTimingPlan, kpis: FlightTimingKpis) -> Answer:
+        flights = words.counted(kpis.flights, "flight")
+        period = words.duration(self.problem.period_minutes)
+        before = (
+            ""
+            if kpis.peak_before in (None, kpis.peak)
+            else f", against {kpis.peak_before:,} before"
+        )
+        peak = f"The busiest period of {period} has {words.counted(kpis.peak, 'flight')}{before}."
+        if kpis.moved_flights:
+            verb = "moves" if kpis.moved_flights == 1 else "move"
+            most = words.duration(kpis.max_displacement_minutes)
+            return Answer(f"{kpis.moved_flights:,} of {flights} {verb}, by {most} at most.", peak)
+        asked = all(each.requested for each in self.problem.flights)
+        return Answer(
+            f"Every flight has {'its requested' if asked else 'a'} time: {flights}.", peak
+        )
+
+    def placements(self, plan: FlightTimingPlan) -> Mapping[str, str]:
+        clock = self.problem.clock
+        return {row.flight: clock.label(clock.minute(row.time)) for row in plan.flights}
+
+    def drawable(self, plan: FlightTimingPlan) -> FlightTimingPlan:
+        return plan  # a timetable leaves out what it does not know
 
     def needless_kpis(self) -> Collection[str]:
         problem = self.problem
@@ -56,7 +95,6 @@ class TimingPicture(Picture[FlightTimingProblem, FlightTimingPlan, FlightTimingK
         entries = sorted(timetable.entries, key=lambda each: each.minute)
         moved = [each for each in entries if each.before not in (None, each.minute)]
         yield from table("Moved flights", [_cells(timetable, each) for each in moved], True)
-        yield from table("Timetable", [_cells(timetable, each) for each in entries], not moved)
         yield from table_of("Full windows", kpis.binding_windows)
         yield from table_of("Use of each aircraft", kpis.aircraft)
 
@@ -162,7 +200,8 @@ def _bar(timetable: Timetable, entry: Entry, lead: int, minutes: int) -> Bar:
     }
     tone: BarTone = "amber" if shift else "main" if flight.movement == "departure" else "light"
     start = time - lead
-    return Bar(start, start + minutes, tone, flight.id, words.given(details), flight.route or "")
+    bar = Bar(start, start + minutes, tone, flight.id, words.given(details), flight.route or "")
+    return bar._replace(categories=words.given({"route": flight.route}))
 
 
 def _cells(timetable: Timetable, entry: Entry) -> dict[str, object]:

@@ -1,13 +1,15 @@
 """The gate plan's picture: a Gantt chart of the gates, with closures and unassigned flights."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import ClassVar
 
+from airopt.documents.phrases import listed
 from airopt.documents.request import Request
 from airopt.problems.gate.plan import GateAssignment, GateKpis, GatePlan, GateUnassigned, GateUse
 from airopt.problems.gate.schema import Gate, GateFlight, GateProblem
 from airopt.reports import words
-from airopt.reports.parts import Axis, Bar, BarTone, Gantt, Picture, Row, Section
+from airopt.reports.parts import Answer, Axis, Bar, BarTone, Gantt, Picture, Row, Section
 from airopt.reports.tables import table, table_of
 from airopt.reports.timeline import axis_over, backdrop, grouped, loose, with_undone
 
@@ -20,18 +22,57 @@ LEGEND: Mapping[BarTone, str] = {
     "open": "Flight",
     "closed": "Closed",
 }
+# Why flights have no gate, by the code of their reason.
+_CAUSES = {
+    "gates_taken": "every gate that fits is taken",
+    "fits_no_gate": "no gate fits",
+    "gate_free": "a gate is free, but another rule or the objective is in the way",
+}
 
 
 class GatePicture(Picture[GateProblem, GatePlan, GateKpis]):
     title = "Gate plan"
+    key_kpis = ("contact_rate", "gates_used", "delayed_flights", "peak_demand", "flights")
+    units: ClassVar = {
+        "delay": "min",
+        "tight_turns": "min",
+        "walking": "pax·m",
+        "transfer_time": "pax·min",
+    }
 
     def __init__(self, request: Request[GateProblem, GatePlan]) -> None:
         super().__init__(request)
         self.clock = self.problem.clock
         self.flights = {flight.id: flight for flight in self.problem.flights}
         self.gates = {gate.id: gate for gate in self.problem.gates}
-        in_force = request.reference_plan.assignments if request.reference_plan else []
-        self.earlier_gate = {each.flight: each.gate for each in in_force}
+
+    def answer(self, plan: GatePlan, kpis: GateKpis) -> Answer:
+        flights = words.counted(kpis.flights, "flight")
+        if kpis.unassigned:
+            codes = Counter(each.code or "" for each in plan.unassigned).most_common()
+            causes = (f"For {n:,}, {_CAUSES[code]}." for code, n in codes if code in _CAUSES)
+            have = "has" if kpis.unassigned == 1 else "have"
+            sentence = f"{kpis.unassigned:,} of {flights} {have} no gate."
+            return Answer(sentence, " ".join(causes), undone=True)
+        remarks = []
+        if remote := sum(self.gates[each.gate].remote for each in plan.assignments):
+            remarks.append(f"{words.agreeing(remote, 'is', 'are')} on a remote stand")
+        if kpis.delayed_flights:
+            wait = words.agreeing(kpis.delayed_flights, "waits", "wait")
+            remarks.append(f"{wait} for {words.duration(kpis.delay_minutes)} in all")
+        gates = words.counted(kpis.gates_used, "gate")
+        why = f"{listed(remarks)}." if remarks else ""
+        return Answer(f"Every flight has a gate: {flights} on {gates}.", why)
+
+    def placements(self, plan: GatePlan) -> Mapping[str, str]:
+        gates = {each.flight: "no gate" for each in plan.unassigned}
+        return gates | {each.flight: each.gate for each in plan.assignments}
+
+    def drawable(self, plan: GatePlan) -> GatePlan:
+        known = [e for e in plan.assignments if e.flight in self.flights and e.gate in self.gates]
+        placed = {each.flight for each in known}
+        left_out = [GateUnassigned(flight=id_) for id_ in self.flights if id_ not in placed]
+        return GatePlan(assignments=known, unassigned=left_out)
 
     def of_problem(self) -> Iterator[Section]:
         bars = [self._as_scheduled(flight, "open") for flight in self.problem.flights]
@@ -67,7 +108,13 @@ class GatePicture(Picture[GateProblem, GatePlan, GateKpis]):
         use = {each.gate: each for each in kpis.gate_use}
         rows = (self._row(gate, at_gate[gate.id], use.get(gate.id)) for gate in self.problem.gates)
         return Gantt(
-            title="Gates", axis=axis, headings=("Gate", "Used"), rows=grouped(rows), legend=LEGEND
+            title="Gates",
+            axis=axis,
+            headings=("Gate", "Used"),
+            rows=grouped(rows),
+            legend=LEGEND,
+            # Delays have a colour of their own, which the airlines' would hide.
+            colour_by="" if kpis.delayed_flights else "airline",
         )
 
     def _row(self, gate: Gate, bars: list[Bar], use: GateUse | None = None) -> Row:
@@ -102,11 +149,9 @@ class GatePicture(Picture[GateProblem, GatePlan, GateKpis]):
         flight, gate = self.flights[assignment.flight], self.gates[assignment.gate]
         bar = self._as_scheduled(flight, "light" if gate.remote else "main")
         delay = self.clock.minute(assignment.start or flight.arrival) - bar.start
-        earlier = self.earlier_gate.get(flight.id)
         details = {
             "Gate": gate.id,
-            "Moved from": earlier if earlier != gate.id else None,
-            "Delay": words.duration(delay) if delay else None,
+            "Delay": words.duration(delay) if delay > 0 else None,
             "Counters": words.listed(assignment.counters),
         }
         return bar._replace(
@@ -114,6 +159,7 @@ class GatePicture(Picture[GateProblem, GatePlan, GateKpis]):
             end=bar.end + delay,
             tone="amber" if delay else bar.tone,
             details={**words.given(details), **bar.details},
+            categories={**bar.categories, **words.given({"terminal": gate.terminal})},
         )
 
     def _left_out(self, unassigned: GateUnassigned) -> Bar:
@@ -130,7 +176,7 @@ class GatePicture(Picture[GateProblem, GatePlan, GateKpis]):
             "Fixed to": flight.fixed_gate,
         }
         start, end = map(self.clock.minute, (flight.arrival, flight.departure))
-        return Bar(start, end, tone, flight.id, words.given(details))
+        return Bar(start, end, tone, flight.id, words.given(details), categories=flight.attributes)
 
     def _reason(self, unassigned: GateUnassigned) -> dict[str, object]:
         flight = self.flights[unassigned.flight]

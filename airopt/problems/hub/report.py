@@ -1,7 +1,7 @@
 """The hub plan's picture: its spokes on a map, and the candidates and scenarios side by side."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from airopt.documents.solution import ObjectiveValue
 from airopt.problems.hub.plan import (
@@ -14,12 +14,39 @@ from airopt.problems.hub.plan import (
 )
 from airopt.problems.hub.schema import HubProblem
 from airopt.reports import words
-from airopt.reports.parts import Link, Network, Node, NodeRole, Picture, Section
+from airopt.reports.parts import Answer, Link, Network, Node, NodeRole, Picture, Section
 from airopt.reports.tables import cells_of, table, table_of
 
 
 class HubPicture(Picture[HubProblem, HubPlan, HubKpis]):
     title = "Hub and fleet"
+    item = "airport"
+    caption_heading = "Hub"
+    key_kpis = ("passengers", "load_factor", "aircraft_needed", "aircraft_purchased")
+
+    def answer(self, plan: HubPlan, kpis: HubKpis) -> Answer:
+        spokes = words.counted(len(kpis.spokes), "spoke")
+        aircraft = words.counted(kpis.aircraft_needed, "aircraft", "aircraft")
+        bought = _purchases(plan.fleet)
+        return Answer(
+            f"The hub is {words.isolated(plan.hub)}, with {spokes} and {aircraft}.",
+            f"To buy: {bought}." if bought else "No aircraft needs to be bought.",
+        )
+
+    def caption(self, plan: HubPlan) -> str:
+        return plan.hub
+
+    def placements(self, plan: HubPlan) -> Mapping[str, str]:
+        spokes = {
+            airport: f"to {words.isolated(plan.hub)}; {_by_type(flights)}"
+            for airport, flights in _flights_by_type(plan).items()
+            if flights.total()
+        }
+        idle = {each.id: "no flights" for each in self.problem.airports}
+        return idle | spokes | {plan.hub: "the hub"}
+
+    def drawable(self, plan: HubPlan) -> HubPlan | None:
+        return plan if plan.hub in self.problem.candidates else None
 
     def of_problem(self) -> Iterator[Section]:
         yield Network(title="Airports", geographic=True, nodes=list(self._nodes(None, [], [])))
@@ -65,19 +92,28 @@ class HubPicture(Picture[HubProblem, HubPlan, HubKpis]):
 
 def _links(plan: HubPlan, spokes: Sequence[HubSpokeKpis], nodes: Sequence[Node]) -> Iterator[Link]:
     place = {node.id: position for position, node in enumerate(nodes)}
-    by_type: dict[str, Counter[str]] = defaultdict(Counter)
-    for leg in plan.legs:
-        by_type[leg.destination if leg.origin == plan.hub else leg.origin][leg.fleet] += leg.flights
+    flown = _flights_by_type(plan)
     for spoke in spokes:
-        types = (f"{words.isolated(k)}: {n:,}" for k, n in by_type[spoke.airport].items() if n)
         details = {
             "Distance": f"{spoke.distance_km:,.0f} km",
             "Flights": f"{spoke.flights_from_hub:,} out, {spoke.flights_to_hub:,} back",
-            "By type": "; ".join(types),
+            "By type": _by_type(flown[spoke.airport]),
             "Seats": words.number(spoke.seats),
             "Load factor": words.figure("load_factor", spoke.load_factor),
         }
         yield Link(place[plan.hub], place[spoke.airport], spoke.seats, details)
+
+
+def _flights_by_type(plan: HubPlan) -> dict[str, Counter[str]]:
+    """For the far end of each spoke, both ways together."""
+    flown: dict[str, Counter[str]] = defaultdict(Counter)
+    for leg in plan.legs:
+        flown[leg.destination if leg.origin == plan.hub else leg.origin][leg.fleet] += leg.flights
+    return flown
+
+
+def _by_type(flights: Counter[str]) -> str:
+    return "; ".join(f"{words.isolated(k)}: {n:,}" for k, n in sorted(flights.items()) if n)
 
 
 def _status(result: HubCandidateResult | HubScenarioResult) -> str:

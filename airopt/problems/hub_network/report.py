@@ -1,18 +1,19 @@
 """The hub network's picture: hubs, spokes and the links between hubs, on a map where it can be."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from airopt.documents.geography import great_circle_km
+from airopt.documents.phrases import listed
 from airopt.documents.request import Request
 from airopt.problems.hub_network.check.routes import Floats, routes_of
 from airopt.problems.hub_network.plan import HubNetworkKpis, HubNetworkPlan
 from airopt.problems.hub_network.schema import HubNetworkProblem
 from airopt.reports import words
 from airopt.reports.layout import spread
-from airopt.reports.parts import Link, Network, Node, Picture, Section
-from airopt.reports.tables import table, table_of
+from airopt.reports.parts import Answer, Link, Network, Node, Picture, Section
+from airopt.reports.tables import table_of
 
 MAX_LINKS = 3000
 # Names such as AAA or HUB are IATA codes by accident; their distances then fit no map.
@@ -21,10 +22,14 @@ _LEAST_CORRELATION = 0.7
 
 class HubNetworkPicture(Picture[HubNetworkProblem, HubNetworkPlan, HubNetworkKpis]):
     title = "Hub network"
+    item = "node"
+    caption_heading = "Hubs"
+    key_kpis = ("hubs", "two_hub_share", "mean_distance", "mean_direct_distance")
 
     def __init__(self, request: Request[HubNetworkProblem, HubNetworkPlan]) -> None:
         super().__init__(request)
         self.ids = [node.id for node in self.problem.nodes]
+        self.names = {node.id: node.name or node.id for node in self.problem.nodes}
         self.row_of = {id_: row for row, id_ in enumerate(self.ids)}
         positions = _map_positions(self.problem)
         self.geographic = positions is not None
@@ -32,12 +37,32 @@ class HubNetworkPicture(Picture[HubNetworkProblem, HubNetworkPlan, HubNetworkKpi
         flow = self.problem.flow_matrix()
         totals = zip(flow.sum(axis=1).tolist(), flow.sum(axis=0).tolist(), strict=True)
         self.nodes = [
-            Node(id_, x, y, "node", sent + received, _traffic(sent, received))
+            Node(id_, x, y, "node", sent + received, _traffic(sent, received), name=self.names[id_])
             for id_, (x, y), (sent, received) in zip(
                 self.ids, points.round(5).tolist(), totals, strict=True
             )
         ]
         self.note = "" if self.geographic else "Laid out from the distance matrix: not a map."
+
+    def answer(self, plan: HubNetworkPlan, kpis: HubNetworkKpis) -> Answer:
+        hubs = listed(map(self._name, plan.hubs), most=6)
+        serve = words.agreeing(len(plan.hubs), "hub serves", "hubs serve")
+        return Answer(f"{serve} {words.counted(len(self.ids), 'node')}: {hubs}.")
+
+    def caption(self, plan: HubNetworkPlan) -> str:
+        return words.listed(plan.hubs)
+
+    def placements(self, plan: HubNetworkPlan) -> Mapping[str, str]:
+        served = {id_: f"on {self._name(hub)}" for id_, hub in plan.allocation.items()}
+        return dict.fromkeys(self.ids, "not a hub") | served | dict.fromkeys(plan.hubs, "a hub")
+
+    def drawable(self, plan: HubNetworkPlan) -> HubNetworkPlan | None:
+        hubs = [id_ for id_ in dict.fromkeys(plan.hubs) if id_ in self.row_of]
+        served = {k: hub for k, hub in plan.allocation.items() if k in self.row_of and hub in hubs}
+        return HubNetworkPlan(hubs=hubs, allocation=served) if hubs else None
+
+    def _name(self, id_: str) -> str:
+        return words.isolated(self.names.get(id_, id_))
 
     def of_problem(self) -> Iterator[Section]:
         yield Network(title="Nodes", note=self.note, geographic=self.geographic, nodes=self.nodes)
@@ -61,7 +86,6 @@ class HubNetworkPicture(Picture[HubNetworkProblem, HubNetworkPlan, HubNetworkKpi
             links=sorted(links, key=lambda link: link.trunk),
         )
         yield from table_of("Hubs", kpis.hub_loads, True)
-        yield from table("Allocation", [{"node": k, "hub": v} for k, v in plan.allocation.items()])
 
     def _carried(self, plan: HubNetworkPlan) -> Floats:
         """The flow on the leg from each node to each other."""
@@ -94,7 +118,7 @@ class HubNetworkPicture(Picture[HubNetworkProblem, HubNetworkPlan, HubNetworkKpi
                     role="hub", details={**own, **node.details}, cluster=cluster[row]
                 )
             elif hub := plan.allocation.get(node.id):
-                details = {"Hub": hub, **node.details}
+                details = {"Hub": self.names[hub], **node.details}
                 yield node._replace(details=details, cluster=cluster[self.row_of[hub]])
             else:
                 yield node

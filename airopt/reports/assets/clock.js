@@ -53,6 +53,33 @@ class Clock {
     };
   }
 
+  // The ruler of a calendar: months, and a column for each day.
+  calendar(from, to) {
+    const starts = this.ticks(from - 32 * DAY, to + 33 * DAY, DAY);
+    const spans = (edges) => edges.slice(0, -1).map((start, index) => [start, edges[index + 1]]);
+    const near = ([start, end]) => end > from && start < to;
+    return {
+      months: spans(starts.filter((start) => this.local(start).getUTCDate() === 1)).filter(near),
+      days: spans(starts).filter(near),
+    };
+  }
+
+  month(minute) {
+    const local = this.local(minute);
+    return `${MONTHS[local.getUTCMonth()]} ${local.getUTCFullYear()}`;
+  }
+
+  // Where even the number does not fit, only Mondays have one.
+  dayOfMonth(minute, pixels) {
+    const local = this.local(minute);
+    if (pixels >= 36) return `${WEEKDAYS[local.getUTCDay()].slice(0, 2)} ${local.getUTCDate()}`;
+    return pixels >= 15 || (local.getUTCDay() === 1 && pixels >= 3) ? `${local.getUTCDate()}` : "";
+  }
+
+  isWeekend(minute) {
+    return this.local(minute).getUTCDay() % 6 === 0;
+  }
+
   // The fullest form of a date that fits.
   dayLabel(minute, pixels) {
     const date = this.date(minute);

@@ -75,7 +75,7 @@ function addZoom(card, surface, zoom, fit) {
 }
 
 function setLegend(card, entries) {
-  const keys = entries.map(([tone, text]) => html("span", "", html("i", tone), text));
+  const keys = entries.map(([tone, text]) => html("span", "", html("i", tone), isolate(text)));
   fill(card.querySelector(".legend"), keys);
 }
 

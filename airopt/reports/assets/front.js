@@ -4,13 +4,13 @@ const PLOT = { left: 84, right: 28, top: 18, bottom: 48, height: 320 };
 
 class Front {
   constructor(card, showPlan) {
-    const { terms, points } = dataOf(card);
+    const { terms, points, caption } = dataOf(card);
     // The score stands in for the second axis of a front with one objective.
     this.terms = [...terms, { label: "TOPSIS score", sense: "max" }];
-    this.points = points.map(({ rank, score, at, texts }) => (
-      { rank, at: [...at, score], texts: [...texts, score.toFixed(3)] }
+    this.points = points.map(({ rank, score, at, texts, caption }) => (
+      { rank, caption, at: [...at, score], texts: [...texts, score.toFixed(3)] }
     ));
-    Object.assign(this, { showPlan, axes: [0, 1], chosen: 0 });
+    Object.assign(this, { card, caption, showPlan, axes: [0, 1], chosen: 0 });
     this.plot = card.querySelector(".scatter");
     this.list = card.querySelector(".rows");
     this.rows = [...card.querySelectorAll("tbody tr")];
@@ -54,14 +54,55 @@ class Front {
     this.marks = spots.map(([cx, cy], index) => this.mark(index, cx, cy));
     this.group = labelled(svg("g", { role: "radiogroup" }, ...this.marks), "Plans on the front");
     const line = this.terms.length === 3 ? pathOf(this.order.map((index) => spots[index])) : "";
-    const drawing = svg("svg", {}, ...axesOf(x, y, right, bottom), svg("path", { class: "steps", d: line }), this.group);
+    const steps = svg("path", { class: "steps", d: line });
+    const drawing = svg("svg", {}, ...axesOf(x, y, right, bottom), steps, this.group, ...this.captions(spots, right));
+    this.colour();
     fill(this.plot, [drawing]);
     this.highlight();
   }
 
+  // By an objective that has no axis, or else by caption.
+  colour() {
+    const third = [...this.terms.keys()].slice(0, -1).find((term) => !this.axes.includes(term));
+    if (third !== undefined) return this.shade(third);
+    const hues = huesOf(this.points.map((point) => point.caption).filter(Boolean));
+    if (hues.size < 2) return;
+    this.marks.forEach((mark, index) => mark.classList.add(hues.get(this.points[index].caption)));
+    setLegend(this.card, legendOf(hues));
+  }
+
+  shade(term) {
+    const ranked = [...this.points].sort((a, b) => a.at[term] - b.at[term]);
+    const [least, most] = [ranked[0], ranked.at(-1)];
+    this.marks.forEach((mark, index) => {
+      const share = (this.points[index].at[term] - least.at[term]) / (most.at[term] - least.at[term] || 1);
+      mark.classList.add("shaded");
+      mark.style.setProperty("--hue", `color-mix(in oklab, var(--most) ${100 * share}%, var(--least))`);
+    });
+    const label = `${this.terms[term].label}: ${least.texts[term]}`;
+    fill(this.card.querySelector(".legend"), [html("span", "", label, html("i", "ramp"), most.texts[term])]);
+  }
+
+  // Each run of points with one caption gets it once, where there is room.
+  captions(spots, right) {
+    const boxes = [];
+    let previous = "";
+    return this.order.flatMap((index) => {
+      const [text, [x, y]] = [this.points[index].caption, spots[index]];
+      const width = textWidth(text);
+      const left = Math.min(x + 9, right + PLOT.right - width);
+      const taken = boxes.some((box) => Math.abs(box.y - y) < 13 && left < box.end);
+      if (text === previous || taken || width > 170) return [];
+      previous = text;
+      boxes.push({ y, end: left + width + 4 });
+      return [svg("text", { class: "caption", x: left, y: y - 8 }, text)];
+    });
+  }
+
   mark(index, cx, cy) {
-    const { rank, texts } = this.points[index];
+    const { rank, texts, caption } = this.points[index];
     const details = this.terms.map((term, position) => [term.label, texts[position]]);
+    if (caption) details.unshift([this.caption, caption]);
     const mark = svg("circle", { class: "point", role: "radio", "data-rank": rank, cx, cy });
     labelled(mark, `Plan ${rank}: ${details.map((pair) => pair.join(" ")).join(", ")}`);
     mark.addEventListener("click", () => this.choose(index));

@@ -6,8 +6,13 @@ const plans = [planArea, ...[...document.querySelectorAll("template.plan")].map(
 
 function drawCharts() {
   timelines.clear();
+  gantts.clear();
   for (const card of planArea.querySelectorAll("[data-chart]")) {
     new CHARTS[card.dataset.chart](card, dataOf(card));
+  }
+  for (const card of planArea.querySelectorAll(".table")) {
+    if (card.id === "plan-table") new PlanTable(card);
+    else addRowSearch(card);
   }
 }
 
@@ -25,6 +30,7 @@ if (frontCard) {
   new Front(frontCard, showPlan);
 }
 drawCharts();
+addFinders(document.querySelectorAll("[data-items]"));
 
 document.addEventListener("pointermove", followPointer);
 document.addEventListener("pointerdown", followPointer);
@@ -36,7 +42,5 @@ document.addEventListener("keydown", ({ key }) => {
   pick(null);
 });
 
-// Paper cannot scroll, so it gets every row and the whole axis.
-matchMedia("print").addEventListener("change", ({ matches }) => {
-  for (const timeline of timelines) timeline.show(matches ? { from: 0, scale: 0 } : sharedView);
-});
+addEventListener("beforeprint", () => timelines.forEach((timeline) => timeline.print()));
+addEventListener("afterprint", () => timelines.forEach((timeline) => fill(timeline.paper, [])));

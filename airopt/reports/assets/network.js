@@ -7,8 +7,8 @@ const clusterClass = (cluster) => (cluster === null ? "" : `cluster-${cluster % 
 
 class Network {
   constructor(card, data) {
-    this.nodes = data.nodes.map(([id, x, y, role, weight, details, cluster]) => (
-      { id, x, y, role, weight, details, cluster, links: [], lean: 0 }
+    this.nodes = data.nodes.map(([id, x, y, role, weight, details, cluster, name, flag]) => (
+      { id, x, y, role, weight, details, cluster, name: name || id, flag, links: [], lean: 0 }
     ));
     this.space = data.geographic ? new Globe(this.nodes) : new Plane();
     this.extent = this.nodes.map((node) => (node.at = this.space.point(node)));
@@ -31,7 +31,8 @@ class Network {
     const entries = Object.entries(roles).filter(([role]) => this.nodes.some((n) => n.role === role));
     if (links.some((link) => !link[4])) entries.push(["spoke", "Spoke"]);
     if (links.some((link) => link[4])) entries.push(["trunk", "Between hubs"]);
-    return entries.map(([role, text]) => [`as-${role}`, text]);
+    const flags = Object.entries(MARKS).filter(([flag]) => this.nodes.some((node) => node.flag === flag));
+    return [...entries.map(([role, text]) => [`as-${role}`, text]), ...flags];
   }
 
   linkLayer(links) {
@@ -52,7 +53,7 @@ class Network {
         "stroke-width": 0.6 + widest * (weight / heaviest) ** 0.7,
         d,
       });
-      const title = ends.map(({ id }) => `\u2068${id}\u2069`).join(" – ");
+      const title = ends.map(({ name }) => `\u2068${name}\u2069`).join(" – ");
       layer.append(withTip(svg("path", { class: "reach", d }), () => [title, Object.entries(details)]), line);
       for (const end of ends) end.links.push(line);
     }
@@ -73,8 +74,8 @@ class Network {
         node: `M${-r} 0a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`,
       }[node.role];
       node.radius = r;
-      node.mark = svg("path", { class: `node ${node.role} ${clusterClass(node.cluster)}`, d, "data-name": node.id });
-      withTip(node.mark, () => [node.id, Object.entries(node.details)]);
+      node.mark = svg("path", { class: `node ${node.role} ${clusterClass(node.cluster)} ${node.flag}`, d, "data-name": node.id });
+      withTip(node.mark, () => [node.name, [...(node.name === node.id ? [] : [["Id", node.id]]), ...Object.entries(node.details)]]);
       node.mark.addEventListener("pointerenter", () => this.trace(node, true));
       node.mark.addEventListener("pointerleave", () => this.trace(node, false));
     }
@@ -148,8 +149,8 @@ class Network {
     const names = [];
     const clear = (boxes, [x, y, w, h]) =>
       boxes.every((box) => Math.abs(box[0] - x) >= box[2] + w || Math.abs(box[1] - y) >= box[3] + h);
-    const elements = seen.slice(0, 200).flatMap(({ id, role, radius, lean, pixel: [x, y] }) => {
-      const text = shortened(id, 150);
+    const elements = seen.slice(0, 200).flatMap(({ name, role, radius, lean, pixel: [x, y] }) => {
+      const text = shortened(name, 150);
       const half = (textWidth(text) * (role === "hub" ? 1.3 : 1)) / 2;
       // The side away from most of its links comes first.
       const [aside, above] = [(radius + half + 4) * (lean < 0 ? -1 : 1), radius + 9];

@@ -3,6 +3,8 @@
 const RULER_PIXELS = 40;
 const MOST_PIXELS_A_MINUTE = 12;
 const WIDEST_SHEET_PIXELS = 8e6;
+const PAPER = { width: 960, height: 24 * 22 };
+const BACKDROPS = new Set(["closed", "duty", "wait", "off", "ghost"]);
 const timelines = new Set();
 // The timelines of a page move together, and keep their place when another plan is chosen.
 let sharedView = null;
@@ -10,22 +12,23 @@ let sharedView = null;
 class Timeline {
   // `paint(area)` returns the elements for some minutes and pixel rows. `readable` is the
   // scale, in pixels a minute, at which a long chart opens, and `busyFrom` is where.
-  constructor(card, { axis, corner, height, readable, busyFrom = axis[0], paint }) {
+  constructor(card, { axis, corner, height, readable, busyFrom = axis[0], markers = [], paint }) {
     [this.start, this.end] = axis;
     this.clock = new Clock(axis[2]);
-    Object.assign(this, { height, paint });
+    Object.assign(this, { height, paint, markers, isCalendar: axis[3] });
     this.marks = html("div");
     this.rules = html("div");
     this.content = html("div");
-    const ruler = html("div", "ruler", html("div", "corner", ...corner), this.marks);
-    this.sheet = placed(html("div", "sheet", ruler, this.rules, this.content), {
+    this.ruler = html("div", "ruler", html("div", "corner", ...corner), this.marks);
+    this.sheet = placed(html("div", "sheet", this.ruler, this.rules, this.content), {
       height: RULER_PIXELS + height,
     });
     this.scroller = html("div", "timeline", this.sheet);
     this.scroller.tabIndex = 0;
     this.scroller.role = "group";
     labelled(this.scroller, card.querySelector("h2").textContent);
-    fill(card.querySelector(".chart"), [this.scroller]);
+    this.paper = html("div", "paper");
+    fill(card.querySelector(".chart"), [this.scroller, this.paper]);
     this.labels = this.scroller.clientWidth < 600 ? 100 : 150;
     this.sheet.style.setProperty("--labels", `${this.labels}px`);
     sharedView ??= this.openingView(readable, busyFrom);
@@ -33,7 +36,7 @@ class Timeline {
     card.querySelector(".tools").prepend(this.extent);
     addZoom(card, this.scroller, (...how) => this.zoom(...how), () => this.share(this.start, 0));
     this.scroller.addEventListener("scroll", () => this.scrolled(), { passive: true });
-    onWidthChange(this.scroller, () => this.show(sharedView));
+    onWidthChange(this.scroller, () => this.scroller.clientWidth && this.show(sharedView));
     timelines.add(this);
   }
 
@@ -50,6 +53,25 @@ class Timeline {
     if (this.fitted() >= readable / 3) return { from: this.start, scale: 0 };
     const quietPixels = (busyFrom - this.start) * readable;
     return { from: quietPixels > this.room / 2 ? busyFrom - 60 / readable : this.start, scale: readable };
+  }
+
+  // Paper cannot scroll, so it gets the whole axis and every row, with a ruler on each page.
+  print() {
+    const { scale, labels } = this;
+    this.labels = 120;
+    this.scale = (PAPER.width - this.labels) / (this.end - this.start);
+    const pages = Array.from({ length: Math.ceil(this.height / PAPER.height) }, (_, page) => {
+      const top = page * PAPER.height;
+      const area = { from: this.start, to: this.end, top, bottom: Math.min(top + PAPER.height, this.height) };
+      this.drawRuler(area);
+      const rows = placed(html("div", "slice", ...this.paint(area)), { top: -top });
+      const sheet = html("div", "sheet", this.ruler.cloneNode(true), this.rules.cloneNode(true), rows);
+      return placed(sheet, { width: PAPER.width, height: RULER_PIXELS + area.bottom - top });
+    });
+    this.paper.style.setProperty("--labels", `${this.labels}px`);
+    fill(this.paper, pages);
+    Object.assign(this, { scale, labels });
+    this.redraw();
   }
 
   x(minute) {
@@ -119,26 +141,63 @@ class Timeline {
     fill(this.content, this.paint(area));
   }
 
-  drawRuler({ from, to }) {
+  drawRuler(area) {
+    // A calendar that is zoomed far in is read by the hour.
+    const byDay = this.isCalendar && DAY * this.scale < 180;
+    const { marks, rules } = byDay ? this.calendarRuler(area) : this.hourRuler(area);
+    const markers = this.markers.filter(([minute]) => this.start <= minute && minute <= this.end);
+    const flag = ([minute, label]) => this.at("flag", minute, isolate(label), ` ${this.clock.time(minute)}`);
+    fill(this.marks, [...marks, ...markers.map(flag)]);
+    fill(this.rules, [...rules, ...markers.map(([minute]) => this.at("marker", minute))]);
+  }
+
+  hourRuler({ from, to }) {
     const { days, times } = this.clock.ruler(from, to, this.scale);
-    const at = (className, minute, ...text) =>
-      placed(html("div", className, ...text), { left: this.x(minute) - 1 });
-    const dates = days.map(([start, end]) => {
-      const width = this.x(end) - this.x(start);
-      const label = this.clock.dayLabel(Math.max(start, this.start), width);
-      return placed(at("day", start, html("span", "", label)), { width });
+    const dates = days.map((day) => {
+      const label = this.clock.dayLabel(Math.max(day[0], this.start), this.width(day));
+      return this.over("day", day, html("span", "", label));
     });
-    fill(this.marks, [...dates, ...times.map((each) => at("tick", each, this.clock.time(each)))]);
-    fill(this.rules, [
-      ...times.map((each) => at("rule", each)),
-      ...days.map(([start]) => at("rule major", start)),
-    ]);
+    return {
+      marks: [...dates, ...times.map((each) => this.at("tick", each, this.clock.time(each)))],
+      rules: [...times.map((each) => this.at("rule", each)), ...days.map(([start]) => this.at("rule major", start))],
+    };
+  }
+
+  calendarRuler({ from, to }) {
+    const { clock } = this;
+    const { months, days } = clock.calendar(from, to);
+    const name = (month) => html("span", "", this.width(month) > 60 ? clock.month(month[0]) : "");
+    const dates = days.flatMap((day) => {
+      const [width, label] = [this.width(day), clock.dayOfMonth(day[0], this.width(day))];
+      return label ? [width >= 15 ? this.over("tick date", day, label) : this.at("tick", day[0], label)] : [];
+    });
+    return {
+      marks: [...months.map((month) => this.over("day", month, name(month))), ...dates],
+      rules: [
+        ...days.filter(([start]) => clock.isWeekend(start)).map((day) => this.over("weekend", day)),
+        ...days.filter((day) => this.width(day) >= 6).map(([start]) => this.at("rule", start)),
+        ...months.map(([start]) => this.at("rule major", start)),
+      ],
+    };
+  }
+
+  width([start, end]) {
+    return this.x(end) - this.x(start);
+  }
+
+  at(className, minute, ...children) {
+    return placed(html("div", className, ...children), { left: this.x(minute) - 1 });
+  }
+
+  over(className, span, ...children) {
+    return placed(this.at(className, span[0], ...children), { width: this.width(span) });
   }
 
   // An element over the minutes of a bar, with the bar's details as its tooltip.
   bar([start, end, tone, name, details]) {
     const width = Math.max(this.x(end) - this.x(start) - 1, 1);
     const element = placed(html("div", `bar ${tone}`), { left: this.x(start), width });
+    if (BACKDROPS.has(tone)) element.classList.add("backdrop");
     if (end === start) element.classList.add("instant");
     const times = [["Time", this.clock.span(start, end)], ["Length", duration(end - start)]];
     return withTip(element, () => [name, [...times, ...Object.entries(details)]]);
