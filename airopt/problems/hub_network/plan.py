@@ -4,6 +4,11 @@ from pydantic import Field
 
 from airopt.documents.base import Document, Id
 
+# Routes whose costs differ by less than this share are equally cheap, and the shorter is taken.
+SAME_COST = 1e-12
+# A route that differs from the direct distance by less than this share has no detour.
+SAME_LENGTH = 5e-14
+
 
 class HubNetworkPlan(Document):
     """The hubs and, under single allocation, the hub of each node."""

@@ -1,10 +1,13 @@
-"""What is wrong with a problem beyond its field types, and what is only worth a warning."""
+"""Input errors that field types cannot catch, and warnings about a valid problem."""
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from airopt.documents.base import Note
 from airopt.documents.faults import Fault, duplicate_ids, fault, unknown_ids
-from airopt.documents.places import position_faults
+from airopt.documents.phrases import counted, listed
+from airopt.documents.places import case_warnings, position_faults, position_warnings
 from airopt.problems.hub_network.schema import HubNetworkProblem
 
 
@@ -63,12 +66,31 @@ def _demand_faults(problem: HubNetworkProblem) -> Iterator[Fault]:
         seen.add(pair)
 
 
-def problem_warnings(problem: HubNetworkProblem) -> list[Note]:
+def problem_warnings(problem: HubNetworkProblem) -> Iterator[Note]:
+    yield from case_warnings("node", (node.id for node in problem.nodes))
+    if problem.distance is None:
+        yield from position_warnings(problem.nodes)
+    else:
+        yield from _zero_distances(problem)
     choices = [node for node in problem.nodes if node.candidate and not node.fixed_hub]
     if problem.hubs is None and len(choices) > 1 and not any(n.fixed_cost for n in choices):
         message = (
             "Neither hubs nor any fixed_cost is given, so hubs are free and most candidates "
             "may become one."
         )
-        return [Note(code="free_hubs", message=message)]
-    return []
+        yield Note(code="free_hubs", message=message)
+
+
+def _zero_distances(problem: HubNetworkProblem) -> Iterator[Note]:
+    zero = problem.distance_matrix() == 0
+    np.fill_diagonal(zero, False)
+    if count := int(zero.sum()):
+        pairs = [(problem.nodes[a].id, problem.nodes[b].id) for a, b in np.argwhere(zero)[:50]]
+        message = (
+            f"The distance is 0 for {counted(count, 'leg')} between different nodes, such as "
+            f"{listed(f'{a!r} to {b!r}' for a, b in pairs[:3])}. Traffic travels free on them."
+        )
+        if not (zero & zero.T).any():
+            message += " The way back is never 0: if half the matrix was left out, mirror it."
+        items = list(dict.fromkeys(id_ for pair in pairs for id_ in pair))
+        yield Note(code="zero_distance", message=message, items=items)

@@ -7,6 +7,9 @@ import numpy as np
 import airopt
 from airopt.problems.hub_network import HUB_NETWORK
 
+ALLOCATIONS = ["single", "multiple"]
+PATIENT = {"time_limit_seconds": 250}
+
 
 def line(**changes):
     """Four nodes on a road at 0, 1, 5 and 7, with traffic between the ends and next door."""

@@ -1,9 +1,11 @@
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import airopt
-from airopt.problems.hub_network import HUB_NETWORK
+from airopt.problems.hub_network import HUB_NETWORK, HubNetworkProblem
+from airopt.problems.hub_network.generate import random_network
 from tests.problems.hub_network.networks import awkward, line, nodes, outcomes
 
 PLAN = {"hubs": ["B", "C"], "allocation": {"A": "B", "B": "B", "C": "C", "D": "C"}}
@@ -107,3 +109,29 @@ def test_passing_over_far_hubs_loses_no_cheapest_route(seed):
     [expected] = outcomes(problem)
     result = airopt.check(HUB_NETWORK, problem, {"hubs": list(range(12))})
     assert {each.name: each.value for each in result.objectives} == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("density", [0.02, 1])
+@pytest.mark.parametrize("distances", ["great circles", "given"])
+@pytest.mark.parametrize("transfer", [0.1, 1])
+def test_a_large_network_gets_every_cheapest_route(transfer, distances, density):
+    problem = random_network(30, hubs=25, allocation="multiple", transfer=transfer)["problem"]
+    random = np.random.default_rng(0)
+    distance = HubNetworkProblem(**problem).distance_matrix()
+    if distances == "given":
+        distance *= random.uniform(0.8, 1.2, distance.shape)
+        problem["distance"] = distance.tolist()
+    problem["flow"] = (problem["flow"] * (random.random(distance.shape) < density)).tolist()
+    for row, node in enumerate(problem["nodes"]):
+        node.update(candidate=row < 25, fixed_hub=False)
+    stated = {**problem, "distance": distance.tolist(), "collection": 1, "distribution": 1}
+    [expected] = outcomes(stated)
+    result = check(problem, {"hubs": [node["id"] for node in problem["nodes"][:25]]})
+    assert {each.name: each.value for each in result.objectives} == pytest.approx(expected)
+
+
+def test_rounding_is_no_detour():
+    places = [{"id": row, "latitude": 3.7 * row**1.3, "longitude": 10} for row in range(9)]
+    flow = [[0] * 8 + [1e15]] + [[0] * 9] * 8
+    problem = {"nodes": places, "flow": flow, "hubs": 1, "allocation": "multiple"}
+    assert {check(problem, {"hubs": [hub]}).kpis.detour for hub in range(9)} == {0}

@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 import threading
@@ -9,17 +10,15 @@ import airopt
 from airopt.documents.validation import parse_request
 from airopt.problems.hub_network import HUB_NETWORK
 from airopt.problems.hub_network.generate import random_network
-from airopt.problems.hub_network.solver import NetworkOptimiser
-from airopt.problems.hub_network.solver.construction import repaired_allocation
+from airopt.problems.hub_network.solver import METHODS, State, construction
 from airopt.problems.hub_network.solver.instance import network_of, plan_of, read_plan
 from airopt.solving.budget import Budget
+from airopt.solving.portfolio import Portfolio
 from airopt.solving.run import Run
 from benchmarks.hub_network import baseline
 from benchmarks.hub_network.published import optima, request_of
 from benchmarks.race import SOLVERS
-from tests.problems.hub_network.networks import line, nodes, solve
-
-PATIENT = {"time_limit_seconds": 250}
+from tests.problems.hub_network.networks import PATIENT, line, nodes, solve
 
 
 def test_cheap_transfers_put_the_hubs_at_the_ends_of_the_heavy_flow():
@@ -69,7 +68,7 @@ def test_an_old_plan_is_repaired_as_little_as_the_rules_need():
     old = {"hubs": ["B", "D", "X"], "allocation": {"A": "B", "C": "B", "X": "B"}}
     problem = line(nodes=nodes(D={"candidate": False}, A={"fixed_hub": True}))
     request = parse_request(HUB_NETWORK, {"problem": problem, "initial_plan": old})
-    layout = repaired_allocation(
+    layout = construction.repaired(
         network_of(request.problem), *read_plan(request.problem, request.initial_plan)
     )
     repaired = plan_of(request.problem, layout)
@@ -111,10 +110,9 @@ def test_exploring_fills_in_a_front(allocation):
     data = airopt.example(HUB_NETWORK, "us-front")
     data["problem"]["allocation"] = allocation
     run = Run(HUB_NETWORK, parse_request(HUB_NETWORK, data), Budget(250))
-    network = network_of(run.problem)
     for layout in (np.zeros(15, dtype=int), np.arange(15)):
         run.offer(plan_of(run.problem, layout))
-    NetworkOptimiser(run, network).explore({}, run.budget)
+    Portfolio(run, METHODS, State(run)).explore({}, run.budget)
     assert len(run.archive.within({})) > 3
 
 
@@ -140,6 +138,28 @@ for allocation in ("single", "multiple"):
 assert any(before) and compiled() == before
 """
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_the_search_runs_without_the_compiler():
+    script = """
+import airopt
+from airopt.problems.hub_network.generate import random_network
+for allocation in ("single", "multiple"):
+    request = random_network(7, fixed_cost=40, allocation=allocation)
+    assert airopt.solve("hub-network", request).status == "optimal"
+"""
+    environment = {**os.environ, "NUMBA_DISABLE_JIT": "1"}
+    subprocess.run(
+        [sys.executable, "-W", "error::RuntimeWarning", "-c", script], check=True, env=environment
+    )
+
+
+@pytest.mark.parametrize("allocation", ["single", "multiple"])
+def test_a_free_hub_that_no_traffic_uses_is_closed(allocation):
+    flow = [[0, 0, 0, 10], [0] * 4, [0] * 4, [0] * 4]
+    start = {"hubs": list("ABCD"), "allocation": {id_: id_ for id_ in "ABCD"}}
+    problem = line(hubs=None, flow=flow, allocation=allocation)
+    assert solve(problem, initial_plan=start).plan.hubs == ["A", "D"]
 
 
 def test_published_optima_are_proved(public_data):

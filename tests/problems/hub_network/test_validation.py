@@ -65,3 +65,44 @@ def test_hubs_that_nothing_limits_draw_a_warning():
         "free_hubs"
     ]
     assert not airopt.check(HUB_NETWORK, line()).warnings
+
+
+def at(id_, latitude, longitude):
+    return {"id": id_, "latitude": latitude, "longitude": longitude}
+
+
+def codes(text):
+    return [{"id": id_} for id_ in text.split()]
+
+
+@pytest.mark.parametrize(
+    ("problem", "warnings"),
+    [
+        (airports(*codes("BER MUN HAM COL")), {"far_airport": ["MUN"]}),
+        (airports(*codes("BER HAM"), at("MUN", 48.1, 11.6)), {"position_unlike_airport": ["MUN"]}),
+        (airports(*codes("LHR JFK SIN SYD DXB GRU")), {}),
+        (airports(at("FRA", 0, 0), *codes("MUC HAM")), {"zero_position": ["FRA"]}),
+        (airports(at("FRA", 8.57, 50.03), *codes("MUC")), {"position_unlike_airport": ["FRA"]}),
+        (airports(at("FRA", 50.11, 8.68), *codes("MUC")), {}),
+        (airports(at("muc", 48.35, 11.79), *codes("MUC")), {"ids_differ_in_case": ["muc", "MUC"]}),
+        (
+            airports(*codes("FRA MUC")) | {"distance": [[0, 0], [300, 0]]},
+            {"zero_distance": ["FRA", "MUC"]},
+        ),
+        (airports(*codes("BER MUN HAM")) | {"distance": [[0, 1, 1], [1, 0, 1], [1, 1, 0]]}, {}),
+    ],
+)
+def test_places_and_distances_that_are_probably_not_meant_draw_a_warning(problem, warnings):
+    found = airopt.check(HUB_NETWORK, problem).warnings
+    assert {each.code: each.items for each in found} == warnings
+
+
+@pytest.mark.parametrize("name", HUB_NETWORK.examples)
+def test_no_example_has_a_doubtful_place(name):
+    found = airopt.check(HUB_NETWORK, airopt.example(HUB_NETWORK, name)["problem"]).warnings
+    assert {each.code for each in found} <= {"free_hubs"}
+
+
+def test_a_node_has_a_name_only_where_one_was_given():
+    rows = HubNetworkProblem(**line(nodes=nodes(A={"name": "Aachen"}))).model_dump()["nodes"]
+    assert (rows[0]["name"], "name" in rows[1]) == ("Aachen", False)

@@ -5,7 +5,12 @@ from collections import Counter
 import numpy as np
 
 from airopt.problems.hub_network.check.routes import Routes, routes_of
-from airopt.problems.hub_network.plan import HubNetworkKpis, HubNetworkLoad, HubNetworkPlan
+from airopt.problems.hub_network.plan import (
+    SAME_LENGTH,
+    HubNetworkKpis,
+    HubNetworkLoad,
+    HubNetworkPlan,
+)
 from airopt.problems.hub_network.schema import HubNetworkProblem
 
 
@@ -16,6 +21,7 @@ def kpis_of(problem: HubNetworkProblem, plan: HubNetworkPlan) -> HubNetworkKpis:
     outbound = routes.distance[routes.last_hub, routes.destination]
     direct = routes.distance[routes.origin, routes.destination]
     travelled = inbound + between + outbound
+    detour = np.where(np.abs(travelled - direct) > SAME_LENGTH * direct, travelled - direct, 0)
 
     def total(per_unit: np.ndarray) -> float:
         return float((routes.flow * per_unit).sum())
@@ -36,7 +42,7 @@ def kpis_of(problem: HubNetworkProblem, plan: HubNetworkPlan) -> HubNetworkKpis:
         two_hub_share=total(routes.first_hub != routes.last_hub) / units,
         mean_distance=total(travelled) / units,
         mean_direct_distance=total(direct) / units,
-        detour=total(travelled - direct),
+        detour=total(detour),
         hub_loads=_hub_loads(problem, plan, routes),
     )
 

@@ -1,19 +1,20 @@
 """The first and last hub of every flow under a plan, for the checker and for reports."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from airopt.problems.hub_network.plan import HubNetworkPlan
+from airopt.problems.hub_network.plan import SAME_COST, HubNetworkPlan
 from airopt.problems.hub_network.schema import HubNetworkProblem
 
 Floats = NDArray[np.float64]
 Rows = NDArray[np.intp]
+Flags = NDArray[np.bool_]
 
-# Routes whose costs differ by less than this share are equally cheap, and the shorter is taken.
-SAME_COST = 1e-12
-_BLOCK_ENTRIES = 50_000
+_BLOCK_ENTRIES = 40_000  # what stays in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ def routes_of(problem: HubNetworkProblem, plan: HubNetworkPlan) -> Routes:
         hub_of = np.array([row_of.get(plan.allocation.get(id_, ""), -1) for id_ in row_of])
         first, last = np.meshgrid(hub_of, hub_of, indexing="ij")
     elif hubs.size:
-        first, last = _cheapest_pairs(problem, distance, hubs)
+        first, last = _cheapest_pairs(problem, flow > 0, distance, hubs)
     else:
         first = last = np.full(flow.shape, -1)
     carried = (flow > 0) & (first >= 0) & (last >= 0)
@@ -46,45 +47,70 @@ def routes_of(problem: HubNetworkProblem, plan: HubNetworkPlan) -> Routes:
     return Routes(hubs, origin, first[carried], last[carried], destination, flow[carried], distance)
 
 
-def _cheapest_pairs(problem: HubNetworkProblem, distance: Floats, hubs: Rows) -> tuple[Rows, Rows]:
-    """Finds the best way from each origin to each last hub, then on to each destination."""
-    inbound, between, outbound = distance[:, hubs], distance[np.ix_(hubs, hubs)], distance[hubs].T
-    collection, transfer = problem.collection * inbound, problem.transfer * between
-    distribution = problem.distribution * outbound
-    margin = 1e3 * SAME_COST * (collection.max() + transfer.max() + distribution.max())
-    as_first = _most_saved(transfer)
-    as_last = as_first if np.array_equal(between, between.T) else _most_saved(transfer.T)
-    first, cost, length = _join(collection, inbound, transfer, between, as_first + margin)
-    last = _join(distribution, outbound, cost.T.copy(), length.T.copy(), as_last + margin)[0].T
+def _cheapest_pairs(
+    problem: HubNetworkProblem, wanted: Flags, distance: Floats, hubs: Rows
+) -> tuple[Rows, Rows]:
+    """Finds the best way from each origin to each last hub, then on to each wanted destination."""
+    inbound, outbound = distance.take(hubs, axis=1), distance.T.take(hubs, axis=1)
+    between = inbound[hubs]
+    factors = problem.collection, problem.transfer, problem.distribution
+    collection, transfer, distribution = factors
+    margin = 1e-7 * sum(factors) * distance.max()
+
+    def most_saved(lengths: Floats) -> Callable[[int], Floats]:
+        """For a hub: the most by which a transfer from each other hub costs less than from it."""
+        if problem.distance is None:  # great circles obey the triangle inequality
+            return lambda hub: transfer * lengths[hub] + margin
+        blocks = np.array_split(lengths, 1 + lengths.size // _BLOCK_ENTRIES)
+
+        @cache
+        def saved(hub: int) -> Floats:
+            most = np.concatenate([(lengths[hub] - block).max(axis=1) for block in blocks])
+            return np.asarray(transfer * most + margin)
+
+        return saved
+
+    back, as_first = between.T.copy(), most_saved(between)
+    as_last = as_first if np.array_equal(between, back) else most_saved(back)
+    to_each_hub = np.repeat(wanted.any(axis=1, keepdims=True), hubs.size, axis=1)
+    first = _best_hubs(collection, inbound, transfer * back, back, as_first, to_each_hub)
+    first_leg = np.take_along_axis(inbound, first, axis=1)
+    trunk = np.take_along_axis(between, first, axis=0)
+    cost, length = collection * first_leg + transfer * trunk, first_leg + trunk
+    last = _best_hubs(distribution, outbound, cost, length, as_last, wanted.T).T
     return hubs[np.take_along_axis(first, last, axis=1)], hubs[last]
 
 
-def _most_saved(transfer: Floats) -> Floats:
-    """[hub, other]: the most that a transfer costs less from the other than from the hub."""
-    transfer, saved = np.ascontiguousarray(transfer), np.empty(transfer.shape)
-    step = max(1, _BLOCK_ENTRIES // len(transfer))
-    for others in (slice(start, start + step) for start in range(0, len(transfer), step)):
-        for hub, row in enumerate(transfer):
-            saved[hub, others] = (row - transfer[others]).max(axis=1)
-    return saved
+def _best_hubs(
+    factor: float,
+    legs: Floats,
+    far_cost: Floats,
+    far_length: Floats,
+    most_saved: Callable[[int], Floats],
+    wanted: Flags,
+) -> Rows:
+    """[node, far end]: the hub that best joins legs [node, hub] to ways [far end, hub].
 
-
-def _join(
-    cost: Floats, length: Floats, far_cost: Floats, far_length: Floats, saved: Floats
-) -> tuple[Rows, Floats, Floats]:
-    """Joins legs [node, hub] to ways [hub, far end]: the best hub, its cost and its length.
-
-    A hub is passed over where its leg costs more than it could save over the node's cheapest.
+    A hub is passed over where its leg costs more than it could save over the node's nearest.
     """
-    ends = np.arange(far_cost.shape[1])
-    via = np.empty((len(cost), ends.size), dtype=np.intp)
-    total_cost, total_length = np.empty(via.shape), np.empty(via.shape)
-    for node, legs in enumerate(cost):
-        hubs = np.flatnonzero(legs - legs.min() <= saved[legs.argmin()])
-        costs = legs[hubs, None] + far_cost[hubs]
-        lengths = length[node, hubs, None] + far_length[hubs]
-        lengths[costs > costs.min(axis=0) * (1 + SAME_COST)] = np.inf
-        best = lengths.argmin(axis=0)
-        via[node] = hubs[best]
-        total_cost[node], total_length[node] = costs[best, ends], lengths[best, ends]
-    return via, total_cost, total_length
+    via = np.zeros(wanted.shape, dtype=np.intp)
+    ties_matter = not (factor and np.allclose(far_cost, factor * far_length, rtol=1e-15, atol=0))
+    for node in np.flatnonzero(wanted.any(axis=1)):
+        leg, ends = legs[node], np.flatnonzero(wanted[node])
+        hubs = np.arange(leg.size)
+        if 8 * ends.size > leg.size:
+            near = hubs[factor * (leg - leg.min()) <= most_saved(int(leg.argmin()))]
+            hubs = near if 4 * near.size < leg.size else hubs
+        step, leg_cost = _BLOCK_ENTRIES // hubs.size, factor * leg[hubs]
+        for block in (ends[start : start + step] for start in range(0, ends.size, step)):
+            cells = block if hubs.size == leg.size else (block[:, None], hubs)
+            costs = far_cost[cells]
+            costs += leg_cost
+            best = costs.argmin(axis=1)
+            if ties_matter:
+                least = np.take_along_axis(costs, best[:, None], axis=1)
+                tied = costs <= least * (1 + SAME_COST)
+                if np.count_nonzero(tied) > block.size:
+                    best = np.where(tied, far_length[cells] + leg[hubs], np.inf).argmin(axis=1)
+            via[node, block] = hubs[best]
+    return via

@@ -1,101 +1,125 @@
 """Local search for plans and branch and cut for bounds, side by side."""
 
 import math
-import time
-from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
-from threading import Event
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from airopt.documents.base import Note
+from airopt.documents.request import Request
 from airopt.documents.validation import parse_request
-from airopt.problems.hub_network import HUB_NETWORK
+from airopt.problems.hub_network import HUB_NETWORK, rules
 from airopt.problems.hub_network.generate import random_network
-from airopt.problems.hub_network.plan import HubNetworkKpis, HubNetworkPlan
+from airopt.problems.hub_network.plan import HubNetworkPlan
 from airopt.problems.hub_network.schema import HubNetworkProblem
+from airopt.problems.hub_network.solver import construction
 from airopt.problems.hub_network.solver.branch_and_cut.cutting_planes import CuttingPlanes
-from airopt.problems.hub_network.solver.branch_and_cut.decomposition import Decomposition
-from airopt.problems.hub_network.solver.branch_and_cut.lagrangian import (
-    Lagrangian,
-    hub_bounds,
-    probe,
-)
-from airopt.problems.hub_network.solver.branch_and_cut.multiple import MultipleAllocation
-from airopt.problems.hub_network.solver.branch_and_cut.single import SingleAllocation
-from airopt.problems.hub_network.solver.branch_and_cut.tree import Tree
-from airopt.problems.hub_network.solver.construction import first_allocations, repaired_allocation
-from airopt.problems.hub_network.solver.instance import (
-    MEASURES,
-    Network,
-    network_of,
-    plan_of,
-    read_plan,
-)
-from airopt.problems.hub_network.solver.local_search.driver import multiple_walk, single_walk
+from airopt.problems.hub_network.solver.branch_and_cut.driver import BranchAndCut
+from airopt.problems.hub_network.solver.instance import NetworkRun, network_of, plan_of, read_plan
+from airopt.problems.hub_network.solver.local_search.driver import LocalSearch
+from airopt.problems.hub_network.solver.params import PARAMS
 from airopt.problems.hub_network.solver.scorer import Scorer
-from airopt.problems.hub_network.solver.shortest_paths import floors
+from airopt.problems.hub_network.solver.shortest_paths import shortest_path_bounds
+from airopt.solving import reference
+from airopt.solving.backends.kernels import Kernels
 from airopt.solving.budget import Budget
-from airopt.solving.goal import Goal, Optimiser
+from airopt.solving.goal import Goal
+from airopt.solving.portfolio import EVERY_THREAD, Method, Portfolio, Turn
 from airopt.solving.run import Run
 from airopt.solving.search import search
 
-NetworkRun = Run[HubNetworkProblem, HubNetworkPlan, HubNetworkKpis]
-Walk = Callable[[Scorer, np.random.Generator], Iterator[None]]
+HANDLED = (
+    rules.KNOWN_NODES,
+    rules.HUB_COUNT,
+    rules.FIXED_HUB,
+    rules.BARRED_HUB,
+    rules.ONE_HUB_EACH,
+    rules.OPEN_HUBS_ONLY,
+)
 
-_ALLOCATIONS: dict[str, tuple[Callable[[Network], Decomposition], Walk]] = {
-    "single": (SingleAllocation, single_walk),
-    "multiple": (MultipleAllocation, multiple_walk),
-}
-_OPENING_SECONDS_PER_NODE = 0.0005
-_WALK_SHARE = 0.15
-_HEAD_START_SECONDS = 0.02
-_KEPT_TREES = 4
-_EXPLORED = 20
-_EXPLORE_SECONDS_PER_NODE = 0.001
+
+class State:
+    """What the methods keep from one goal to the next."""
+
+    def __init__(self, run: NetworkRun) -> None:
+        self.run, self.network = run, network_of(run.problem)
+        self.local_search = LocalSearch(run, self.network, HANDLED)
+        self.branch_and_cut = BranchAndCut(run.problem, self.network)
+        self.constructed = False
+
+    def construct(self, goal: Goal[HubNetworkPlan], _: Turn) -> None:
+        self.constructed = True
+        construction.construct(Scorer(self.run.problem, self.network, goal))
+
+    def close_idle_hubs(
+        self, plan: HubNetworkPlan, _: Budget, accept: Callable[[HubNetworkPlan], bool]
+    ) -> None:
+        """The last pass: a hub that costs nothing may be open although no traffic uses it."""
+        problem, network = self.run.problem, self.network
+        checked = [each for each in self.run.archive.within({}) if each.plan is plan]
+        if problem.hubs is None and checked:
+            hubs, wished = read_plan(problem, plan)
+            busy = np.array([load.throughput > 0 for load in checked[0].verdict.kpis.hub_loads])
+            if not (kept := busy | network.fixed[hubs]).all():
+                accept(plan_of(problem, construction.repaired(network, hubs[kept], wished)))
+
+
+_fast = partial(Method[State], handles=HANDLED)
+
+METHODS = [
+    _fast("construction", State.construct, runs="first", when=lambda s, _: not s.constructed),
+    # The first cuts are made at the incumbent, so a short local search comes before them.
+    _fast("local_search", lambda s, goal, _: s.local_search.open(goal), runs="first"),
+    _fast("branch_and_cut", lambda s, goal, _: s.branch_and_cut.open(goal), runs="first"),
+    _fast(
+        "branch_and_cut",
+        lambda s, goal, turn: s.branch_and_cut.step(goal, turn),
+        runs="in_turns",
+        has_work=lambda s: s.branch_and_cut.has_work,
+        threads=EVERY_THREAD,
+        complete=True,
+    ),
+    _fast(
+        "local_search",
+        lambda s, goal, turn: s.local_search.step(goal, turn),
+        runs="in_turns",
+        share=PARAMS.local_search_share,
+        threads=EVERY_THREAD,
+    ),
+    _fast(
+        "local_search",
+        lambda s, goal, turn: s.local_search.explore(goal, turn),
+        runs="on_fronts",
+        when=lambda s, _: len(s.run.names) > 1,
+        threads=EVERY_THREAD,
+    ),
+    reference.METHOD,
+]
 
 
 def solve(run: NetworkRun) -> None:
-    run.method = "branch-and-cut"
-    if conflict := _conflict(run.problem):
-        run.refute(conflict)
-        return
-    network = network_of(run.problem)
-    if run.start_plan:
-        allocation = repaired_allocation(network, *read_plan(run.problem, run.start_plan))
-        run.offer(plan_of(run.problem, allocation))
-    weights = np.array([name == run.terms[0] for name in MEASURES], dtype=float)
-    for allocation in first_allocations(network, weights, run.budget.part(0.5)):
-        run.offer(plan_of(run.problem, allocation))
-    for name, floor in floors(run.problem, network).items():
+    state = State(run)
+    if not any(rule.adds_plans for rule in run.unknown_to(HANDLED)):
+        if conflict := _conflict(run.problem):
+            run.refute(conflict)
+            return
+        _answer_at_once(run, state)
+    search(run, Portfolio(run, METHODS, state, tidy=State.close_idle_hubs))
+
+
+def _answer_at_once(run: NetworkRun, state: State) -> None:
+    """A plan and a bound that need no search, so that even the shortest solve reports a gap."""
+    start = read_plan(run.problem, run.start_plan or HubNetworkPlan())
+    run.offer(plan_of(run.problem, construction.repaired(state.network, *start)), handles=HANDLED)
+    for name, bound in shortest_path_bounds(run.problem, state.network).items():
         if name in run.names:
-            run.goal({name: 1}, {}, run.budget).prove(floor)
-    search(run, NetworkOptimiser(run, network))
-
-
-def warm_up() -> None:
-    """Takes a small network of each allocation through every kernel."""
-    for allocation in ("single", "multiple"):
-        request = parse_request(HUB_NETWORK, random_network(8, hubs=3, allocation=allocation))
-        run = Run(HUB_NETWORK, request, Budget(math.inf))
-        network = network_of(run.problem)
-        run.offer(plan_of(run.problem, next(first_allocations(network, np.ones(2), run.budget))))
-        scorer = Scorer(run.problem, network, run.goal({"cost": 1}, {}, run.budget))
-        decomposition = _ALLOCATIONS[allocation][0](network)
-        rounds = CuttingPlanes(decomposition, scorer, lambda _: None)
-        root = rounds.root()
-        assert root
-        rounds.advance(root)
-        rounds.advance(root)
-        decomposition.enumerate_plans(scorer, root)
-    # Hubs are probed only once a gap is small, which a warm-up cannot count on.
-    hub, zero = np.zeros(1, dtype=np.int64), np.zeros(1)
-    lagrangian = Lagrangian(hub, hub, zero, 0.0, hub, hub.copy(), 1, 1, np.ones(1))
-    probe(lagrangian, zero, 1.0, 1, hub[:0], hub_bounds(lagrangian, zero), zero)
+            # Holds since no flow beats its shortest path, and further rules only remove plans.
+            run.goal({name: 1}, {}, run.budget).prove(bound)
 
 
 def _conflict(problem: HubNetworkProblem) -> list[Note]:
-    """Counting decides whether there is a plan."""
+    """Why the number of hubs cannot be met, if it cannot."""
     fixed = [node.id for node in problem.nodes if node.fixed_hub]
     candidates = [node.id for node in problem.nodes if node.candidate]
     if not candidates:
@@ -110,78 +134,34 @@ def _conflict(problem: HubNetworkProblem) -> list[Note]:
     return [wanted, Note(code="candidates", message=message, items=candidates)]
 
 
-class NetworkOptimiser(Optimiser[HubNetworkPlan]):
-    def __init__(self, run: NetworkRun, network: Network) -> None:
-        self._run, self._network, self._size = run, network, len(network.flow)
-        decomposition, self._walk = _ALLOCATIONS[run.problem.allocation]
-        self._decomposition = decomposition(network)
-        self._random = np.random.default_rng(run.options.seed)
-        self._unfinished: dict[object, tuple[Scorer, Tree]] = {}
-
-    def minimise(self, goal: Goal[HubNetworkPlan]) -> None:
-        key = (*goal.weights.items(), None, *goal.caps.items())
-        scorer, tree = self._unfinished.pop(key) if key in self._unfinished else self._start(goal)
-        scorer.goal = goal
-        failed = Event()
-        with ThreadPoolExecutor(self._run.cores) as pool:
-            randoms = self._random.spawn(self._run.cores)
-            jobs = [
-                pool.submit(_work, scorer, tree, self._walk(scorer, r), failed) for r in randoms
-            ]
-            try:
-                for job in jobs:
-                    job.result()
-            finally:
-                failed.set()
-        scorer.prove(tree.bound)
-        if not goal.settled:
-            self._unfinished[key] = scorer, tree
-            if len(self._unfinished) > _KEPT_TREES:
-                del self._unfinished[next(iter(self._unfinished))]
-
-    def _start(self, goal: Goal[HubNetworkPlan]) -> tuple[Scorer, Tree]:
-        """The first cuts are made at the best plan, so a short walk comes before them."""
-        scorer = Scorer(self._run.problem, self._network, goal)
-        steps = self._walk(scorer, self._random)
-        opening = goal.budget.part(0.1, at_most=_OPENING_SECONDS_PER_NODE * self._size)
-        for _ in range(self._size // 2):
-            if not opening.expired:
-                next(steps)
-        return scorer, Tree(self._decomposition, scorer)
-
-    def explore(self, caps: Mapping[str, float], budget: Budget) -> None:
-        """Walks toward the least cost under caps on detour that are spread along the front."""
-        if len(self._run.names) < 2:
-            return
-        found = [each.values["detour"] for each in self._run.archive.within({})]
-        low, high = min(found), max(found)
-        limits = low + (high - low) * (np.arange(_EXPLORED) + self._random.random()) / _EXPLORED
-        rounds = -(-_EXPLORED // self._run.cores)
-        seconds = min(budget.remaining / rounds, _EXPLORE_SECONDS_PER_NODE * self._size)
-
-        def walk_under(limit: float, random: np.random.Generator) -> None:
-            if budget.expired:
-                return
-            goal = self._run.goal({"cost": 1}, {"detour": limit}, budget.part(at_most=seconds))
-            for _ in self._walk(Scorer(self._run.problem, self._network, goal), random):
-                if goal.done:
-                    return
-
-        with ThreadPoolExecutor(self._run.cores) as pool:
-            list(pool.map(walk_under, limits.tolist(), self._random.spawn(_EXPLORED)))
+def _call_every_kernel(allocation: str) -> None:
+    request = parse_request(HUB_NETWORK, random_network(8, hubs=3, allocation=allocation))
+    state = State(run := Run(HUB_NETWORK, request, Budget(math.inf)))
+    _answer_at_once(run, state)
+    scorer = Scorer(run.problem, state.network, run.goal({"cost": 1}, {}, run.budget))
+    construction.construct(scorer)
+    cutting_planes = CuttingPlanes(state.branch_and_cut.decomposition, scorer, lambda _: None)
+    root = cutting_planes.root()
+    assert root
+    cutting_planes.advance(root)
+    cutting_planes.advance(root)
+    cutting_planes.decomposition.enumerate_plans(scorer, root)
 
 
-def _work(scorer: Scorer, tree: Tree, steps: Iterator[None], failed: Event) -> None:
-    """One thread: branches first, and the walk for its share or while none is waiting."""
-    owed = -_HEAD_START_SECONDS
-    try:
-        while not (scorer.goal.done or tree.exhausted or failed.is_set()):
-            started = time.monotonic()
-            if owed <= 0 and tree.work():
-                owed += _WALK_SHARE * (time.monotonic() - started)
-            else:
-                next(steps)
-                owed = max(owed - (time.monotonic() - started), -_HEAD_START_SECONDS)
-    except BaseException:
-        failed.set()
-        raise
+def warm_up_single() -> None:
+    _call_every_kernel("single")
+
+
+def warm_up_multiple() -> None:
+    _call_every_kernel("multiple")
+
+
+KERNELS = (
+    Kernels("the hub network's search for single allocation", warm_up_single),
+    Kernels("the hub network's search for multiple allocation", warm_up_multiple),
+)
+
+
+def prepare(request: Request[HubNetworkProblem, HubNetworkPlan]) -> None:
+    """The exact method is compiled too, so a solve that went ahead without it could not end."""
+    KERNELS[request.problem.allocation == "multiple"].load()

@@ -1,36 +1,38 @@
-"""A good first plan at once, from nothing or from a plan that may no longer be valid."""
-
-from collections.abc import Iterator
+"""Greedy construction: a first plan, from nothing or from a plan that is no longer valid."""
 
 import numpy as np
 
-from airopt.problems.hub_network.solver.instance import Allocation, Network, allocation_around
+from airopt.problems.hub_network.solver.instance import (
+    Allocation,
+    Network,
+    allocation_around,
+    plan_of,
+)
 from airopt.problems.hub_network.solver.local_search.driver import descend
-from airopt.solving.arrays import Floats, Ints
-from airopt.solving.budget import Budget
-
-_GROWTH = 1.5
-_PATIENCE = 2
+from airopt.problems.hub_network.solver.params import PARAMS
+from airopt.problems.hub_network.solver.scorer import Scorer
+from airopt.solving.arrays import Ints
 
 
-def first_allocations(network: Network, weights: Floats, budget: Budget) -> Iterator[Allocation]:
-    """Descends from the fewest hubs, well spread; then, if that helps, from more and more."""
-    terms = np.array([weights, [np.inf, np.inf], [0.0, 0.0]])
-    hubs = _with_more_hubs(network, np.flatnonzero(network.fixed), network.fewest)
-    first, values = descend(network, terms, allocation_around(network, hubs))
-    yield first
-    best, least, failures = first, values @ weights, 0
-    while hubs.size < network.most and failures < _PATIENCE and not budget.expired:
-        hubs = _with_more_hubs(network, hubs, min(network.most, int(hubs.size * _GROWTH) + 1))
-        allocation, values = descend(network, terms, allocation_around(network, hubs))
+def construct(scorer: Scorer) -> None:
+    """Descends from the fewest hubs, well spread; then, while that helps, from more and more."""
+    network, budget = scorer.network, scorer.goal.budget.part(PARAMS.construction_share)
+    hubs, count = np.flatnonzero(network.fixed), network.fewest
+    best, least, failures = None, np.inf, 0
+    while failures < PARAMS.growth_patience:
+        hubs = _with_more_hubs(network, hubs, count)
+        allocation, values = descend(scorer, allocation_around(network, hubs), budget)
         failures += 1
-        if values @ weights < least:
-            best, least, failures = allocation, values @ weights, 0
-    if best is not first:
-        yield best
+        if (score := float(values @ scorer.weights)) < least:
+            best, least, failures = allocation, score, 0
+        if count == network.most or budget.expired:
+            break
+        count = min(network.most, int(count * PARAMS.hub_growth) + 1)
+    if best is not None:
+        scorer.goal.offer(plan_of(scorer.problem, best))
 
 
-def repaired_allocation(network: Network, hubs: Ints, wished: Ints) -> Allocation:
+def repaired(network: Network, hubs: Ints, wished: Ints) -> Allocation:
     """Keeps as much of an old plan as the rules now allow, its busiest hubs first."""
     free = hubs[network.candidate[hubs] & ~network.fixed[hubs]]
     busiest = free[np.argsort(-network.traffic[free], kind="stable")]

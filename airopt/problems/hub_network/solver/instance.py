@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from airopt.problems.hub_network.plan import HubNetworkPlan
+from airopt.problems.hub_network.plan import HubNetworkKpis, HubNetworkPlan
 from airopt.problems.hub_network.schema import HubNetworkProblem
 from airopt.solving.arrays import Flags, Floats, Ints
+from airopt.solving.run import Run
 
+NetworkRun = Run[HubNetworkProblem, HubNetworkPlan, HubNetworkKpis]
 # The hub of each node. A hub's is itself; under multiple allocation nothing else is read.
 Allocation = Ints
 
@@ -17,8 +19,11 @@ COST, LENGTH = 0, 1
 
 
 class Network(NamedTuple):
-    """Under single allocation a measure is the nodes' `access`, plus a factor times the trunk
-    distance: the sum over pairs of different nodes of flow x the distance between their hubs."""
+    """The problem as kernels read it.
+
+    Under single allocation, an objective is the sum of each node's `access`, plus a factor times
+    the trunk distance: flow x the distance between the two ends' hubs, over pairs of nodes.
+    """
 
     flow: Floats
     flow_to: Floats  # transposed

@@ -1,4 +1,4 @@
-"""A goal in the solver's own terms: weights and caps on cost and length."""
+"""A goal as arrays: weights and caps on cost and length, and the way back to the goal."""
 
 import math
 from collections.abc import Mapping
@@ -15,14 +15,20 @@ from airopt.problems.hub_network.solver.instance import (
     plan_of,
     read_plan,
 )
-from airopt.solving.archive import Candidate, noise
-from airopt.solving.arrays import Floats
+from airopt.problems.hub_network.solver.params import PARAMS
+from airopt.solving.archive import Candidate
+from airopt.solving.arrays import Floats, caps_of, weights_of
 from airopt.solving.goal import Goal
 
+# An error below this is no error, even where the best value is 0.
+_NEGLIGIBLE = 1e-6
 # The share by which the solver's sum and the checker's may differ through rounding.
 ROUNDING = 1e-13
-# To a local search, one percent over a cap is as bad as this many percent on the score.
-_CAP_PENALTY = 30
+
+
+def key_of(goal: Goal[HubNetworkPlan]) -> object:
+    """Equal for goals that ask the same."""
+    return tuple(goal.weights.items()), tuple(goal.caps.items())
 
 
 class Scorer:
@@ -33,13 +39,13 @@ class Scorer:
     ) -> None:
         self.problem, self.network, self.goal = problem, network, goal
         self._direct: Floats = np.array([0.0, (network.flow * network.distance).sum()])
-        self.weights = np.array([goal.weights.get(name, 0.0) for name in MEASURES], dtype=float)
+        self.weights = weights_of(goal, MEASURES)
         self.shift = float(self.weights @ self._direct)
         self._nearest = goal.best or min(goal.archive.within({}), key=self._overshoot)
         typical = self._values(self._nearest.verdict.objectives)
         self.typical: Floats = np.where(typical > 0, typical, 1.0)  # sets scales and tolerances
-        self.caps: Floats = self._values(goal.caps) * (1 + ROUNDING) + ROUNDING * self._direct
-        self.caps += [noise(goal.caps.get(name, 0.0)) for name in MEASURES]
+        self.caps = (caps_of(goal, MEASURES) + self._direct) * (1 + ROUNDING)
+        self.caps += ROUNDING * self._direct
         self.counted = (self.weights > 0) | np.isfinite(self.caps)
         longest = network.factors.sum(axis=1) * network.flow.sum() * network.distance.max()
         worst = longest + np.array([network.fixed_cost.sum(), 0.0])
@@ -57,7 +63,7 @@ class Scorer:
     @property
     def terms(self) -> Floats:
         """For a local search: rows of weights, caps, and penalties for exceeding them."""
-        penalties = _CAP_PENALTY * (self.weights @ self.typical) / self.typical
+        penalties = PARAMS.cap_penalty * (self.weights @ self.typical) / self.typical
         return np.array([self.weights, self.caps, penalties * np.isfinite(self.caps)])
 
     @property
@@ -91,7 +97,16 @@ class Scorer:
             self.goal.offer(plan_of(self.problem, allocation))
 
     def prove(self, bound: float) -> None:
-        if bound >= min(self.ceiling, self.value * (1 - ROUNDING)):
-            self.goal.prove(self.goal.value)
-        else:
-            self.goal.prove(bound - self.shift)
+        """`bound` holds for every plan within the caps that beats the incumbent."""
+        value = self.goal.value
+        if bound >= self.ceiling and value == math.inf:
+            # Holds since every plan within the caps would score less than the ceiling.
+            self.goal.prove(math.inf)
+            return
+        # A detour is a difference of lengths, so its error is that of the whole length.
+        score = min(bound, value + self.shift)
+        error = 2 * ROUNDING * score
+        met = score >= (value + self.shift) * (1 - ROUNDING)
+        exact = met and error <= max(_NEGLIGIBLE, 1e-9 * abs(value))
+        # Holds by the caller's bound, less what rounding can have added to it.
+        self.goal.prove(value if exact else score - self.shift - error)

@@ -1,4 +1,4 @@
-"""One part of the search: the options still open, and the cuts that hold for them."""
+"""A node of the search tree: the options still open, and the cuts that hold for them."""
 
 from dataclasses import dataclass, replace
 
@@ -15,7 +15,7 @@ class Cuts:
     estimate: Ints
     constant: Floats
     slopes: Floats
-    weight: Floats  # its multiplier in the last linear program
+    weight: Floats  # its dual in the last linear program
     idle: Ints  # rounds since that was above zero
 
     @classmethod
@@ -42,8 +42,8 @@ class Branch:
     hub: Ints
     forced: Flags  # by node: must be a hub
     cuts: Cuts
-    centre: Floats  # by option: where the last cuts were made
-    duals: Floats  # by node: the multiplier of "has exactly one hub"
+    centre: Floats  # by option: the stability centre, where the last cuts were made
+    duals: Floats  # by node: the dual of "has exactly one hub"
     cap_duals: Floats  # by measure
     bound: float = 0.0
     rounds: int = 0  # its own and its ancestors'
@@ -63,11 +63,11 @@ class Branch:
     def narrowed(
         self, network: Network, allocates: bool, kept: Flags, forced: Flags
     ) -> "Branch | None":
-        """With only these options and all that follows from them; None where no plan is left."""
+        """Keeps only these options, and propagates the rules. None where no plan is left."""
         kept, forced = kept.copy(), forced.copy()
         while True:
             before = kept.sum(), forced.sum()
-            if not self._follow_rules(network, allocates, kept, forced):
+            if not self._propagate(network, allocates, kept, forced):
                 return None
             if before == (kept.sum(), forced.sum()):
                 break
@@ -82,7 +82,7 @@ class Branch:
             centre=self.centre[kept],
         )
 
-    def _follow_rules(self, network: Network, allocates: bool, kept: Flags, forced: Flags) -> bool:
+    def _propagate(self, network: Network, allocates: bool, kept: Flags, forced: Flags) -> bool:
         own, possible = self.own, np.zeros_like(forced)
         possible[self.hub[own & kept]] = True
         if (forced & ~possible).any() or possible.sum() < network.fewest:

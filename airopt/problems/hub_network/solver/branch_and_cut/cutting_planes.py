@@ -1,4 +1,4 @@
-"""Raises one branch's bound round by round: cut, solve, bound, rule options out."""
+"""The cutting-plane loop of one branch: add cuts, solve the master, bound, and fix options."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,29 +11,18 @@ from airopt.problems.hub_network.solver.branch_and_cut.lagrangian import (
     ERROR,
     Lagrangian,
     hub_bounds,
-    probe,
     subgradient_ascent,
 )
 from airopt.problems.hub_network.solver.branch_and_cut.master import Master
 from airopt.problems.hub_network.solver.branch_and_cut.points import core_point, rounded
 from airopt.problems.hub_network.solver.instance import COST, LENGTH, Allocation
+from airopt.problems.hub_network.solver.params import PARAMS
 from airopt.problems.hub_network.solver.scorer import Scorer
 from airopt.solving.arrays import Flags, Floats, Ints
 
-_MAX_COLUMNS = 1500
-_COLUMNS_PER_NODE = 10
-_MAX_IDLE_ROUNDS = 6
-_ASCENT_STEPS = 300
-_PROBE_STEPS = 30
-_PROBE_GAP = 0.05
-_PROBE_SLICE_STEPS = 1e7
-_MAX_ASCENT_WORK = 7e7
-_PULL = 0.5  # of the centre toward each new point
-_TOLL = 1e3  # times the score, for the whole of a cap
-
 
 class CuttingPlanes:
-    """`discard` is told the least bound of whatever is ruled out for its score."""
+    """`discard` receives the lower bound of each part that is pruned."""
 
     def __init__(
         self, decomposition: Decomposition, scorer: Scorer, discard: Callable[[float], None]
@@ -42,10 +31,12 @@ class CuttingPlanes:
         self.network = decomposition.network
         self._tried: set[bytes] = set()
         traffic = self.network.traffic
-        self._pace = traffic / traffic.mean() + 0.02 if traffic.any() else np.ones(traffic.size)
+        self._step_scale = (
+            traffic / traffic.mean() + 0.02 if traffic.any() else np.ones(traffic.size)
+        )
 
     def root(self) -> Branch | None:
-        size, allocates = self._pace.size, self.decomposition.allocates
+        size, allocates = self._step_scale.size, self.decomposition.allocates
         possible = np.ones((size, size), dtype=bool) if allocates else np.eye(size, dtype=bool)
         node, hub = np.divmod(np.flatnonzero(possible & self.network.candidate), size)
         cuts = Cuts.fresh(np.zeros(0, dtype=np.int64), np.zeros(0), np.zeros((0, node.size)))
@@ -65,35 +56,37 @@ class CuttingPlanes:
         branch.rounds += 1
         if not branch.cuts.estimate.size:
             self._add_first_cuts(branch)
-            return self._rule_out(branch, branch.centre, polish=True)
+            return self._fix_by_reduced_cost(branch, branch.centre, ascend=True)
         point = self._solve_master(branch)
         if self.scorer.goal.done:
             return branch, point
         self._try(rounded(self.network, branch, point))
-        left, point = self._rule_out(branch, point, polish=branch.node.size > self._max_columns)
+        left, point = self._fix_by_reduced_cost(
+            branch, point, ascend=branch.node.size > self._max_columns
+        )
         if left and not self.scorer.goal.done:
             self._add_cuts(left, point)
         return left, point
 
     @property
     def _max_columns(self) -> int:
-        return max(_MAX_COLUMNS, _COLUMNS_PER_NODE * self._pace.size)
+        return max(PARAMS.max_columns, PARAMS.columns_per_node * self._step_scale.size)
 
     def _add_first_cuts(self, branch: Branch) -> None:
         cuts = self.decomposition.cuts_at(self.scorer, branch, branch.centre)
-        worth = self.scorer.weights @ self.decomposition.estimate_factors
-        branch.cuts = replace(cuts, weight=worth[cuts.estimate])
+        weight = self.scorer.weights @ self.decomposition.estimate_factors
+        branch.cuts = replace(cuts, weight=weight[cuts.estimate])
 
     def _add_cuts(self, branch: Branch, point: Floats) -> None:
-        """Cuts halfway to the point, which is steadier and stronger all round than at it."""
-        branch.centre = _PULL * point + (1 - _PULL) * branch.centre
+        """In-out stabilisation: cuts midway between the LP solution and the stability centre."""
+        branch.centre = PARAMS.centre_step * point + (1 - PARAMS.centre_step) * branch.centre
         cuts = self.decomposition.cuts_at(self.scorer, branch, branch.centre)
-        branch.cuts = branch.cuts.rows(branch.cuts.idle <= _MAX_IDLE_ROUNDS).joined(cuts)
+        branch.cuts = branch.cuts.rows(branch.cuts.idle <= PARAMS.max_idle_rounds).joined(cuts)
 
     def _solve_master(self, branch: Branch) -> Floats:
         options = self._promising_options(branch)
         solution = Master(
-            self.decomposition, self.scorer, branch, options, self._toll(branch)
+            self.decomposition, self.scorer, branch, options, self._least_cap_duals(branch)
         ).solve()
         if solution is None:
             return branch.centre
@@ -104,14 +97,18 @@ class CuttingPlanes:
             branch.duals = solution.duals
         return solution.point
 
-    def _toll(self, branch: Branch) -> Floats:
-        """Under multiple allocation cost has much the stronger bound, so every other round
-        asks only which hubs a cap on cost rules out."""
-        scorer, toll = self.scorer, np.zeros(2)
+    def _least_cap_duals(self, branch: Branch) -> Floats:
+        """Under multiple allocation, cost has a much stronger bound than length.
+
+        So every other round puts a large dual on a cap on cost, to fix hubs by that cap alone.
+        """
+        scorer, duals = self.scorer, np.zeros(2)
         by_cost = not self.decomposition.allocates and np.isfinite(scorer.caps[COST])
         if by_cost and scorer.weights[LENGTH] and branch.rounds % 2:
-            toll[COST] = _TOLL * (scorer.weights @ scorer.typical) / scorer.typical[COST]
-        return toll
+            duals[COST] = (
+                PARAMS.cost_cap_dual * (scorer.weights @ scorer.typical) / scorer.typical[COST]
+            )
+        return duals
 
     def _promising_options(self, branch: Branch) -> Ints:
         if branch.node.size <= self._max_columns:
@@ -119,8 +116,12 @@ class CuttingPlanes:
         lagrangian = self._lagrangian(branch)
         if_open = hub_bounds(lagrangian, branch.duals)[0]
         # A node's excess is scaled up to a whole hub's traffic, to compare with the hub's own.
-        scale = self._pace.size / self._pace[branch.node] / branch.centre[branch.own].sum().clip(1)
-        rank = if_open[branch.hub] + _excess(lagrangian, branch.duals) * scale
+        scale = (
+            self._step_scale.size
+            / self._step_scale[branch.node]
+            / branch.centre[branch.own].sum().clip(1)
+        )
+        rank = if_open[branch.hub] + _reduced_costs(lagrangian, branch.duals) * scale
         worst = np.partition(rank, self._max_columns)[self._max_columns]
         taken = (rank < worst) | (branch.centre > 0.01)
         hubs = branch.forced.copy()
@@ -128,12 +129,12 @@ class CuttingPlanes:
         return np.flatnonzero(taken | (branch.own & hubs[branch.hub]))
 
     def _lagrangian(self, branch: Branch) -> Lagrangian:
-        """Folds caps and cuts into the options' costs. Any multipliers give a true bound."""
+        """Folds caps and cuts into the options' costs. Any duals give a true bound."""
         scorer, cuts = self.scorer, branch.cuts
         weights = scorer.weights + branch.cap_duals
-        worth = weights @ self.decomposition.estimate_factors
-        claimed = np.bincount(cuts.estimate, cuts.weight, worth.size)
-        excess = np.divide(worth, claimed, out=np.ones(worth.size), where=claimed > worth)
+        weight = weights @ self.decomposition.estimate_factors
+        dual_sum = np.bincount(cuts.estimate, cuts.weight, weight.size)
+        excess = np.divide(weight, dual_sum, out=np.ones(weight.size), where=dual_sum > weight)
         cut_weights = cuts.weight * excess[cuts.estimate]
         cost = np.einsum("m,mo->o", weights, self.decomposition.option_values(branch))
         cost += np.einsum("c,co->o", cut_weights, cuts.slopes)
@@ -148,11 +149,11 @@ class CuttingPlanes:
             state=branch.forced.astype(np.int64),
             fewest=self.network.fewest,
             most=self.network.most,
-            pace=self._pace,
+            step_scale=self._step_scale,
         )
 
-    def _rule_out(
-        self, branch: Branch, point: Floats, polish: bool
+    def _fix_by_reduced_cost(
+        self, branch: Branch, point: Floats, ascend: bool
     ) -> tuple[Branch | None, Floats]:
         lagrangian, duals, cutoff = (
             self._lagrangian(branch),
@@ -160,40 +161,22 @@ class CuttingPlanes:
             self.scorer.cutoff,
         )
         allocates = self.decomposition.allocates
-        steps = min(_ASCENT_STEPS, int(_MAX_ASCENT_WORK / branch.node.size))
+        steps = min(PARAMS.subgradient_steps, int(PARAMS.max_subgradient_work / branch.node.size))
         bound = subgradient_ascent(
-            lagrangian, duals, self.scorer.target, steps if polish and allocates else 0
+            lagrangian, duals, self.scorer.target, steps if ascend and allocates else 0
         )
         branch.duals, branch.bound = duals, max(branch.bound, bound)
         if branch.bound >= cutoff:
             self.discard(branch.bound)
             return None, point
         by_hub = hub_bounds(lagrangian, duals)
-        by_option = by_hub[0, branch.hub] + _excess(lagrangian, duals)
-        if allocates and cutoff - bound < _PROBE_GAP * cutoff:
-            self._probe_hubs(branch, lagrangian, by_hub, by_option)
+        by_option = by_hub[0, branch.hub] + _reduced_costs(lagrangian, duals)
         kept, needed = by_option < cutoff, by_hub[1] >= cutoff
         self.discard(
             min(by_option[~kept].min(initial=np.inf), by_hub[1, needed].min(initial=np.inf))
         )
         left = self.narrow(branch, kept, branch.forced | needed)
         return left, point[_positions(branch, left)] if left else point
-
-    def _probe_hubs(
-        self, branch: Branch, lagrangian: Lagrangian, by_hub: Floats, by_option: Floats
-    ) -> None:
-        """Probes the hubs nearest to being decided, for as long as that rules much out."""
-        scorer, cutoff, sites = self.scorer, self.scorer.cutoff, branch.free_hubs
-        sites = sites[by_hub[:, sites].max(axis=0) < cutoff]
-        sites = sites[np.argsort(-by_hub[:, sites].max(axis=0))]
-        step = max(2, int(_PROBE_SLICE_STEPS / _PROBE_STEPS / branch.node.size))
-        for first in range(0, sites.size, step):
-            if scorer.goal.budget.expired:
-                return
-            some = sites[first : first + step]
-            probe(lagrangian, branch.duals, scorer.target, _PROBE_STEPS, some, by_hub, by_option)
-            if (by_option[np.isin(branch.hub, some)] < cutoff).mean() > 0.75:
-                return
 
     def _try(self, allocation: Allocation) -> None:
         if (key := allocation.tobytes()) not in self._tried:
@@ -203,7 +186,7 @@ class CuttingPlanes:
             self.decomposition.try_allocation(self.scorer, allocation)
 
 
-def _excess(lagrangian: Lagrangian, duals: Floats) -> Floats:
+def _reduced_costs(lagrangian: Lagrangian, duals: Floats) -> Floats:
     """By option: what it adds to the bound, once its hub is open."""
     return np.where(
         lagrangian.node == lagrangian.hub,

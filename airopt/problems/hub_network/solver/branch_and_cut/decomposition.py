@@ -1,4 +1,4 @@
-"""What the search needs to know about one way of allocating."""
+"""A Benders decomposition: what branch and cut needs to know about one way of allocating."""
 
 from abc import ABC, abstractmethod
 
@@ -9,7 +9,10 @@ from airopt.solving.arrays import Floats
 
 
 class Decomposition(ABC):
-    """Each measure is linear in the options and in some estimates, which are never negative."""
+    """Each objective is linear in the options and in some estimates.
+
+    An estimate is the master's variable for the value of a subproblem. It is never negative.
+    """
 
     allocates: bool  # every node takes exactly one option
     estimate_factors: Floats  # [measure, estimate]

@@ -1,21 +1,21 @@
-"""Single allocation: tries every way to settle the few nodes of a branch that have a choice."""
+"""Single allocation: depth-first enumeration of a branch in which few nodes have a choice."""
 
 import numpy as np
 
 from airopt.problems.hub_network.solver.branch_and_cut.branch import Branch
 from airopt.problems.hub_network.solver.instance import COST, LENGTH, Allocation, Network
+from airopt.problems.hub_network.solver.params import PARAMS
 from airopt.problems.hub_network.solver.scorer import Scorer
 from airopt.solving.arrays import Floats, Ints
 from airopt.solving.backends.compiled import kernel
 
-MAX_COMBINATIONS = 1e9
-_MAX_STEPS = 100_000
+_MAX_STEPS = PARAMS.max_enumeration_steps  # a kernel cannot read a dataclass
 
 
 def best_completion(scorer: Scorer, branch: Branch) -> list[tuple[Allocation, Floats]] | None:
     """The branch's best allocation if it beats the incumbent. None: too many to try."""
     network, choices = scorer.network, np.bincount(branch.node)
-    if np.log(choices).sum() > np.log(MAX_COMBINATIONS):
+    if np.log(choices).sum() > np.log(PARAMS.max_combinations):
         return None
     allocation, open_ = branch.hub[choices.cumsum() - 1], choices[branch.node] > 1
     settled, nodes = np.flatnonzero(choices == 1), np.flatnonzero(choices > 1)

@@ -1,17 +1,19 @@
-"""The Lagrangian bound of a linear choice of hubs, and what it says about each option.
+"""Lagrangian relaxation of "each node has exactly one hub", as for the p-median problem.
 
-With a price on "each node has exactly one hub", every hub has a gain of its own, and the best
-hubs are found by sorting. The bound holds for any duals, however they were found.
+With a dual for each node, every hub has a gain of its own, and the best hubs are found by sorting.
+The bound holds for any duals, however they were found.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from airopt.problems.hub_network.solver.params import PARAMS
 from airopt.solving.arrays import Flags, Floats, Ints
 from airopt.solving.backends.compiled import kernel
 
-FREE, OPEN, CLOSED = 0, 1, -1
+FREE, OPEN = 0, 1
+_DEFLECTION = PARAMS.deflection
 # Large terms that cancel leave about this share of their size behind, so bounds give it up.
 ERROR = 4e-15
 
@@ -24,10 +26,10 @@ class Lagrangian(NamedTuple):
     cost: Floats
     constant: float
     hubs: Ints
-    state: Ints  # by node: FREE, OPEN or CLOSED
+    state: Ints  # by node: FREE or OPEN
     fewest: int
     most: int
-    pace: Floats  # by node: how far its price moves, relative to the others'
+    step_scale: Floats  # by node: how far its dual moves, relative to the others'
 
 
 @kernel
@@ -50,8 +52,8 @@ def _choose(
             position -= 1
         order[position] = site
     bound, count = lagrangian.constant, 0
-    for price in duals:
-        bound += price - ERROR * abs(price)
+    for dual in duals:
+        bound += dual - ERROR * abs(dual)
     for site in order:
         count += state[site] == OPEN
     for site in order:
@@ -65,10 +67,15 @@ def _choose(
 @kernel
 def subgradient_ascent(lagrangian: Lagrangian, duals: Floats, target: float, steps: int) -> float:
     """Raises the bound toward the target by deflected subgradient steps; keeps the best duals."""
-    node, hub, cost, pace = lagrangian.node, lagrangian.hub, lagrangian.cost, lagrangian.pace
+    node, hub, cost, step_scale = (
+        lagrangian.node,
+        lagrangian.hub,
+        lagrangian.cost,
+        lagrangian.step_scale,
+    )
     order, trial, size = lagrangian.hubs.copy(), duals.copy(), duals.size
-    gain, chosen, heading = np.zeros(size), np.zeros(size, dtype=np.bool_), np.zeros(size)
-    best, stride, failures = -np.inf, 0.5, 0
+    gain, chosen, direction = np.zeros(size), np.zeros(size, dtype=np.bool_), np.zeros(size)
+    best, step_size, failures = -np.inf, 0.5, 0
     for step in range(steps + 1):
         bound = _choose(lagrangian, trial, order, gain, chosen)
         failures += 1
@@ -77,22 +84,24 @@ def subgradient_ascent(lagrangian: Lagrangian, duals: Floats, target: float, ste
             for each in range(size):
                 duals[each] = trial[each]
         elif failures % (4 + steps // 30) == 0:
-            stride /= 2
+            step_size /= 2
         if best >= target or step == steps:
             break
         for each in range(size):
-            heading[each] = 0.6 * heading[each] + 1
+            direction[each] = _DEFLECTION * direction[each] + 1
         for option in range(node.size):
             if chosen[hub[option]]:
                 taken = cost[option] < trial[node[option]] or node[option] == hub[option]
-                heading[node[option]] -= taken
+                direction[node[option]] -= taken
         norm = 0.0
         for each in range(size):
-            norm += pace[each] * heading[each] ** 2
-        if norm < 1e-6 * pace.min():
+            norm += step_scale[each] * direction[each] ** 2
+        if norm < 1e-6 * step_scale.min():
             break
         for each in range(size):
-            trial[each] += 1.5 * stride * (target - best) / norm * pace[each] * heading[each]
+            trial[each] += (
+                1.5 * step_size * (target - best) / norm * step_scale[each] * direction[each]
+            )
     return best
 
 
@@ -118,27 +127,3 @@ def hub_bounds(lagrangian: Lagrangian, duals: Floats) -> Floats:
         elif lagrangian.state[site] == FREE:
             bounds[0, site] += gain[site] - displaced
     return bounds
-
-
-@kernel
-def probe(
-    lagrangian: Lagrangian,
-    duals: Floats,
-    target: float,
-    steps: int,
-    sites: Ints,
-    hub_bound: Floats,
-    option_bound: Floats,
-) -> None:
-    """Ascends again with each site forced against its leaning, and raises the bounds given."""
-    for site in sites:
-        side, trial = int(hub_bound[1, site] > hub_bound[0, site]), duals.copy()
-        lagrangian.state[site] = CLOSED if side else OPEN
-        bound = subgradient_ascent(lagrangian, trial, target, steps)
-        lagrangian.state[site] = FREE
-        hub_bound[side, site] = max(hub_bound[side, site], bound)
-        for option in range(0 if side else lagrangian.node.size):
-            if lagrangian.hub[option] == site:
-                node = lagrangian.node[option]
-                extra = max(0.0, lagrangian.cost[option] - trial[node]) if node != site else 0.0
-                option_bound[option] = max(option_bound[option], bound + extra)

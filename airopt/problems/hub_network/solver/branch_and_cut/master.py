@@ -1,7 +1,7 @@
-"""The linear program over a branch's options and cuts.
+"""The Benders master: a linear program over a branch's options and cuts.
 
-It only suggests a point and multipliers. Bounds are worked out from those afresh, so neither its
-tolerances nor the options that it leaves out can make one untrue.
+It only supplies a fractional plan and duals. The bound is computed from those duals afresh, so
+neither the LP's tolerances and clipped entries nor the options that it omits can make it false.
 """
 
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ from airopt.solving.backends.linear import LinearModel
 # A typical plan's measures are scaled to this, well clear of the solver's absolute tolerances.
 _TYPICAL = 1e3
 _LARGEST = 1e7
-# Caps and allocations may be broken at a price, so that there are always multipliers.
+# Caps and allocations may be broken at a price, so that there are always duals.
 _CAP_PENALTY = 1e4
 _UNALLOCATED_PENALTY = 1e8
 
@@ -48,7 +48,7 @@ def _dense(rows: Floats, lower: Floats | float, upper: Floats | float) -> _Block
 
 
 class Master:
-    """Its columns are some of the options, then the estimates, then what breaks a rule."""
+    """Its columns are some of the options, then the estimates, then the slacks."""
 
     def __init__(
         self,
@@ -56,10 +56,10 @@ class Master:
         scorer: Scorer,
         branch: Branch,
         options: Ints,
-        toll: Floats,
+        least_duals: Floats,
     ) -> None:
-        """`toll` is the least price of each cap, in addition to what the program finds."""
-        self._toll, self._weights = toll, scorer.weights + toll
+        """`least_duals` are added to the duals that the program finds for the caps."""
+        self._least_duals, self._weights = least_duals, scorer.weights + least_duals
         self._scorer, self._branch, self._options = scorer, branch, options
         self._factors = decomposition.estimate_factors
         self._values = decomposition.option_values(branch)[:, options]
@@ -70,7 +70,7 @@ class Master:
         self._nodes = branch.forced.size if decomposition.allocates else 0
         self._width = options.size + self._factors.shape[1] + self._capped.size + self._nodes
 
-        self._model = LinearModel(presolve="off")
+        self._model = LinearModel(restricted_master=True, presolve="off")
         self._add_columns()
         self._node_rows, _, _, self._cap_rows, self._cut_rows = self._add_rows(
             self._one_hub_each(),
@@ -91,7 +91,9 @@ class Master:
         cap_duals = np.zeros(2)
         cap_duals[self._capped] = -row_duals[self._cap_rows] / self._units[self._capped]
         cut_weights = row_duals[self._cut_rows] / self._estimate_units[branch.cuts.estimate]
-        return MasterSolution(point, duals, cap_duals.clip(0) + self._toll, cut_weights.clip(0))
+        return MasterSolution(
+            point, duals, cap_duals.clip(0) + self._least_duals, cut_weights.clip(0)
+        )
 
     def _measures(self) -> Floats:
         """[measure, column] over the options and the estimates."""

@@ -1,7 +1,7 @@
-"""Multiple allocation: the options open hubs, and estimates carry the routes of a few origins each.
+"""Benders cuts for multiple allocation. Options open hubs; each estimate carries a few origins.
 
-Give a flow a fare, and each hub a rebate, so that no route costs less than the fare minus the
-rebates of its hubs. The flow then costs at least the fare minus the rebates of all open hubs.
+Take a dual for a flow and one for each hub, such that no route costs less than the flow's dual
+minus those of its hubs. The flow then costs at least its dual minus those of all open hubs.
 Length is bounded in the same way, by the shortest route, although flows take the cheapest.
 """
 
@@ -20,15 +20,12 @@ from airopt.problems.hub_network.solver.branch_and_cut.transport import (
 from airopt.problems.hub_network.solver.instance import Allocation, Network, hubs_of
 from airopt.problems.hub_network.solver.local_search.driver import offer_sets
 from airopt.problems.hub_network.solver.local_search.hub_sets import count_sets, priced_sets
+from airopt.problems.hub_network.solver.params import PARAMS
 from airopt.problems.hub_network.solver.scorer import Scorer
 from airopt.solving.arrays import Floats, Ints
 from airopt.solving.backends.compiled import kernel
 
-# A branch is enumerated once its hub sets times the flows are this few.
-MAX_ENUMERATED = 1e7
-_MAX_BLOCKS = 25
 _LEAST_SHARE = 1e-4
-_SLICE_STEPS = 2e7
 
 
 class Legs(NamedTuple):
@@ -46,26 +43,31 @@ class MultipleAllocation(Decomposition):
 
     def __init__(self, network: Network) -> None:
         super().__init__(network)
-        self._blocks = min(_MAX_BLOCKS, len(network.flow))
+        self._blocks = min(PARAMS.origin_blocks, len(network.flow))
         self.estimate_factors = np.repeat(np.eye(2), self._blocks, axis=1)
         self._block_of = np.arange(len(network.flow)) * self._blocks // len(network.flow)
+        self._pairs = np.ascontiguousarray(np.argwhere(network.flow))
 
     def option_values(self, branch: Branch) -> Floats:
         return np.outer([1.0, 0.0], self.network.fixed_cost[branch.hub])
 
     def try_allocation(self, scorer: Scorer, allocation: Allocation) -> None:
         hubs = hubs_of(allocation)
-        offer_sets(scorer, hubs, *priced_sets(self.network, hubs, hubs[:0], 0, 0))
+        offer_sets(
+            scorer, hubs, *priced_sets(self.network, hubs, hubs[:0], 0, 0, scorer.goal.budget)
+        )
 
     def enumerate_plans(self, scorer: Scorer, branch: Branch) -> bool:
         base, choices = np.flatnonzero(branch.forced), branch.free_hubs
         fewest, most = self.network.fewest - base.size, self.network.most - base.size
         # Sets of nearly all the choices are few, but the way to each is long.
         steps = count_sets(choices.size + 1, fewest, min(most, choices.size))
-        if choices.size and steps > MAX_ENUMERATED / max(self.network.flow.size, 400):
+        if choices.size and steps > PARAMS.max_enumeration_work / max(self.network.flow.size, 400):
             return False
-        offer_sets(scorer, base, *priced_sets(self.network, base, choices, fewest, most))
-        return True
+        budget = scorer.goal.budget
+        added, values = priced_sets(self.network, base, choices, fewest, most, budget)
+        offer_sets(scorer, base, added, values)
+        return bool(values.size) or not budget.expired
 
     def cuts_at(self, scorer: Scorer, branch: Branch, point: Floats) -> Cuts:
         order = np.argsort(-point, kind="stable")
@@ -73,16 +75,18 @@ class MultipleAllocation(Decomposition):
         shares = shares[shares > _LEAST_SHARE * shares[0]]
         shares /= min(1.0, shares.sum())
         flow, hubs = self.network.flow, branch.hub[order]
-        fares, rebates = np.zeros((2, self._blocks)), np.zeros((2, self._blocks, hubs.size))
-        step = max(1, int(_SLICE_STEPS / (len(flow) * hubs.size**2)))
+        constants, hub_duals = np.zeros((2, self._blocks)), np.zeros((2, self._blocks, hubs.size))
+        step = max(1, int(PARAMS.slice_work / (hubs.size**2 + shares.size**3)))
         for measure in np.flatnonzero(scorer.counted).tolist():
-            legs, sums = self._legs(scorer, measure, hubs), (fares[measure], rebates[measure])
-            for origins in np.array_split(np.arange(len(flow)), -(-len(flow) // step)):
+            legs, sums = self._legs(scorer, measure, hubs), (constants[measure], hub_duals[measure])
+            for start in range(0, len(self._pairs), step):
                 # Flows left out count as zero, so a cut that time cuts short still holds.
                 if not scorer.goal.budget.expired:
-                    _add_fares(flow, legs, shares, origins, self._block_of, *sums)
-        slopes = -rebates.reshape(-1, hubs.size)[:, np.argsort(order)]
-        cuts = Cuts.fresh(np.arange(fares.size), fares.ravel(), slopes)
+                    pairs = self._pairs[start : start + step]
+                    _add_duals(flow, legs, shares, pairs, self._block_of, *sums)
+        constants *= 1 - 2e-16 * len(self._pairs) / self._blocks  # the rounding of their sums
+        slopes = -hub_duals.reshape(-1, hubs.size)[:, np.argsort(order)]
+        cuts = Cuts.fresh(np.arange(constants.size), constants.ravel(), slopes)
         return cuts.rows(np.repeat(scorer.counted, self._blocks))
 
     def _legs(self, scorer: Scorer, measure: int, hubs: Ints) -> Legs:
@@ -110,17 +114,17 @@ def _least_over_first(leg: Floats, between: Floats, least: Floats) -> None:
 
 
 @kernel
-def _best_fare(
-    legs: Legs, origin: int, end: int, shares: Floats, space: Space, sites: Ints, rebate: Floats
+def _solve_subproblem(
+    legs: Legs, origin: int, end: int, shares: Floats, space: Space, sites: Ints, hub_dual: Floats
 ) -> float:
-    """The fare and rebates of the cheapest routing that uses each hub no more than its share.
+    """The duals of the cheapest routing that uses each hub no more than its share.
 
     That is a fractional matching of hubs, which is half of a transport problem between two copies
     of them. A route through one hub pairs it with a spare site.
     """
     costs, amounts, labels = space[:3]
     inbound, outbound, between = legs.inbound, legs.outbound, legs.between
-    enough = _fare_limit(legs, origin, end, shares)
+    enough = _dual_limit(legs, origin, end, shares)
     count = 0
     for hub in range(shares.size):
         as_first = inbound[origin, hub] + legs.from_first[end, hub]
@@ -138,16 +142,18 @@ def _best_fare(
             )
         costs[row, count] = costs[count, row] = costs[row, row]
     amounts[0, count], amounts[1, count], costs[count, count] = 2.0, 2.0, np.inf
-    fare = ship(count + 1, count + 1, space, 1e-13 * costs[0, 0]) if count else 0.0
-    for hub in range(rebate.size):
-        rebate[hub] = 0.0
+    dual = ship(count + 1, count + 1, space, 1e-13 * costs[0, 0]) if count else 0.0
+    for hub in range(hub_dual.size):
+        hub_dual[hub] = 0.0
     for row in range(count):
-        rebate[sites[row]] = min(fare, (max(0, labels[0, row]) + max(0, fare - labels[1, row])) / 2)
-    return fare
+        hub_dual[sites[row]] = min(
+            dual, (max(0, labels[0, row]) + max(0, dual - labels[1, row])) / 2
+        )
+    return dual
 
 
 @kernel
-def _fare_limit(legs: Legs, origin: int, end: int, shares: Floats) -> float:
+def _dual_limit(legs: Legs, origin: int, end: int, shares: Floats) -> float:
     """The least cost at which routes through one hub could carry the whole flow."""
     limit = np.inf
     for hub in range(shares.size):
@@ -162,49 +168,48 @@ def _fare_limit(legs: Legs, origin: int, end: int, shares: Floats) -> float:
 
 
 @kernel
-def _cover_routes(
-    legs: Legs, origin: int, end: int, fare: float, used: int, lists: Ints, rebate: Floats
+def _make_feasible(
+    legs: Legs, origin: int, end: int, dual: float, used: int, lists: Ints, hub_dual: Floats
 ) -> None:
-    """Raises rebates until no route undercuts the fare; the first `used` hubs' only if it must."""
+    """Raises hubs' duals until all are feasible, sparing the first `used` hubs where it can."""
     inbound, outbound, between = legs.inbound[origin], legs.outbound[end], legs.between
     firsts, lasts = lists[0], lists[1]
     first_count = last_count = 0
-    for hub in range(rebate.size):
-        rebate[hub] = max(rebate[hub], fare - inbound[hub] - between[hub, hub] - outbound[hub])
-        if inbound[hub] + legs.from_first[end, hub] + rebate[hub] < fare:
+    for hub in range(hub_dual.size):
+        hub_dual[hub] = max(hub_dual[hub], dual - inbound[hub] - between[hub, hub] - outbound[hub])
+        if inbound[hub] + legs.from_first[end, hub] + hub_dual[hub] < dual:
             firsts[first_count] = hub
             first_count += 1
-        if legs.to_last[origin, hub] + outbound[hub] + rebate[hub] < fare:
+        if legs.to_last[origin, hub] + outbound[hub] + hub_dual[hub] < dual:
             lasts[last_count] = hub
             last_count += 1
     for first in firsts[:first_count]:
         for last in lasts[:last_count]:
             route = inbound[first] + between[first, last] + outbound[last]
-            short = fare - route - rebate[first] - rebate[last]
+            short = dual - route - hub_dual[first] - hub_dual[last]
             if short > 0 and first != last:
                 share = 0.5 if (first < used) == (last < used) else 1.0 * (last < used)
-                rebate[first] += share * short
-                rebate[last] += (1 - share) * short
+                hub_dual[first] += share * short
+                hub_dual[last] += (1 - share) * short
 
 
 @kernel
-def _add_fares(
+def _add_duals(
     flow: Floats,
     legs: Legs,
     shares: Floats,
-    origins: Ints,
+    pairs: Ints,
     block_of: Ints,
-    fares: Floats,
-    rebates: Floats,
+    constants: Floats,
+    hub_duals: Floats,
 ) -> None:
-    """Adds flow x fare and flow x rebate to each origin's block. `shares` open the first hubs."""
-    space, rebate = workspace(), np.zeros(rebates.shape[1])
-    lists = np.empty((2, rebate.size), dtype=np.int64)
-    for origin in origins:
-        for end in range(len(flow)):
-            if flow[origin, end] > 0:
-                fare = _best_fare(legs, origin, end, shares, space, lists[0], rebate)
-                _cover_routes(legs, origin, end, fare, shares.size, lists, rebate)
-                fares[block_of[origin]] += flow[origin, end] * fare
-                for hub in range(rebate.size):
-                    rebates[block_of[origin], hub] += flow[origin, end] * rebate[hub]
+    """Adds flow x dual to each origin's block. `shares` belong to the first hubs."""
+    space, hub_dual = workspace(), np.zeros(hub_duals.shape[1])
+    lists = np.empty((2, hub_dual.size), dtype=np.int64)
+    for row in range(len(pairs)):
+        origin, end = pairs[row, 0], pairs[row, 1]
+        dual = _solve_subproblem(legs, origin, end, shares, space, lists[0], hub_dual)
+        _make_feasible(legs, origin, end, dual, shares.size, lists, hub_dual)
+        constants[block_of[origin]] += flow[origin, end] * dual
+        for hub in range(hub_dual.size):
+            hub_duals[block_of[origin], hub] += flow[origin, end] * hub_dual[hub]

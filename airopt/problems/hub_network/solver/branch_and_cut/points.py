@@ -1,4 +1,4 @@
-"""Between allocations and points, which give each option a share from 0 to 1."""
+"""Converts between plans and fractional points, which give each option a share from 0 to 1."""
 
 import numpy as np
 
@@ -9,10 +9,8 @@ from airopt.problems.hub_network.solver.instance import (
     allocation_around,
     hubs_of,
 )
+from airopt.problems.hub_network.solver.params import PARAMS
 from airopt.solving.arrays import Floats
-
-_BLUR = 0.5
-_BLUR_SITES = 6
 
 
 def core_point(network: Network, allocation: Allocation) -> Floats:
@@ -24,11 +22,11 @@ def core_point(network: Network, allocation: Allocation) -> Floats:
     shares = np.zeros(network.distance.shape)
     for hub in hubs_of(allocation):
         nodes = np.flatnonzero(allocation == hub)
-        shares[nodes, hub], to_nearest = 1 - _BLUR, network.distance[hub, nodes]
-        for _ in range(_BLUR_SITES):
+        shares[nodes, hub], to_nearest = 1 - PARAMS.core_spread, network.distance[hub, nodes]
+        for _ in range(PARAMS.core_sites):
             need = to_nearest * appeal[nodes]
             site = nodes[need.argmax()] if need.any() else hub
-            shares[nodes, site] += _BLUR / _BLUR_SITES
+            shares[nodes, site] += PARAMS.core_spread / PARAMS.core_sites
             to_nearest = np.minimum(to_nearest, network.distance[site, nodes])
     return shares
 

@@ -1,7 +1,8 @@
-"""Single allocation: the options carry the access legs, and one estimate the trunk distance.
+"""Benders cuts for single allocation. Options carry the access legs, one estimate the trunk.
 
-Take any potentials with u(k) + v(m) <= distance(k, m) for the hubs that two nodes may still have.
-The flow between them then travels at least u(the one's hub) + v(the other's), which is linear.
+The subproblem of two nodes is a transport problem between their hubs. Take any dual potentials with
+u(k) + v(m) <= distance(k, m) for the hubs that the two may still have. The flow between them then
+travels at least u(the one's hub) + v(the other's), which is linear in the options.
 """
 
 from typing import NamedTuple
@@ -17,17 +18,12 @@ from airopt.problems.hub_network.solver.branch_and_cut.transport import ship, wo
 from airopt.problems.hub_network.solver.instance import Allocation, Network
 from airopt.problems.hub_network.solver.local_search.driver import descend
 from airopt.problems.hub_network.solver.local_search.moves import clusters_of
+from airopt.problems.hub_network.solver.params import PARAMS
 from airopt.problems.hub_network.solver.scorer import Scorer
 from airopt.solving.arrays import Floats, Ints
 from airopt.solving.backends.compiled import kernel
 
-# Past this many steps for one cut, neighbouring nodes share their potentials.
-MAX_CUT_STEPS = 3e9
-_ROUGH_ROUNDS = 5
-_SLICE_STEPS = 2e8
-_MAX_SUPPORT = 8
 _LEAST_SHARE = 1e-6
-_PROHIBITIVE = 20  # times the next shorter distance
 
 
 class Groups(NamedTuple):
@@ -65,7 +61,7 @@ class SingleAllocation(Decomposition):
 
     def try_allocation(self, scorer: Scorer, allocation: Allocation) -> None:
         scorer.consider(allocation, clusters_of(self.network, allocation).totals)
-        scorer.consider(*descend(self.network, scorer.terms, allocation))
+        scorer.consider(*descend(scorer, allocation, scorer.goal.budget))
 
     def enumerate_plans(self, scorer: Scorer, branch: Branch) -> bool:
         found = best_completion(scorer, branch)
@@ -84,7 +80,7 @@ class SingleAllocation(Decomposition):
         between[undecided] = np.minimum(between[undecided], self._steepest)
         both_ways = np.array([between, between.T])
         slopes, count = np.zeros((branch.forced.size, hubs.size)), groups.support.size
-        step = max(1, int(_SLICE_STEPS / (groups.hubs.size * hubs.size)))
+        step = max(1, int(PARAMS.slice_work / (groups.hubs.size * hubs.size)))
         for first in range(0, count, step):
             # Pairs left out count as zero, so a cut that time cuts short still holds.
             if not scorer.goal.budget.expired:
@@ -103,7 +99,7 @@ class SingleAllocation(Decomposition):
         group, sent, received = np.arange(size), self._both_ways, self._both_ways
         paired, returning = True, self._returning
         # The first cuts are rough anyway, and a first bound should come soon.
-        steps = MAX_CUT_STEPS * min(1.0, branch.rounds / _ROUGH_ROUNDS) ** 2
+        steps = PARAMS.max_cut_work * min(1.0, branch.rounds / PARAMS.rough_rounds) ** 2
         if size * hub.size * hub_count / 2 > steps:
             group = self._neighbourhoods(used, int(np.sqrt(steps / 2) / hub_count) + 1)
             merge = sparse.csr_array((np.ones(size), (group, np.arange(size))))
@@ -112,8 +108,8 @@ class SingleAllocation(Decomposition):
             used, sent, received = merge @ used, merge @ flow.T, merge @ flow
         order = np.argsort(-used, axis=1)
         ranked = np.take_along_axis(used, order, axis=1)
-        shares = ranked[:, :_MAX_SUPPORT] * (
-            ranked[:, :_MAX_SUPPORT] > _LEAST_SHARE * ranked[:, :1]
+        shares = ranked[:, : PARAMS.max_support] * (
+            ranked[:, : PARAMS.max_support] > _LEAST_SHARE * ranked[:, :1]
         )
         return Groups(
             starts=np.cumulative_sum(np.bincount(group), include_initial=True),
@@ -142,7 +138,7 @@ class SingleAllocation(Decomposition):
 def _longest_usual(distance: Floats) -> float:
     """Prohibitive distances would make cuts uselessly steep, and a lower one keeps them true."""
     upper = np.sort(distance[distance > 0])[np.count_nonzero(distance) // 3 :]
-    leaps = np.flatnonzero(upper[1:] > _PROHIBITIVE * upper[:-1])
+    leaps = np.flatnonzero(upper[1:] > PARAMS.prohibitive_ratio * upper[:-1])
     return float(upper[leaps[0]]) * 1.5 if leaps.size else np.inf
 
 

@@ -1,4 +1,4 @@
-"""The small transport problem between the two ends of a flow, whose duals make the cuts."""
+"""Successive shortest paths for the small transport problems whose duals make the cuts."""
 
 import numpy as np
 

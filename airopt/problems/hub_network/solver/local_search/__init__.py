@@ -1,1 +1,1 @@
-"""Local searches, which find the plans."""
+"""Iterated local search: descend to a local optimum, kick it at random, and descend again."""

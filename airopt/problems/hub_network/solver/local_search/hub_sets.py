@@ -1,13 +1,15 @@
-"""Multiple allocation: prices many sets of hubs, each from the routes of a set one hub smaller."""
+"""Multiple allocation: prices sets of hubs, each by adding one hub to the routes of another."""
 
 from math import comb
 
 import numpy as np
 
-from airopt.problems.hub_network.check.routes import SAME_COST
+from airopt.problems.hub_network.plan import SAME_COST
 from airopt.problems.hub_network.solver.instance import COST, LENGTH, Network
+from airopt.problems.hub_network.solver.params import PARAMS
 from airopt.solving.arrays import Floats, Ints
 from airopt.solving.backends.compiled import kernel
+from airopt.solving.budget import Budget
 
 
 def count_sets(choices: int, fewest: int, most: int) -> int:
@@ -15,11 +17,11 @@ def count_sets(choices: int, fewest: int, most: int) -> int:
 
 
 def priced_sets(
-    network: Network, base: Ints, choices: Ints, fewest: int, most: int
+    network: Network, base: Ints, choices: Ints, fewest: int, most: int, budget: Budget
 ) -> tuple[Ints, Floats]:
     """Every way to add `fewest` to `most` of the choices to the base, with its cost and length.
 
-    Each row of added hubs is padded with -1.
+    Each row of added hubs is padded with -1. There are no rows if the budget ends first.
     """
     fewest, most = max(fewest, 0 if base.size else 1), min(most, choices.size)
     count = count_sets(choices.size, fewest, most)
@@ -28,6 +30,11 @@ def priced_sets(
         routes = np.empty((most + 1, 2, *network.flow.shape))
         routes[0] = np.inf
         hubs = np.concatenate([base, np.zeros(most, dtype=np.int64)])
+        step = max(1, int(PARAMS.max_step_work / network.flow.size))
+        for done in range(0, base.size, step):
+            if budget.expired:
+                return added[:0], values[:0]
+            _add_hubs(network, routes[0], hubs[: min(done + step, base.size)], done)
         _price_sets(network, routes, hubs, choices, fewest, added, values)
     return added, values
 
@@ -36,7 +43,7 @@ def priced_sets(
 def _offer_routes(
     cost: Floats, length: Floats, to_cost: float, to_length: float, on_cost: Floats, on: Floats
 ) -> None:
-    """Routes to each destination take a new start and its way on where that is cheaper."""
+    """Replaces the route to each destination by a first part plus a way on, if that is better."""
     for end in range(cost.size):
         new_cost, new_length = to_cost + on_cost[end], to_length + on[end]
         old_cost, old_length = cost[end], length[end]
@@ -72,6 +79,12 @@ def _add_hub(network: Network, routes: Floats, hubs: Ints) -> None:
 
 
 @kernel
+def _add_hubs(network: Network, routes: Floats, hubs: Ints, done: int) -> None:
+    for size in range(done + 1, hubs.size + 1):
+        _add_hub(network, routes, hubs[:size])
+
+
+@kernel
 def _total(flow: Floats, per_unit: Floats) -> float:
     by_destination = np.zeros(len(flow))
     for origin in range(len(flow)):
@@ -93,8 +106,6 @@ def _price_sets(
     """Depth first: routes[depth] belongs to the base and the first `depth` picks."""
     most = len(routes) - 1
     base, picks = hubs.size - most, np.zeros(most + 1, dtype=np.int64)
-    for size in range(1, base + 1):
-        _add_hub(network, routes[0], hubs[:size])
     depth = row = 0
     while True:
         if depth >= fewest:

@@ -5,11 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from airopt.problems.hub_network.solver.instance import COST, LENGTH, Allocation, Network
+from airopt.problems.hub_network.solver.params import PARAMS
 from airopt.solving.arrays import Floats, Ints
 from airopt.solving.backends.compiled import kernel
 
 _BETTER = 1 - 1e-11
-_MAX_PASSES = 30
+# A kernel cannot read a dataclass.
+_MAX_PASSES, _MAX_WORK = PARAMS.max_passes, PARAMS.max_step_work
+_OWN_HUB, _RESIZE, _TWICE = PARAMS.own_hub_chance, PARAMS.resize_chance, PARAMS.second_kick_chance
 DRAWS = 10  # two kicks of four, whether to keep the result, and whether to kick twice
 
 
@@ -23,6 +26,7 @@ class Clusters(NamedTuple):
     sent: Floats  # [hub, node]: from the node to the hub's other nodes
     received: Floats  # [hub, node]: to the node from the hub's other nodes
     totals: Floats  # cost and length
+    work: Ints  # one number: the steps spent on trunk distances
 
 
 def clusters_of(network: Network, allocation: Allocation) -> Clusters:
@@ -35,6 +39,7 @@ def clusters_of(network: Network, allocation: Allocation) -> Clusters:
         sent=np.zeros((size, size)),
         received=np.zeros((size, size)),
         totals=np.zeros(2),
+        work=np.zeros(1, dtype=np.int64),
     )
     _take_allocation(network, clusters, allocation)
     return clusters
@@ -52,6 +57,7 @@ def _merit(terms: Floats, cost: float, length: float) -> float:
 def _trunk(distance: Floats, clusters: Clusters, node: int, hub: int) -> float:
     """The trunk distance of a node's traffic, were it allocated to this hub."""
     total = 0.0
+    clusters.work[0] += clusters.hub_count[0]
     for slot in range(clusters.hub_count[0]):
         other = clusters.hubs[slot]
         total += clusters.sent[other, node] * distance[hub, other]
@@ -102,11 +108,14 @@ def _take_allocation(network: Network, clusters: Clusters, allocation: Allocatio
 
 
 @kernel
-def _reallocate_nodes(network: Network, clusters: Clusters, terms: Floats) -> bool:
-    """Moves each spoke to its best hub. True where any moved."""
+def _reallocate_nodes(network: Network, clusters: Clusters, terms: Floats, first: int) -> bool:
+    """Moves each spoke to its best hub, from node `first` on. True where any moved."""
     access, distance, totals = network.access, network.distance, clusters.totals
     transfer, moved = network.factors[COST, 1], False
-    for node in range(len(distance)):
+    for place in range(first, first + len(distance)):
+        node = place - len(distance) if place >= len(distance) else place
+        if clusters.work[0] > _MAX_WORK:
+            return False
         now = best = clusters.hub_of[node]
         if now == node:
             continue
@@ -132,9 +141,9 @@ def _reallocate_nodes(network: Network, clusters: Clusters, terms: Floats) -> bo
 
 
 @kernel
-def _cluster_prices(network: Network, clusters: Clusters, nodes: Ints, hub: int) -> Floats:
+def _cluster_values(network: Network, clusters: Clusters, nodes: Ints, hub: int) -> Floats:
     """[measure, position]: what a hub's nodes add to the totals with each of them as their hub."""
-    prices, distance = np.zeros((2, nodes.size)), network.distance
+    values, distance = np.zeros((2, nodes.size)), network.distance
     for slot in range(clusters.hub_count[0]):
         other, sent, received = clusters.hubs[slot], 0.0, 0.0
         for node in nodes:
@@ -142,17 +151,17 @@ def _cluster_prices(network: Network, clusters: Clusters, nodes: Ints, hub: int)
             received += clusters.received[other, node]
         for position, site in enumerate(nodes):
             if other == hub:
-                prices[LENGTH, position] += sent * distance[site, site]
+                values[LENGTH, position] += sent * distance[site, site]
             else:
-                prices[LENGTH, position] += sent * network.distance_to[other, site]
-                prices[LENGTH, position] += received * distance[other, site]
+                values[LENGTH, position] += sent * network.distance_to[other, site]
+                values[LENGTH, position] += received * distance[other, site]
     for position in range(nodes.size):
-        prices[COST, position] = network.factors[COST, 1] * prices[LENGTH, position]
+        values[COST, position] = network.factors[COST, 1] * values[LENGTH, position]
     for measure in range(2):
         for node in nodes:
             for position, site in enumerate(nodes):
-                prices[measure, position] += network.access[measure, node, site]
-    return prices
+                values[measure, position] += network.access[measure, node, site]
+    return values
 
 
 @kernel
@@ -169,11 +178,11 @@ def _relocate_hubs(network: Network, clusters: Clusters, terms: Floats) -> bool:
                 listed[found], now = node, found if node == hub else now
                 found += 1
         nodes = listed[:found]
-        prices = _cluster_prices(network, clusters, nodes, hub)
+        values = _cluster_values(network, clusters, nodes, hub)
         best, least = hub, _merit(terms, totals[COST], totals[LENGTH]) * _BETTER
         for position, site in enumerate(nodes):
-            cost = totals[COST] + prices[COST, position] - prices[COST, now]
-            length = totals[LENGTH] + prices[LENGTH, position] - prices[LENGTH, now]
+            cost = totals[COST] + values[COST, position] - values[COST, now]
+            length = totals[LENGTH] + values[LENGTH, position] - values[LENGTH, now]
             merit = _merit(terms, cost, length)
             if network.candidate[site] and merit < least:
                 best, least = site, merit
@@ -203,13 +212,13 @@ def _kick(network: Network, clusters: Clusters, draws: Floats) -> None:
     count = clusters.hub_count[0]
     site = int(draws[0] * clusters.hub_of.size)
     closing = clusters.hubs[int(draws[1] * count)]
-    if draws[2] < 0.3:
+    if draws[2] < _OWN_HUB:
         closing = clusters.hub_of[site]
     opens = network.candidate[site] and clusters.hub_of[site] != site
     closes = not network.fixed[closing]
-    if draws[3] < 0.25 and count < network.most:
+    if draws[3] < _RESIZE and count < network.most:
         closes = False
-    elif draws[3] > 0.75 and count > network.fewest:
+    elif draws[3] > 1 - _RESIZE and count > network.fewest:
         opens = False
     if network.fewest <= count + int(opens) - int(closes) <= network.most:
         if opens:
@@ -219,7 +228,7 @@ def _kick(network: Network, clusters: Clusters, draws: Floats) -> None:
 
 
 @kernel
-def walk(
+def iterate(
     network: Network,
     clusters: Clusters,
     terms: Floats,
@@ -234,13 +243,16 @@ def walk(
     """
     hub_of, totals = clusters.hub_of, clusters.totals
     kept, kept_merit, least = hub_of.copy(), np.inf, np.inf
+    first = int(draws[0, 0] * hub_of.size)
     for step in range(len(draws)):
+        if clusters.work[0] > _MAX_WORK:
+            break
         if step:
             _kick(network, clusters, draws[step, :4])
-        if step and draws[step, 9] < 0.3:
+        if step and draws[step, 9] < _TWICE:
             _kick(network, clusters, draws[step, 4:8])
         for _ in range(_MAX_PASSES):
-            if _reallocate_nodes(network, clusters, terms):
+            if _reallocate_nodes(network, clusters, terms, first):
                 continue
             if not _relocate_hubs(network, clusters, terms):
                 break
