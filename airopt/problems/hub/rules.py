@@ -2,6 +2,9 @@
 
 from airopt.documents.rules import Rule
 
+# Sums of decimals may land a hair above a whole number that they equal on paper.
+PASSENGER_ROUNDING, AIRCRAFT_ROUNDING = 1e-6, 1e-9
+
 HUB_IS_A_CANDIDATE = Rule(
     "hub_is_a_candidate", "The hub is one of the candidates.", violations=["not_a_candidate"]
 )

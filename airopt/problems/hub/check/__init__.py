@@ -9,10 +9,8 @@ from airopt.documents.kind import Verdict
 from airopt.problems.hub.check.kpis import measure
 from airopt.problems.hub.check.traffic import FROM_HUB, TO_HUB, Traffic
 from airopt.problems.hub.plan import HubFleetCount, HubKpis, HubPlan
+from airopt.problems.hub.rules import PASSENGER_ROUNDING
 from airopt.problems.hub.schema import HubProblem
-
-# Demand may be fractional, so its sums carry rounding errors.
-_PASSENGER_ROUNDING = 1e-6
 
 
 def check(problem: HubProblem, plan: HubPlan, reference: HubPlan | None = None) -> Verdict[HubKpis]:
@@ -27,7 +25,6 @@ def check(problem: HubProblem, plan: HubPlan, reference: HubPlan | None = None) 
             *spokes_are_full_enough(traffic),
             *markets_have_their_frequency(traffic),
             *aircraft_are_owned_or_for_sale(traffic),
-            *fleet_follows_from_the_legs(traffic),
         ]
     objectives, kpis = measure(traffic)
     return Verdict(violations, objectives if traffic.has_hub else {}, kpis)
@@ -52,7 +49,7 @@ def legs_are_spokes(traffic: Traffic) -> Iterator[Note]:
 
 
 def seats_cover_passengers(traffic: Traffic) -> Iterator[Note]:
-    rounding = _PASSENGER_ROUNDING * (traffic.leg_seats > 0)
+    rounding = PASSENGER_ROUNDING * (traffic.leg_seats > 0)
     short = traffic.leg_passengers > traffic.leg_seats + rounding
     for direction, airport in np.argwhere(short):
         ends = traffic.leg_ends(direction, airport)
@@ -91,7 +88,7 @@ def spokes_are_full_enough(traffic: Traffic) -> Iterator[Note]:
     required = np.ones(len(traffic.ids), dtype=np.int64)
     for end in traffic.ends:
         np.maximum.at(required, end, traffic.min_frequency)
-    too_empty = passengers + _PASSENGER_ROUNDING < least * seats
+    too_empty = passengers + PASSENGER_ROUNDING < least * seats
     for airport in np.flatnonzero(too_empty & (traffic.leg_flights.max(axis=0) > required)):
         message = (
             f"The spoke to {traffic.ids[airport]} has a load factor of "
@@ -112,16 +109,19 @@ def markets_have_their_frequency(traffic: Traffic) -> Iterator[Note]:
 
 
 def aircraft_are_owned_or_for_sale(traffic: Traffic) -> Iterator[Note]:
-    for type_, needed in zip(traffic.problem.fleet, traffic.needed, strict=True):
+    flown = traffic.flights.sum(axis=(0, 1)) > 0
+    for type_, needed, flies in zip(traffic.problem.fleet, traffic.needed, flown, strict=True):
+        needed = max(needed, int(flies))  # even a flight of no length takes an aircraft
         if needed > type_.owned and type_.price is None:
             message = (
                 f"The flights need {needed:,} aircraft of type {type_.id}, but {type_.owned:,} "
                 "are owned and it has no price."
             )
             yield Note(code="too_few_aircraft", message=message, items=[type_.id])
+    yield from _fleet_follows_from_the_legs(traffic)
 
 
-def fleet_follows_from_the_legs(traffic: Traffic) -> Iterator[Note]:
+def _fleet_follows_from_the_legs(traffic: Traffic) -> Iterator[Note]:
     seen = set()
     for count in traffic.plan.fleet:
         name, column = count.fleet, traffic.types.get(count.fleet)

@@ -7,12 +7,11 @@ from numpy.typing import NDArray
 
 from airopt.documents.base import Note
 from airopt.problems.hub.plan import HubLeg, HubPlan
+from airopt.problems.hub.rules import AIRCRAFT_ROUNDING
 from airopt.problems.hub.schema import HubProblem
 from airopt.problems.hub.validation.ranges import distances_km
 
 TO_HUB, FROM_HUB = 0, 1
-# Sums of decimals may land a hair above a whole number that they equal on paper.
-ROUNDING = 1e-9
 
 
 class Traffic:
@@ -38,7 +37,7 @@ class Traffic:
         self.type_km: list[float] = (self.km @ self.flights.sum(axis=0)).tolist()
         self.hours = [km / problem.rules.speed_kmh for km in self.type_km]
         self.needed = [
-            math.ceil(hours / each.hours_per_aircraft - ROUNDING)
+            math.ceil(hours / each.hours_per_aircraft - AIRCRAFT_ROUNDING)
             for hours, each in zip(self.hours, problem.fleet, strict=True)
         ]
         self.purchased = [

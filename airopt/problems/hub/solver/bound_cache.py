@@ -1,12 +1,13 @@
-"""What earlier goals have shown about one hub."""
+"""Lagrangian bounds from earlier goals, which let later goals skip a hub."""
 
 import math
 
 import numpy as np
 
-from airopt.problems.hub.solver.instance import Floats, Star
+from airopt.problems.hub.solver.instance import Star
 from airopt.problems.hub.solver.objective import AIRLINE, PASSENGERS, Objective
 from airopt.problems.hub.solver.relaxation import Box, Relaxed, StarModel
+from airopt.solving.arrays import Floats
 
 _MOST_LINES = 60
 # Bounds are lowered by this share, so that rounding never rules out a plan that sits on its cap.
@@ -14,7 +15,7 @@ _MARGIN = 1e-9
 
 
 class BoundCache:
-    """Keeps lines that no plan of the hub lies under, so that most goals can skip it unsolved."""
+    """Caches valid inequalities in the two costs, to prune this hub without another LP."""
 
     def __init__(self, star: Star, seed: int) -> None:
         self.star, self.seed = star, seed
@@ -37,6 +38,8 @@ class BoundCache:
         prices = relaxed.prices[-2:]
         weights = objective.weights + prices
         bound = relaxed.bound + float(prices @ np.where(prices > 0, objective.caps, 0))
+        if not math.isfinite(bound):
+            return
         if weights.all():
             airline, passengers = weights.tolist()
             self._lines = [*self._lines[-_MOST_LINES:], (bound / passengers, airline / passengers)]

@@ -1,4 +1,4 @@
-"""Shrinks each count to the range in which a better plan can lie.
+"""Reduced-cost fixing, then optimisation-based bound tightening (Gleixner et al., 2017).
 
 HiGHS is many times slower on whole numbers that range over thousands, and within narrow ranges a
 few rows describe the delay exactly.
@@ -8,11 +8,11 @@ import math
 
 import numpy as np
 
+from airopt.problems.hub.solver.params import PARAMS
 from airopt.problems.hub.solver.relaxation.box import Box
 from airopt.problems.hub.solver.relaxation.star_model import StarModel
 from airopt.solving.budget import Budget
 
-_NARROW_ENOUGH = 4
 _MARGIN_FLIGHTS = 0.01
 _PRIMAL_SIMPLEX = 4
 
@@ -23,11 +23,12 @@ def tightened(model: StarModel, cutoff: float, budget: Budget) -> Box | None:
     result = linear.solve_relaxation(budget)
     if model.score(result.bound) >= cutoff:
         return None
-    if result.values is None or result.reduced_costs is None or cutoff == math.inf:
-        return box
     room = (cutoff - model.score(result.bound)) / model.unit
+    if result.values is None or result.reduced_costs is None or not math.isfinite(room):
+        return box
     rate = result.reduced_costs[model.variables.columns]
-    reach = (room / np.abs(rate).clip(room / 1e9) + _MARGIN_FLIGHTS).astype(np.int64)
+    reach = np.minimum(room / np.abs(rate).clip(1e-6) + _MARGIN_FLIGHTS, box.high - box.low)
+    reach = reach.astype(np.int64)
     low = np.where(rate < -1e-6, np.maximum(box.low, box.high - reach), box.low)
     high = np.where(rate > 1e-6, np.minimum(box.high, box.low + reach), box.high)
 
@@ -36,7 +37,7 @@ def tightened(model: StarModel, cutoff: float, budget: Budget) -> Box | None:
     linear.configure(simplex_strategy=_PRIMAL_SIMPLEX)
     for sign, ends in ((1, low), (-1, high)):
         distance = np.abs(result.values[model.variables.columns] - ends)
-        for column in np.flatnonzero(distance > _NARROW_ENOUGH).tolist():
+        for column in np.flatnonzero(distance > PARAMS.narrow_range).tolist():
             if budget.expired:
                 break
             linear.set_costs([column], sign)

@@ -6,25 +6,31 @@ from dataclasses import replace
 import numpy as np
 
 from airopt.documents.base import Note
-from airopt.problems.hub.solver.instance import Flags, Instance, Star
+from airopt.documents.rules import valid_under
+from airopt.problems.hub.solver.instance import KNOWN_RULES, Instance, Star
 from airopt.problems.hub.solver.local_search.driver import cheapest_types
 from airopt.problems.hub.solver.objective import Objective
 from airopt.problems.hub.solver.relaxation import Box, StarModel
+from airopt.solving.arrays import Flags
 from airopt.solving.budget import Budget
 
 _MOST_NAMED = 8
 
 
+@valid_under(*KNOWN_RULES)
 def why_infeasible(instance: Instance, hubs: Sequence[str], budget: Budget) -> list[Note]:
-    """One reason for each of these hubs, which are proved to have no plan."""
-    return [_reason(instance.star(hub), budget) for hub in hubs]
+    """One reason for each candidate that is left out, and for `hubs`, which have no plan."""
+    left_out = instance.out_of_range.values() if hubs is instance.hubs else ()
+    return [*left_out, *(_reason(instance.star(hub), budget) for hub in hubs)]
 
 
 def _reason(star: Star, budget: Budget) -> Note:
     if not star.in_range.any():
         message = f"{star.hub} has flights to fly, but no type is owned or has a price."
         return Note(code="no_aircraft", message=message, items=[star.hub])
-    reason = next(_too_few_hours(star), None) or next(_unfillable_spokes(star, budget), None)
+    reason = not budget.expired and (
+        next(_too_few_hours(star), None) or next(_unfillable_spokes(star, budget), None)
+    )
     if reason:
         return reason
     limited = _type_ids(star, ~star.instance.for_sale & star.in_range.any(axis=0))
@@ -67,7 +73,7 @@ def _too_few_hours(star: Star) -> Iterator[Note]:
 
 
 def _unfillable_spokes(star: Star, budget: Budget) -> Iterator[Note]:
-    for airport in np.unique(star.airport[star.broken_links(cheapest_types(star))]):
+    for airport in np.unique(star.airport[star.broken_links(cheapest_types(star, budget))]):
         if budget.expired:
             return
         own = star.airport == airport
@@ -84,7 +90,7 @@ def _unfillable_spokes(star: Star, budget: Budget) -> Iterator[Note]:
             np.ones(2),
             star.flown_km,
         )
-        if model.model.solve(budget).status == "infeasible":
+        if model.model.solve(budget).bound == np.inf:
             name, sizes = star.instance.ids[airport], star.instance.seats[star.in_range[own][0]]
             yield Note(
                 code="load_factor_unreachable",

@@ -4,29 +4,42 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
+from airopt.documents.base import Note
+from airopt.documents.rules import Rule, valid_under
+from airopt.problems.hub import rules
 from airopt.problems.hub.plan import HubFleetCount, HubLeg, HubPlan
+from airopt.problems.hub.rules import AIRCRAFT_ROUNDING, PASSENGER_ROUNDING
 from airopt.problems.hub.schema import HubProblem
 from airopt.problems.hub.validation.ranges import distances_km, out_of_range
+from airopt.solving.arrays import Flags, Floats, Ints
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-Flags = NDArray[np.bool_]
+KNOWN_RULES = (
+    rules.HUB_IS_A_CANDIDATE,  # a `Star` for each
+    rules.LEGS_ARE_SPOKES,  # its links
+    rules.SEATS_COVER_PASSENGERS,  # `min_seats`
+    rules.TYPES_STAY_IN_RANGE,  # `in_range`
+    rules.AIRCRAFT_FLY_BACK,  # one link for both ways
+    rules.SPOKES_ARE_FULL_ENOUGH,  # `max_seats` and `exempt_flights`
+    rules.MARKETS_HAVE_THEIR_FREQUENCY,  # `min_flights`
+    rules.AIRCRAFT_ARE_OWNED_OR_FOR_SALE,  # `purchases`
+)
 
-# Both are just inside what the rules' own rounding allows.
-_PASSENGER_ROUNDING = 0.999e-6
-AIRCRAFT_ROUNDING = 1e-9
+
+@valid_under(*KNOWN_RULES)
+def _unreachable_candidates(instance: "Instance") -> dict[str, Note]:
+    return out_of_range(instance.problem)
 
 
 class Instance:
     """What every candidate shares. Absent values of time count as 0."""
 
-    def __init__(self, problem: HubProblem) -> None:
+    def __init__(self, problem: HubProblem, rules_in_use: frozenset[Rule]) -> None:
+        self.rules_in_use = rules_in_use
         self.problem, self.rules = problem, problem.rules
         self.ids = [airport.id for airport in problem.airports]
         self.km = distances_km(problem)
-        self.out_of_range = out_of_range(problem)
+        self.out_of_range = _unreachable_candidates(self) or {}
         self.hubs = [hub for hub in problem.candidates if hub not in self.out_of_range]
         self._stars: dict[str, Star] = {}
 
@@ -67,6 +80,14 @@ class Instance:
             return np.asarray(self.rules.period_hours / 4 / np.maximum(flights, 1))
         intercepts, slopes = self.delay_lines.T
         return np.asarray((intercepts + np.multiply.outer(flights, slopes)).max(axis=-1).clip(0))
+
+    def delay_drop(self, flights: Ints) -> Floats:
+        """What one more flight saves. Subtracting two delays would lose most of the digits."""
+        if not len(self.delay_lines):
+            return np.asarray(self.delay_hours(flights) / (flights + 1))
+        (intercepts, slopes), here = self.delay_lines.T, self.delay_hours(flights)
+        above = here[:, None] - (intercepts + np.multiply.outer(flights, slopes))
+        return np.asarray(np.minimum((above - slopes).min(axis=1), here))
 
     def star(self, hub: str) -> "Star":
         if hub not in self._stars:
@@ -201,12 +222,15 @@ def _star_of(instance: Instance, hub_id: str) -> Star:
     load = np.bincount(legs.ravel(), (instance.passengers * flown).ravel(), 2 * size).reshape(-1, 2)
     least = np.zeros((size, 2), dtype=np.int64)
     np.maximum.at(least.ravel(), legs.ravel(), (instance.min_frequency * flown).ravel())
-    max_seats = np.floor((load.sum(axis=1) + _PASSENGER_ROUNDING) / rules.min_load_factor)
+    # The division may be off by one seat, so the rule's own product decides.
+    carried = load.sum(axis=1) + PASSENGER_ROUNDING
+    near = np.floor(carried / rules.min_load_factor)
+    max_seats = near + 1 - sum(rules.min_load_factor * (near + more) > carried for more in (0, 1))
     exempt = least.max(axis=1).clip(1)
     if rules.round_trips:
         legs, max_seats = 2 * ends, max_seats // 2
         load[:, 0], least[:, 0] = load.max(axis=1), least.max(axis=1)
-    min_seats = np.maximum(np.ceil(load - _PASSENGER_ROUNDING), load > 0)
+    min_seats = np.maximum(np.floor(load) + (load > np.floor(load) + PASSENGER_ROUNDING), load > 0)
 
     used = np.flatnonzero(np.bincount(legs[flown], minlength=2 * size))
     link_of = np.full(2 * size, -1)

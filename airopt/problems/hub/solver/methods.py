@@ -1,56 +1,112 @@
-"""Answers a goal: bound every hub, round the relaxations that might win, then prove."""
+"""The fast methods as the portfolio calls them, and the state that they share between goals."""
 
 import math
-from collections.abc import Sequence
+import threading
+from collections.abc import Callable, Sequence
 
-from airopt.documents.base import Note
 from airopt.problems.hub.plan import HubKpis, HubPlan
 from airopt.problems.hub.schema import HubProblem
 from airopt.problems.hub.solver.bound_cache import BoundCache
 from airopt.problems.hub.solver.conflicts import why_infeasible
-from airopt.problems.hub.solver.instance import Instance
-from airopt.problems.hub.solver.mip import close_nodes
+from airopt.problems.hub.solver.instance import KNOWN_RULES, Instance
+from airopt.problems.hub.solver.local_search.driver import cheapest_types, without_spare_flights
+from airopt.problems.hub.solver.mip import close_node, nodes_to_close
+from airopt.problems.hub.solver.params import PARAMS
 from airopt.problems.hub.solver.purchase_branching import branch_on_purchases
-from airopt.problems.hub.solver.tree import Tree
+from airopt.problems.hub.solver.tree import Node, Tree
+from airopt.solving import reference
 from airopt.solving.budget import Budget
-from airopt.solving.goal import Goal, Optimiser, relative_gap
+from airopt.solving.goal import Goal, relative_gap
+from airopt.solving.portfolio import EVERY_THREAD, Method, Portfolio, Turn
 from airopt.solving.run import Run
 
 HubRun = Run[HubProblem, HubPlan, HubKpis]
 
-_GOOD_PROBE_GAP = 1e-3
 
+class State:
+    """One search over some candidates. `mip_seconds` limits the MIP's time for each goal."""
 
-class HubOptimiser(Optimiser[HubPlan]):
     def __init__(
-        self, run: HubRun, instance: Instance, hubs: Sequence[str], proof_seconds: float = math.inf
+        self, run: HubRun, instance: Instance, hubs: Sequence[str], mip_seconds: float = math.inf
     ) -> None:
-        self.run, self.instance, self.hubs = run, instance, hubs
-        self.proof_seconds = proof_seconds  # for each goal
-        self.trading = False  # a goal has weighed both costs, so the payoff table is filled
-        self._memories: list[BoundCache] = []
+        self.run, self.instance, self.hubs, self.mip_seconds = run, instance, hubs, mip_seconds
+        self.portfolio = Portfolio(
+            run, METHODS, self, lambda _, time: why_infeasible(instance, hubs, time) or [], tidy
+        )
+        self.started = False  # the first plan was tried
+        self.mip_queue: tuple[list[Node], Budget] | None = None
+        self.lock = threading.Lock()
+        self._caches: list[BoundCache] = []
+        self._tree: Tree | None = None
 
-    def minimise(self, goal: Goal[HubPlan]) -> None:
-        self.trading |= len(goal.weights) > 1
-        for hub in self.hubs[len(self._memories) :]:
-            if goal.budget.expired:
-                return
-            self._memories.append(BoundCache(self.instance.star(hub), self.run.options.seed))
-        tree = Tree(goal, self._memories)
-        for root in tree.open_nodes():
-            if root.bound < tree.cutoff and not goal.done:
-                branch_on_purchases(tree, root)
-        if not goal.done and not self._found_a_point(goal):
-            close_nodes(tree, goal.budget.part(at_most=self.proof_seconds), self.run.cores)
+    def tree(self, goal: Goal[HubPlan]) -> Tree:
+        """Every method's copy of a goal has the same `weights` object, and so gets one tree."""
+        if self._tree is None or self._tree.goal.weights is not goal.weights:
+            for hub in self.hubs[len(self._caches) :]:
+                goal.budget.check()
+                self._caches.append(BoundCache(self.instance.star(hub), self.run.options.seed))
+            self._tree, self.mip_queue = Tree(goal, self._caches), None
+        self._tree.goal = goal
+        return self._tree
 
-    def _found_a_point(self, goal: Goal[HubPlan]) -> bool:
-        """Most points of a front are never listed, and those that are come back to be proved."""
-        if self.run.request.objective.mode != "pareto" or len(goal.weights) < 2 or not goal.best:
+    def finish(self) -> None:
+        """With no time at all no goal is asked, but a plan is still wanted."""
+        if not self.started and "greedy" not in self.run.without:
+            greedy(self)
+
+
+def greedy(state: State, *_: object) -> None:
+    """The first plan: the start plan repaired, or else each link's cheapest type."""
+    run, hubs, state.started = state.run, state.hubs, True
+    start = run.start_plan if run.start_plan and run.start_plan.hub in hubs else None
+    star = state.instance.star(start.hub if start else hubs[0])
+    flights = cheapest_types(star, run.budget, star.flights_of(start) if start else None)
+    if star.allows(flights):
+        run.offer(star.plan(flights), "greedy", KNOWN_RULES)
+
+
+def purchase_branching(state: State, goal: Goal[HubPlan], _: Turn) -> None:
+    tree = state.tree(goal)
+    for root in tree.open_nodes():
+        if root.bound < tree.cutoff and not goal.done:
+            branch_on_purchases(tree, root)
+
+
+def mip(state: State, goal: Goal[HubPlan], turn: Turn) -> bool:
+    """Each turn closes one node."""
+    with state.lock:
+        tree = state.tree(goal)
+        if state.mip_queue is None:
+            skip = turn.run.request.objective.mode == "pareto" and _is_a_good_point(goal)
+            nodes = [] if skip else nodes_to_close(tree, turn.run.cores)
+            state.mip_queue = nodes, goal.budget.part(at_most=state.mip_seconds)
+        nodes, budget = state.mip_queue
+        if not nodes:
             return False
-        inside = any(value < goal.caps.get(n, math.inf) for n, value in goal.best.values.items())
-        return inside and relative_gap(goal.value, goal.bound) <= _GOOD_PROBE_GAP
+        node = nodes.pop(0)
+    close_node(tree, node, budget)
+    return bool(nodes)
 
-    def explain(self, budget: Budget) -> list[Note]:
-        candidates, far = self.run.problem.candidates, self.instance.out_of_range
-        left_out = [far[hub] for hub in candidates if hub in far]
-        return [*left_out, *why_infeasible(self.instance, self.hubs, budget)]
+
+def _is_a_good_point(goal: Goal[HubPlan]) -> bool:
+    """Most points of a front are never listed, and those that are come back to be proved."""
+    if len(goal.weights) < 2 or not goal.best:
+        return False
+    inside = any(value < goal.caps.get(n, math.inf) for n, value in goal.best.values.items())
+    return inside and relative_gap(goal.value, goal.bound) <= PARAMS.front_gap
+
+
+def tidy(state: State, plan: HubPlan, _: Budget, accept: Callable[[HubPlan], bool]) -> None:
+    star = state.instance.star(plan.hub)
+    fewer = star.plan(without_spare_flights(star, star.flights_of(plan)))
+    if sum(leg.flights for leg in fewer.legs) < sum(leg.flights for leg in plan.legs):
+        accept(fewer)
+
+
+METHODS: list[Method[State]] = [
+    Method("greedy", greedy, KNOWN_RULES, "first", when=lambda state, _: not state.started),
+    # It must end before the MIP begins, which takes the nodes that it leaves open.
+    Method("purchase-branching", purchase_branching, KNOWN_RULES, "first"),
+    Method("mip", mip, KNOWN_RULES, "in_turns", threads=EVERY_THREAD, complete=True),
+    reference.METHOD,
+]

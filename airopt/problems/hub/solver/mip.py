@@ -1,22 +1,18 @@
-"""Closes the nodes that rounding left open, by branching on whole flights."""
+"""Closes the nodes that rounding left open, with HiGHS's branch and cut on whole flights."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
 from airopt.problems.hub.solver.bound_tightening import tightened
-from airopt.problems.hub.solver.instance import Floats
-from airopt.problems.hub.solver.relaxation import SIZE, Box, StarModel
+from airopt.problems.hub.solver.params import PARAMS
+from airopt.problems.hub.solver.relaxation import Box, StarModel
 from airopt.problems.hub.solver.tree import Node, Tree
+from airopt.solving.arrays import Floats
 from airopt.solving.budget import Budget
 
-_NEAR = np.geomspace(0.001, 0.2, 12)
+_NEAR = np.geomspace(*PARAMS.fine_chords)
 _FINE_CHORDS = np.r_[-_NEAR, 0, _NEAR]
-_MOST_CHORDS = 30
-_LINKS_WORTH_TWO_CORES = 8
-# Under this gap the local search has done the heuristics' work, and plain nodes finish soonest.
-_SMALL_GAP = 5e-4
 _PLAIN_BRANCHING = {
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_feasibility_jump": False,
@@ -28,18 +24,12 @@ _PLAIN_BRANCHING = {
 }
 
 
-def close_nodes(tree: Tree, budget: Budget, cores: int) -> None:
+def nodes_to_close(tree: Tree, cores: int) -> list[Node]:
+    """A single node is split at its busiest link's expected flights, to give two cores work."""
     nodes = tree.open_nodes()
-    if len(nodes) == 1 < cores:
-        nodes = _halves(tree, nodes[0])
-    with ThreadPoolExecutor(cores) as pool:
-        list(pool.map(lambda node: _close(tree, node, budget), nodes))
-
-
-def _halves(tree: Tree, node: Node) -> list[Node]:
-    """Parts a node at the expected flights of its busiest link, to give a second core work."""
-    if len(node.frequencies) < _LINKS_WORTH_TWO_CORES:
-        return [node]
+    if cores == 1 or len(nodes) != 1 or len(nodes[0].frequencies) < PARAMS.links_for_two_cores:
+        return nodes
+    (node,) = nodes
     link = int(node.frequencies.argmax())
     position, most = node.hub.star.in_range.size + link, int(node.frequencies[link])
     if not node.box.low[position] <= most < node.box.high[position]:
@@ -47,7 +37,7 @@ def _halves(tree: Tree, node: Node) -> list[Node]:
     return tree.split(node, node.box.split(position, most))
 
 
-def _close(tree: Tree, node: Node, budget: Budget) -> None:
+def close_node(tree: Tree, node: Node, budget: Budget) -> None:
     cutoff = tree.cutoff
     if node.bound >= cutoff or budget.expired:
         return
@@ -56,12 +46,12 @@ def _close(tree: Tree, node: Node, budget: Budget) -> None:
         model.delay.add_chords_around(node.frequencies, _FINE_CHORDS)
     model.relax(budget, cutoff, tree.precision)
     if (box := tightened(model, cutoff, budget)) is None:
-        tree.raise_bound(node, cutoff)
+        tree.raise_bound(node, cutoff)  # no plan of the node scores less
     elif not budget.expired:
         model = _model_within(tree, node, box)
         model.relax(budget, cutoff, tree.precision)  # for its cuts
         model.model.configure(presolve="on")
-        if cutoff - node.bound < _SMALL_GAP * abs(node.bound):
+        if cutoff - node.bound < PARAMS.small_gap * abs(node.bound):
             model.model.configure(**_PLAIN_BRANCHING)
         while _branch(tree, node, model, min(cutoff, tree.cutoff), budget):
             pass
@@ -70,7 +60,9 @@ def _close(tree: Tree, node: Node, budget: Budget) -> None:
 def _model_within(tree: Tree, node: Node, box: Box) -> StarModel:
     model = node.hub.model(box, tree.objective, node.frequencies)
     if delay := model.delay:
-        delay.cover_ranges(4 * SIZE * tree.precision / len(delay.columns), _MOST_CHORDS)
+        delay.cover_ranges(
+            4 * PARAMS.model_size * tree.precision / len(delay.columns), PARAMS.most_chords
+        )
         model.add_excess(delay.fewest[delay.other] < delay.most[delay.rarer])
     return model
 

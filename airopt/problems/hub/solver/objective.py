@@ -3,11 +3,8 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from airopt.problems.hub.plan import HubPlan
-from airopt.problems.hub.solver.instance import Floats
-from airopt.solving.archive import noise
+from airopt.solving.arrays import Floats, caps_of, weights_of
 from airopt.solving.goal import Goal
 
 NAMES = ("airline_cost", "passenger_cost")
@@ -21,9 +18,7 @@ class Objective:
 
     @classmethod
     def of(cls, goal: Goal[HubPlan]) -> "Objective":
-        caps = [goal.caps.get(name, math.inf) for name in NAMES]
-        weights = [goal.weights.get(name, 0.0) for name in NAMES]
-        return cls(np.array(weights, dtype=float), np.array([cap + noise(cap) for cap in caps]))
+        return cls(weights_of(goal, NAMES), caps_of(goal, NAMES))
 
     def concerns(self, cost: int) -> bool:
         return bool(self.weights[cost] > 0 or self.caps[cost] < math.inf)

@@ -1,4 +1,4 @@
-"""Branches on the aircraft to buy, with flights left fractional, and rounds what is promising.
+"""LP branch and bound (Land and Doig, 1960) on the purchases alone; flights stay fractional.
 
 One aircraft costs as much as thousands of flights, so this closes nearly all of the gap.
 """
@@ -6,12 +6,10 @@ One aircraft costs as much as thousands of flights, so this closes nearly all of
 import math
 
 from airopt.problems.hub.solver.objective import AIRLINE
+from airopt.problems.hub.solver.params import PARAMS
 from airopt.problems.hub.solver.relaxation import Relaxed, StarModel
 from airopt.problems.hub.solver.rounding import Roundings
 from airopt.problems.hub.solver.tree import Node, Tree
-
-# For one hub and one goal; the proof takes over what is left.
-_MOST_RELAXATIONS, _MOST_ROUNDINGS = 200, 5
 
 
 def branch_on_purchases(tree: Tree, root: Node) -> None:
@@ -19,7 +17,7 @@ def branch_on_purchases(tree: Tree, root: Node) -> None:
     goal = tree.goal
     model = root.hub.model(root.box, tree.objective, root.frequencies)
     waiting, roundings = [root], 0
-    for _ in range(_MOST_RELAXATIONS):
+    for _ in range(PARAMS.most_nodes):
         waiting = [each for each in waiting if each.bound < tree.cutoff]
         if not waiting or goal.done:
             return
@@ -31,8 +29,8 @@ def branch_on_purchases(tree: Tree, root: Node) -> None:
         if relaxed and node.bound < tree.cutoff:
             halves = _split(tree, node, relaxed, roundings)
             # In a hurry, a plan with the purchases rounded up is better than none.
-            hurried = not roundings and goal.budget.remaining < 6 * goal.budget.elapsed
-            if (hurried or not halves) and roundings < _MOST_ROUNDINGS:
+            hurried = not roundings and goal.budget.remaining < PARAMS.hurry * goal.budget.elapsed
+            if (hurried or not halves) and roundings < PARAMS.most_roundings:
                 roundings += 1
                 Roundings(tree, node, relaxed).offer_a_plan()
         waiting = waiting + halves if halves else sorted(waiting, key=lambda each: -each.bound)

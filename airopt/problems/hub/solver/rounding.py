@@ -1,4 +1,4 @@
-"""Turns a relaxation into a plan, by rounding it or, failing that, others close to it."""
+"""LP rounding: a plan from a relaxation or, if that misses a cap, from LPs close to it."""
 
 import math
 from collections.abc import Iterator
@@ -6,18 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from airopt.problems.hub.solver.instance import Ints
 from airopt.problems.hub.solver.local_search.driver import LocalSearch
 from airopt.problems.hub.solver.objective import AIRLINE, NAMES, PASSENGERS, Objective
+from airopt.problems.hub.solver.params import PARAMS
 from airopt.problems.hub.solver.relaxation import Relaxed
 from airopt.problems.hub.solver.tree import Node, Tree
 from airopt.solving.archive import noise
+from airopt.solving.arrays import Ints
 from airopt.solving.goal import PROOF_GAP, gap_basis
 
-# Small enough to choose only between plans that cost the airline the same.
-_TIE_BREAK = 1e-5
-_CAP_MARGINS = (0.5, 3)  # in the usual error of rounding every link
-_CAP_BOOSTS = (1.3, 3, 20, 500)
 _NO_CAPS = np.full(2, math.inf)
 
 
@@ -65,9 +62,12 @@ class Roundings:
         Once the cost is capped to the cent it is very hard to get from one of them to another.
         """
         passengers = self.star.passenger_cost(self.star.fewest_flights) or 1.0
-        weights = [self.objective.weights[AIRLINE], _TIE_BREAK * self.relaxed.bound / passengers]
+        weights = [
+            self.objective.weights[AIRLINE],
+            PARAMS.tie_break * self.relaxed.bound / passengers,
+        ]
         leaning = replace(self.objective, weights=np.array(weights))
-        if start := self._relax(leaning, _TIE_BREAK * 1e-4):
+        if start := self._relax(leaning, PARAMS.tie_break * 1e-4):
             rounding = self._local_search(leaning, start)
             # A fleet filled to the second would leave the next objective no room to move in.
             rounding.spare_hours(min(2 * self.tree.precision, PROOF_GAP) * start.bound)
@@ -78,7 +78,7 @@ class Roundings:
         error = np.linalg.norm((star.flight_cost * star.in_range).max(axis=1))
         worth = error * (self.objective.weights + prices)[AIRLINE]
         margins = np.divide(worth, prices, out=np.zeros(2), where=prices > 0)
-        for share in _CAP_MARGINS:
+        for share in PARAMS.cap_margins:
             inside = replace(self.objective, caps=self.objective.caps - share * margins)
             start = self._relax(inside, self.tree.precision) if inside.caps.min() > 0 else None
             if start is None:
@@ -87,7 +87,7 @@ class Roundings:
 
     def _with_dearer_caps(self) -> Iterator[Ints]:
         """Whole flights waste some of a cap, so a tight one is dearer than the relaxation says."""
-        for boost in _CAP_BOOSTS:
+        for boost in PARAMS.cap_boosts:
             prices = self.relaxed.prices[-2:] * boost
             uncapped = Objective(self.objective.weights + prices, _NO_CAPS)
             if start := self._relax(uncapped, self.tree.precision / boost / 100):

@@ -1,13 +1,15 @@
-"""One goal's state: the best plan, and the nodes in which a better one may still lie."""
+"""The branch-and-bound tree of one goal: its leaves, and the bound that follows from them."""
 
 import threading
 from dataclasses import dataclass
 
 from airopt.problems.hub.plan import HubPlan
 from airopt.problems.hub.solver.bound_cache import BoundCache
-from airopt.problems.hub.solver.instance import Floats, Ints, Star
+from airopt.problems.hub.solver.instance import Star
 from airopt.problems.hub.solver.objective import Objective
+from airopt.problems.hub.solver.params import PARAMS
 from airopt.problems.hub.solver.relaxation import Box
+from airopt.solving.arrays import Floats, Ints
 from airopt.solving.goal import PROOF_GAP, Goal
 
 
@@ -30,7 +32,7 @@ class Tree:
             Node(hub, Box.around(hub.star), hub.bound(self.objective), hub.frequencies)
             for hub in hubs
         ]
-        self.precision = max(goal.gap, PROOF_GAP) / 20  # of the delay in a model
+        self.precision = max(goal.gap, PROOF_GAP) * PARAMS.precision
         self._lock = threading.Lock()
         self._report()
 
@@ -48,6 +50,7 @@ class Tree:
             self.goal.offer(star.plan(flights))
 
     def raise_bound(self, node: Node, bound: float) -> None:
+        """The bound must hold for all of the node's box, within the goal's caps."""
         if bound > node.bound:
             node.bound = bound
             self._report()
@@ -60,6 +63,7 @@ class Tree:
 
     def _report(self) -> None:
         with self._lock:
+            # Holds since the leaves cover every plan of every hub, and each has its own bound.
             self.goal.prove(min(map(_bound, self.nodes)))
 
 

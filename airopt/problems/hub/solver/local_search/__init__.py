@@ -1,1 +1,1 @@
-"""The compiled local search."""
+"""Best-improvement local search on whole flights, with penalties for going over a limit."""

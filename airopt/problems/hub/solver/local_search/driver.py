@@ -7,17 +7,13 @@ from functools import cache
 
 import numpy as np
 
-from airopt.problems.hub.solver.instance import Floats, Ints, Star
+from airopt.problems.hub.solver.instance import Star
 from airopt.problems.hub.solver.local_search.moves import Network, exchange, sweep
 from airopt.problems.hub.solver.objective import AIRLINE, PASSENGERS, Objective
+from airopt.problems.hub.solver.params import PARAMS
 from airopt.problems.hub.solver.relaxation import Relaxed
+from airopt.solving.arrays import Floats, Ints
 from airopt.solving.budget import Budget
-
-_MOST_STEPS = 800
-_USUAL_SWEEPS, _MOST_SWEEPS = 2, 12
-_MOST_EXCHANGES = 60
-# Going over a limit first costs a little more than its price, and at last far more than any gain.
-_SURCHARGES = (1e-3, 1e-2, 0.1, 1, 10, 1e3, 1e6)
 
 
 @cache
@@ -25,7 +21,7 @@ def _steps(types: int) -> Ints:
     """Changes to up to three types, as large as keeps them few. The first changes nothing."""
     shapes = [(3, 4), (3, 3), (3, 2), (2, 3), (2, 2), (2, 1)]
     for changed, size in ((min(types, changed), size) for changed, size in shapes):
-        if math.comb(types, changed) * (2 * size + 1) ** changed <= 2 * _MOST_STEPS:
+        if math.comb(types, changed) * (2 * size + 1) ** changed <= PARAMS.most_steps:
             break
     amounts = np.array(list(itertools.product(range(-size, size + 1), repeat=changed)))
     choices = itertools.combinations(np.eye(types, dtype=np.int64), changed)
@@ -56,7 +52,7 @@ def _network(star: Star) -> Network:
     )
 
 
-def cheapest_types(star: Star, start: Ints | None = None) -> Ints:
+def cheapest_types(star: Star, budget: Budget, start: Ints | None = None) -> Ints:
     """Flies each link with its cheapest type, or as in `start` where that keeps the link's rules.
 
     Each link is then mended by itself, so the result may still need aircraft that are not for sale.
@@ -69,11 +65,32 @@ def cheapest_types(star: Star, start: Ints | None = None) -> Ints:
     flights = count * (np.arange(len(hourly)) == type_[:, None]) * star.in_range
     if start is not None:
         flights = np.where(star.broken_links(start)[:, None], flights, start)
-    net, prices = _network(star), np.append(hourly, [1.0, 0.0])
-    for _ in range(_MOST_SWEEPS):
-        if not star.broken_links(flights).any() or not sweep(net, flights, prices, math.inf):
+    prices = np.append(hourly, [1.0, 0.0])
+    for count in range(PARAMS.most_sweeps):
+        if not star.broken_links(flights).any() or (count and budget.expired):
             break
+        sweep(_network(star), flights, prices, math.inf)
     return np.asarray(flights)
+
+
+def without_spare_flights(star: Star, flights: Ints) -> Ints:
+    """Drops the flights that no rule needs and that shorten nobody's wait, dearest type first."""
+    instance, frequencies = star.instance, flights.sum(axis=1)
+    delay = instance.delay_hours(frequencies)
+    tolerated = np.where(star.local_weight > 0, delay, np.inf)
+    for links in star.pairs:
+        np.minimum.at(tolerated, links, delay[star.pairs].max(axis=0))
+    low, enough = star.fewest_flights, frequencies
+    while (low < enough).any():  # bisection, on every link at once
+        middle = (low + enough) // 2
+        fits = instance.delay_hours(middle) <= tolerated
+        low, enough = np.where(fits, low, middle + 1), np.where(fits, middle, enough)
+    for type_ in np.argsort(-instance.cost_per_km):
+        empty = (flights @ instance.seats - star.min_seats) // instance.seats[type_]
+        flights[:, type_] -= np.minimum(empty, flights.sum(axis=1) - enough).clip(
+            0, flights[:, type_]
+        )
+    return flights
 
 
 class LocalSearch:
@@ -102,18 +119,18 @@ class LocalSearch:
         """They may still break a rule or a cap."""
         flights = np.rint(self.relaxed.flights).astype(np.int64)
         self._settle_each_link(flights, self.relaxed.prices)
-        self._trade_between_links(flights, self.relaxed.prices, _SURCHARGES)
+        self._trade_between_links(flights, self.relaxed.prices, PARAMS.penalties)
         return flights
 
     def improved(self, flights: Ints) -> Ints:
         """From a plan within the limits, by moves that stay within them."""
-        self._trade_between_links(flights, self.relaxed.prices, _SURCHARGES[-1:])
+        self._trade_between_links(flights, self.relaxed.prices, PARAMS.penalties[-1:])
         return flights
 
     def _settle_each_link(self, flights: Ints, prices: Floats) -> None:
-        for count in range(_MOST_SWEEPS):
+        for count in range(PARAMS.most_sweeps):
             # Prices are not exact, so following them far would only lead away from the limits.
-            enough = count >= _USUAL_SWEEPS and not self.star.broken_links(flights).any()
+            enough = count >= PARAMS.usual_sweeps and not self.star.broken_links(flights).any()
             if enough or self.budget.expired:
                 return
             sweep(self.net, flights, self.costs + prices, self.least_gain)
@@ -129,7 +146,7 @@ class LocalSearch:
         base = np.maximum(prices, worth / sizes)
         for surcharge in surcharges:
             penalties = prices + surcharge * base
-            for _ in range(_MOST_EXCHANGES):
+            for _ in range(PARAMS.most_exchanges):
                 if self.budget.expired:
                     return
                 if not exchange(

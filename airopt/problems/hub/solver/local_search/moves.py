@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from airopt.problems.hub.solver.instance import Flags, Floats, Ints
+from airopt.problems.hub.solver.params import PARAMS
+from airopt.solving.arrays import Flags, Floats, Ints
 from airopt.solving.backends.compiled import kernel
 
-# Two-link moves are drawn from this many one-link moves, those that lose least.
-_SHORTLIST, _BY_PRICE = 160, 100
+_SHORTLIST, _BY_PRICE = PARAMS.shortlist, PARAMS.shortlist_by_price
 _MOST_FLIGHTS_A_STEP = 12
 _MOST_SEATS = 2000
 

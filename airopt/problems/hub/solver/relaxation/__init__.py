@@ -1,6 +1,6 @@
 """One candidate's mixed-integer model, for one goal."""
 
 from airopt.problems.hub.solver.relaxation.box import Box
-from airopt.problems.hub.solver.relaxation.star_model import SIZE, Relaxed, StarModel
+from airopt.problems.hub.solver.relaxation.star_model import Relaxed, StarModel
 
-__all__ = ["SIZE", "Box", "Relaxed", "StarModel"]
+__all__ = ["Box", "Relaxed", "StarModel"]

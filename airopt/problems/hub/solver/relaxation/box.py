@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from airopt.problems.hub.solver.instance import Ints, Star
+from airopt.problems.hub.solver.instance import Star
+from airopt.solving.arrays import Ints
 
 
 @dataclass(frozen=True, eq=False)

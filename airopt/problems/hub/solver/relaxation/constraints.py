@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from airopt.problems.hub.rules import AIRCRAFT_ROUNDING
 from airopt.problems.hub.solver.instance import Star
 from airopt.problems.hub.solver.relaxation.box import Box
 from airopt.problems.hub.solver.relaxation.rows import add_rows
@@ -67,5 +68,5 @@ def aircraft_are_owned_or_for_sale(variables: Variables) -> Indices:
         variables.model,
         np.c_[variables.flights.T, variables.purchases],
         np.c_[hours, -instance.hours_each],
-        upper=instance.hours_each * instance.owned,
+        upper=instance.hours_each * (instance.owned + AIRCRAFT_ROUNDING),
     )

@@ -1,20 +1,21 @@
-"""Schedule delay, held from below by rows that are added only where a solution needs them.
+"""Outer approximation of the convex schedule delay, by rows added where a solution needs them.
 
 Every row is true of every plan, so the model's bound is a bound at every stage.
 """
 
 import numpy as np
+from scipy import sparse
 
-from airopt.problems.hub.solver.instance import Flags, Floats, Ints
 from airopt.problems.hub.solver.relaxation.constraints import Variables
 from airopt.problems.hub.solver.relaxation.rows import add_rows
+from airopt.solving.arrays import Flags, Floats, Ints
 from airopt.solving.backends.linear import Indices
 
 _SPAN = 1 << 32  # above any number of flights
 
 
 class Delay:
-    """A connecting market waits for the rarer of its links: the one expected to be, its `rarer`.
+    """A connecting market waits for the link with fewer flights, which is expected to be `rarer`.
 
     Should the other turn out rarer, the market gets a column of its own for the excess. Each
     link's column is its delay x `scale`: the cost, in `unit`s, if all its markets waited for it.
@@ -33,7 +34,10 @@ class Delay:
         self.scale = np.where(self.weighed, weight, 1)
         self.share = borne / self.scale
         least = star.instance.delay_hours(self.most) * weight
-        self.columns = self.model.add_columns(np.zeros(links), lower=least)
+        self.longest = star.instance.delay_hours(self.fewest)
+        self.columns = self.model.add_columns(
+            np.zeros(links), least, implied_upper=self.longest * weight
+        )
         self._chords = np.empty(0, dtype=np.int64)
         self._has_excess = np.zeros(len(self.rarer), dtype=bool)
 
@@ -45,7 +49,7 @@ class Delay:
         self._chords = np.append(self._chords, keys)
         links, flights = np.divmod(keys, _SPAN)
         here = star.instance.delay_hours(flights) * self.scale[links]
-        drop = here - star.instance.delay_hours(flights + 1) * self.scale[links]
+        drop = star.instance.delay_drop(flights) * self.scale[links]
         columns = np.c_[self.columns[links], self.frequency[links]]
         add_rows(self.model, columns, np.c_[np.ones(len(keys)), drop], lower=here + drop * flights)
         return len(keys) > 0
@@ -64,14 +68,19 @@ class Delay:
         points = np.rint(np.concatenate([*spread])).astype(np.int64)
         self.add_chords(np.repeat(np.arange(len(counts)), counts), points)
 
-    def add_excess(self, wanted: Flags) -> Indices:
+    def add_excess(self, wanted: Flags, cap_row: int | None) -> Indices:
         """Returns the new columns, which the caller must count in the passengers' cost."""
         pairs = np.flatnonzero(wanted & ~self._has_excess)
         if not len(pairs):
             return np.empty(0, dtype=np.int32)
         self._has_excess[pairs] = True
-        excess = self.model.add_columns(np.zeros(len(pairs)))
         rarer, other, weight = self.rarer[pairs], self.other[pairs], self.pair_weight[pairs]
+        in_cap = np.arange(self.model.row_count)[:, None] == cap_row
+        entries = sparse.csc_array(in_cap.astype(float)) @ sparse.csc_array(
+            np.ones((1, len(pairs)))
+        )
+        most = weight * self.longest[other]
+        excess = self.model.add_columns(np.zeros(len(pairs)), entries=entries, implied_upper=most)
         add_rows(
             self.model,
             np.c_[excess, self.columns[rarer], self.columns[other]],

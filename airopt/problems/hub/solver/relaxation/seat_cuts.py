@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from airopt.problems.hub.solver.instance import Floats, Ints
+from airopt.problems.hub.solver.params import PARAMS
 from airopt.problems.hub.solver.relaxation.constraints import Variables
 from airopt.problems.hub.solver.relaxation.rows import add_rows
+from airopt.solving.arrays import Floats, Ints
+from airopt.solving.budget import Budget
 
-_LEAST_VIOLATION_FLIGHTS = 1e-4
+_LINKS_AT_ONCE = 100  # between looks at the clock
 
 
 def least_cover_cost(seats: Ints, prices: Floats, wanted: Ints, base: int) -> Floats:
@@ -29,7 +31,9 @@ def least_cover_cost(seats: Ints, prices: Floats, wanted: Ints, base: int) -> Fl
     return np.asarray(rate * wanted + (extra + rate[:, None] * empty).min(axis=1))
 
 
-def add_seat_cuts(variables: Variables, prices: Floats, flights: Floats, tolerance: float) -> bool:
+def add_seat_cuts(
+    variables: Variables, prices: Floats, flights: Floats, tolerance: float, budget: Budget
+) -> bool:
     """`prices` and `flights` are a relaxation's. Cuts only if that is worth over `tolerance`."""
     star, seats = variables.star, variables.star.instance.seats
     prices = np.where(star.in_range, prices, np.inf)
@@ -37,13 +41,15 @@ def add_seat_cuts(variables: Variables, prices: Floats, flights: Floats, toleran
     cheapest = (prices / seats).argmin(axis=1)
     least = np.zeros(len(prices))
     for base in np.unique(cheapest[usable]).tolist():
-        links = usable & (cheapest == base)
-        least[links] = least_cover_cost(seats, prices[links], star.min_seats[links], base)
+        alike = np.flatnonzero(usable & (cheapest == base))
+        for links in np.array_split(alike, 1 + len(alike) // _LINKS_AT_ONCE):
+            budget.check()
+            least[links] = least_cover_cost(seats, prices[links], star.min_seats[links], base)
 
     size = prices.min(axis=1)
     prices = np.where(star.in_range, prices, 0)
     violation = least - (prices * flights).sum(axis=1)
-    cut = usable & (violation > _LEAST_VIOLATION_FLIGHTS * size) & (prices.max(axis=1) < 1e4 * size)
+    cut = usable & (violation > PARAMS.least_cut_flights * size) & (prices.max(axis=1) < 1e4 * size)
     if violation[cut].sum() <= tolerance:
         return False
     lower = least[cut] / size[cut] * (1 - 1e-12)

@@ -5,27 +5,26 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from airopt.problems.hub.solver.instance import Flags, Floats, Ints, Star
+from airopt.problems.hub.solver.instance import Star
 from airopt.problems.hub.solver.objective import AIRLINE, PASSENGERS, Objective
+from airopt.problems.hub.solver.params import PARAMS
 from airopt.problems.hub.solver.relaxation import constraints
 from airopt.problems.hub.solver.relaxation.box import Box
 from airopt.problems.hub.solver.relaxation.delay import Delay
 from airopt.problems.hub.solver.relaxation.rows import add_rows
 from airopt.problems.hub.solver.relaxation.seat_cuts import add_seat_cuts
+from airopt.solving.arrays import Flags, Floats, Ints
 from airopt.solving.backends.linear import Indices, LinearModel
 from airopt.solving.budget import Budget
 
-# Each cost is counted in units that make it about this large, far above HiGHS's tolerances.
-SIZE = 1e6
-_COARSE_CHORDS = np.array([-0.5, -0.2, 0, 0.25, 1])
-_MOST_CUT_ROUNDS = 5
 _WHOLE = 1e-6
 _BRACKET = np.array([-1, 0, 1])
 
 
 @dataclass(frozen=True)
 class Relaxed:
-    """A solution with fractional flights. `prices` are for each type's hours, then the two caps."""
+    """A solution with fractional flights. `prices` are the duals of each type's hours, then of
+    the two caps, and `bound` is the one that these very duals prove."""
 
     bound: float
     flights: Floats
@@ -42,6 +41,8 @@ class Relaxed:
 
 
 class StarModel:
+    """Its rows and costs are in units near `PARAMS.model_size`, far above HiGHS's tolerances."""
+
     def __init__(
         self,
         star: Star,
@@ -58,7 +59,7 @@ class StarModel:
         constraints.spokes_are_full_enough(self.variables)
         self._hour_rows = constraints.aircraft_are_owned_or_for_sale(self.variables)
 
-        self._units = typical_costs / SIZE
+        self._units = typical_costs / PARAMS.model_size
         self.unit = float(objective.weights @ self._units) or 1.0  # of the weighted sum
         self._constant = float(objective.weights[PASSENGERS]) * star.detour_cost
         self._cap_rows: dict[int, int] = {}
@@ -69,7 +70,7 @@ class StarModel:
             self._count(AIRLINE, columns, costs / self._units[AIRLINE], 0.0)
         if objective.concerns(PASSENGERS):
             self.delay = Delay(self.variables, self._units[PASSENGERS], expected_flights)
-            self.delay.add_chords_around(expected_flights, _COARSE_CHORDS)
+            self.delay.add_chords_around(expected_flights, np.array(PARAMS.first_chords))
             self._count(PASSENGERS, self.delay.columns, self.delay.share, star.detour_cost)
 
     def _count(self, cost: int, columns: Indices, factors: Floats, fixed: float) -> None:
@@ -97,11 +98,8 @@ class StarModel:
 
     def add_excess(self, pairs: Flags) -> bool:
         assert self.delay
-        columns = self.delay.add_excess(pairs)
+        columns = self.delay.add_excess(pairs, self._cap_rows.get(PASSENGERS))
         self.model.set_costs(columns, self._weight(PASSENGERS))
-        if (row := self._cap_rows.get(PASSENGERS)) is not None:
-            for column in columns.tolist():
-                self.model.set_entry(row, column, 1.0)
         return len(columns) > 0
 
     def refine(self, values: Floats, tolerance: float) -> bool:
@@ -128,10 +126,13 @@ class StarModel:
             if result.values is None or result.row_duals is None:
                 break
             flights, _, purchases = self.variables.box.parts(result.values[self.variables.columns])
-            relaxed = Relaxed(bound, flights, purchases, self._prices(result.row_duals))
-            if bound >= cutoff:
+            prices = self._prices(result.row_duals)
+            relaxed = Relaxed(self.score(result.bound), flights, purchases, prices)
+            if relaxed.bound >= cutoff:
                 return relaxed
-            cut = cut_rounds < _MOST_CUT_ROUNDS and self._cut(relaxed, result.row_duals, precision)
+            cut = cut_rounds < PARAMS.most_cut_rounds and self._cut(
+                relaxed, result.row_duals, precision, budget
+            )
             cut_rounds += cut
             if (
                 not self.refine(result.values, self._delay_tolerance(relaxed, precision))
@@ -144,13 +145,19 @@ class StarModel:
         """In units of the passengers' cost, which may count for little in the sum."""
         weight = self.objective.weights[PASSENGERS] + relaxed.prices[-1]
         share = max(weight * self._units[PASSENGERS] / self.unit, 1e-9)
-        return float(precision * SIZE / (max(share, 1) if PASSENGERS in self._cap_rows else share))
+        return float(
+            precision
+            * PARAMS.model_size
+            / (max(share, 1) if PASSENGERS in self._cap_rows else share)
+        )
 
-    def _cut(self, relaxed: Relaxed, duals: Floats, precision: float) -> bool:
+    def _cut(self, relaxed: Relaxed, duals: Floats, precision: float, budget: Budget) -> bool:
         star, weight = self.star, self.objective.weights[AIRLINE] + relaxed.prices[-2]
         prices = weight * star.flight_cost + np.outer(star.flight_hours, relaxed.prices[:-2])
         prices = prices / self.unit - duals[self.variables.sum_rows, None]
-        return add_seat_cuts(self.variables, prices, relaxed.flights, precision * SIZE)
+        return add_seat_cuts(
+            self.variables, prices, relaxed.flights, precision * PARAMS.model_size, budget
+        )
 
     def _prices(self, duals: Floats) -> Floats:
         caps = [duals[self._cap_rows[n]] if n in self._cap_rows else 0.0 for n in range(2)]

@@ -2,12 +2,13 @@
 
 import threading
 
+from airopt.problems.hub.plan import HubPlan
 from airopt.problems.hub.solver.instance import Instance
-from airopt.problems.hub.solver.local_search.driver import cheapest_types
-from airopt.problems.hub.solver.methods import HubOptimiser, HubRun
+from airopt.problems.hub.solver.methods import HubRun, State
 from airopt.solving.budget import Budget
 from airopt.solving.modes.lexicographic import minimise_in_order, pursue
 from airopt.solving.modes.weighted import ideal_and_nadir, weighted_sum
+from airopt.solving.portfolio import Portfolio
 from airopt.solving.search import search
 
 _POLL_SECONDS = 0.005
@@ -16,8 +17,8 @@ _POLL_SECONDS = 0.005
 class Study:
     def __init__(self, run: HubRun) -> None:
         self.run = run
-        self.instance = Instance(run.problem)
-        self.optimiser = HubOptimiser(run, self.instance, self.instance.hubs)
+        self.instance = Instance(run.problem, run.rules_in_use)
+        self.state = State(run, self.instance, self.instance.hubs)
         self.alone: dict[str, HubRun] = {}
         self._searched = threading.Event()
 
@@ -28,8 +29,8 @@ class Study:
     def search_all(self) -> None:
         try:
             if self.instance.hubs:
-                _offer_first_plan(self.optimiser)
-                search(self.run, self.optimiser)
+                search(self.run, self.state.portfolio)
+                self.state.finish()
             else:
                 self.run.refute(self.instance.out_of_range.values())
         finally:
@@ -37,8 +38,12 @@ class Study:
 
     def wait_for_scale(self) -> None:
         """A normalised sum needs the payoff table, which the search over all hubs fills first."""
-        while self._needs_scale and not (self.optimiser.trading or self.run.proofs.scales):
-            if self._searched.wait(_POLL_SECONDS):
+        proofs = self.run.proofs
+        while self._needs_scale and not proofs.scales:
+            # A goal that weighs both costs comes only after the table.
+            if any(len(goal.weights) > 1 for goal in list(proofs.goals)) or self._searched.wait(
+                _POLL_SECONDS
+            ):
                 return
 
     @property
@@ -56,7 +61,7 @@ class Study:
             run, (run.proofs.scales or ideal_and_nadir(run, {})) if scaled else None
         )
 
-    def search_alone(self, hub: str, budget: Budget, proof_seconds: float) -> None:
+    def search_alone(self, hub: str, budget: Budget, mip_seconds: float) -> None:
         """The best plan with this hub."""
         run = self.run
         if hub in self.instance.out_of_range or run.proofs.infeasible or budget.expired:
@@ -64,25 +69,18 @@ class Study:
         if len(self.instance.hubs) == 1 and not self.is_front:
             return  # the search over all hubs is this one
         alone = run.variant(run.problem.model_copy(update={"candidates": [hub]}), budget)
-        optimiser = HubOptimiser(alone, self.instance, [hub], proof_seconds)
-        _offer_first_plan(optimiser)
+        state = State(alone, self.instance, [hub], mip_seconds)
         if common := self.common_sum():
-            _minimise_sum(optimiser, *common)
+            _minimise_sum(state.portfolio, *common)
         else:
-            search(alone, optimiser)
+            search(alone, state.portfolio)
+        state.finish()
         self.alone[hub] = alone
 
 
-def _offer_first_plan(optimiser: HubOptimiser) -> None:
-    run, hubs = optimiser.run, optimiser.hubs
-    start = run.start_plan if run.start_plan and run.start_plan.hub in hubs else None
-    star = optimiser.instance.star(start.hub if start else hubs[0])
-    flights = cheapest_types(star, star.flights_of(start) if start else None)
-    if star.allows(flights):
-        run.offer(star.plan(flights))
-
-
-def _minimise_sum(optimiser: HubOptimiser, weights: dict[str, float], constant: float) -> None:
+def _minimise_sum(
+    optimiser: Portfolio[State, HubPlan], weights: dict[str, float], constant: float
+) -> None:
     """As weighted mode does, but on the scale of all hubs, not on this one's own."""
     run = optimiser.run
     free = [name for name in run.terms if name not in weights]
