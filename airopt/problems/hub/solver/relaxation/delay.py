@@ -75,10 +75,11 @@ class Delay:
             return np.empty(0, dtype=np.int32)
         self._has_excess[pairs] = True
         rarer, other, weight = self.rarer[pairs], self.other[pairs], self.pair_weight[pairs]
-        in_cap = np.arange(self.model.row_count)[:, None] == cap_row
-        entries = sparse.csc_array(in_cap.astype(float)) @ sparse.csc_array(
-            np.ones((1, len(pairs)))
-        )
+        entries = None
+        if cap_row is not None:
+            places = np.full(len(pairs), cap_row), np.arange(len(pairs) + 1)
+            shape = self.model.row_count, len(pairs)
+            entries = sparse.csc_array((np.ones(len(pairs)), *places), shape)
         most = weight * self.longest[other]
         excess = self.model.add_columns(np.zeros(len(pairs)), entries=entries, implied_upper=most)
         add_rows(
