@@ -4,6 +4,7 @@ from airopt.documents.kind import Kind, Measure
 from airopt.problems.gate.check import check
 from airopt.problems.gate.check.reasons import complete
 from airopt.problems.gate.plan import GateKpis, GatePlan
+from airopt.problems.gate.rules import RULES
 from airopt.problems.gate.schema import GateProblem
 from airopt.problems.gate.validation import faults, model_size, request_faults, warnings
 
@@ -46,6 +47,7 @@ GATE = Kind(
         "gate-schedule": "A front for a generated day of the gate-scheduling paper's size.",
         "replanning": "The fewest changes to a generated day after a closure and three delays.",
     },
+    rules=RULES,
     methods=("auto", "nsga2"),
     faults=faults,
     warnings=warnings,

@@ -6,7 +6,11 @@ from math import prod
 from random import Random
 
 import airopt
+from airopt.documents.validation import parse_request
 from airopt.problems.gate import GATE, GatePlan, GateProblem
+from airopt.problems.gate.solver import METHODS
+from airopt.problems.gate.solver.params import PARAMS
+from airopt.solving.runner import run_request
 
 NAMES = [measure.name for measure in GATE.measures]
 
@@ -49,6 +53,19 @@ def solve(problem, *names, **request):
     return airopt.solve(
         GATE, {"problem": problem, "objective": objective, "options": options, **request}
     )
+
+
+def solve_with(methods, request, seconds=200):
+    """With only these methods switched on."""
+    request = {**request, "options": {"time_limit_seconds": seconds}}
+    without = {each.name for each in METHODS} - set(methods)
+    return run_request(GATE, parse_request(GATE, request), without=without)
+
+
+def tune(patch, **values):
+    for name, value in values.items():
+        assert hasattr(PARAMS, name)
+        patch.setitem(vars(PARAMS), name, value)
 
 
 def values(solution):

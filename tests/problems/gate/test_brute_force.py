@@ -7,46 +7,47 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-import airopt
 from airopt.problems.gate import GATE, GatePlan, GateProblem
-from airopt.problems.gate.solver import optimiser
+from airopt.problems.gate.solver import METHODS
 from airopt.problems.gate.solver.instance import Instance
 from airopt.problems.gate.solver.local_search.driver import Annealer
 from airopt.problems.gate.solver.local_search.penalties import penalties_for, usual_changes
-from airopt.problems.gate.solver.mip import cliques as timeline
-from airopt.problems.gate.solver.mip import subproblem
 from airopt.problems.gate.solver.translation import Translator
 from tests.oracle import assert_matches_brute_force, objectives
-from tests.problems.gate.airport import NAMES, outcomes, random_airport
+from tests.problems.gate.airport import NAMES, outcomes, random_airport, solve_with, tune
 
+pytestmark = pytest.mark.usefixtures("compiled")
 seeds = st.integers(0, 10**9)
 
 
-def agree_with_brute_force(seed, objective):
+def agree_with_brute_force(seed, objective, methods):
     problem, reference = random_airport(seed)
-    request = {"problem": problem, "objective": objective, "options": {"time_limit_seconds": 200}}
+    request = {"problem": problem, "objective": objective}
     if any(term["name"] == "changes" for term in objective["terms"]):
         request["reference_plan"] = reference
-    solution = airopt.solve(GATE, request)
+    solution = solve_with(methods, request)
     assert_matches_brute_force(GATE, objective, solution, outcomes(problem, reference))
 
 
-@settings(max_examples=70)
+@settings(max_examples=60)
 @given(seeds, objectives(NAMES))
 def test_every_mode_agrees_with_brute_force(seed, objective):
-    agree_with_brute_force(seed, objective)
+    agree_with_brute_force(seed, objective, [each.name for each in METHODS])
 
 
-@settings(max_examples=30)
-@given(seeds, objectives(NAMES), st.sampled_from(["1", "2"]))
-def test_the_methods_for_large_airports_agree_with_brute_force(seed, objective, threads):
+@settings(max_examples=40)
+@given(seeds, objectives(NAMES))
+def test_the_reference_model_agrees_with_brute_force(seed, objective):
+    agree_with_brute_force(seed, objective, ["reference"])
+
+
+@settings(max_examples=25)
+@given(seeds, objectives(NAMES))
+def test_the_methods_for_large_airports_agree_with_brute_force(seed, objective):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setitem(os.environ, "AIROPT_THREADS", threads)
-        patch.setattr(subproblem, "_MOST_SIMPLEX_ROWS", -1)
-        patch.setattr(subproblem, "_PRICING_STEPS", 200)
-        patch.setattr(timeline, "_DENSE", 0)
-        patch.setattr(optimiser, "_FEW_FLIGHTS", 0 if threads == "2" else 12)
-        agree_with_brute_force(seed, objective)
+        patch.setitem(os.environ, "AIROPT_THREADS", "1")
+        tune(patch, subgradient_steps=200, dense_cliques=0)
+        agree_with_brute_force(seed, objective, ["first_fit", "lagrangian", "branch_and_bound"])
 
 
 @settings(max_examples=100)

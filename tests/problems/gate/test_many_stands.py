@@ -4,32 +4,32 @@ import numpy as np
 import pytest
 
 from airopt.problems.gate import GATE
+from airopt.problems.gate.generate import hub_day
+from airopt.problems.gate.solver import lagrangian
+from airopt.problems.gate.solver.belief_propagation.driver import propagate
 from airopt.problems.gate.solver.belief_propagation.messages import Beliefs
-from airopt.problems.gate.solver.instance import Instance
-from airopt.problems.gate.solver.lagrangian import Lagrangian
-from airopt.problems.gate.solver.mip import build
 from airopt.problems.gate.solver.mip.relaxation import linear_relaxation, sharper_bound
-from airopt.problems.gate.solver.mip.subproblem import Exact, Subproblem
-from airopt.problems.gate.solver.translation import Translator
+from airopt.problems.gate.solver.workspace import Workspace
 from airopt.solving.budget import Budget
 from airopt.solving.run import Run
 from benchmarks.gate.leases import leased_day
 from tests.problems.gate.airport import flight, gate
 
 
-def prover_of(request, weights, caps):
-    run = Run(GATE, GATE.request_model.model_validate(request), Budget(200))
-    instance = Instance(run.problem, run.names)
-    exact = Exact(build(instance, run.budget), Translator(instance))
-    return Subproblem(exact, run.goal(weights, caps, run.budget))
+def posed(request, weights, caps):
+    run = Run(GATE, GATE.request_model.model_validate(request), Budget(600))
+    space, goal = Workspace(run), run.goal(weights, caps, run.budget)
+    return space, space.subproblem(goal), goal
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_sharpened_bound_rises_to_the_linear_one_and_never_beyond(seed):
-    subproblem = prover_of(leased_day(seed, turns=120, stands=30), {"remote_passengers": 1}, {})
-    costs, budget = subproblem.costs, subproblem.goal.budget
-    pricing = Lagrangian(subproblem.model, subproblem.matrix, costs)
-    pricing.improve(60, budget, lambda: False)
+    _, subproblem, goal = posed(
+        leased_day(seed, turns=120, stands=30), {"remote_passengers": 1}, {}
+    )
+    costs, budget = subproblem.costs, goal.budget
+    pricing = lagrangian.Lagrangian(subproblem.model, subproblem.matrix, costs)
+    pricing.improve(60, budget)
     rough, linear = pricing.relaxation(), linear_relaxation(subproblem.matrix, costs, budget).bound
     short = linear - rough.bound
     assert short > 1
@@ -40,12 +40,12 @@ def test_a_sharpened_bound_rises_to_the_linear_one_and_never_beyond(seed):
 @pytest.mark.parametrize("wanted", [[0, 1], [1, 0]])
 def test_between_equal_plans_beliefs_settle_on_the_one_they_lean_towards(wanted):
     request = {"problem": {"gates": [gate("A"), gate("B")], "flights": [flight("F"), flight("G")]}}
-    subproblem = prover_of(request, {"unassigned": 1}, {})
+    _, subproblem, _ = posed(request, {"unassigned": 1}, {})
     nobody = subproblem.model.instance.empty_placement()
     random = np.random.default_rng(0)
     beliefs = Beliefs(subproblem.model, subproblem.matrix, 20 * subproblem.costs, nobody, random)
     beliefs.lean_towards(nobody._replace(gate=np.array(wanted)), 0.5)
-    assert beliefs.settle(100, lambda: False).gate.tolist() == wanted
+    assert beliefs.converge(100, lambda: False).gate.tolist() == wanted
 
 
 def test_the_price_of_a_cap_is_what_one_more_unit_would_save():
@@ -56,13 +56,16 @@ def test_the_price_of_a_cap_is_what_one_more_unit_would_save():
         flight("late", 100, 160, passengers=50),
     ]
     request = {"problem": {"gates": [gate("A")], "flights": flights}}
-    subproblem = prover_of(request, {"remote_passengers": 1}, {"delay": 0, "unassigned": 1.5})
-    subproblem.relax()
-    assert subproblem.price_of_cap("unassigned") == pytest.approx(200)
+    _, subproblem, goal = posed(request, {"remote_passengers": 1}, {"delay": 0, "unassigned": 1.5})
+    subproblem.simplex(goal, None)
+    assert subproblem.dual_of_cap("unassigned") == pytest.approx(200)
 
 
-@pytest.mark.parametrize(("name", "priced"), [("remote_passengers", True), ("gates_used", False)])
-def test_a_hundred_stands_are_priced_where_beliefs_can_follow(name, priced):
-    request = leased_day(0, turns=350, stands=100)
-    request["objective"]["terms"] = [{"name": name}]
-    assert prover_of(request, {name: 1}, {}).is_large == priced
+def test_belief_propagation_is_far_better_than_first_fit():
+    space, subproblem, goal = posed(hub_day(turns=200, stands=70), {"remote_passengers": 1}, {})
+    space.first_fit(goal, None)
+    first = goal.value
+    subproblem.simplex(goal, None)
+    for number in range(3):
+        propagate(space.searcher(0), subproblem, goal, number)
+    assert goal.bound <= goal.value < 1.03 * goal.bound < 0.9 * first

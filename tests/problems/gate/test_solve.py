@@ -7,15 +7,22 @@ import pytest
 import airopt
 from airopt.problems.gate import GATE
 from airopt.problems.gate.generate import gate_schedule, gates_and_counters, hub_day
-from airopt.problems.gate.solver.front import Explorer
-from airopt.problems.gate.solver.instance import Instance
-from airopt.problems.gate.solver.mip import program
-from airopt.problems.gate.solver.mip.subproblem import Subproblem
-from airopt.problems.gate.solver.optimiser import GateOptimiser
-from airopt.problems.gate.solver.translation import Translator
+from airopt.problems.gate.solver.local_search.front import FrontSearcher
+from airopt.problems.gate.solver.workspace import Workspace
 from airopt.solving.budget import Budget
 from airopt.solving.run import Run
-from tests.problems.gate.airport import closed, counter, flight, gate, gates_of, plan, solve, values
+from tests.problems.gate.airport import (
+    closed,
+    counter,
+    flight,
+    gate,
+    gates_of,
+    plan,
+    solve,
+    solve_with,
+    tune,
+    values,
+)
 
 DAY = 24 * 60
 SPLIT = [gate("W", blocks=["L", "R"]), gate("L"), gate("R")]
@@ -105,7 +112,7 @@ def test_each_unassigned_flight_is_told_why():
         flight("huge", 500, 600, attributes={"size": "F", "airline": "X"}, forbidden_gates=["B"]),
     ]
     second, huge = solve({"gates": gates, "flights": flights}).plan.unassigned
-    assert second.reason == "Every gate that fits is taken: A by first, B by a closure."
+    assert second.reason == "Every gate that fits is taken: A by first and B by a closure."
     assert huge.reason.endswith("no gate suits size 'F' together with its forbidden_gates.")
     assert (second.code, huge.code) == ("gates_taken", "fits_no_gate")
 
@@ -152,9 +159,10 @@ def test_a_day_without_flights_has_an_empty_plan_in_every_mode():
         assert values(airopt.solve(GATE, request)) == [0, 0, 0]
 
 
-def test_a_model_too_large_to_build_still_gets_a_plan_and_claims_no_proof(monkeypatch):
-    monkeypatch.setattr(program, "MOST_ENTRIES", 0)
+def test_a_model_too_large_to_build_still_gets_a_plan_and_claims_no_proof(monkeypatch, compiled):
+    tune(monkeypatch, most_entries=0)
     request = gates_and_counters(hours=6)
+    request["options"]["time_limit_seconds"] = 200
     stop = threading.Event()
     solution = airopt.solve(GATE, request, stop=stop, on_progress=lambda _: stop.set())
     assert (solution.status, solution.stop_reason) == ("feasible", "cancelled")
@@ -162,29 +170,39 @@ def test_a_model_too_large_to_build_still_gets_a_plan_and_claims_no_proof(monkey
 
 def test_a_model_with_fewer_starts_does_not_pass_its_optimum_off_as_a_bound(monkeypatch):
     """Either flight must wait 59 minutes or more, and the thinned model knows only 60."""
-    monkeypatch.setattr(program, "MOST_ENTRIES", 500)
+    tune(monkeypatch, most_entries=500)
     flights = [flight("F", 0, 60, max_delay_minutes=99), flight("G", 1, 61, max_delay_minutes=99)]
     problem = {"gates": [gate("A")], "flights": flights, "rules": EVERY_FLIGHT}
-    solution = solve(problem, "delay", options={"time_limit_seconds": 0.5})
-    assert [each.bound for each in solution.objectives] in ([], [0])
-    assert not solution.warnings
+    request = {"problem": problem, "objective": {"terms": [{"name": "delay"}]}}
+    solution = solve_with(["simplex", "branch_and_bound"], request)
+    [delay] = solution.objectives
+    assert (solution.status, delay.value, delay.bound) == ("feasible", 59, 0)
 
 
-def test_belief_propagation_is_far_better_than_placing_flights_in_turn():
-    request = GATE.request_model.model_validate(hub_day(turns=200, stands=70))
-    run = Run(GATE, request, Budget(200))
-    optimiser = GateOptimiser(run, Translator(Instance(run.problem, run.names)))
-    goal = run.goal({"remote_passengers": 1}, {}, run.budget)
-    optimiser.own.first_plan()
-    subproblem, in_turn = Subproblem(optimiser.exact, goal), goal.value
-    subproblem.relax()
-    optimiser.own.propagate_beliefs(subproblem, 400, lambda: False)
-    optimiser.own.propagate_beliefs_near_the_best(subproblem, lambda: False)
-    optimiser.own.propagate_beliefs_in_a_part(subproblem, lambda: False)
-    assert goal.bound <= goal.value < 1.03 * goal.bound < 0.9 * in_turn
+def test_the_least_delay_of_an_unassigned_flight_is_no_part_of_a_bound(monkeypatch):
+    """The thinned model lacks G's wait of 3 minutes, which fits under the cap on delay."""
+    tune(monkeypatch, most_entries=500)
+    waits = {"max_delay_minutes": 99, "gate_preferences": {"A": 1}}
+    flights = [
+        flight("F", 0, 60, fixed_gate="A"),
+        flight("G", 57, 120, **waits),
+        flight("nowhere", allowed_gates=[], min_delay_minutes=9, max_delay_minutes=9),
+    ]
+    request = {"problem": {"gates": [gate("A"), gate("B")], "flights": flights}}
+    request["objective"] = {"terms": [{"name": "delay"}, {"name": "preference"}]}
+    run = Run(GATE, GATE.request_model.model_validate(request), Budget(200))
+    goal = run.goal({"preference": 1}, {"delay": 3}, run.budget)
+    Workspace(run).subproblem(goal).simplex(goal, None)
+    assert goal.bound == pytest.approx(-1)
 
 
-def test_exploring_alone_finds_the_proved_front_of_a_small_day():
+def test_no_flight_waits_for_nothing():
+    problem = {"gates": [gate("A")], "flights": [flight("F", max_delay_minutes=30)]}
+    solution = solve(problem, "unassigned", initial_plan=plan(F=("A", 20)))
+    assert solution.kpis.delay_minutes == 0
+
+
+def test_exploring_alone_finds_the_proved_front_of_a_small_day(compiled):
     request = gate_schedule(flights=8, gates=3)
     request["problem"]["rules"]["congestion_period_minutes"] = DAY // 2
     request["options"]["time_limit_seconds"] = 200
@@ -194,9 +212,9 @@ def test_exploring_alone_finds_the_proved_front_of_a_small_day():
     assert proved.front_complete
     assert len(missing) > 4
     run = Run(GATE, GATE.request_model.model_validate(request), Budget(60))
-    explorer = Explorer(run, Translator(Instance(run.problem, run.names)), seed=0)
+    explorer = FrontSearcher(run, Workspace(run).translator, seed=0)
     while missing and not run.budget.expired:
-        explorer.explore({}, run.budget.part(at_most=0.1))
+        explorer.explore(run.goal({}, {}, run.budget.part(at_most=0.1)))
         missing -= {tuple(abs(c.values[n]) for n in run.terms) for c in run.archive.within({})}
     assert not missing
 

@@ -21,6 +21,9 @@ class Stay(NamedTuple):
     def delay(self) -> int:
         return self.start - self.arrival
 
+    def later(self, minutes: int) -> "Stay":
+        return self._replace(start=self.start + minutes, end=self.end + minutes)
+
 
 def note(code: str, message: str, *items: str) -> Note:
     return Note(code=code, message=message, items=list(items))

@@ -1,53 +1,132 @@
-"""Picks and runs the method."""
+"""The table of methods, and the solve that runs it."""
 
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from airopt.documents.request import Request
 from airopt.problems.gate import GATE
+from airopt.problems.gate.check.reasons import complete
 from airopt.problems.gate.generate import gate_schedule
+from airopt.problems.gate.plan import GatePlan
+from airopt.problems.gate.schema import GateProblem
+from airopt.problems.gate.solver import lagrangian
+from airopt.problems.gate.solver.belief_propagation.driver import propagate
 from airopt.problems.gate.solver.conflicts import shortage
-from airopt.problems.gate.solver.heuristic import GateRun
-from airopt.problems.gate.solver.instance import Instance
-from airopt.problems.gate.solver.lagrangian import Lagrangian
+from airopt.problems.gate.solver.known import KNOWN
+from airopt.problems.gate.solver.local_search.searcher import GateRun
 from airopt.problems.gate.solver.mip.subproblem import Subproblem
-from airopt.problems.gate.solver.nsga2 import Evolution
-from airopt.problems.gate.solver.optimiser import GateOptimiser
-from airopt.problems.gate.solver.translation import Translator
+from airopt.problems.gate.solver.params import PARAMS
+from airopt.problems.gate.solver.workspace import GateGoal, Workspace
+from airopt.solving import reference
+from airopt.solving.backends.kernels import Kernels
 from airopt.solving.budget import Budget
+from airopt.solving.portfolio import EVERY_THREAD, Method, Portfolio, Turn
 from airopt.solving.run import Run
 from airopt.solving.search import search
 
 
-def solve(run: GateRun) -> None:
-    run.method = "nsga2" if run.options.method == "nsga2" else "annealing+lp+cp-sat"
-    optimiser = _optimiser(run)
-    if run.method == "nsga2" and run.problem.flights:
-        if notes := shortage(optimiser.instance, run.budget.part(0.2)):
-            run.refute(notes)
-        else:
-            Evolution(run, optimiser.translator).search()
-        return
-    optimiser.own.first_plan()
-    if not run.archive.version and (notes := shortage(optimiser.instance, run.budget.part(0.3))):
-        run.refute(notes)
-        return
-    search(run, optimiser)
-
-
-def _optimiser(run: GateRun) -> GateOptimiser:
-    instance = Instance(run.problem, run.names, run.request.reference_plan)
-    return GateOptimiser(run, Translator(instance))
-
-
-def warm_up() -> None:
-    """Runs each kernel and each library once, on three flights."""
+def _three_flights() -> tuple[Workspace, GateGoal]:
     request = gate_schedule(flights=3, gates=2)
     request["options"]["evolution"] = {"population": 4, "generations": 2}
     run = Run(GATE, GATE.request_model.model_validate(request), Budget(3600))
-    optimiser = _optimiser(run)
-    Evolution(run, optimiser.translator).search()
-    assert optimiser.exact
-    subproblem = Subproblem(optimiser.exact, run.goal({"preference": 1}, {}, run.budget))
-    pricing = Lagrangian(subproblem.model, subproblem.matrix, subproblem.costs)
-    pricing.improve(20, run.budget, lambda: False)
-    pricing.relaxation()
-    optimiser.own.propagate_beliefs(subproblem, 2, lambda: False)
-    subproblem.relax()
-    subproblem.branch(run.budget, seed=0, workers=1)
+    return Workspace(run), run.goal({"preference": 1}, {}, run.budget)
+
+
+def _warm_annealing() -> None:
+    space, goal = _three_flights()
+    space.searcher(0).anneal(goal, 0)
+
+
+def _warm_beliefs() -> None:
+    space, goal = _three_flights()
+    propagate(space.searcher(0), space.subproblem(goal), goal, 0, most_rounds=2)
+
+
+def _warm_lagrangian() -> None:
+    space, goal = _three_flights()
+    problem = space.subproblem(goal)
+    relaxed = lagrangian.Lagrangian(problem.model, problem.matrix, problem.costs)
+    relaxed.improve(20, goal.budget)
+    relaxed.relaxation()
+
+
+KERNELS = ANNEALING, BELIEFS, LAGRANGIAN = (
+    Kernels("the gate annealer", _warm_annealing),
+    Kernels("belief propagation for gates", _warm_beliefs),
+    Kernels("the Lagrangian bound for gates", _warm_lagrangian),
+)
+
+
+def _on_program(
+    step: Callable[[Subproblem, GateGoal, Turn], object],
+) -> Callable[[Workspace, GateGoal, Turn], object]:
+    return lambda space, goal, turn: step(space.subproblem(goal), goal, turn)
+
+
+def _reference(space: Workspace, goal: GateGoal, turn: Turn) -> None:
+    """The reference model's plans lack the reasons for their unassigned flights."""
+    offer = goal.offer
+    reference.solve(
+        space, replace(goal, offer=lambda plan: offer(complete(space.run.problem, plan))), turn
+    )
+
+
+def _many_flights(space: Workspace, _: GateGoal) -> bool:
+    return space.instance.flights > PARAMS.few_flights
+
+
+_method = partial(Method[Workspace], handles=KNOWN)
+_in_turns = partial(_method, runs="in_turns", threads=EVERY_THREAD)
+
+METHODS: list[Method[Workspace]] = [
+    _method("first_fit", Workspace.first_fit, runs="first", when=lambda space, _: not space.begun),
+    _method("counting", Workspace.counting, runs="first"),
+    _method("simplex", _on_program(Subproblem.simplex)),
+    _method("interior_point", _on_program(Subproblem.interior_point)),
+    _method("rounding", _on_program(Subproblem.rounding)),
+    _method("branch_and_bound", _on_program(Subproblem.branch_and_bound), complete=True),
+    _in_turns("annealing", Workspace.annealing, kernels=ANNEALING),
+    _in_turns("lagrangian", _on_program(lagrangian.relax), threads=1, kernels=LAGRANGIAN),
+    _in_turns(
+        "belief_propagation",
+        Workspace.belief_propagation,
+        when=_many_flights,
+        share=16,
+        kernels=BELIEFS,
+    ),
+    _in_turns("lns", Workspace.lns, when=_many_flights),
+    _in_turns("front_annealing", Workspace.front, runs="on_fronts", kernels=ANNEALING),
+    replace(reference.METHOD, run=_reference),
+]
+
+
+def solve(run: GateRun) -> None:
+    space = Workspace(run)
+    if run.options.method != "nsga2" or not run.problem.flights or run.unknown_to(KNOWN):
+        search(run, Portfolio(run, METHODS, space, Workspace.explain, Workspace.tidy))
+    elif notes := shortage(space.instance, run.budget.part(0.2)):
+        run.refute(notes)
+    else:
+        _evolution(space).search()
+
+
+def _evolution(space: Workspace) -> Any:
+    # Importing pymoo takes a third of a second, which other solves need not pay.
+    from airopt.problems.gate.solver.nsga2 import Evolution
+
+    return Evolution(space.run, space.translator)
+
+
+def prepare(request: Request[GateProblem, GatePlan]) -> None:
+    if request.options.method == "nsga2":
+        ANNEALING.load()
+        _evolution(_three_flights()[0])
+
+
+def warm_up() -> None:
+    """Runs each library once."""
+    space, goal = _three_flights()
+    _evolution(space).search()
+    Portfolio(space.run, METHODS, space).minimise(goal)

@@ -7,21 +7,25 @@ from scipy import sparse
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from airopt.documents.base import Note
+from airopt.documents.phrases import listed
+from airopt.documents.rules import valid_under
 from airopt.problems.gate.check.stays import note
 from airopt.problems.gate.solver.instance import Instance
+from airopt.problems.gate.solver.known import KNOWN
 from airopt.problems.gate.solver.mip.branching import SETTINGS, sat_model
+from airopt.problems.gate.solver.mip.build import build
 from airopt.problems.gate.solver.mip.cliques import Intervals
-from airopt.problems.gate.solver.mip.variables import GateModel
-from airopt.problems.gate.solver.ragged import Flags, Ints, ints
-from airopt.problems.gate.validation import listing
+from airopt.problems.gate.solver.ragged import ints
+from airopt.solving.arrays import Flags, Ints
 from airopt.solving.backends.cpsat import smallest_conflict
 from airopt.solving.budget import Budget
 
 _MOST_MISFITS = 10
 
 
+@valid_under(*KNOWN)
 def shortage(instance: Instance, budget: Budget) -> list[Note]:
-    """A proof by counting, if any: flights that must have gates outnumber those that fit."""
+    """A proof by Hall's theorem, if any: flights that must have gates outnumber those that fit."""
     flights = instance.problem.flights
     if misfits := np.flatnonzero(instance.required & (instance.choices.sizes == 0)).tolist():
         return [
@@ -80,13 +84,13 @@ def _short_of_stands(instance: Instance, crowd: Ints, minute: int) -> Note:
     when = problem.clock.label(instance.midnight + minute)
     message = f"{_zone(instance, crowd)} is short of stands at {when}: "
     if gates:
-        message += f"{len(flights)} flights ({listing(flights)}) must each have a gate then"
+        message += f"{len(flights)} flights ({listed(flights, 8)}) must each have a gate then"
         message += f", counting the {buffer}-minute buffer" * bool(buffer)
-        message += f", and they can use only {len(gates)} ({listing(gates)})."
+        message += f", and they can use only {len(gates)} ({listed(gates, 8)})."
     else:
         message += f"flight {flights[0]!r} must have a gate."
     if len(closed):
-        message += f" Closed: {listing(_ids(instance, closed))}."
+        message += f" Closed: {listed(_ids(instance, closed), 8)}."
     return note("short_of_stands", message, *flights, *gates, *_ids(instance, closed))
 
 
@@ -98,25 +102,28 @@ def _zone(instance: Instance, flights: Ints) -> str:
     """The gates that these flights fit, by their terminals and what the flights have in common."""
     problem = instance.problem
     gates = [problem.gates[row] for row in np.unique(instance.choices.gather(flights)[1]).tolist()]
-    listed = {name for gate in problem.gates for name in gate.accepts}
+    restricted = {name for gate in problem.gates for name in gate.accepts}
     shared = set.intersection(
         *(set(problem.flights[f].attributes.items()) for f in flights.tolist())
     )
-    traits = " and ".join(f"{name} {value!r}" for name, value in sorted(shared) if name in listed)
+    traits = " and ".join(
+        f"{name} {value!r}" for name, value in sorted(shared) if name in restricted
+    )
     terminals = sorted({gate.terminal for gate in gates if gate.terminal})
     if not all(gate.terminal for gate in gates):
         terminals = []
     if not traits and not terminals:
         whole = len(gates) == instance.gates
-        return "The airport" if whole else f"The zone of {listing([g.id for g in gates], 4)}"
-    where = f" in terminal{'s' * (len(terminals) > 1)} {listing(terminals, 4)}" * bool(terminals)
+        return "The airport" if whole else f"The zone of {listed([g.id for g in gates], 4)}"
+    where = f" in terminal{'s' * (len(terminals) > 1)} {listed(terminals, 4)}" * bool(terminals)
     return f"The zone{f' for {traits}' * bool(traits)}{where}"
 
 
-def conflict(model: GateModel, budget: Budget) -> list[Note]:
+@valid_under(*KNOWN)
+def conflict(instance: Instance, budget: Budget) -> list[Note]:
     """A few flights that must have gates, and the optional rules, that cannot hold together."""
-    instance = model.instance
-    sat, _ = sat_model(model.finish(instance.names), budget)
+    model, _ = build(instance, (), budget)
+    sat, _ = sat_model(model.finish(), budget)
     if budget.expired:
         return []
     required = np.flatnonzero(instance.required)
@@ -143,13 +150,14 @@ def _needs(instance: Instance, flights: Ints) -> Iterator[Note]:
     span = instance.earliest[flights].min(), (instance.latest + instance.length)[flights].max()
     first, last = (problem.clock.label(instance.midnight + int(minute)) for minute in span)
     message = (
-        f"{_zone(instance, flights)} cannot take {listing(ids)} between {first} and {last}: "
-        f"each must have a gate within its delay limits, and only {listing(_ids(instance, gates))} "
-        f"can be used{f', with a {buffer}-minute buffer' * bool(buffer)}."
+        f"{_zone(instance, flights)} cannot take {listed(ids, 8)} between {first} and {last}: "
+        "each must have a gate within its delay limits, and only "
+        f"{listed(_ids(instance, gates), 8)} can be used"
+        f"{f', with a {buffer}-minute buffer' * bool(buffer)}."
     )
     yield note("short_of_stands", message, *ids, *_ids(instance, gates))
     if closing := _ids(instance, _closed_between(instance, gates, *span)):
-        yield note("closure", f"Closed for some of that time: {listing(closing)}.", *closing)
+        yield note("closure", f"Closed for some of that time: {listed(closing, 8)}.", *closing)
 
 
 def _closed_between(instance: Instance, gates: Ints, first: int, last: int) -> Ints:

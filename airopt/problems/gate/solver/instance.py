@@ -3,14 +3,18 @@
 import math
 from collections.abc import Sequence
 from copy import copy
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from airopt.documents.rules import in_use
 from airopt.problems.gate.plan import GatePlan
+from airopt.problems.gate.rules import RULES
 from airopt.problems.gate.schema import GateProblem
-from airopt.problems.gate.solver.ragged import Floats, Ints, Ragged, ints
+from airopt.problems.gate.solver.ragged import Ragged, ints
 from airopt.problems.gate.validation.fit import Fit, neighbours
+from airopt.solving.arrays import Floats, Ints
 
 NO_GATE = -1
 NEW_FLIGHT = -2  # as a reference gate: the reference plan does not mention the flight
@@ -33,7 +37,7 @@ class Instance:
     ) -> None:
         self.problem, self.rules, self.names = problem, problem.rules, list(names)
         self.flights, self.gates = len(problem.flights), len(problem.gates)
-        self.fit = Fit(problem)
+        self.fit, self.rules_in_use = Fit(problem), in_use(RULES, problem)
         self._read_flights()
         self._read_gates()
         self._read_choices()
@@ -152,19 +156,9 @@ class Instance:
     def _read_delays(self) -> None:
         delays = [self.problem.delays_of(flight) for flight in self.problem.flights]
         self.earliest = self.arrival + ints(each[0] for each in delays)
-        self.step = self._coarsest_step()
-        slack = ints(each[-1] - each[0] for each in delays)
-        self.start_count = slack // self.step + 1
-        self.latest = self.earliest + (self.start_count - 1) * self.step
-
-    def _coarsest_step(self) -> int:
-        """Where every time lies on a grid, moving each start back onto it loses nothing."""
-        step, balance = self.rules.delay_step_minutes, self.rules.terminal_balance
-        if "tight_turns" in self.names:  # there, each minute of delay can buy a minute of gap
-            return step
-        times = np.concatenate([self.earliest, self.length, self.closures.items]).tolist()
-        grid = math.gcd(self.rules.buffer_minutes, balance.period_minutes if balance else 0, *times)
-        return grid if grid and grid % step == 0 else step
+        self.step = self.rules.delay_step_minutes
+        self.latest = self.arrival + ints(each[-1] for each in delays)
+        self.start_count = ints(map(len, delays))
 
     def _reference_gates(self, reference: GatePlan) -> Ints:
         before = {each.flight: NO_GATE for each in reference.unassigned}
@@ -172,12 +166,17 @@ class Instance:
             before[each.flight] = self.fit.position.get(each.gate, LOST_GATE)
         return ints(before.get(flight.id, NEW_FLIGHT) for flight in self.problem.flights)
 
-    def with_fewer_starts(self, factor: int) -> "Instance":
-        """A restriction of the problem: only every `factor`-th start, from the earliest on."""
+    def with_starts(self, step: int, most_delay: float = math.inf) -> "Instance":
+        """Only the starts that lie whole steps after the earliest, and within this delay."""
         fewer = copy(self)
-        fewer.step, fewer.start_count = self.step * factor, (self.start_count - 1) // factor + 1
-        fewer.latest = self.earliest + (fewer.start_count - 1) * fewer.step
+        slack = np.minimum(self.latest, self.arrival + most_delay).astype(np.int64) - self.earliest
+        fewer.step, fewer.start_count = step, np.maximum(slack // step + 1, 0)
+        fewer.latest = self.earliest + np.maximum(fewer.start_count - 1, 0) * step
         return fewer
+
+    @cached_property
+    def choices_by_gate(self) -> Ragged:
+        return Ragged.by_owner(self.choices.items, self.gates)
 
     def empty_placement(self) -> Placement:
         counters = np.full((self.flights, self.most_counters), -1)

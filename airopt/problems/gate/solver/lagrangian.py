@@ -1,25 +1,29 @@
-"""The relaxation of a model too large for the simplex method.
+"""Lagrangian relaxation (Fisher, 1981), for programs on which the simplex method is slow.
 
-Every row but those that keep a gate's stays apart is replaced by a price. Each gate then takes
-its cheapest sequence of stays. Any prices give a true bound; the best give the linear one.
+Every row but those of `stays_apart` is replaced by a price. Each gate then takes its cheapest
+sequence of stays. Any prices give a true bound; subgradient steps near the linear one.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from airopt.problems.gate.plan import GatePlan
 from airopt.problems.gate.solver.mip.matrix import Matrix
 from airopt.problems.gate.solver.mip.relaxation import Relaxation
 from airopt.problems.gate.solver.mip.sequences import Sequences
+from airopt.problems.gate.solver.mip.subproblem import Subproblem
 from airopt.problems.gate.solver.mip.variables import GateModel
-from airopt.problems.gate.solver.ragged import Floats, Ints
+from airopt.problems.gate.solver.params import PARAMS
+from airopt.solving.arrays import Floats, Ints
 from airopt.solving.backends.compiled import kernel
 from airopt.solving.budget import Budget
+from airopt.solving.goal import Goal
+from airopt.solving.portfolio import Turn
 
-_FIRST_STEP, _LAST_STEP = 0.15, 0.00001  # as shares of a usual cost
-_MEMORY = 0.9  # of the earlier subgradients
+_FIRST_STEP, _LAST_STEP = PARAMS.step_lengths
+_MEMORY = PARAMS.subgradient_memory
 _ENTRIES_IN_A_SLICE = 3_000_000
 
 
@@ -126,9 +130,8 @@ class Lagrangian:
         rows = matrix.rows[kept].astype(float)
         # Rows of like size let one step length suit them all.
         scale = 1 / np.maximum(abs(rows).max(axis=1).toarray().ravel(), 1e-9)
-        # An option is in many of the rows between neighbours, so each must move its price less.
         between = (kept >= model.neighbour_rows.start) & (kept < model.neighbour_rows.stop)
-        scale[between] *= 0.15
+        scale[between] *= PARAMS.neighbour_row_scale
         by_column = rows[:, self.columns].multiply(scale[:, None]).tocsc()
         self.priced = Priced(
             edges=edges,
@@ -148,11 +151,11 @@ class Lagrangian:
         self.bound = -np.inf
         self._usual_cost = float(np.abs(costs).sum() / max(1, np.count_nonzero(costs)))
 
-    def improve(self, steps: int, budget: Budget, stop: Callable[[], bool]) -> None:
+    def improve(self, steps: int, budget: Budget) -> None:
         """Takes ever shorter steps, fewer of them if the budget is short."""
         count = max(1, _ENTRIES_IN_A_SLICE // (len(self.columns) + len(self.priced.rows)))
         count, taken = min(count, steps // 20), 0
-        while not budget.expired and not stop():
+        while not budget.expired:
             progress = max(taken / steps, budget.elapsed / (budget.elapsed + budget.remaining))
             if progress >= 1:
                 return
@@ -182,5 +185,16 @@ class Lagrangian:
         # The sequences do not know of options that the matrix insists on.
         least = self.matrix.least.copy()
         least[model.options] = 0
-        rounding = 1e-10 * (abs(bound) + np.abs(prices).sum())
+        rounding = 1e-10 * (abs(bound) + np.abs(prices).sum()) + 1e-13 * np.abs(reduced).sum()
         return Relaxation(replace(self.matrix, least=least), bound - rounding, penalties, prices)
+
+
+def relax(problem: Subproblem, goal: Goal[GatePlan], _: Turn) -> bool:
+    """Races the simplex method, and gives way as soon as that has finished."""
+    budget = goal.budget.part(PARAMS.lagrangian_share).until(lambda: problem.solved_by_simplex)
+    if len(problem.model.options) and not budget.expired:
+        lagrangian = Lagrangian(problem.model, problem.matrix.capped(problem.caps), problem.costs)
+        lagrangian.improve(PARAMS.subgradient_steps, budget)
+        if not goal.done and not problem.solved_by_simplex:
+            problem.adopt(lagrangian.relaxation(), goal)
+    return False

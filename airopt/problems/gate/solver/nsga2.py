@@ -14,13 +14,14 @@ from pymoo.core.problem import Problem
 from pymoo.core.termination import NoTermination
 from pymoo.operators.crossover.ux import UniformCrossover
 
-from airopt.problems.gate.solver.heuristic import GateRun
 from airopt.problems.gate.solver.instance import NO_GATE, Instance, Placement
+from airopt.problems.gate.solver.known import KNOWN
 from airopt.problems.gate.solver.local_search.driver import Annealer
 from airopt.problems.gate.solver.local_search.penalties import penalties_for, usual_changes
+from airopt.problems.gate.solver.local_search.searcher import GateRun
 from airopt.problems.gate.solver.local_search.state import BREACHES, OBJECTIVES, UNASSIGNED
-from airopt.problems.gate.solver.ragged import Floats, Ints
 from airopt.problems.gate.solver.translation import Translator
+from airopt.solving.arrays import Floats, Ints
 
 # The paper's settings.
 _POPULATION, _CROSSOVER, _MUTATION = 50, 0.7, 0.5
@@ -46,7 +47,7 @@ class _Genes:
         return placement._replace(start=instance.earliest + steps * instance.step)
 
     def genome(self, flights: Any) -> Ints:
-        """Of the plan on a state."""
+        """Of the annealer's current plan."""
         placed, instance = flights["gate"] != NO_GATE, self.instance
         steps = (flights["start"] - instance.earliest) // instance.step
         return np.hstack(
@@ -136,4 +137,4 @@ class Evolution:
         grace = time.monotonic() + self.run.budget.remaining + 0.3
         for placement, values in (each.get("find") for each in best):
             if placement and time.monotonic() < grace and not self.run.archive.within(values):
-                self.run.offer(self.translator.plan_of(placement))
+                self.run.offer(self.translator.plan_of(placement), "nsga2", KNOWN)

@@ -5,11 +5,8 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
+from airopt.solving.arrays import Ints
 
 
 def ints(values: Iterable[Any]) -> Ints:

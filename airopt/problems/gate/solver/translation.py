@@ -1,10 +1,8 @@
 """Between the solver's placements and the planner's plans."""
 
-from functools import cache
-
-from airopt.problems.gate.check.reasons import Reasons
+from airopt.problems.gate.check.reasons import PlanWriter
 from airopt.problems.gate.check.stays import Stay
-from airopt.problems.gate.plan import GateAssignment, GatePlan
+from airopt.problems.gate.plan import GatePlan
 from airopt.problems.gate.solver.instance import NO_GATE, Instance, Placement
 
 
@@ -12,12 +10,14 @@ class Translator:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         problem = instance.problem
-        self._reasons = Reasons(problem)
-        self._time = cache(problem.clock.time)
+        self.writer = PlanWriter(problem)
         self._flight_row = {flight.id: row for row, flight in enumerate(problem.flights)}
         self._counter_row = {counter.id: row for row, counter in enumerate(problem.counters)}
 
     def plan_of(self, placement: Placement) -> GatePlan:
+        return self.writer.plan_of(self.stays_of(placement))
+
+    def stays_of(self, placement: Placement) -> list[Stay]:
         instance, problem = self.instance, self.instance.problem
         starts = placement.start + instance.midnight
         rows = zip(
@@ -30,28 +30,17 @@ class Translator:
             strict=True,
         )
         counters = problem.counters
-        stays = [
+        return [
             Stay(start, end, due, flight, problem.gates[gate], [counters[c] for c in own if c >= 0])
             for start, end, due, flight, gate, own in rows
             if gate != NO_GATE
         ]
-        assignments = [
-            GateAssignment(
-                flight=stay.flight.id,
-                gate=stay.gate.id,
-                start=self._time(stay.start),
-                end=self._time(stay.end),
-                counters=[counter.id for counter in stay.counters],
-            )
-            for stay in stays
-        ]
-        return GatePlan(assignments=assignments, unassigned=self._reasons.of(stays))
 
-    def placement_of(self, plan: GatePlan) -> Placement:
+    def placement_of(self, plan: GatePlan | None) -> Placement:
         """Reads what it can of any plan. Starts are moved into their limits; clashes stay."""
         instance, minute = self.instance, self.instance.problem.clock.minute
         placement = instance.empty_placement()
-        for each in plan.assignments:
+        for each in plan.assignments if plan else ():
             if (row := self._flight_row.get(each.flight)) is None:
                 continue
             placement.gate[row] = instance.fit.position.get(each.gate, NO_GATE)

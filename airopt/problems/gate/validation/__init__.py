@@ -5,6 +5,7 @@ from itertools import product
 
 from airopt.documents.base import Note
 from airopt.documents.faults import Fault, duplicate_ids, fault, suggestion, unknown_ids
+from airopt.documents.phrases import listed
 from airopt.documents.request import Request
 from airopt.problems.gate.plan import GatePlan
 from airopt.problems.gate.schema import GateFlight, GateProblem
@@ -156,7 +157,7 @@ def request_faults(request: Request[GateProblem, GatePlan]) -> Iterator[Fault]:
 
 def warnings(problem: GateProblem) -> list[Note]:
     fit = Fit(problem)
-    listed = {name for gate in problem.gates for name in gate.accepts}
+    restricted = {name for gate in problem.gates for name in gate.accepts}
     carried = {name for flight in problem.flights for name in flight.attributes}
     step = problem.rules.delay_step_minutes
     findings = (
@@ -168,7 +169,7 @@ def warnings(problem: GateProblem) -> list[Note]:
         (
             "unused_attribute",
             "Gates list these attributes, but no flight has them",
-            sorted(listed - carried) if problem.flights else [],
+            sorted(restricted - carried) if problem.flights else [],
         ),
         (
             "delay_below_step",
@@ -182,7 +183,7 @@ def warnings(problem: GateProblem) -> list[Note]:
         ),
     )
     return [
-        Note(code=code, message=f"{words}: {listing(ids)}.", items=ids[:_MOST_ITEMS])
+        Note(code=code, message=f"{words}: {listed(ids, 8)}.", items=ids[:_MOST_ITEMS])
         for code, words, ids in findings
         if ids
     ]
@@ -191,12 +192,6 @@ def warnings(problem: GateProblem) -> list[Note]:
 def _gates_without_counters(problem: GateProblem) -> list[str]:
     served = {counter.terminal for counter in problem.counters}
     return [gate.id for gate in problem.gates if served and gate.terminal not in served]
-
-
-def listing(ids: list[str], most: int = 8) -> str:
-    """The first few ids, for a sentence."""
-    more = f" and {len(ids) - most} more" if len(ids) > most else ""
-    return ", ".join(ids[:most]) + more
 
 
 def model_size(problem: GateProblem) -> int:

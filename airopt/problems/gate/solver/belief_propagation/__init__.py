@@ -1,4 +1,4 @@
-"""Plans for many gates that cannot be pooled, by belief propagation.
+"""Reinforced belief propagation (Braunstein and Zecchina, 2006), for many unlike gates.
 
 Each flight tells each gate how much it needs it, and each gate answers, from a sum over all its
 sequences of stays, how easily it can spare the time. Feeding the resulting odds back, ever more

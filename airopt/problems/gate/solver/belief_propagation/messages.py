@@ -10,15 +10,14 @@ from airopt.problems.gate.solver.mip.cliques import RESOURCE
 from airopt.problems.gate.solver.mip.matrix import Matrix
 from airopt.problems.gate.solver.mip.sequences import Sequences
 from airopt.problems.gate.solver.mip.variables import GateModel
-from airopt.problems.gate.solver.ragged import Floats, Ints, spread
+from airopt.problems.gate.solver.params import PARAMS
+from airopt.problems.gate.solver.ragged import spread
+from airopt.solving.arrays import Floats, Ints
 from airopt.solving.backends.compiled import kernel
 
 _PRECISION = 1e-14  # a difference of two sums is trusted no further
 _LEAST_WEIGHT = 1e-80
 _HUGE = 1e100
-_GATES_TRIED_IN_A_POOL = 12
-_SWEEPS = 4
-_FEEDBACK = 24.0  # over the number of rounds: the strength that the feedback grows to
 _NEGLIGIBLE = 1e-9
 
 
@@ -102,9 +101,9 @@ class Beliefs:
         self._prices = np.zeros(self._rows.shape[0])
         self._keep(np.arange(len(own)))
 
-    def start_from(self, tolls: Floats) -> None:
+    def start_from(self, gate_duals: Floats) -> None:
         """Sets the first answers from what the relaxation charges each option for its gate."""
-        self.stays.answer[:] = np.exp(-tolls[self.option].clip(0, 200))
+        self.stays.answer[:] = np.exp(-gate_duals[self.option].clip(0, 200))
 
     def lean_towards(self, placement: Placement, strength: float) -> None:
         """Makes this plan's stays cheaper, by `strength` times the temperature."""
@@ -124,11 +123,11 @@ class Beliefs:
         self.stays = Stays(flight[kept], weight[kept], answer[kept])
         self._own_rows = self._rows[:, self.option]
 
-    def settle(self, rounds: int, stop: Callable[[], bool]) -> Placement:
+    def converge(self, rounds: int, stop: Callable[[], bool]) -> Placement:
         """The stays more likely than not. A few may clash, or be missing."""
         total = np.empty_like(self.alone)
         for done in range(rounds):
-            for _ in range(_SWEEPS):
+            for _ in range(PARAMS.sweeps):
                 sweep(self.stays, self.ahead, self.back, self.alone, total)
             odds = self.stays.weight * self.stays.answer / total[self.stays.flight]
             left_out = self.alone / total
@@ -136,7 +135,7 @@ class Beliefs:
             if (decided and done > rounds / 4) or done == rounds - 1 or stop():
                 break
             if done >= 10:
-                self._feed_back(odds, left_out, _FEEDBACK * done / rounds**2)
+                self._reinforce(odds, left_out, PARAMS.reinforcement * done / rounds**2)
             if done >= 20 and done % 10 == 0:
                 self._keep(np.flatnonzero(odds > _NEGLIGIBLE))
         placement = Placement(*(each.copy() for each in self.standing))
@@ -145,7 +144,7 @@ class Beliefs:
         placement.start[self.stays.flight[likely]] = self.model.start[self.option[likely]]
         return placement
 
-    def _feed_back(self, odds: Floats, left_out: Floats, strength: float) -> None:
+    def _reinforce(self, odds: Floats, left_out: Floats, strength: float) -> None:
         flight, weight, _ = self.stays
         weight *= (odds + _NEGLIGIBLE) ** strength
         self.alone *= (left_out + _NEGLIGIBLE) ** strength
@@ -167,7 +166,7 @@ def _candidates(
     options = np.flatnonzero(matrix.most[model.options] * (standing.gate[model.flight] == NO_GATE))
     sizes = model.pools.sizes[model.pool[options]]
     # A few gates of a large pool stand in for it: a different few for each flight.
-    owner, copy = spread(np.minimum(sizes, _GATES_TRIED_IN_A_POOL))
+    owner, copy = spread(np.minimum(sizes, PARAMS.gates_of_a_pool))
     option, turn = options[owner], (random.integers(0, sizes)[owner] + copy) % sizes[owner]
     gate = model.pools.items[model.pools.edges[model.pool[option]] + turn]
     stands, buffer = standing.gate != NO_GATE, instance.rules.buffer_minutes

@@ -1,1 +1,1 @@
-"""A compiled local search over every rule and objective."""
+"""Simulated annealing (Kirkpatrick and others, 1983), with ejection chains and small rebuilds."""

@@ -18,7 +18,7 @@ from airopt.problems.gate.solver.local_search.insertion import (
 )
 from airopt.problems.gate.solver.local_search.moves import UndoLog, close_move, move
 from airopt.problems.gate.solver.local_search.state import BREACHES, TOTALS, State
-from airopt.problems.gate.solver.ragged import Floats, Ints
+from airopt.solving.arrays import Floats, Ints
 from airopt.solving.backends.compiled import inner_kernel, kernel
 
 

@@ -1,4 +1,4 @@
-"""Drives the kernels in short slices. One annealer belongs to one thread at a time."""
+"""Owns one thread's search arrays: loads a plan, calls the kernel in slices, reads the result."""
 
 import time
 from collections.abc import Callable
@@ -11,11 +11,10 @@ from airopt.problems.gate.solver.local_search.annealing import Incumbents, annea
 from airopt.problems.gate.solver.local_search.insertion import MOST_RIVALS, Penalties
 from airopt.problems.gate.solver.local_search.moves import MOST_TOUCHED, UndoLog
 from airopt.problems.gate.solver.local_search.state import OBJECTIVES, TOTALS, new_state
-from airopt.problems.gate.solver.ragged import Floats, Ints
+from airopt.problems.gate.solver.params import PARAMS
+from airopt.solving.arrays import Floats, Ints
 
-HOT, WARM, COLD = 0.25, 0.06, 0.002
 _SLICE_SECONDS = 0.004
-_MOST_STRETCHES = 12
 _FRONT_CELLS = 4_000_000
 
 
@@ -31,7 +30,7 @@ class Annealer:
         self._order = np.lexsort((instance.earliest, -1 * instance.required * (1 + only_one_gate)))
         self._moves_in_a_slice = 50
         periods = int(instance.period.max(initial=0)) + 1
-        self.stretches = min(periods, _MOST_STRETCHES)
+        self.stretches = min(periods, PARAMS.most_stretches)
         self._stretch = instance.period * self.stretches // periods
 
     def keep_front(self, size: int) -> None:
@@ -56,10 +55,10 @@ class Annealer:
     def _try(self, plan: Ints, moves: int) -> None:
         seed = int(self.random.integers(2**31))
         load(self.state, self.penalties, self.undo, plan, self._order, seed)
-        anneal(self.state, self.penalties, self.undo, self.incumbents, moves, COLD)
+        anneal(self.state, self.penalties, self.undo, self.incumbents, moves, PARAMS.cold)
 
     def current(self) -> Ints:
-        """The plan on the state, in the form of the incumbents."""
+        """The current plan, in the form of the incumbents."""
         flights = self.state.flights
         held = self.state.held[: len(flights)]
         return np.ascontiguousarray(np.column_stack([flights["gate"], flights["start"], held]))
@@ -81,7 +80,7 @@ class Annealer:
             if (progress := max(made / moves, (now - began) / max(seconds, 1e-9))) >= 1:
                 return
             count = min(self._moves_in_a_slice, moves // 16 + 1)
-            temperature = heat * (COLD / heat) ** progress
+            temperature = heat * (PARAMS.cold / heat) ** progress
             anneal(self.state, self.penalties, self.undo, self.incumbents, count, temperature)
             made += count
             pace = count / max(time.monotonic() - now, 1e-6)

@@ -1,4 +1,4 @@
-"""Puts flights on the state and takes them off, keeping every total up to date."""
+"""Places flights and takes them off, keeping every total up to date."""
 
 import math
 
@@ -20,7 +20,7 @@ from airopt.problems.gate.solver.local_search.state import (
     WALKING,
     State,
 )
-from airopt.problems.gate.solver.ragged import Ints
+from airopt.solving.arrays import Ints
 from airopt.solving.backends.compiled import constant, inner_kernel
 
 START, END, FLIGHT = 0, 1, 2  # columns of `queue`

@@ -16,14 +16,14 @@ from airopt.problems.gate.solver.local_search.evaluation import (
     put,
 )
 from airopt.problems.gate.solver.local_search.state import TOTALS, State
-from airopt.problems.gate.solver.ragged import Floats, Ints
+from airopt.problems.gate.solver.params import PARAMS
+from airopt.solving.arrays import Floats, Ints
 from airopt.solving.backends.compiled import constant, inner_kernel
 
 # The most flights that one flight may displace; one more stands for "too many, or closed".
 MOST_RIVALS = 4
-_MOST_CHOICES = 160
-_MOST_FREE_PLACES = 24
-_SKIP_A_COUNTER = 0.03
+_MOST_CHOICES, _MOST_FREE_PLACES = PARAMS.gates_scanned
+_SKIP_A_COUNTER = PARAMS.skip_a_counter
 THOROUGH, HASTY = constant(1), constant(0)
 
 
@@ -32,9 +32,9 @@ class Penalties(NamedTuple):
 
     weights: Floats
     caps: Floats
-    fines: Floats  # for each unit over a cap
-    tolls: Floats  # for being over a cap at all
-    scoring: Floats  # the goal's own weights, without tie-breaks or fines
+    over_cap_each: Floats  # for each unit over a cap
+    over_cap: Floats  # for being over a cap at all
+    scoring: Floats  # the goal's own weights, without tie-breaks or penalties
 
 
 @inner_kernel
@@ -49,7 +49,9 @@ def energy(state: State, penalties: Penalties) -> float:
         value = state.totals[row]
         total += penalties.weights[row] * value
         if value > penalties.caps[row]:
-            total += penalties.tolls[row] + penalties.fines[row] * (value - penalties.caps[row])
+            total += penalties.over_cap[row] + penalties.over_cap_each[row] * (
+                value - penalties.caps[row]
+            )
     return total
 
 

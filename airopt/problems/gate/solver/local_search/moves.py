@@ -17,14 +17,13 @@ from airopt.problems.gate.solver.local_search.insertion import (
     rivals,
 )
 from airopt.problems.gate.solver.local_search.state import State
-from airopt.problems.gate.solver.ragged import Ints
+from airopt.problems.gate.solver.params import PARAMS
+from airopt.solving.arrays import Ints
 from airopt.solving.backends.compiled import inner_kernel
 
 MOST_TOUCHED = 48
-_LONGEST_CHAIN = 5
-_LARGEST_REBUILD = 7
-_REBUILD_SHARE = 0.2
-_TRIES_TO_DISPLACE = 8
+_LONGEST_CHAIN, _TRIES_TO_DISPLACE = PARAMS.longest_chain, PARAMS.tries_to_displace
+_LARGEST_REBUILD, _REBUILD_SHARE = PARAMS.largest_rebuild, PARAMS.rebuild_share
 
 
 class UndoLog(NamedTuple):

@@ -1,4 +1,4 @@
-"""Turns a goal into the annealer's weights and fines, on a scale where a usual move costs 1."""
+"""Turns a goal into weights and penalties, on a scale where a usual move costs 1."""
 
 from collections.abc import Mapping, Sequence
 
@@ -13,13 +13,8 @@ from airopt.problems.gate.solver.local_search.state import (
     SCATTER,
     TOTALS,
 )
-from airopt.problems.gate.solver.ragged import Floats, Ints
-
-_TIE_BREAK = 0.08
-_FINE, _TOLL = 3.0, 0.3
-# Counted in whole flights or gates, a cap needs a fine that no single move outweighs.
-_FINE_FOR_A_FLIGHT = 4.0
-_BREACH = 6.0
+from airopt.problems.gate.solver.params import PARAMS
+from airopt.solving.arrays import Floats, Ints
 
 
 def usual_changes(instance: Instance) -> Floats:
@@ -60,8 +55,9 @@ def penalties_for(
     scoring /= np.linalg.norm(scoring * usual) or 1
     steering = scoring.copy()
     for depth, row in enumerate(map(OBJECTIVES.index, then), start=1):
-        steering[row] += _TIE_BREAK**depth / usual[row]
+        steering[row] += PARAMS.tie_break**depth / usual[row]
     steering[SCATTER] = 2 * steering[GATES_USED]
-    fines = np.where(usual == 1, _FINE_FOR_A_FLIGHT, _FINE / usual)
-    steering[BREACHES] = _BREACH
-    return Penalties(steering, limits, fines, np.full(TOTALS, _TOLL), scoring)
+    each_move, each_flight = PARAMS.over_cap_each
+    over = np.where(usual == 1, each_flight, each_move / usual)
+    steering[BREACHES] = PARAMS.broken_rule
+    return Penalties(steering, limits, over, np.full(TOTALS, PARAMS.over_cap), scoring)

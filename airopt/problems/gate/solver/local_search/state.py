@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from airopt.problems.gate.solver.instance import NO_GATE, Instance
-from airopt.problems.gate.solver.ragged import Floats, Ints, Ragged
+from airopt.problems.gate.solver.ragged import Ragged
+from airopt.solving.arrays import Floats, Ints
 
 OBJECTIVES = (
     "unassigned",
@@ -50,7 +51,8 @@ class State(NamedTuple):
 
 
 def _records(count: int, **fields: Any) -> Any:
-    records = np.zeros(count, dtype=[(name, np.int64) for name in fields])
+    """With `np.record`, fields are attributes in plain Python too."""
+    records = np.zeros(count, dtype=np.dtype((np.record, [(name, np.int64) for name in fields])))
     for name, values in fields.items():
         records[name] = values
     return records

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from airopt.problems.gate.solver.mip.program import Entries, Program
-from airopt.problems.gate.solver.ragged import Ints, spread
+from airopt.problems.gate.solver.params import PARAMS
+from airopt.problems.gate.solver.ragged import spread
+from airopt.solving.arrays import Ints
+from airopt.solving.backends.program import Entries, Program
 
 # A moment is one number, resource * RESOURCE + minute, so that one sort orders every resource.
 RESOURCE = 2**32
-# With more entries than this for each stay, running totals make a smaller model.
-_DENSE = 12
 
 
 class Intervals(NamedTuple):
@@ -36,7 +36,7 @@ def presence(program: Program, intervals: Intervals, moments: Ints) -> Entries:
         np.searchsorted(moments, intervals.starts),
         np.searchsorted(moments, intervals.ends),
     )
-    if (entries := (after - first).sum()) <= _DENSE * len(first):
+    if (entries := (after - first).sum()) <= PARAMS.dense_cliques * len(first):
         program.expect(entries)
         interval, offset = spread(after - first)
         return Entries(first[interval] + offset, intervals.columns[interval])
@@ -46,7 +46,7 @@ def presence(program: Program, intervals: Intervals, moments: Ints) -> Entries:
     count = len(moments)
     begun = np.bincount(first, minlength=count + 1)
     most = np.cumsum(begun - np.bincount(after, minlength=count + 1))
-    totals, rows = program.add_columns(count, most[:-1], decisive=False), np.arange(count)
+    totals, rows = program.add_columns(count, most[:-1], whole=False), np.arange(count)
     carries = most > begun  # some interval covers both this moment and the one before
     carried, ends_within = np.flatnonzero(carries), carries[after]
     program.add_rows(
@@ -55,12 +55,12 @@ def presence(program: Program, intervals: Intervals, moments: Ints) -> Entries:
         Entries(carried, totals[carried - 1]),
         Entries(first, columns),
         Entries(after[ends_within], columns[ends_within], -1),
-        least=0,
-        most=0,
+        lower=0,
+        upper=0,
     )
     return Entries(rows, totals)
 
 
 def one_at_a_time(program: Program, intervals: Intervals) -> Ints:
     peaks = intervals.peaks()
-    return program.add_rows(len(peaks), presence(program, intervals, peaks), most=1)
+    return program.add_rows(len(peaks), presence(program, intervals, peaks), upper=1)

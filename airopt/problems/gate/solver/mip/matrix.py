@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from airopt.problems.gate.solver.ragged import Flags, Floats, Ints
 from airopt.solving.archive import noise
+from airopt.solving.arrays import Flags, Floats, Ints
 
 
 @dataclass(frozen=True)

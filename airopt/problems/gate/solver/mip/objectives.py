@@ -3,14 +3,15 @@
 import numpy as np
 
 from airopt.problems.gate.solver.mip.cliques import RESOURCE, presence
-from airopt.problems.gate.solver.mip.program import Entries
 from airopt.problems.gate.solver.mip.rules import pairs_of
 from airopt.problems.gate.solver.mip.variables import GateModel
-from airopt.problems.gate.solver.ragged import Ints, spread
+from airopt.problems.gate.solver.ragged import spread
+from airopt.solving.arrays import Ints
+from airopt.solving.backends.program import Entries
 
 
 def count_objectives(model: GateModel) -> None:
-    for name in model.instance.names:
+    for name in model.names:
         if costs := model.instance.choice_costs(name):
             model.charge(name, model.options, costs[0][model.choice])
             model.charge(name, model.left_out, costs[1])
@@ -40,7 +41,7 @@ def _adjacent_use(model: GateModel) -> None:
     for one, other in ((left, right), (right, left)):
         starting = Entries(np.searchsorted(moments, one.starts), one.columns)
         occupied = presence(model, other, moments)
-        model.add_rows(len(rows), starting, occupied, Entries(rows, begins, -1), most=1)
+        model.add_rows(len(rows), starting, occupied, Entries(rows, begins, -1), upper=1)
     model.charge("adjacent_use", begins)
 
 
@@ -52,17 +53,17 @@ def _congestion(model: GateModel) -> None:
     flight = model.flight[options]
     totals = np.bincount(instance.period, instance.passengers).astype(np.int64)
     enough = np.bincount(instance.period, instance.passengers > 0) >= gates
-    busiest = model.add_columns(len(totals), totals, decisive=False)
-    quietest = model.add_columns(len(totals), totals // gates * enough, decisive=False)
+    busiest = model.add_columns(len(totals), totals, whole=False)
+    quietest = model.add_columns(len(totals), totals // gates * enough, whole=False)
     model.expect(count := len(totals) * gates)
     rank = np.cumsum(~instance.remote)[model.gate[options]] - 1
     loads = Entries(instance.period[flight] * gates + rank, options, instance.passengers[flight])
-    model.add_rows(count, loads, Entries(np.arange(count), busiest.repeat(gates), -1), most=0)
-    model.add_rows(count, loads, Entries(np.arange(count), quietest.repeat(gates), -1), least=0)
+    model.add_rows(count, loads, Entries(np.arange(count), busiest.repeat(gates), -1), upper=0)
+    model.add_rows(count, loads, Entries(np.arange(count), quietest.repeat(gates), -1), lower=0)
     # A flight cannot be split between gates, as the relaxation would have it.
     own = Entries(flight, options, instance.passengers[flight])
     peak = Entries(np.arange(instance.flights), busiest[instance.period], -1)
-    model.add_rows(instance.flights, own, peak, most=0)
+    model.add_rows(instance.flights, own, peak, upper=0)
     model.charge("congestion", busiest)
     model.charge("congestion", quietest, -1)
 
@@ -78,7 +79,7 @@ def _tight_turns(model: GateModel) -> None:
     moments, minutes = moments[:-1][same_resource], np.diff(moments)[same_resource]
     pools = moments // RESOURCE
     most = model.pools.sizes[pools] * rules.comfortable_gap_minutes
-    excess = model.add_columns(len(moments), np.minimum(most, model.instance.flights), False)
+    excess = model.add_columns(len(moments), np.minimum(most, model.instance.flights), whole=False)
     beyond = Entries(np.arange(len(moments)), excess, -1)
     model.limit_to_open_gates(pools, presence(model, intervals, moments), beyond)
     model.charge("tight_turns", excess, minutes)
@@ -117,12 +118,12 @@ def _transfer_time(model: GateModel) -> None:
     keys, pair_of = np.unique(low * instance.flights + high, return_inverse=True)
     ends = np.divmod(keys, instance.flights)
     pair, *offsets = places(*ends)
-    together = model.add_columns(len(pair), decisive=False)
+    together = model.add_columns(len(pair), whole=False)
     for flights, offset in zip(ends, offsets, strict=True):
         owner, own = spread(terminals.sizes[flights])
         margin = Entries(np.arange(len(own)), present[terminals.edges[flights[owner]] + own], -1)
         cells = Entries(np.searchsorted(owner, pair) + offset, together)
-        model.add_rows(len(own), cells, margin, least=0, most=0)
+        model.add_rows(len(own), cells, margin, lower=0, upper=0)
 
     row, a, b = places(low, high)
     cell = np.searchsorted(pair, pair_of[row]) + a * terminals.sizes[high[row]] + b

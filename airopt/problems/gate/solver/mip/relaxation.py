@@ -1,17 +1,18 @@
 """The linear relaxation: a bound, a guide to good plans, and the columns that none can use."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from airopt.problems.gate.solver.mip.matrix import Matrix
-from airopt.problems.gate.solver.ragged import Floats
+from airopt.problems.gate.solver.params import PARAMS
+from airopt.solving.arrays import Floats
 from airopt.solving.backends.linear import LinearModel
 from airopt.solving.budget import Budget
 
 _INTERIOR_POINT: dict[str, Any] = {"solver": "ipm", "run_crossover": "off"}
-_MOST_INTERIOR_POINT_ENTRIES = 250_000
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class Relaxation:
     matrix: Matrix
     bound: float
     penalties: Floats
-    prices: Floats  # of the rows, which begin with one for each flight
+    duals: Floats  # of the rows, which begin with one for each flight
     values: Floats | None = None
 
     def within(self, matrix: Matrix, cost: float) -> Matrix:
@@ -39,39 +40,27 @@ class Relaxation:
         return replace(matrix, least=least, most=np.clip(most, least, matrix.most))
 
 
-def priced(matrix: Matrix, costs: Floats, prices: Floats, values: Floats) -> Relaxation:
-    """Any prices of the rows give a true bound, so it rests on no solver's tolerances."""
-    sides = np.where(prices > 0, matrix.lower, matrix.upper)
-    prices = np.where(np.isfinite(sides), prices, 0.0)
-    penalties = costs - matrix.rows.T @ prices
-    terms = np.concatenate(
-        [
-            prices * np.where(np.isfinite(sides), sides, 0.0),
-            penalties * np.where(penalties > 0, matrix.least, matrix.most),
-        ]
-    )
-    return Relaxation(
-        matrix, float(terms.sum() - 1e-13 * np.abs(terms).sum()), penalties, prices, values
-    )
-
-
 def linear_relaxation(
     matrix: Matrix, costs: Floats, budget: Budget, interior: bool = False
 ) -> Relaxation | None:
-    """None where it is infeasible or time ran out."""
+    """None where time ran out. The bound is infinite where there is no solution."""
     part, columns, rows = matrix.free_part()
-    values, prices = matrix.least.astype(float), np.zeros(len(matrix.lower))
+    values, duals, penalties = matrix.least.astype(float), np.zeros(len(matrix.lower)), 0 * costs
+    fixed = costs * matrix.least
+    bound = math.fsum(fixed[fixed != 0]) - 1e-14 * np.abs(fixed).sum()
     if len(columns):
-        scale = np.abs(costs[columns]).max() / 100 or 1.0
         program = LinearModel(**_INTERIOR_POINT) if interior else LinearModel()
-        program.add_columns(costs[columns] / scale, 0, part.most)
+        program.add_columns(costs[columns], 0, part.most)
         program.add_rows(part.rows, part.lower, part.upper)
         result = program.solve_relaxation(budget)
         if result.values is None or result.row_duals is None:
-            return None
+            return (
+                Relaxation(matrix, math.inf, penalties, duals) if result.bound == math.inf else None
+            )
         values[columns] += result.values
-        prices[rows] = result.row_duals * scale
-    return priced(matrix, costs, prices, values)
+        duals[rows], penalties[columns] = result.row_duals, result.reduced_costs
+        bound += result.bound
+    return Relaxation(matrix, bound, penalties, duals, values)
 
 
 def sharper_bound(rough: Relaxation, costs: Floats, reach: float, budget: Budget) -> float:
@@ -80,7 +69,7 @@ def sharper_bound(rough: Relaxation, costs: Floats, reach: float, budget: Budget
     A plan either keeps to those columns, or costs over `reach` more than the rough bound.
     """
     likely = rough.within(rough.matrix, rough.bound + reach)
-    if likely.free_part()[0].rows.nnz > _MOST_INTERIOR_POINT_ENTRIES:
+    if likely.free_part()[0].rows.nnz > PARAMS.interior_point_entries:
         return rough.bound
     sharp = linear_relaxation(likely, costs, budget, interior=True)
     return min(sharp.bound, rough.bound + reach) if sharp else rough.bound

@@ -1,26 +1,27 @@
-"""One function for each rule. Delays, fit and closures are settled by the list of options."""
+"""One function for each rule. `delay_limits`, `gate_fit` and `closed_gates` limit the options."""
 
 import numpy as np
 
 from airopt.problems.gate.solver.mip.cliques import RESOURCE, one_at_a_time, presence
-from airopt.problems.gate.solver.mip.program import Entries
 from airopt.problems.gate.solver.mip.variables import GateModel
-from airopt.problems.gate.solver.ragged import Ints, Ragged
+from airopt.problems.gate.solver.ragged import Ragged
+from airopt.solving.arrays import Ints
+from airopt.solving.backends.program import Entries
 
 
-def place_each_flight_once(model: GateModel) -> None:
+def each_flight_once(model: GateModel) -> None:
     count = model.instance.flights
     parts = Entries(model.flight, model.options), Entries(np.arange(count), model.left_out)
-    model.add_rows(count, *parts, least=1, most=1)
+    model.add_rows(count, *parts, lower=1, upper=1)
 
 
-def give_required_flights_a_gate(model: GateModel) -> None:
+def required_flights(model: GateModel) -> None:
     required = np.flatnonzero(model.instance.required)
     left_out = Entries(np.arange(len(required)), model.left_out[required])
-    model.required_rows = model.add_rows(len(required), left_out, most=0)
+    model.required_rows = model.add_rows(len(required), left_out, upper=0)
 
 
-def keep_stays_apart(model: GateModel) -> None:
+def stays_apart(model: GateModel) -> None:
     intervals = model.intervals(model.pool, model.options, model.instance.rules.buffer_minutes)
     peaks = intervals.peaks()
     first = model.rows
@@ -28,7 +29,7 @@ def keep_stays_apart(model: GateModel) -> None:
     model.stay_rows = slice(first, model.rows)
 
 
-def keep_blocking_gates_apart(model: GateModel) -> None:
+def blocked_gates(model: GateModel) -> None:
     intervals = model.intervals_at(
         pairs_of(model.instance.blocks), model.instance.rules.buffer_minutes
     )
@@ -36,7 +37,7 @@ def keep_blocking_gates_apart(model: GateModel) -> None:
     model.name_rule(one_at_a_time(model, intervals), "blocked_gate", message)
 
 
-def separate_wide_bodies_and_equipment(model: GateModel) -> None:
+def adjacent_gates(model: GateModel) -> None:
     instance = model.instance
     pairs = pairs_of(instance.adjacent)
     # A gate is pooled only where no neighbour of it takes a tagged flight, or it takes none.
@@ -63,7 +64,7 @@ def _by_tag(tags: Ints, count: int) -> list[Ints]:
     return list(map(Ragged.by_owner(tags, count).at, range(count)))
 
 
-def keep_groups_in_one_terminal(model: GateModel) -> None:
+def terminal_group(model: GateModel) -> None:
     instance = model.instance
     if not instance.group_names:
         return
@@ -74,16 +75,16 @@ def keep_groups_in_one_terminal(model: GateModel) -> None:
     keys, home = np.unique(keys, return_inverse=True)
     homes, rows = model.add_columns(len(keys)), np.arange(len(member))
     model.add_rows(
-        len(rows), Entries(rows, present[member]), Entries(rows, homes[home], -1), most=0
+        len(rows), Entries(rows, present[member]), Entries(rows, homes[home], -1), upper=0
     )
     one_home = Entries(keys // instance.terminals, homes)
-    limits = model.add_rows(len(instance.group_names), one_home, most=1)
+    limits = model.add_rows(len(instance.group_names), one_home, upper=1)
     for row, name in enumerate(instance.group_names):
         message = f"The flights of group {name!r} must use one terminal."
         model.name_rule(limits[row : row + 1], "terminal_group", message, name)
 
 
-def balance_terminals(model: GateModel) -> None:
+def terminal_balance(model: GateModel) -> None:
     instance = model.instance
     balance, terminals = instance.rules.terminal_balance, instance.named_terminals
     if balance is None or terminals < 2:
@@ -96,8 +97,8 @@ def balance_terminals(model: GateModel) -> None:
         len(periods) * terminals,
         Entries(period * terminals + instance.terminal[model.gate[options]], options),
         Entries(np.arange(len(periods) * terminals), np.repeat(fewest, terminals), -1),
-        least=0,
-        most=balance.max_difference,
+        lower=0,
+        upper=balance.max_difference,
     )
     message = (
         f"In each {balance.period_minutes}-minute period, the terminals' starts may differ by at "

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from airopt.problems.gate.solver.mip.cliques import RESOURCE
-from airopt.problems.gate.solver.ragged import Ints
+from airopt.solving.arrays import Ints
 
 
 class Sequences(NamedTuple):

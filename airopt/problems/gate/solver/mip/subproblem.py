@@ -1,4 +1,4 @@
-"""One goal on the exact model: bound it, round the relaxation, rebuild parts, and branch."""
+"""One goal on the integer program, narrowed by reduced-cost fixing. Several methods share it."""
 
 import math
 from dataclasses import dataclass, replace
@@ -7,179 +7,149 @@ import numpy as np
 
 from airopt.problems.gate.plan import GatePlan
 from airopt.problems.gate.solver.instance import Placement
-from airopt.problems.gate.solver.lagrangian import Lagrangian
-from airopt.problems.gate.solver.mip.branching import Branching
+from airopt.problems.gate.solver.mip.branching import branch
+from airopt.problems.gate.solver.mip.build import Models
 from airopt.problems.gate.solver.mip.matrix import Matrix
-from airopt.problems.gate.solver.mip.neighbourhoods import close_in_time, in_each_others_way
 from airopt.problems.gate.solver.mip.relaxation import Relaxation, linear_relaxation, sharper_bound
 from airopt.problems.gate.solver.mip.variables import GateModel
-from airopt.problems.gate.solver.ragged import Flags, Ints
+from airopt.problems.gate.solver.params import PARAMS
 from airopt.problems.gate.solver.translation import Translator
 from airopt.solving.archive import noise
+from airopt.solving.arrays import Flags
 from airopt.solving.budget import Budget
 from airopt.solving.goal import Goal
-
-# With more rows than this to keep stays apart, the simplex method takes minutes.
-_MOST_SIMPLEX_ROWS = 6_000
-# Among this many pools, CP-SAT and the annealer miss the long chains of displacements.
-_MANY_POOLS, _MOST_SIMPLEX_ROWS_OF_MANY_POOLS = 40, 2_000
-_SECONDS_TO_SHARPEN = 8
-_SHARPENING_REACH = 0.1  # as a share of a usual cost
-_GAIN_WORTH_SHARPENING = 0.002  # as a share of the bound
-_PRICING_STEPS = 9_000
-_REBUILD_SECONDS = 0.4
-_REMEMBERED = 12
-
-
-class Exact:
-    """The model, and what earlier goals have taught about it."""
-
-    def __init__(self, model: GateModel, translator: Translator) -> None:
-        self.model, self.translator = model, translator
-        self.matrix = model.finish(model.instance.names).tightened()
-        self.branching = Branching(model, self.matrix, translator)
-        self.rebuild_sizes = [60.0, 40.0]  # in flights, for each kind of neighbourhood
-        self.lessons: list[Lesson] = []
-
-    def holds_every_plan(self, caps: dict[str, float]) -> bool:
-        """A model with fewer starts than the problem proves nothing, unless no flight may wait."""
-        instance = self.translator.instance
-        least_delay = int((instance.earliest - instance.arrival).sum())
-        return self.model.instance is instance or caps.get("delay", math.inf) <= least_delay
+from airopt.solving.portfolio import Turn
 
 
 @dataclass(frozen=True)
-class Lesson:
-    """The relaxation of one objective within some caps."""
+class EarlierRelaxation:
+    """That of one objective within some caps. It narrows later goals that cap the objective."""
 
     name: str
     caps: dict[str, float]
+    model: GateModel
     relaxation: Relaxation
 
-    def applied_to(self, matrix: Matrix, caps: dict[str, float]) -> Matrix:
+    def applied_to(self, model: GateModel, matrix: Matrix, caps: dict[str, float]) -> Matrix:
         if self.name not in caps or any(caps.get(n, math.inf) > c for n, c in self.caps.items()):
             return matrix
-        return self.relaxation.within(matrix, caps[self.name] + noise(caps[self.name]))
+        cap, own = caps[self.name] + noise(caps[self.name]), self.model
+        if own is model:
+            return self.relaxation.within(matrix, cap)
+        if not set(own.names) <= set(model.names):
+            return matrix
+        # This model's pools are parts of the earlier one's, so each option has its like there.
+        narrowed = self.relaxation.within(self.relaxation.matrix, cap)
+        banned = own.keys_of(own)[narrowed.most[own.options] == 0]
+        matrix = matrix.without(model.options[np.isin(own.keys_of(model), banned)])
+        matrix = matrix.without(model.left_out[narrowed.most[own.left_out] == 0])
+        return matrix.insisting_on(model.left_out[narrowed.least[own.left_out] == 1]).tightened()
 
 
 class Subproblem:
-    def __init__(self, exact: Exact, goal: Goal[GatePlan]) -> None:
-        self.exact, self.model, self.goal = exact, exact.model, goal
+    """Raises `TooLargeError`. Each method passes its own copy of the goal."""
+
+    def __init__(
+        self,
+        models: Models,
+        translator: Translator,
+        goal: Goal[GatePlan],
+        earlier: list[EarlierRelaxation],
+    ) -> None:
+        self.translator, self.earlier = translator, earlier
         self.caps = {name: cap for name, cap in goal.caps.items() if cap < math.inf}
-        self.matrix = exact.matrix
-        self.can_prove = exact.holds_every_plan(self.caps)
+        most_delay = self.caps.get("delay", math.inf)
+        self.model, self.matrix = models.of({*goal.weights, *self.caps}, most_delay)
+        # No flight waits longer than all may wait together, so only a longer step loses plans.
+        self.holds_every_plan = self.model.instance.step == models.instance.step
         for name, cap in self.caps.items():
             if (costs := self.matrix.costs[name]).min(initial=0) >= 0:
                 self.matrix = self.matrix.without(np.flatnonzero(costs > cap + noise(cap)))
-        for lesson in exact.lessons:
-            self.matrix = lesson.applied_to(self.matrix, self.caps)
-        flights = self.model.instance.flights
+        for each in earlier:
+            self.matrix = each.applied_to(self.model, self.matrix, self.caps)
         self.costs = self.matrix.weighted(goal.weights)
-        self.costs_lie_on_options = not self.costs[len(self.model.options) + flights :].any()
+        decisions = len(self.model.options) + len(self.model.left_out)
+        self.costs_lie_on_options = not self.costs[decisions:].any()
         self.relaxation: Relaxation | None = None
-        rows = self.model.stay_rows.stop - self.model.stay_rows.start
-        self.is_large = rows > _MOST_SIMPLEX_ROWS or (
-            rows > _MOST_SIMPLEX_ROWS_OF_MANY_POOLS and self._suits_beliefs()
-        )
 
-    def _suits_beliefs(self) -> bool:
-        instance = self.model.instance
-        unseen_rules = instance.counters or instance.group_names or instance.rules.terminal_balance
-        many_pools = len(self.model.pools.sizes) >= _MANY_POOLS
-        return many_pools and self.costs_lie_on_options and not unseen_rules
+    @property
+    def solved_by_simplex(self) -> bool:
+        return self.relaxation is not None and self.relaxation.values is not None
 
-    def relax(self) -> None:
-        goal, capped = self.goal, self.matrix.capped(self.caps)
-        if self.is_large:
-            self.relaxation = self._priced(capped, goal.budget.part(0.3))
-        else:
-            budget = goal.budget.part(0.5)
-            self.relaxation = linear_relaxation(capped, self.costs, budget)
-            if self.relaxation is None and budget.expired and budget.elapsed > 1:
-                self.relaxation = self._priced(capped, goal.budget.part(0.2))
-        if self.relaxation is None:
+    def adopt(self, relaxation: Relaxation | None, goal: Goal[GatePlan]) -> None:
+        if relaxation is None or self.solved_by_simplex:
             return
-        if self.can_prove:
-            goal.prove(self.relaxation.bound)
-        if list(goal.weights.values()) == [1]:
-            lesson = Lesson(next(iter(goal.weights)), self.caps, self.relaxation)
-            self.exact.lessons = [*self.exact.lessons[-_REMEMBERED:], lesson]
-
-    def _priced(self, capped: Matrix, budget: Budget) -> Relaxation | None:
-        pricing = Lagrangian(self.model, capped, self.costs)
-        pricing.improve(_PRICING_STEPS, budget, lambda: self.goal.done)
-        return None if self.goal.done else pricing.relaxation()
-
-    def sharpen(self) -> None:
-        """Subgradients stall just short of the linear bound. Goes the rest of the way."""
-        goal, rough, sizes = self.goal, self.relaxation, np.abs(self.costs[self.costs != 0])
-        if rough is None or rough.values is not None or not self.can_prove or not len(sizes):
+        if self.holds_every_plan:
+            # Holds since the program has every plan within the caps, and this relaxes it.
+            goal.prove(relaxation.bound)
+        if relaxation.bound == math.inf:
             return
-        reach = _SHARPENING_REACH * float(sizes.mean())
-        gain = rough.bound + reach - goal.bound
-        if (
-            gain > _GAIN_WORTH_SHARPENING * abs(goal.bound)
-            and goal.budget.remaining > _SECONDS_TO_SHARPEN
-        ):
-            goal.prove(sharper_bound(rough, self.costs, reach, goal.budget.part(0.5, at_most=12)))
+        self.relaxation = relaxation
+        if self.holds_every_plan and list(goal.weights.values()) == [1]:
+            latest = EarlierRelaxation(next(iter(goal.weights)), self.caps, self.model, relaxation)
+            self.earlier[:] = [*self.earlier[-PARAMS.relaxations_kept :], latest]
 
-    def price_of_cap(self, name: str) -> float:
-        """What one more unit of this objective would save in the relaxation."""
-        assert self.relaxation
-        row = list(self.caps).index(name) - len(self.caps)
-        scale = np.abs(self.matrix.costs[name]).max(initial=0) or 1
-        return float(-self.relaxation.prices[row] / scale)
+    def simplex(self, goal: Goal[GatePlan], _: Turn) -> None:
+        budget = goal.budget.part(PARAMS.simplex_share)
+        self.adopt(linear_relaxation(self.matrix.capped(self.caps), self.costs, budget), goal)
 
-    def round_relaxation(self, seed: int) -> None:
-        """Searches the plans that agree with the relaxation wherever it is whole."""
+    def interior_point(self, goal: Goal[GatePlan], _: Turn) -> None:
+        """Subgradient steps stall just short of the linear bound. This goes the rest of the way."""
+        rough, sizes = self.relaxation, np.abs(self.costs[self.costs != 0])
+        if rough is None or self.solved_by_simplex or not self.holds_every_plan or not len(sizes):
+            return
+        reach = PARAMS.interior_point_reach * float(sizes.mean())
+        least, most = PARAMS.interior_point_seconds
+        pays = rough.bound + reach - goal.bound > PARAMS.interior_point_gain * abs(goal.bound)
+        if pays and goal.budget.remaining > least:
+            # Holds for the plans that keep to the likely columns, and for those that do not.
+            goal.prove(sharper_bound(rough, self.costs, reach, goal.budget.part(0.5, most)))
+
+    def rounding(self, goal: Goal[GatePlan], turn: Turn) -> None:
+        """Searches the plans that agree with the relaxation wherever it is whole (RENS)."""
         if self.relaxation is None or (values := self.relaxation.values) is None:
             return
         matrix = self.matrix
         least = np.where(matrix.decisive, np.floor(values + 1e-6).astype(int), matrix.least)
         most = np.where(matrix.decisive, np.ceil(values - 1e-6).astype(int), matrix.most)
-        rounded, budget = replace(matrix, least=least, most=most), self.goal.budget.part(0.15, 2)
-        self.exact.branching.minimise(self.goal, rounded, None, budget, seed)
+        budget = goal.budget.part(PARAMS.rounding_share, PARAMS.rounding_seconds)
+        self.search(replace(matrix, least=least, most=most), goal, budget, turn.run.options.seed)
 
-    def promising(self) -> Matrix:
+    def branch_and_bound(self, goal: Goal[GatePlan], turn: Turn) -> None:
+        """Waits for better plans while too much is free, since each of them narrows the program."""
+        most = PARAMS.most_columns_to_branch
+        most = most if self.solved_by_simplex else PARAMS.columns_to_branch_unsolved
+        while not goal.done:
+            matrix = self.promising(goal)
+            if (matrix.least < matrix.most).sum() <= most:
+                seed, exact = turn.run.options.seed, self.holds_every_plan
+                branch(
+                    self.model, matrix, self.translator, goal, goal.budget, seed, exact, turn.cores
+                )
+                return
+            before, lent = goal.value, goal.budget.part(at_most=PARAMS.seconds_between_branchings)
+            turn.lend(lent)
+            has_time = goal.best is None or goal.budget.remaining > PARAMS.seconds_to_branch_widely
+            if not lent.expired:  # no heuristic wants the time
+                most *= 2
+            elif goal.value == before and has_time:
+                most = min(2 * most, PARAMS.most_columns_to_branch)
+
+    def search(self, part: Matrix, goal: Goal[GatePlan], budget: Budget, seed: int) -> bool:
+        return branch(self.model, part, self.translator, goal, budget, seed)
+
+    def dual_of_cap(self, name: str) -> float:
+        """What one more unit of this objective would save in the relaxation."""
+        assert self.relaxation
+        row = list(self.caps).index(name) - len(self.caps)
+        scale = np.abs(self.matrix.costs[name]).max(initial=0) or 1
+        return float(-self.relaxation.duals[row] / scale)
+
+    def promising(self, goal: Goal[GatePlan]) -> Matrix:
         """Keeps every plan that is at least as good as the best so far."""
-        if self.relaxation is None or (value := self.goal.value) == math.inf:
+        if self.relaxation is None or (value := goal.value) == math.inf:
             return self.matrix
         return self.relaxation.within(self.matrix, value)
-
-    def incumbent(self) -> Placement | None:
-        best = self.goal.best
-        return self.exact.translator.placement_of(best.plan) if best else None
-
-    def branch(self, budget: Budget, seed: int, workers: int) -> None:
-        matrix, hint = self.promising(), self.incumbent()
-        self.exact.branching.minimise(
-            self.goal, matrix, hint, budget, seed, self.can_prove, workers
-        )
-
-    def rebuild_a_part(self, random: np.random.Generator, budget: Budget) -> None:
-        """Solves a neighbourhood of the best plan exactly, sized so that this just succeeds."""
-        if (placement := self.incumbent()) is None:
-            return
-        sizes, by_time = self.exact.rebuild_sizes, bool(random.random() < 0.5)
-        free = self.neighbourhood(placement, round(sizes[by_time]), by_time, random)
-        part, seed = budget.part(at_most=_REBUILD_SECONDS), int(random.integers(2**31))
-        matrix = self.holding(self.promising(), placement, ~free)
-        finished = self.exact.branching.minimise(self.goal, matrix, placement, part, seed)
-        if not budget.expired:
-            sizes[by_time] = min(max(sizes[by_time] * (1.08 if finished else 0.85), 6), len(free))
-
-    def neighbourhood(
-        self, placement: Placement, size: int, by_time: bool, random: np.random.Generator
-    ) -> Flags:
-        """About this many flights, close in time or in each other's way."""
-        model = self.model
-        if by_time:
-            return close_in_time(model, size, random)
-        decided, flights, taken = model.decisions_of(placement)
-        root = self._regretted(flights[taken], decided[taken], random)
-        usable = np.flatnonzero(self.promising().most[model.options])
-        chosen = np.flatnonzero(taken[model.options])
-        return in_each_others_way(model, chosen, usable, root, size, random)
 
     def holding(self, matrix: Matrix, placement: Placement, stands: Flags) -> Matrix:
         """What is left of the matrix where these flights keep their places."""
@@ -188,13 +158,3 @@ class Subproblem:
         return (
             matrix.without(decided[held & ~taken]).insisting_on(decided[held & taken]).tightened()
         )
-
-    def _regretted(self, flights: Ints, columns: Ints, random: np.random.Generator) -> int:
-        """A flight, more likely one whose place the relaxation would not give it."""
-        if not len(flights):
-            return 0
-        regret = np.ones(len(columns))
-        if self.relaxation:
-            penalties = self.relaxation.penalties[columns].clip(0)
-            regret += penalties / (penalties.mean() / 4 or 1)
-        return int(random.choice(flights, p=regret / regret.sum()))

@@ -1,31 +1,39 @@
 """The model's decisions. An *option* is a flight, a pool that fits it, and a start."""
 
+from collections.abc import Collection
 from functools import cached_property
 
 import numpy as np
 
+from airopt.documents.base import Note
+from airopt.problems.gate.schema import WEEK_MINUTES
 from airopt.problems.gate.solver.instance import Instance, Placement
 from airopt.problems.gate.solver.mip.cliques import RESOURCE, Intervals
-from airopt.problems.gate.solver.mip.pools import deal, pools_of
-from airopt.problems.gate.solver.mip.program import Entries, Program
-from airopt.problems.gate.solver.ragged import Flags, Ints, Ragged, ints, spread
+from airopt.problems.gate.solver.mip.matrix import Matrix
+from airopt.problems.gate.solver.params import PARAMS
+from airopt.problems.gate.solver.presolve import deal, pools_of
+from airopt.problems.gate.solver.ragged import Ragged, ints, spread
+from airopt.solving.arrays import Flags, Ints
+from airopt.solving.backends.program import Entries, Program
 from airopt.solving.budget import Budget
 
 
 class GateModel(Program):
     """Option `i` is column `i`. A pool's first gate stands for all of its gates."""
 
-    def __init__(self, instance: Instance, budget: Budget) -> None:
-        super().__init__(budget)
-        self.instance = instance
-        self.pools = pools_of(instance)
+    def __init__(self, instance: Instance, names: Collection[str], budget: Budget) -> None:
+        usable = min(PARAMS.most_entries, int(PARAMS.entries_a_second * (budget.remaining + 0.5)))
+        super().__init__(budget, usable)
+        self.instance, self.names = instance, names
+        self.rules: list[tuple[Ints, Note]] = []  # the rows that state each rule
+        self.pools = pools_of(instance, names)
         self.pool_of = np.empty(instance.gates, dtype=np.int64)
         self.pool_of[self.pools.items] = self.pools.owners
         self._list_options()
         self.options = self.add_columns(len(self.flight))
         self.left_out = self.add_columns(instance.flights)
         self.at_gate = Ragged.by_owner(self.gate, instance.gates)
-        counted = self.pools.sizes if "gates_used" in instance.names else ints(())
+        counted = self.pools.sizes if "gates_used" in names else ints(())
         self.gates_open = self.add_columns(len(counted), counted)
         self.required_rows = ints(())
         self.stay_rows = self.neighbour_rows = slice(0)
@@ -37,17 +45,18 @@ class GateModel(Program):
         flights, gates = instance.choices.owners, instance.choices.items
         choices = np.flatnonzero(np.isin(gates, self.pools.items[self.pools.edges[:-1]]))
         counts = instance.start_count[flights[choices]]
-        self.expect(3 * counts.sum())
+        self.expect(6 * counts.sum())
         owner, offset = spread(counts)
         choice = choices[owner]
         start = instance.earliest[flights[choice]] + offset * instance.step
-        is_open = self._open(gates[choice], start, start + instance.length[flights[choice]])
+        is_open = self.closed_gates(gates[choice], start, start + instance.length[flights[choice]])
         self.choice, self.start = choice[is_open], start[is_open]
         self.flight, self.gate = flights[self.choice], gates[self.choice]
         self.end = self.start + instance.length[self.flight]
         self.pool = self.pool_of[self.gate]
 
-    def _open(self, gate: Ints, start: Ints, end: Ints) -> Flags:
+    def closed_gates(self, gate: Ints, start: Ints, end: Ints) -> Flags:
+        """Which of these stays keep clear of the closures."""
         closures = self.instance.closures
         turns = closures.owners * RESOURCE + closures.items
         passed = np.searchsorted(turns, gate * RESOURCE + start, side="right")
@@ -55,6 +64,22 @@ class GateModel(Program):
             passed == np.searchsorted(turns, gate * RESOURCE + end)
         )
         return is_open
+
+    def name_rule(self, rows: Ints, code: str, message: str, *items: str) -> None:
+        if len(rows):
+            self.rules.append((rows, Note(code=code, message=message, items=list(items))))
+
+    def finish(self) -> Matrix:
+        least, most, decisive = self.column_ranges()
+        limits = least.astype(np.int64), most.astype(np.int64)
+        costs = {name: self.costs(name) for name in self.names}
+        return Matrix(self.matrix(), *self.row_sides(), *limits, decisive, costs)
+
+    def keys_of(self, other: "GateModel") -> Ints:
+        """A number for each option of a model, the same for options that are one option here."""
+        place = other.flight * len(self.pool_of) + self.pool_of[other.gate]
+        keys: Ints = place * (WEEK_MINUTES + 1) + other.start - other.instance.arrival[other.flight]
+        return keys
 
     def intervals(self, resources: Ints, options: Ints, longer_by: int = 0) -> Intervals:
         return Intervals.on(resources, options, self.start[options], self.end[options] + longer_by)
@@ -69,9 +94,9 @@ class GateModel(Program):
         """Row `i` of the parts is at most the number of gates in use in `pools[i]`."""
         if len(self.gates_open):
             in_use = Entries(np.arange(len(pools)), self.gates_open[pools], -1)
-            self.add_rows(len(pools), *parts, in_use, most=0)
+            self.add_rows(len(pools), *parts, in_use, upper=0)
         else:
-            self.add_rows(len(pools), *parts, most=self.pools.sizes[pools])
+            self.add_rows(len(pools), *parts, upper=self.pools.sizes[pools])
 
     @cached_property
     def whereabouts(self) -> tuple[Ragged, Ints]:
@@ -86,7 +111,9 @@ class GateModel(Program):
         keys, rows = np.unique(keys, return_inverse=True)
         columns = self.add_columns(len(keys))
         parts = Entries(rows, np.concatenate([self.options, self.left_out]))
-        self.add_rows(len(keys), parts, Entries(np.arange(len(keys)), columns, -1), least=0, most=0)
+        self.add_rows(
+            len(keys), parts, Entries(np.arange(len(keys)), columns, -1), lower=0, upper=0
+        )
         edges = np.searchsorted(keys, np.arange(instance.flights + 1) * side)
         return Ragged(edges, keys % side), columns
 

@@ -8,40 +8,37 @@ import moocore
 import numpy as np
 
 from airopt.problems.gate.plan import GatePlan
-from airopt.problems.gate.solver.heuristic import GateRun, Heuristic
-from airopt.problems.gate.solver.local_search.driver import HOT, WARM
 from airopt.problems.gate.solver.local_search.penalties import penalties_for
+from airopt.problems.gate.solver.local_search.searcher import GateRun, Searcher
 from airopt.problems.gate.solver.local_search.state import OBJECTIVES
-from airopt.problems.gate.solver.ragged import Flags, Floats, Ints, ints
+from airopt.problems.gate.solver.params import PARAMS
+from airopt.problems.gate.solver.ragged import ints
 from airopt.problems.gate.solver.translation import Translator
 from airopt.solving.archive import Candidate
+from airopt.solving.arrays import Flags, Floats, Ints
 from airopt.solving.budget import Budget
+from airopt.solving.goal import Goal
 from airopt.solving.modes.ranking import spread_rows
 
-_FRONT_SIZE = 1200
-_OFFERS_AT_ONCE = 150
-_SPLICES = 40  # after each annealing run: of its plan into the front, and within the front
-_STEEPEST_TRADES = (6, 10, 30)
 
-
-class Explorer(Heuristic):
+class FrontSearcher(Searcher):
     def __init__(self, run: GateRun, translator: Translator, seed: int) -> None:
         super().__init__(run, translator, seed)
         self._terms = [OBJECTIVES.index(name) for name in run.terms]
         self._caps: Mapping[str, float] | None = None
         self._known: WeakSet[Candidate[GatePlan, Any]] = WeakSet()
 
-    def explore(self, caps: Mapping[str, float], budget: Budget) -> None:
+    def explore(self, goal: Goal[GatePlan]) -> None:
+        caps, batch = goal.caps, goal.budget.part(at_most=PARAMS.front_seconds)
         if caps != self._caps:
             self._caps, self._known = dict(caps), WeakSet()
-            self.annealer.keep_front(max(_FRONT_SIZE, 3 * self.run.request.objective.max_points))
-        while not budget.expired:
-            batch = budget.part(at_most=1.5)
-            self._learn(caps, batch.part(0.3))
-            while not batch.expired:
-                self._anneal_a_mix(caps, batch)
-                self._splice(batch)
-            self._offer_front()
+            most = self.run.request.objective.max_points
+            self.annealer.keep_front(max(PARAMS.front_size, 3 * most))
+        self._learn(caps, batch.part(0.3))
+        while not batch.expired:
+            self._anneal_a_mix(caps, batch)
+            self._splice(batch)
+        self._offer_front(goal)
 
     def _slots(self) -> Ints:
         return np.flatnonzero(self.annealer.incumbents.filled[1:]) + 1
@@ -56,7 +53,7 @@ class Explorer(Heuristic):
         for each in self.run.archive.within(caps):
             if each not in self._known and not budget.expired:
                 self._known.add(each)
-                self.annealer.begin(penalties, self.placement_of(each.plan))
+                self.annealer.begin(penalties, self.translator.placement_of(each.plan))
 
     def _anneal_a_mix(self, caps: Mapping[str, float], budget: Budget) -> None:
         annealer, slots, start = self.annealer, self._slots(), self.instance.empty_placement()
@@ -67,32 +64,32 @@ class Explorer(Heuristic):
             start = annealer.placement(slots[np.argmin(values @ weights)])
         mix = dict(zip(self.run.terms, (weights / self.usual[self._terms]).tolist(), strict=True))
         annealer.begin(penalties_for(self.usual, mix, caps), start)
-        heat = self.random.choice([HOT, WARM])
+        heat = self.random.choice([PARAMS.hot, PARAMS.warm])
         annealer.cool(300 * self.instance.flights, budget.remaining, heat, lambda: budget.cancelled)
 
     def _splice(self, budget: Budget) -> None:
         annealer, random = self.annealer, self.random
         donor = annealer.current()
-        for turn in range(2 * _SPLICES):
+        for turn in range(2 * PARAMS.splices):
             if budget.expired or not len(slots := self._slots()):
                 return
             slot = 0 if turn < annealer.stretches else int(random.choice(slots))
-            if turn >= _SPLICES:
+            if turn >= PARAMS.splices:
                 donor = annealer.incumbents.plans[random.choice(slots)]
             annealer.splice(slot, donor, turn % annealer.stretches, moves=10)
 
-    def _offer_front(self) -> None:
+    def _offer_front(self, goal: Goal[GatePlan]) -> None:
         incumbents, slots = self.annealer.incumbents, self._slots()
         sensible = _sensible(self._values(slots), 1.5 * self.run.request.objective.max_points)
         if len(slots) > 0.8 * len(incumbents.filled):
             dropped = np.lexsort((self.random.random(len(slots)), sensible))[: len(slots) // 3]
             incumbents.filled[slots[dropped]] = 0
         fresh = slots[(incumbents.filled[slots] == 1) & sensible]
-        fresh = ints(s for s in fresh if not self.run.archive.within(self.annealer.values(s)))
+        fresh = ints(s for s in fresh if not goal.archive.within(self.annealer.values(s)))
         # Checking a plan takes longer the more flights it has, and must not outlast a cancel.
-        most = min(_OFFERS_AT_ONCE, 1 + 10_000 // max(1, self.instance.flights))
+        most = min(PARAMS.offers_at_once, 1 + 10_000 // max(1, self.instance.flights))
         for row in spread_rows(self._values(fresh), most):
-            self.offer(fresh[row])
+            self.offer(goal, fresh[row])
 
 
 def _sensible(values: Floats, wanted: float) -> Flags:
@@ -101,7 +98,7 @@ def _sensible(values: Floats, wanted: float) -> Flags:
     Adding to each term a share of the others makes such plans dominated.
     """
     others = values.sum(axis=1, keepdims=True) - values
-    for steepest in _STEEPEST_TRADES if len(values) > wanted else ():
+    for steepest in PARAMS.steepest_trades if len(values) > wanted else ():
         kept: Flags = moocore.is_nondominated(values + others / steepest)
         if kept.sum() >= wanted:
             return kept

@@ -1,0 +1,93 @@
+"""Large neighbourhood search (Shaw, 1998): CP-SAT solves a part of the best plan again."""
+
+import time
+
+import numpy as np
+
+from airopt.problems.gate.plan import GatePlan
+from airopt.problems.gate.solver.instance import Placement
+from airopt.problems.gate.solver.mip.subproblem import Subproblem
+from airopt.problems.gate.solver.mip.variables import GateModel
+from airopt.problems.gate.solver.params import PARAMS
+from airopt.problems.gate.solver.ragged import Ragged
+from airopt.solving.arrays import Flags, Ints
+from airopt.solving.goal import Goal
+
+
+class NeighbourhoodSearch:
+    """Sizes each kind of neighbourhood so that solving it just succeeds."""
+
+    def __init__(self) -> None:
+        self.sizes = list(PARAMS.neighbourhood_flights)
+
+    def improve(
+        self, problem: Subproblem, goal: Goal[GatePlan], random: np.random.Generator
+    ) -> None:
+        if (best := goal.best) is None:
+            time.sleep(0.02)  # until another method has a plan to improve
+            return
+        placement, by_time = problem.translator.placement_of(best.plan), int(random.integers(2))
+        free = neighbourhood(
+            problem, goal, placement, round(self.sizes[by_time]), bool(by_time), random
+        )
+        matrix = problem.holding(problem.promising(goal), placement, ~free)
+        budget = goal.budget.part(at_most=PARAMS.neighbourhood_seconds)
+        finished = problem.search(matrix, goal, budget, int(random.integers(2**31)))
+        if not goal.budget.expired:
+            size = self.sizes[by_time] * (1.08 if finished else 0.85)
+            self.sizes[by_time] = min(max(size, 6), len(free))
+
+
+def neighbourhood(
+    problem: Subproblem,
+    goal: Goal[GatePlan],
+    placement: Placement,
+    size: int,
+    by_time: bool,
+    random: np.random.Generator,
+) -> Flags:
+    """About this many flights, close in time or in each other's way."""
+    model = problem.model
+    decided, flights, taken = model.decisions_of(placement)
+    if by_time or not taken.any():
+        return close_in_time(model, size, random)
+    # It grows from a flight, more likely one whose place has a high reduced cost.
+    regret = np.ones(taken.sum())
+    if problem.relaxation:
+        penalties = problem.relaxation.penalties[decided[taken]].clip(0)
+        regret += penalties / (penalties.mean() / 4 or 1)
+    root = int(random.choice(flights[taken], p=regret / regret.sum()))
+    usable = np.flatnonzero(problem.promising(goal).most[model.options])
+    chosen = np.flatnonzero(taken[model.options])
+    return in_each_others_way(model, chosen, usable, root, size, random)
+
+
+def close_in_time(model: GateModel, size: int, random: np.random.Generator) -> Flags:
+    instance = model.instance
+    moments = instance.earliest + random.random(instance.flights) * instance.length
+    free = np.zeros(instance.flights, dtype=bool)
+    free[np.argsort(np.abs(moments - random.choice(moments)))[:size]] = True
+    return free
+
+
+def in_each_others_way(
+    model: GateModel, taken: Ints, usable: Ints, root: int, size: int, random: np.random.Generator
+) -> Flags:
+    """Grows from one flight: the flights that hold a place that a free one could use are freed."""
+    instance, buffer = model.instance, model.instance.rules.buffer_minutes
+    wishes = Ragged.by_owner(model.flight[usable], instance.flights)
+    holders = Ragged.by_owner(model.pool[taken], len(model.pools.sizes))
+    free = np.zeros(instance.flights, dtype=bool)
+    free[root] = True
+    for _ in range(size):
+        _, wished = wishes.gather(np.flatnonzero(free))
+        if free.sum() >= size or not len(wished):
+            break
+        wished = usable[random.choice(wished, 2 + size // 20)]
+        wish, holder = holders.gather(model.pool[wished])
+        wish, holder = wished[wish], taken[holder]
+        clash = (model.start[wish] < model.end[holder] + buffer) & (
+            model.start[holder] < model.end[wish] + buffer
+        )
+        free[random.permutation(model.flight[holder[clash]])[: 4 + size // 8]] = True
+    return free

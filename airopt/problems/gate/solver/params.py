@@ -1,0 +1,85 @@
+"""The gate solver's tuned numbers. A *usual move* is about what moving one flight changes."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Params:
+    # First fit
+    gates_tried: int = 40  # for each flight, likeliest first
+
+    # The integer program
+    most_entries: int = 4_000_000  # beyond this the solvers need gigabytes
+    entries_a_second: int = 400_000  # a larger program could not be built and used in the time
+    fewer_starts: int = 5  # a program that is too large keeps every so-many-th start
+    dense_cliques: int = 12  # entries for each stay, beyond which running totals are smaller
+    relaxations_kept: int = 12  # of earlier goals, for reduced-cost fixing
+    simplex_share: float = 0.3  # of a goal's time; the Lagrangian bound runs beside it
+    rounding_share: float = 0.15  # of a goal's time, to search where the LP is fractional
+    rounding_seconds: float = 2  # and no longer than this
+    sat_entries_a_second: int = 100_000  # CP-SAT cannot be stopped while it loads a model
+    most_columns_to_branch: int = 60_000  # where the simplex method solved the relaxation
+    columns_to_branch_unsolved: int = 5_000  # where it did not; doubled while plans stall
+    seconds_between_branchings: float = 5  # for the heuristics, whose plans narrow the program
+    seconds_to_branch_widely: float = 30  # the least time left for that doubling
+
+    # Lagrangian relaxation
+    subgradient_steps: int = 9_000
+    step_lengths: tuple[float, float] = (0.15, 1e-5)  # first and last, as shares of a usual cost
+    subgradient_memory: float = 0.9  # the weight of earlier subgradients
+    neighbour_row_scale: float = 0.15  # an option is in many such rows, so their prices move less
+    lagrangian_share: float = 0.3  # of a goal's time
+    interior_point_seconds: tuple[float, float] = (8, 12)  # the least left, and the most taken
+    interior_point_reach: float = 0.1  # it keeps columns within this share of a usual cost
+    interior_point_gain: float = 0.002  # the least share of the bound that it must be able to add
+    interior_point_entries: int = 250_000  # the most
+
+    # Large neighbourhood search
+    few_flights: int = 12  # a part of so small a plan is no easier than the whole
+    neighbourhood_flights: tuple[float, float] = (60, 40)  # at first: in the way, close in time
+    neighbourhood_seconds: float = 0.4  # sizes adapt so that this is just enough
+
+    # Simulated annealing. Temperatures, weights and penalties are in usual moves.
+    hot: float = 0.25  # a first temperature that forgets the start
+    warm: float = 0.06  # one that keeps most of it
+    cold: float = 0.002  # the last temperature
+    moves_for_each_flight: int = 30  # in the first run; each further run doubles it, 8 times
+    tie_break: float = 0.08  # the weight of each later objective, relative to the one before
+    over_cap: float = 0.3  # for being over a cap at all
+    over_cap_each: tuple[float, float] = (3, 4)  # for each usual move over; for each whole flight
+    broken_rule: float = 6  # for each required flight left out, or astray from a group or balance
+    longest_chain: int = 5  # of flights that displace each other in one move
+    largest_rebuild: int = 7  # flights that one move removes and inserts again
+    rebuild_share: float = 0.2  # of the moves
+    tries_to_displace: int = 8  # random gates, for each link of a chain
+    gates_scanned: tuple[int, int] = (160, 24)  # the most in one insertion: in all, and free
+    skip_a_counter: float = 0.03  # the chance to pass over the nearest free one
+    most_stretches: int = 12  # of the day, for crossing one plan with another
+
+    # Fronts
+    front_size: int = 1200  # plans that each thread keeps
+    front_seconds: float = 1.5  # between two offers of them
+    offers_at_once: int = 150  # each must be checked
+    splices: int = 40  # after each annealing run: of its plan into the front, and within the front
+    steepest_trades: tuple[int, ...] = (6, 10, 30)  # steeper ones go, if enough plans remain
+
+    # Belief propagation. Colder is more exact, until the messages no longer converge.
+    unguided: tuple[float, float] = (0.022, 0.042)  # temperatures with no relaxation
+    narrowed: tuple[float, float] = (0.018, 0.034)  # on the options that the relaxation likes
+    priced: tuple[float, float] = (0.012, 0.02)  # starting from its duals
+    kept_penalties: tuple[float, float] = (0.1, 0.2)  # options with a higher reduced cost go
+    highest_dual: float = 2.2  # over the temperature, more is beyond a float's exponent
+    most_warming: float = 3  # higher duals need a higher temperature, up to this many times
+    cap_margins: tuple[float, float] = (0.05, 1)  # over the dual for leaving a flight out
+    contested_dual: float = 0.005  # a gate with no higher dual is one that nobody competes for
+    uncontested_kept: int = 8  # such gates, for each flight
+    precedence: float = 4  # usual moves of a later objective that one of an earlier is worth
+    gates_of_a_pool: int = 12  # a different few stand in for a large pool, for each flight
+    sweeps: int = 4  # between two reinforcements
+    reinforcement: float = 24  # over the number of rounds: the strength that it grows to
+    flights_in_a_part: tuple[int, int] = (150, 500)  # reassigned while the rest stands
+    leanings: tuple[float, float] = (0.02, 0.07)  # to the best plan; more only brings it back
+    vain_belief_runs: int = 12  # it gives up on a goal after so many, unless one has paid
+
+
+PARAMS = Params()

@@ -1,0 +1,100 @@
+"""What the methods of one solve share: the instance, its programs, and each thread's searchers."""
+
+import threading
+from collections.abc import Callable, Hashable
+
+import numpy as np
+
+from airopt.documents.base import Note
+from airopt.problems.gate.plan import GatePlan
+from airopt.problems.gate.solver import tidying
+from airopt.problems.gate.solver.belief_propagation.driver import propagate
+from airopt.problems.gate.solver.bounds import prove_simple_bounds
+from airopt.problems.gate.solver.conflicts import conflict, shortage
+from airopt.problems.gate.solver.first_fit import FirstFit
+from airopt.problems.gate.solver.instance import Instance
+from airopt.problems.gate.solver.lns import NeighbourhoodSearch
+from airopt.problems.gate.solver.local_search.front import FrontSearcher
+from airopt.problems.gate.solver.local_search.searcher import GateRun, Searcher
+from airopt.problems.gate.solver.mip.build import Models
+from airopt.problems.gate.solver.mip.subproblem import EarlierRelaxation, Subproblem
+from airopt.problems.gate.solver.params import PARAMS
+from airopt.problems.gate.solver.presolve import coarsest_step
+from airopt.problems.gate.solver.translation import Translator
+from airopt.solving.budget import Budget, TooLargeError
+from airopt.solving.goal import Goal
+from airopt.solving.portfolio import Turn
+
+GateGoal = Goal[GatePlan]
+
+
+class Workspace:
+    def __init__(self, run: GateRun) -> None:
+        self.run, self.seed = run, run.options.seed
+        instance = Instance(run.problem, run.names, run.request.reference_plan)
+        self.instance = instance.with_starts(coarsest_step(instance) or instance.step)
+        self.translator = Translator(self.instance)
+        self.models = Models(self.instance, run.budget)
+        self.begun = False
+        self._earlier: list[EarlierRelaxation] = []
+        self._latest: tuple[Hashable, Subproblem | None] = None, None
+        self._lock = threading.Lock()
+        self._searchers: dict[int, Searcher] = {}
+        self._front_searchers: dict[int, FrontSearcher] = {}
+        self._neighbourhoods = NeighbourhoodSearch()
+        self._beliefs_paid = False
+
+    def subproblem(self, goal: GateGoal) -> Subproblem:
+        """Raises `TooLargeError`."""
+        key = tuple(goal.weights.items()), tuple(goal.caps.items())
+        with self._lock:
+            if self._latest[0] != key:
+                self._latest = key, None
+                self._latest = key, Subproblem(self.models, self.translator, goal, self._earlier)
+            if (found := self._latest[1]) is None:
+                raise TooLargeError
+        return found
+
+    def searcher(self, thread: int) -> Searcher:
+        if thread not in self._searchers:
+            self._searchers[thread] = Searcher(self.run, self.translator, self.seed + thread)
+        return self._searchers[thread]
+
+    def first_fit(self, goal: GateGoal, _: Turn) -> None:
+        self.begun = True
+        if plan := FirstFit(self.translator).plan(self.run.start_plan, goal.budget.part(0.5)):
+            goal.offer(plan)
+
+    def counting(self, goal: GateGoal, _: Turn) -> None:
+        prove_simple_bounds(self.instance, goal)
+        if not goal.archive.version and (notes := shortage(self.instance, goal.budget.part(0.3))):
+            self.run.refute(notes)
+            goal.prove(np.inf)  # Holds since the notes show that there is no plan at all.
+
+    def annealing(self, goal: GateGoal, turn: Turn) -> None:
+        self.searcher(turn.thread).anneal(goal, turn.number)
+
+    def belief_propagation(self, goal: GateGoal, turn: Turn) -> bool:
+        problem, before = self.subproblem(goal), goal.value
+        if not problem.costs_lie_on_options or not len(problem.model.options):
+            return False
+        propagate(self.searcher(turn.thread), problem, goal, turn.number)
+        self._beliefs_paid |= goal.value < before
+        return self._beliefs_paid or turn.number < PARAMS.vain_belief_runs
+
+    def lns(self, goal: GateGoal, turn: Turn) -> bool:
+        random = np.random.default_rng([self.seed, turn.number, len(self.run.proofs.goals)])
+        self._neighbourhoods.improve(self.subproblem(goal), goal, random)
+        return True
+
+    def front(self, goal: GateGoal, turn: Turn) -> None:
+        if turn.thread not in self._front_searchers:
+            seed = self.seed + 100 + turn.thread
+            self._front_searchers[turn.thread] = FrontSearcher(self.run, self.translator, seed)
+        self._front_searchers[turn.thread].explore(goal)
+
+    def explain(self, budget: Budget) -> list[Note]:
+        return shortage(self.instance, budget.part(0.5)) or conflict(self.instance, budget) or []
+
+    def tidy(self, plan: GatePlan, budget: Budget, accept: Callable[[GatePlan], bool]) -> None:
+        tidying.tidy(self.translator, plan, budget, accept)
