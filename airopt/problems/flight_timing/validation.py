@@ -1,4 +1,4 @@
-"""What can be wrong with a flight-timing problem, beyond the types of its fields."""
+"""Input errors that field types cannot catch, and warnings."""
 
 from collections import Counter
 from collections.abc import Iterator

@@ -2,8 +2,10 @@
 
 from datetime import datetime, timedelta
 
-import airopt
+from airopt.documents.validation import parse_request
 from airopt.problems.flight_timing import FLIGHT_TIMING
+from airopt.problems.flight_timing.solver import METHODS
+from airopt.solving.runner import load_solver, run_request
 
 
 def at(hour, minute=0):
@@ -22,10 +24,14 @@ def plan(*rows):
     return {"flights": [{"flight": f"F{n}", **row} for n, row in enumerate(rows, start=1)]}
 
 
-def solve(problem, *terms, **request):
+def solve(problem, *terms, only=None, **request):
+    """`only` leaves the goals to these methods, so that a quicker one cannot hide their faults."""
+    load_solver(FLIGHT_TIMING)
+    without = {each.name for each in METHODS if only and each.name not in only}
     objective = {"terms": [{"name": name} for name in terms]}
     request = {"objective": objective, "options": {"time_limit_seconds": 200}, **request}
-    return airopt.solve(FLIGHT_TIMING, {"problem": problem, **request})
+    parsed = parse_request(FLIGHT_TIMING, {"problem": problem, **request})
+    return run_request(FLIGHT_TIMING, parsed, without=without)
 
 
 def proved_values(problem, *terms, **request):

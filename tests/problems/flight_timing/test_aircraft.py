@@ -7,7 +7,6 @@ from airopt.problems.flight_timing.solver.bounds.counting import LowerBounds
 from airopt.problems.flight_timing.solver.instance import Encoder
 from airopt.problems.flight_timing.solver.pools import alike_pools, fewest_for, linked_pools
 from tests.problems.flight_timing.days import at, day, proved_values
-from tests.problems.flight_timing.test_brute_force import only, spans
 
 TRIP = {"block_minutes": 60}  # away for three hours
 
@@ -51,6 +50,5 @@ def test_packing_uses_as_many_aircraft_as_are_ever_away_at_once():
 @pytest.mark.parametrize(("aircraft", "minutes"), [(6, 0), (3, 3 * 180), (2, 2 * 360)])
 def test_the_span_model_alone_proves_how_far_scarce_aircraft_move_flights(aircraft, minutes):
     """Each aircraft flies one of the six at noon, and the others three hours before or after."""
-    with only(spans):
-        problem = day([{**TRIP, "requested": at(12)}] * 6, aircraft=fleet(aircraft))
-        assert proved_values(problem, "displacement") == [minutes]
+    problem = day([{**TRIP, "requested": at(12)}] * 6, aircraft=fleet(aircraft))
+    assert proved_values(problem, "displacement", only={"span_mip", "greedy"}) == [minutes]

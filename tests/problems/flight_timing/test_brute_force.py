@@ -2,6 +2,7 @@ from collections import Counter
 from contextlib import nullcontext
 from unittest.mock import patch
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -10,7 +11,6 @@ from airopt.problems.flight_timing.solver.bounds.counting import LowerBounds
 from airopt.problems.flight_timing.solver.instance import Encoder
 from airopt.problems.flight_timing.solver.pools import linked_pools
 from airopt.problems.flight_timing.solver.presolve import narrowed
-from airopt.problems.flight_timing.solver.state import Attempt
 from tests.oracle import assert_matches_brute_force, objectives
 from tests.problems.flight_timing.brute_force import NAMES, STARTS, outcomes, tiny_day, with_times
 from tests.problems.flight_timing.days import solve
@@ -23,29 +23,10 @@ def documents(seed):
     return {**problem, "timezone": "America/New_York"}, reference
 
 
-def assert_agrees(seed, objective):
+def assert_agrees(seed, objective, *only):
     problem, reference = documents(seed)
-    solution = solve(problem, objective=objective, reference_plan=reference)
+    solution = solve(problem, objective=objective, reference_plan=reference, only=only)
     assert_matches_brute_force(FLIGHT_TIMING, objective, solution, outcomes(*tiny_day(seed)))
-
-
-def only(*steps):
-    """Leaves each goal to these methods, so that a quicker one cannot hide their faults."""
-
-    def run(attempt):
-        for step in steps:
-            if not attempt.goal.done:
-                step(attempt)
-
-    return patch.object(Attempt, "run", run)
-
-
-def spans(attempt):
-    attempt._solve_spans(attempt.goal.budget)
-
-
-def whole(attempt):
-    attempt._solve_whole(attempt.goal.budget)
 
 
 @settings(max_examples=100)
@@ -54,30 +35,36 @@ def test_every_mode_agrees_with_brute_force(seed, objective):
     assert_agrees(seed, objective)
 
 
-@settings(max_examples=35)
+@pytest.mark.parametrize("method", ["cp_sat", "reference"])
+@settings(max_examples=40)
 @given(SEEDS, objectives(NAMES))
-def test_the_whole_model_alone_agrees_with_brute_force(seed, objective):
-    with only(whole):
-        assert_agrees(seed, objective)
+def test_each_complete_model_alone_agrees_with_brute_force(method, seed, objective):
+    assert_agrees(seed, objective, method)
+
+
+@settings(max_examples=40)
+@given(SEEDS, objectives(NAMES))
+def test_the_methods_that_need_no_compiled_code_agree_with_brute_force(seed, objective):
+    names = ("counting", "overload_check", "greedy", "assignment", "span_mip", "cp_sat")
+    assert_agrees(seed, objective, *names)
 
 
 @settings(max_examples=35)
 @given(SEEDS.filter(lambda seed: not tiny_day(seed)[0]["aircraft"]), objectives(NAMES))
 def test_the_span_model_alone_agrees_with_brute_force_where_there_are_no_aircraft(seed, objective):
-    with only(spans):
-        assert_agrees(seed, objective)
+    assert_agrees(seed, objective, "span_mip")
 
 
 @settings(max_examples=50)
 @given(SEEDS.filter(lambda seed: tiny_day(seed)[0]["aircraft"]), objectives(NAMES), st.booleans())
 def test_no_bound_from_pools_of_aircraft_cuts_off_an_optimum(seed, objective, alike):
-    """Pools are a relaxation, so the whole model finishes what they leave."""
+    """Pools are a relaxation, so CP-SAT finishes what they leave."""
     pools = patch("airopt.problems.flight_timing.solver.span_mip.spans.alike_pools", linked_pools)
-    with only(spans, whole), nullcontext() if alike else pools:
-        assert_agrees(seed, objective)
+    with nullcontext() if alike else pools:
+        assert_agrees(seed, objective, "span_mip", "cp_sat")
 
 
-def test_floors_hold_and_one_that_cannot_be_reached_is_raised_to_the_true_optimum():
+def test_counting_bounds_hold_and_one_that_cannot_be_reached_is_raised_to_the_true_optimum():
     unreachable = Counter()
     for seed in range(250):
         if not (found := list(outcomes(*tiny_day(seed)))):

@@ -1,4 +1,4 @@
-"""A plan laid beside its problem, as the checker reads it."""
+"""Parses a plan for the checker: each flight's minute, and the flights in each window."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

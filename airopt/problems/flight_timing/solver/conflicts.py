@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterator
+from functools import partial
 from typing import Literal, NamedTuple
 
 from airopt.documents.base import Note
@@ -9,6 +10,7 @@ from airopt.documents.phrases import counted
 from airopt.problems.flight_timing.check.phrases import WallClock, limit_words, quoted
 from airopt.problems.flight_timing.schema import FlightTimingProblem, TimingFlight
 from airopt.solving.budget import Budget
+from airopt.solving.infeasibility import shrink_conflict
 
 Name = Literal[
     "aircraft", "gates", "capacity", "curfew", "spacing", "quota", "max_flights", "after", "flight"
@@ -27,31 +29,20 @@ def smallest_conflict(
     impossible: Callable[[FlightTimingProblem, Budget], bool],
     budget: Budget,
 ) -> list[Note]:
-    """Drops parts, in ever smaller chunks, while the rest is still proved impossible."""
-    kept = dict.fromkeys(_parts(problem))
+    """The deletion filter: drops rules and flights while the rest is still proved impossible."""
+    kept = set(order := list(_parts(problem)))
     wholesale: list[Name] = ["aircraft", "gates", "capacity", "spacing", "quota", "after", "curfew"]
 
-    def drop(parts: list[Part]) -> bool:
-        rest = kept.keys() - set(parts)
-        if (
-            not parts
-            or budget.expired
-            or not impossible(_with_only(problem, rest), budget.part(0.1))
-        ):
-            return False
-        for part in parts:
-            del kept[part]
-        return True
-
-    def shrink(parts: list[Part]) -> None:
-        if not budget.expired and not drop(parts) and len(parts) > 1:
-            shrink(parts[: len(parts) // 2])
-            shrink(parts[len(parts) // 2 :])
+    def without(parts: list[Part], rest: list[Part], part: Budget) -> bool:
+        return impossible(_with_only(problem, kept.difference(parts).union(rest)), part)
 
     for name in wholesale:
-        drop([part for part in kept if part.name == name])
-    shrink([part for part in kept if part.name == "flight"])
-    shrink([part for part in kept if part.name != "flight"])
+        parts = [part for part in order if part.name == name]
+        if parts and not budget.expired and without(parts, [], budget.part(0.1)):
+            kept.difference_update(parts)
+    for are_flights in (True, False):
+        parts = [part for part in order if part in kept and (part.name == "flight") == are_flights]
+        kept -= set(parts).difference(shrink_conflict(parts, partial(without, parts), budget))
     return list(_notes(_with_only(problem, kept)))
 
 

@@ -16,6 +16,7 @@ class Params:
     # Bounds: the most work that each may take.
     assignment_choices: int = 50_000  # pairs of a departure and an aircraft
     assignment_seconds: float = 3
+    matching_choices: int = 2_000_000  # such pairs, for the matching and for pools of aircraft
     energetic_steps: int = 20_000_000  # spans' starts x (slots + departures)
     cover_steps: int = 500_000  # windows visited to find the periods' capacities
 
@@ -23,6 +24,7 @@ class Params:
     repair_sweeps: int = 2  # on times that break a rule, where there are no aircraft
     short_sweeps: int = 50  # for a first plan, or from a start that is nearly valid
     long_sweeps: int = 2000  # where flights must be put in sequence
+    tidy_sweeps: int = 20  # to bring a final plan's flights nearer to their requests
     opening_share: float = 0.3  # for the search that comes before the exact methods
     opening_seconds: float = 0.25  # its length, where the span MIP is likely to be quicker
     levelling_seconds_per_flight: float = 0.01  # its length otherwise
@@ -41,7 +43,8 @@ class Params:
 
     # The span MIP.
     most_spans: int = 600_000
-    spans_per_second: int = 60_000  # a larger model could not be solved in the time left
+    presolved_columns_per_second: int = 2000  # a larger MIP skips presolve, which cannot be stopped
+    spans_per_second: int = 100_000  # a larger model could not be solved in the time left
     spans_without_tails: int = 150_000  # up to here, far slots are merged only for displacement
     first_radius_minutes: int = 60  # slots further from a request start as one span on each side
     fine_minutes: int = 10  # on each side of a clash, each slot becomes a span
@@ -49,12 +52,12 @@ class Params:
     shortest_trip_span_minutes: int = 5
     longest_trip_span_minutes: int = 30  # beyond it, aircraft form fewer and looser pools
     compared_periods: int = 200  # imbalance takes the square of this many columns
-    weight_ratio: float = 1e-7  # a weight this far under the largest counts only by its bound
     interior_point_columns: int = 5000  # from here on, where times cost nothing
     stalled_gain: float = 0.25  # aircraft join once a round closes less of the gap than this
     core_share: float = 0.3  # for branching on the spans of least reduced cost alone
 
     # CP-SAT.
+    least_cp_parts: int = 20_000  # a model of this size is tried however short the time
     most_cp_parts: int = 400_000  # variables and constraints
     cp_parts_per_second: int = 30_000  # a larger model could not be presolved in the time left
 

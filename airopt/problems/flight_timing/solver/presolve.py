@@ -1,4 +1,4 @@
-"""Narrows each flight's slots to those that curfews, turnarounds and a largest move leave."""
+"""Bounds propagation: narrows each flight's slots by curfews, turnarounds and a largest move."""
 
 import numpy as np
 

@@ -14,6 +14,7 @@ from airopt.problems.flight_timing.solver.bounds.energetic import busiest_rush
 from airopt.problems.flight_timing.solver.bounds.matching import stranded
 from airopt.problems.flight_timing.solver.bounds.overload import Overload
 from airopt.problems.flight_timing.solver.instance import NONE, Encoder, Instance
+from airopt.problems.flight_timing.solver.params import PARAMS
 from airopt.problems.flight_timing.solver.presolve import outside_curfews, with_slots
 from airopt.problems.flight_timing.solver.windows import GATES
 from airopt.problems.flight_timing.validation import unmatched_quotas
@@ -22,14 +23,14 @@ from airopt.solving.arrays import Ints
 _MAX_SHORTFALLS = 10
 
 
-class Counting:
+class Shortfalls:
     def __init__(self, encoder: Encoder, instance: Instance) -> None:
         self.encoder, self.problem, self.instance = encoder, encoder.problem, instance
         self.words = WallClock(encoder.problem)
         self._shared = {route.id for route in self.problem.routes if route.airline_flights}
 
-    def shortfalls(self) -> list[Note]:
-        """A few conflicts of one sort, each enough by itself. The search assumes there are none."""
+    def found(self) -> list[Note]:
+        """A few conflicts of one sort, each a proof. The fast methods assume there are none."""
         for sort in (
             self._flights_without_a_time,
             lambda: chain(self._quotas_beyond_airlines(), unmatched_quotas(self.problem)),
@@ -103,7 +104,7 @@ class Counting:
             )
 
     def _departures_beyond_their_aircraft(self) -> Iterator[Note]:
-        if not self.instance.fleet.away.any():
+        if not 0 < self.instance.fleet.choices.items.size <= PARAMS.matching_choices:
             return
         most = self._most_trips()
         rows, fleet = stranded(self.instance.fleet, most)

@@ -1,14 +1,15 @@
-"""Lower bounds on each objective, found by counting."""
+"""A lower bound on each objective, found by counting. A further rule leaves them true."""
 
+from collections import Counter
 from functools import cached_property
 
 import numpy as np
 
 from airopt.problems.flight_timing.solver.bounds.cover import Cover
 from airopt.problems.flight_timing.solver.bounds.energetic import busiest_rush
-from airopt.problems.flight_timing.solver.instance import NONE, Instance, ints
+from airopt.problems.flight_timing.solver.instance import NONE, UNLIMITED, Instance, ints
+from airopt.problems.flight_timing.solver.params import PARAMS
 from airopt.solving.arrays import Ints
-from airopt.solving.backends.compiled import kernel
 
 
 class LowerBounds:
@@ -75,6 +76,11 @@ class LowerBounds:
         grid, movements = self.instance.grid, np.unique(self.instance.flights.movement).tolist()
         cover = Cover(self.instance, movements or [0])
         edges = grid.period.searchsorted(np.arange(grid.periods + 1)).tolist()
+        if (
+            cover.low.size * (1 + cover.longest * grid.periods / grid.open.size)
+            > PARAMS.cover_steps
+        ):
+            return UNLIMITED * (np.bincount(grid.period, grid.open, grid.periods) > 0)
         return ints(map(cover.most_flights, edges, edges[1:]))
 
     @cached_property
@@ -86,37 +92,42 @@ class LowerBounds:
         One that equals its imbalance therefore has the same counts, in some order.
         """
         flights, period = self.instance.flights, self.instance.grid.period
-        order = np.argsort(flights.last, kind="stable")
-        first, last = period[flights.first[order]], period[flights.last[order]]
+        alike = Counter(
+            zip(period[flights.last].tolist(), period[flights.first].tolist(), strict=True)
+        )
+        groups, total = sorted(alike.items()), flights.first.size
 
         def fitting(ceiling: int) -> int:
-            return _most_that_fit(first, last, np.minimum(self.room, ceiling))
+            return _most_that_fit(groups, np.minimum(self.room, ceiling).tolist())
 
         def gains(low: int, high: int, at_low: int, at_high: int) -> list[int]:
             # `fitting` is concave, so it is a straight line wherever it touches a chord.
+            if high == low + 1:
+                return [at_high - at_low] if at_high > at_low else []
             middle, rise = (low + high) // 2, at_high - at_low
             at_middle = fitting(middle)
             if (at_middle - at_low) * (high - low) == rise * (middle - low):
                 return [rise // (high - low)] * (high - low) if rise else []
             return gains(low, middle, at_low, at_middle) + gains(middle, high, at_middle, at_high)
 
-        return ints(gains(0, order.size, 0, fitting(order.size)) if order.size else ())
+        most, ceiling = fitting(total), -(-total // self.room.size)
+        while ceiling < total and fitting(ceiling) < most:
+            ceiling *= 2
+        return ints(gains(0, ceiling, 0, most) if total else ())
 
 
-@kernel
-def _most_that_fit(first: Ints, last: Ints, room: Ints) -> int:
-    """Flights come by their last period, and each takes its first with room: a largest matching.
+def _most_that_fit(groups: list[tuple[tuple[int, int], int]], room: list[int]) -> int:
+    """Glover's matching: flights come by their last period, and each takes its first with room.
 
     `onward` leads from a full period toward the next one with room.
     """
-    onward, fitted = np.arange(room.size + 1), 0
-    for flight in range(first.size):
-        period = first[flight]
-        while period <= last[flight] and room[period] == 0:
-            step = max(onward[period], period + 1)
-            onward[period] = onward[step]
+    onward, fitted = list(range(1, len(room) + 2)), 0
+    for (last, first), waiting in groups:
+        period = first
+        while waiting and period <= last:
+            taken = min(waiting, room[period])
+            room[period], waiting, fitted = room[period] - taken, waiting - taken, fitted + taken
+            if (step := onward[period]) < len(room) and not room[step]:
+                onward[period] = onward[step]
             period = step
-        if period <= last[flight]:
-            room[period] -= 1
-            fitted += 1
     return fitted

@@ -1,12 +1,13 @@
 """The most flights that fit in a span: the least total limit of windows that cover it."""
 
-from collections.abc import Sequence
+from bisect import bisect_left
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
 from airopt.problems.flight_timing.solver.instance import NONE, UNLIMITED, Instance
-from airopt.solving.arrays import Ints
-from airopt.solving.backends.compiled import kernel
+
+Chain = tuple[int, int, "Chain | None"]  # its total limit, its last window's place, and the rest
 
 
 class Cover:
@@ -23,38 +24,37 @@ class Cover:
         self.low, self.high = low[order], high[order]
         self.limit = np.append(windows.limit, np.zeros(len(closed), dtype=np.int64))[order]
         self.window = np.where(order < windows.limit.size, order, NONE)
-        self._longest = int((self.high - self.low).max(initial=0))
+        self.longest = int((self.high - self.low).max(initial=0))
 
-    def chains(self, start: int, end: int) -> tuple[int, Ints, Ints]:
-        """For the windows that may help to cover the span: the first one's place, and for each the
-        least total limit from `start` to its end, and the window before it in that chain."""
-        first, last = self.high.searchsorted([start, end + self._longest], "right").tolist()
-        part = slice(first, last)
-        return first, *_chains(self.low[part], self.high[part], self.limit[part], start)
+        self._rows = np.column_stack([self.low, self.high, self.limit])
+
+    def chains(self, start: int, end: int, worth: Callable[[int, int], bool]) -> Iterator[Chain]:
+        """The cheapest chain of windows from `start` to each window's end, by dynamic programming.
+
+        A chain is extended only if `worth` holds for its end and total. `stack` holds the chains
+        that no other beats: the further one reaches, the higher its total.
+        """
+        stack: list[Chain] = []
+        reach: list[int] = []
+        first, last = self.high.searchsorted([start, end + self.longest], "right").tolist()
+        for place in range(first, last):
+            low, high, total = self._rows[place].tolist()
+            if high > max(reach[-1:], default=start) + self.longest:
+                return
+            before = None
+            if low > start:
+                if (depth := bisect_left(reach, low)) == len(stack):
+                    continue
+                before = stack[depth]
+                total += before[0]
+            yield (chain := (total, place, before))
+            if worth(high, total):
+                while stack and stack[-1][0] >= total:
+                    del stack[-1], reach[-1]
+                stack.append(chain)
+                reach.append(high)
 
     def most_flights(self, start: int, end: int) -> int:
-        if start >= end:
-            return 0
-        first, totals, _ = self.chains(start, end)
-        return int(totals[self.high[first : first + totals.size] >= end].min(initial=UNLIMITED))
-
-
-@kernel
-def _chains(low: Ints, high: Ints, limit: Ints, start: int) -> tuple[Ints, Ints]:
-    """`stack` holds the chains worth extending: the further one reaches, the higher its total."""
-    totals, previous = np.full(low.size, UNLIMITED), np.full(low.size, NONE)
-    stack, reach, size = np.empty(low.size, np.int64), np.empty(low.size, np.int64), 0
-    for window in range(low.size):
-        totals[window] = limit[window]
-        if low[window] > start:
-            place = np.searchsorted(reach[:size], low[window])
-            if place == size:
-                totals[window] = UNLIMITED
-                continue
-            previous[window] = stack[place]
-            totals[window] += totals[stack[place]]
-        while size and totals[stack[size - 1]] >= totals[window]:
-            size -= 1
-        stack[size], reach[size] = window, high[window]
-        size += 1
-    return totals, previous
+        chains = self.chains(start, end, lambda high, _: high < end)
+        totals = (total for total, place, _ in chains if self.high[place] >= end)
+        return min(totals, default=UNLIMITED) if start < end else 0

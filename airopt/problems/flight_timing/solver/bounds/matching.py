@@ -1,4 +1,4 @@
-"""Finds departures that outnumber all that their aircraft can fly."""
+"""Hall's condition, by maximum flow: departures that outnumber what their aircraft can fly."""
 
 import numpy as np
 from scipy import sparse
@@ -11,7 +11,7 @@ from airopt.solving.arrays import Ints
 def stranded(fleet: Fleet, most_trips: Ints) -> tuple[Ints, Ints]:
     """Such departures and all the aircraft that they allow; empty if there are none.
 
-    They are what one departure that a largest matching leaves out can reach by swaps.
+    They are all that alternating paths reach from a departure that a largest matching leaves out.
     """
     flights, aircraft = fleet.away.size, most_trips.size
     source, sink = flights + aircraft, flights + aircraft + 1

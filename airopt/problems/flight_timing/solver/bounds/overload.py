@@ -1,11 +1,12 @@
-"""Finds a span that more flights must use than its windows admit: a proof that no plan exists."""
+"""Overload checking (Hall's condition): a span that more flights must use than fit in it."""
 
+from bisect import bisect_left
 from typing import NamedTuple
 
 import numpy as np
 
 from airopt.problems.flight_timing.solver.bounds.cover import Cover
-from airopt.problems.flight_timing.solver.instance import NONE, Instance
+from airopt.problems.flight_timing.solver.instance import Instance
 from airopt.solving.arrays import Ints
 from airopt.solving.budget import Budget
 
@@ -32,21 +33,27 @@ def _crowded_by(instance: Instance, movements: list[int], budget: Budget) -> Ove
     mine = mine[np.argsort(flights.last[mine], kind="stable")]
     first, last = flights.first[mine], flights.last[mine]
     best, longest = None, instance.grid.open.size
-    for start in np.unique(first).tolist() if cover.limit.size else ():
+    firsts = sorted(first.tolist())
+    for start in sorted(set(firsts)) if cover.limit.size else ():
         if budget.expired:
             break
-        offset, totals, previous = cover.chains(start, start + longest)
-        ends = cover.high[offset : offset + totals.size]
-        over = np.flatnonzero(last[first >= start].searchsorted(ends) > totals)
-        if not over.size:
-            continue
-        chain = [int(over[0])]
-        while previous[chain[-1]] != NONE:
-            chain.append(int(previous[chain[-1]]))
-        places = np.array(chain[::-1]) + offset
-        low, high = int(cover.low[places].min()), int(ends[chain[0]])
-        if best is None or high - low < longest:
-            inside = np.sort(mine[(first >= low) & (last < high)])
-            best = Overload(low, high, inside, int(totals[chain[0]]), cover.window[places].tolist())
-            longest = high - low
+        lasts = last[first >= start]
+
+        def worth(end: int, total: int, start: int = start) -> bool:
+            # If all that may start before `end` fit, any overload also shows from there on.
+            return total < bisect_left(firsts, end) - bisect_left(firsts, start)
+
+        for total, place, before in cover.chains(start, start + longest, worth):
+            if budget.expired:
+                return best
+            if lasts.searchsorted(high := int(cover.high[place])) > total:
+                places = [place]
+                while before:
+                    places.insert(0, before[1])
+                    before = before[2]
+                low = int(cover.low[places].min())
+                if best is None or high - low < longest:
+                    inside, longest = np.sort(mine[(first >= low) & (last < high)]), high - low
+                    best = Overload(low, high, inside, total, cover.window[places].tolist())
+                break
     return best

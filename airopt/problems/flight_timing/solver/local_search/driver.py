@@ -1,11 +1,13 @@
-"""Runs the local search for one goal, in slices short enough to stop at once."""
+"""Runs the local search on a goal, in slices short enough to stop at once."""
 
 import math
 from collections.abc import Mapping
 
 import numpy as np
 
-from airopt.problems.flight_timing.solver.instance import NONE, Instance, Schedule
+from airopt.problems.flight_timing.generate import HubSize, hub_day
+from airopt.problems.flight_timing.schema import FlightTimingProblem
+from airopt.problems.flight_timing.solver.instance import NONE, Encoder, Instance, Schedule
 from airopt.problems.flight_timing.solver.local_search import reinsertion
 from airopt.problems.flight_timing.solver.local_search.reinsertion import (
     BEST_SCORE,
@@ -15,11 +17,20 @@ from airopt.problems.flight_timing.solver.local_search.reinsertion import (
 )
 from airopt.problems.flight_timing.solver.local_search.state import Loads, Penalties, Search
 from airopt.problems.flight_timing.solver.params import PARAMS
+from airopt.problems.flight_timing.solver.pools import fewest_for, linked_pools
+from airopt.problems.flight_timing.solver.presolve import with_slots
+from airopt.problems.flight_timing.solver.state import State, TimingGoal
 from airopt.solving.arrays import Ints
+from airopt.solving.backends.compiled import INTERPRETED
+from airopt.solving.backends.kernels import Kernels
+from airopt.solving.budget import Budget
+from airopt.solving.portfolio import Turn
+
+ANY_SCORE = 1e200
 
 
 class LocalSearch:
-    """Starts from as much of `start` as is allowed. Use it from one thread only."""
+    """Owns one thread's search arrays. It starts from as much of `start` as is allowed."""
 
     def __init__(
         self,
@@ -58,7 +69,7 @@ class LocalSearch:
     def advance(self, target: float) -> None:
         """One slice, cut short where the score reaches the target."""
         state = (self.instance, self._loads, self._penalties, self._search, self._order)
-        work = min(PARAMS.slice_work, 5000 * self._order.size)
+        work = min(PARAMS.slice_work, 5000 * self._order.size) // (100 if INTERPRETED else 1)
         reinsertion.advance(*state, min(target / self._unit + 1e-9, 1e300), work)
 
     def best(self) -> Schedule:
@@ -103,3 +114,65 @@ def _first_penalties(instance: Instance) -> Penalties:
         period=np.zeros(instance.grid.periods),
         cap=np.full(len(OBJECTIVES), PARAMS.cap_penalty),
     )
+
+
+def warm_up() -> None:
+    encoder = Encoder(FlightTimingProblem.model_validate(hub_day(HubSize(8, 3, 10, 7))["problem"]))
+    LocalSearch(encoder.instance(None), {}, {}, encoder.schedule(None), 0).advance(ANY_SCORE)
+
+
+KERNELS = Kernels("the flight-timing local search", warm_up)
+
+
+def can_search(state: State) -> bool:
+    return KERNELS.loaded and "local_search" not in state.run.without
+
+
+def improve(
+    state: State,
+    goal: TimingGoal,
+    start: Schedule,
+    budget: Budget,
+    sweeps: float,
+    *,
+    pinned: bool = False,
+    enough: float = -math.inf,
+) -> None:
+    """Stops at a score of `enough`. `pinned` keeps the start's times, to find aircraft."""
+    instance = state.bounds(goal).instance
+    instance = with_slots(instance, start.slot, start.slot) if pinned else instance
+    search = LocalSearch(instance, goal.weights, goal.caps, start, state.next_seed())
+    next_offer, over = 0.0, budget.expired
+    while not (over or goal.settled):
+        search.advance(target := max(goal.bound, enough))
+        over = budget.expired or search.sweeps >= sweeps or search.score <= target + 1e-6
+        if (over or budget.elapsed >= next_offer) and search.score < goal.value - 1e-9:
+            started = budget.elapsed
+            goal.offer(state.plan_of(search.best()))
+            # Checking a plan costs as much as many sweeps, so not every gain is offered.
+            next_offer = budget.elapsed + 10 * (budget.elapsed - started)
+
+
+def first_plan(state: State, goal: TimingGoal, _: Turn) -> None:
+    improve(state, goal, state.incumbent(goal), goal.budget, PARAMS.short_sweeps, enough=ANY_SCORE)
+
+
+def pack(state: State, goal: TimingGoal, _: Turn) -> None:
+    """Moving one flight at a time is slow to empty an aircraft, so all are handed out anew."""
+    fleet, slot = state.instance.fleet, state.incumbent(goal).slot
+    if (slot != NONE).all() and fleet.choices.items.size <= PARAMS.matching_choices:
+        packed = Schedule(slot, fewest_for(fleet, linked_pools(fleet), slot))
+        budget = goal.budget.part(PARAMS.quick_share)
+        improve(state, goal, packed, budget, PARAMS.short_sweeps, enough=ANY_SCORE)
+
+
+def opening(state: State, goal: TimingGoal, _: Turn) -> None:
+    """A short search. Where moves count and nothing is sequenced, the span MIP is quicker."""
+    for_moves = {"displacement", "moved_flights", "changes"} & {*goal.weights, *goal.caps}
+    if state.is_sequencing or not for_moves:
+        seconds = max(0.5, len(state.run.problem.flights) * PARAMS.levelling_seconds_per_flight)
+        if for_moves or [*goal.weights] == ["aircraft_used"]:
+            seconds = PARAMS.opening_seconds
+        budget = goal.budget.part(PARAMS.opening_share, seconds)
+        sweeps = PARAMS.long_sweeps if state.is_sequencing else PARAMS.short_sweeps
+        improve(state, goal, state.incumbent(goal), budget, sweeps)

@@ -1,1 +1,5 @@
-"""The two exact models: times by spans on HiGHS, and the whole problem on CP-SAT."""
+"""A time-indexed MIP on HiGHS, solved by dynamic discretisation discovery (Boland et al., 2017).
+
+A flight chooses a span of its slots and pays for the best slot in it. Long spans hide conflicts but
+forbid nothing, so every model is a relaxation. Spans are split where its optimum breaks a rule.
+"""

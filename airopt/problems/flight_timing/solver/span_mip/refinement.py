@@ -1,101 +1,97 @@
 """Solves the span model again and again, finer each time, until its optimum breaks no rule."""
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 
-from airopt.problems.flight_timing.solver.bounds.counting import LowerBounds
+from airopt.problems.flight_timing.solver import greedy
+from airopt.problems.flight_timing.solver.instance import NONE, Schedule
+from airopt.problems.flight_timing.solver.local_search.driver import ANY_SCORE, can_search, improve
+from airopt.problems.flight_timing.solver.params import PARAMS
 from airopt.problems.flight_timing.solver.pools import crowded_trips, hand_out
-from airopt.problems.flight_timing.solver.span_mip.program import TooLargeError
-from airopt.problems.flight_timing.solver.span_mip.spans import Detail
 from airopt.problems.flight_timing.solver.span_mip.times import SpanModel
+from airopt.problems.flight_timing.solver.state import State, TimingGoal
 from airopt.solving.arrays import Flags, Floats, Ints
 from airopt.solving.backends.linear import LinearModel, LinearResult
-from airopt.solving.budget import Budget
-from airopt.solving.goal import Goal
+from airopt.solving.budget import Budget, TooLargeError
 
-_MAX_SPANS = 600_000
-# A weight this far under the largest would drown in the tolerances, so it counts as its floor.
-_SMALLEST_WEIGHT = 1e-7
-
-_FIRST_MARGIN = 1.0
-_FEW_COLUMNS = 5000
-_LITTLE = 0.25  # of the gap
 # The relaxation is nearly whole, so these two cost more than they find.
 _HIGHS_OPTIONS = {"mip_heuristic_run_feasibility_jump": False, "mip_detect_symmetry": False}
-
-# Takes each flight's slot, its aircraft if the model has those, and whether the times may be valid.
-OnTimes = Callable[[Ints, Ints | None, bool], None]
+_ROUNDING = 1e-14  # of the terms of a sum in floating point
 
 
-class Refinement:
-    def __init__(
-        self,
-        goal: Goal[Any],
-        bounds: LowerBounds,
-        detail: Detail,
-        on_times: OnTimes,
-        slots_of: Callable[[Any], Ints],
-        seed: int,
-    ) -> None:
-        self.goal, self.bounds, self.detail, self.seed = goal, bounds, detail, seed
-        self.on_times, self.slots_of = on_times, slots_of
+def minimise(state: State, goal: TimingGoal, budget: Budget) -> None:
+    if [*goal.weights] == ["imbalance"]:
+        weight, least = goal.weights["imbalance"], state.bounds(goal).imbalance
+        if goal.bound <= weight * least <= weight * goal.caps.get("imbalance", least):
+            # Whether imbalance can reach its bound is far easier to tell than how near it gets.
+            caps, part = {**goal.caps, "imbalance": least}, budget.part(PARAMS.bisection_share)
+            level = TimingGoal({}, caps, part, goal.archive, goal.offer)
+            _Refinement(state, level, part).run()
+            # Holds since no plan reaches `least`, and a move changes imbalance by an even number.
+            goal.prove(weight * (least + 2) if level.bound == math.inf else 0)
+    _Refinement(state, goal, budget).run()
+
+
+class _Refinement:
+    def __init__(self, state: State, goal: TimingGoal, budget: Budget) -> None:
+        self.state, self.goal = state, goal
+        self.budget = budget.until(lambda: goal.settled)
         self.names = sorted({*goal.weights, *goal.caps})
-        # The goal's sum is the model's times `_unit`, plus `_constant`.
-        least = _SMALLEST_WEIGHT * max(goal.weights.values(), default=0)
-        self._unit = min((each for each in goal.weights.values() if each >= least), default=1.0)
-        self._constant = 0.0
+        self.bounds = state.bounds(goal)
+        self.detail = state.discretisation(self.bounds, frozenset(self.names))
+        self._constant = 0.0  # the goal's sum is the model's plus this
         self._last_bound = -math.inf
 
-    def run(self, budget: Budget) -> None:
+    def run(self) -> None:
+        """Unless aircraft are counted, they wait until the times alone have no more to show."""
+        if "aircraft_used" in self.names:
+            self.detail.watch_aircraft()
         with suppress(TooLargeError):
-            refined = True
-            while not (budget.expired or self.goal.settled) and (
-                refined or self.detail.watch_aircraft()
-            ):
-                refined = self._solve(budget)
+            while not self.budget.expired:
+                if not (self._solve() or self.budget.expired or self.detail.watch_aircraft()):
+                    return
 
-    def _solve(self, budget: Budget) -> bool:
+    def _solve(self) -> bool:
         """True where the model has been refined, and another round may help."""
-        edges = self.detail.cell_edges()
-        if (spans := self.detail.spans(edges, _MAX_SPANS, budget)) is None:
+        edges, budget = self.detail.cell_edges(), self.budget
+        most = min(PARAMS.most_spans, PARAMS.spans_per_second * budget.remaining)
+        if (spans := self.detail.spans(edges, most, budget)) is None:
             return False
-        model = SpanModel(self.bounds, self.detail, edges, spans)
-        if budget.expired:
-            return False
+        model = SpanModel(self.bounds, self.detail.watched, edges, spans, budget)
         solver = self._load(model)
-        relaxed = self._relax(model, solver, budget)
+        relaxed = self._relax(model, solver)
         self._prove(relaxed.bound)
-        if relaxed.values is None or relaxed.reduced_costs is None or self.goal.settled:
+        if relaxed.values is None or relaxed.reduced_costs is None or budget.expired:
             return False
         # Far cheaper than branching, the relaxation already shows where the model is too coarse.
-        refined = self._look_closer(model, relaxed.values)
+        refined = self._refine(model, relaxed.values)
         stalled = self._stalled(model, relaxed.values, relaxed.bound)
         # Branching adds nothing to a whole optimum, so only aircraft can be amiss.
         stalled |= not refined and np.allclose(relaxed.values, relaxed.values.round())
-        if (stalled and not self.goal.settled and self.detail.watch_aircraft()) or refined:
+        if (stalled and not budget.expired and self.detail.watch_aircraft()) or refined:
             return True
         # No plan that uses a span costs less than this. The few cheap spans are tried first.
         least = relaxed.bound + np.maximum(relaxed.reduced_costs[model.chosen], 0)
-        for ceiling in (relaxed.bound + _FIRST_MARGIN, math.inf):
-            if self.goal.settled or budget.expired:
+        unit = min(self.goal.weights.values(), default=1.0)
+        for ceiling, share in ((relaxed.bound + unit, PARAMS.core_share), (math.inf, 1.0)):
+            if budget.expired:
                 break
-            part = budget.part(1.0 if ceiling == math.inf else 0.3)
-            values = self._branch(model, solver, least, ceiling, part)
-            if values is not None and self._look_closer(model, values):
+            values = self._branch(model, solver, least, ceiling + 1e-4 * unit, budget.part(share))
+            if values is not None and self._refine(model, values):
                 return True
         return False
 
-    def _relax(self, model: SpanModel, solver: LinearModel, budget: Budget) -> LinearResult:
+    def _relax(self, model: SpanModel, solver: LinearModel) -> LinearResult:
         """Presolve cannot be interrupted, and along running sums it can outlast the solve."""
+        columns = model.program.columns
         # With no cost on any time, the simplex method stalls among equal plans.
-        flat = [*self.goal.weights] == ["aircraft_used"] and model.program.size > _FEW_COLUMNS
+        flat = [*self.goal.weights] == ["aircraft_used"] and columns > PARAMS.interior_point_columns
         solver.configure(presolve="off", solver="ipm" if flat else "choose")
-        relaxed = solver.solve_relaxation(budget)
-        solver.configure(presolve="off" if model.trips else "choose", solver="choose")
+        relaxed = solver.solve_relaxation(self.budget)
+        slow = columns > PARAMS.presolved_columns_per_second * self.budget.remaining
+        solver.configure(presolve="off" if model.trips or slow else "choose", solver="choose")
         return relaxed
 
     def _stalled(self, model: SpanModel, values: Floats, bound: float) -> bool:
@@ -103,65 +99,73 @@ class Refinement:
         gain, self._last_bound = bound - self._last_bound, bound
         if {*self.names} <= {"imbalance", "peak"} or model.spans.far[model.read(values)].any():
             return False
-        return gain < _LITTLE * ((self.goal.value - self._constant) / self._unit - bound)
+        return gain < PARAMS.stalled_gain * (self.goal.value - self._constant - bound)
 
     def _branch(
         self, model: SpanModel, solver: LinearModel, least: Floats, ceiling: float, budget: Budget
     ) -> Floats | None:
-        """Solves in whole numbers, without the spans that only dearer plans use."""
+        """Branch and bound after reduced-cost fixing: spans dearer than `ceiling` are left out."""
         goal, best = self.goal, self.goal.best
-        ceiling = min(ceiling, (goal.value - self._constant) / self._unit)
-        left_out = least > ceiling + 1e-4
-        beyond = float(least[left_out].min(initial=math.inf))
-        solver.set_bounds(model.chosen, 0, np.where(left_out, 0, model.most_flights))
+        left_out = least > min(ceiling, goal.value - self._constant + goal.allowance)
+        cutoff = float(least[left_out].min(initial=math.inf))
 
         def found(values: Floats) -> None:
             if not self.detail.breaks_a_rule(slot := model.spans.best[model.read(values)]):
                 self._pass_on(model, values, slot)
 
-        start = model.values_of(self.slots_of(best.plan)) if best else None
-        return solver.solve(
-            budget,
-            start=None if start is None or start[left_out].any() else start,
-            on_solution=found,
-            on_bound=lambda bound: self._prove(min(bound, beyond)),
-            should_stop=lambda: goal.settled,
-        ).values
+        start = model.values_of(self.state.incumbent(goal).slot) if best else None
+        start = None if start is None or start[left_out].any() else start
+        with solver.restricted(model.chosen[left_out], 0, 0, cutoff):
+            return solver.solve(budget, start=start, on_solution=found, on_bound=self._prove).values
 
     def _prove(self, bound: float) -> None:
-        self.goal.prove(bound * self._unit + self._constant)
+        margin = _ROUNDING * (abs(bound) + abs(self._constant)) if math.isfinite(bound) else 0
+        # Holds since the model is a relaxation, and the driver caps a restricted one's bound.
+        self.goal.prove(bound + self._constant - margin)
 
-    def _look_closer(self, model: SpanModel, values: Floats) -> bool:
+    def _refine(self, model: SpanModel, values: Floats) -> bool:
         taken = model.read(values)
         crowded = self._pass_on(model, values, model.spans.best[taken])
         return self.detail.refine(model.spans, taken, crowded)
 
     def _pass_on(self, model: SpanModel, values: Floats, slot: Ints) -> Flags:
-        """Hands these times to `on_times`. Returns the flights that are short of an aircraft."""
-        crowded, aircraft = np.zeros(slot.size, dtype=bool), None
+        """Makes a plan of these times. Returns the flights that are short of an aircraft."""
+        crowded = np.zeros(slot.size, dtype=bool)
+        aircraft = None if self.state.has_aircraft else np.full(slot.size, NONE)
         if trips := model.trips:
             pool, used = trips.read(values)
             room = used if "aircraft_used" in self.names else trips.pools.size
             crowded = crowded_trips(trips.fleet, slot, pool, room)
             aircraft = hand_out(trips.fleet, trips.pools, slot, pool, room)
-        self.on_times(slot, aircraft, not (crowded.any() or self.detail.breaks_a_rule(slot)))
+        valid = not (crowded.any() or self.detail.breaks_a_rule(slot))
+        state, goal, budget = self.state, self.goal, self.budget.part(PARAMS.quick_share)
+        times = Schedule(slot, state.incumbent(goal).aircraft if aircraft is None else aircraft)
+        if valid and not state.has_aircraft:
+            goal.offer(state.plan_of(times))
+        elif not can_search(state):
+            greedy.construct(state, goal, times, budget)
+        elif not state.has_aircraft:
+            improve(state, goal, times, budget.part(at_most=1.0), PARAMS.repair_sweeps)
+        else:
+            budget = budget.part(at_most=PARAMS.repair_seconds_per_flight * slot.size)
+            if valid:
+                half, sweeps = budget.part(0.5), PARAMS.long_sweeps
+                improve(state, goal, times, half, sweeps, pinned=True, enough=ANY_SCORE)
+            improve(state, goal, times, budget, PARAMS.short_sweeps)
         return crowded
 
     def _load(self, model: SpanModel) -> LinearModel:
         goal, program = self.goal, model.program
         sums = {name: model.objective(name, goal.caps) for name in self.names}
         for name, cap in goal.caps.items():
-            if sums[name].columns.size:
-                row = program.rows(1, upper=math.floor(cap + 1e-6) - sums[name].constant)
-                program.add(row, sums[name].columns, sums[name].factors)
-        costs, self._constant = np.zeros(program.size), 0.0
+            if sums[name].columns.size and cap < math.inf:
+                row = program.add_rows(1, upper=math.floor(cap + 1e-6) - sums[name].constant)
+                program.add_entries(row, sums[name].columns, sums[name].factors)
+        costs = np.zeros(program.columns)
         for name, weight in goal.weights.items():
-            if weight >= self._unit:
-                costs[sums[name].columns] += weight / self._unit * sums[name].factors
-                self._constant += weight * sums[name].constant
-            else:
-                self._constant += weight * self.bounds.of(name)
-        solver = LinearModel(self.seed, **_HIGHS_OPTIONS)
+            costs[sums[name].columns] += weight * sums[name].factors
+        self._constant = goal.score({name: each.constant for name, each in sums.items()})
+        solver = LinearModel(self.state.next_seed(), restricted_master=False, **_HIGHS_OPTIONS)
         program.load(solver)
-        solver.set_costs(np.arange(program.size), costs)
+        solver.set_costs(np.arange(program.columns), costs)
         return solver

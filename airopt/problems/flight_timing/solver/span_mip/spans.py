@@ -1,9 +1,7 @@
-"""How finely the span model tells a flight's times apart, and where it must look closer.
+"""How a flight's slots are divided into spans, and where those must be split.
 
-A flight chooses a span of its slots and pays for the best slot in it. Spans that no window divides
-are all that capacity can tell apart, so most flights need no finer ones. Slots far from a request
-are lumped into one span on each side. Coarse spans hide conflicts but forbid nothing, so every
-model is a relaxation, and an optimum that breaks no rule is the problem's own.
+Capacity cannot tell apart slots that no window divides, so most flights need no shorter spans.
+Slots far from a request form one span on each side: a tail.
 """
 
 import math
@@ -12,18 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from airopt.problems.flight_timing.solver.instance import NONE, Instance
+from airopt.problems.flight_timing.solver.bounds.counting import LowerBounds
+from airopt.problems.flight_timing.solver.instance import NONE
+from airopt.problems.flight_timing.solver.params import PARAMS
 from airopt.problems.flight_timing.solver.pools import Pools, alike_pools, linked_pools
 from airopt.problems.flight_timing.solver.windows import GATES, flights_within_reach
 from airopt.solving.arrays import Flags, Ints
 from airopt.solving.budget import Budget
-
-_SPANS_WITHOUT_LUMPS = 150_000
-_FIRST_REACH_MINUTES = 60
-_FINE_MINUTES = 10
-# A span hides as much of a trip as it is long, so departures' spans are cut as short as is cheap.
-_TRIP_COLUMNS = 15_000
-_SHORTEST_TRIP_SPAN_MINUTES, _LONGEST_TRIP_SPAN_MINUTES = 5, 30
 
 
 class Spans(NamedTuple):
@@ -35,19 +28,19 @@ class Spans(NamedTuple):
     first: Ints
     last: Ints
     best: Ints  # the slot nearest to the request
-    far: Flags  # one of the two lumps, which may cross cells
+    far: Flags  # one of the two tails, which may cross cells
     pools: Pools | None  # None leaves aircraft out
 
 
-class Detail:
-    def __init__(self, instance: Instance, objectives: Collection[str]) -> None:
-        self.instance = instance
+class Discretisation:
+    def __init__(self, bounds: LowerBounds, objectives: Collection[str]) -> None:
+        self.instance = instance = bounds.instance
         self._by_period = "imbalance" in objectives or "peak" in objectives
         self._by_reference = "changes" in objectives
         grid, flights, windows, ties, _ = instance
         self._centre = np.clip(flights.requested_minute // grid.step, flights.first, flights.last)
-        near = max(_FIRST_REACH_MINUTES // grid.step, 1)
-        self._reach = np.where(flights.has_request, near, grid.open.size)
+        near = max(PARAMS.first_radius_minutes // grid.step, 1)
+        self._radius = np.where(flights.has_request, near, grid.open.size)
         # Each slot from `_fine_first` to `_fine_last` is a span of its own.
         self._fine_first, self._fine_last = flights.last + 1, flights.first - 1
         self._tied = (
@@ -58,14 +51,14 @@ class Detail:
         self._may_bind = reach > windows.limit
         # Gates make a window at every step, so those wait until they are overrun.
         self.watched = self._may_bind & (windows.rule != GATES)
-        if "displacement" not in objectives and self._cells_in_all() < _SPANS_WITHOUT_LUMPS:
-            # Nothing keeps a flight near its request, so lumps would be used at once.
-            self._reach[:] = grid.open.size
+        if "displacement" not in objectives and self._cells_in_all() < PARAMS.spans_without_tails:
+            # Nothing keeps a flight near its request, so tails would be used at once.
+            self._radius[:] = grid.open.size
 
     def watch_aircraft(self) -> bool:
-        """Brings aircraft into the model. False where there are none, or they are in already."""
+        """Brings aircraft into the model. False if there are none, too many, or they are in."""
         flights, fleet = self.instance.flights, self.instance.fleet
-        if self._pools or not fleet.away.any():
+        if self._pools or not 0 < fleet.choices.items.size <= PARAMS.matching_choices:
             return False
         self._pools = [alike_pools(fleet), linked_pools(fleet)]
         self._tied |= fleet.away > 0
@@ -89,7 +82,7 @@ class Detail:
         edges, flights = self.cell_edges(), self.instance.flights
         return int((edges.searchsorted(flights.last) - edges.searchsorted(flights.first)).sum())
 
-    def spans(self, edges: Ints, most: int, budget: Budget) -> Spans | None:
+    def spans(self, edges: Ints, most: float, budget: Budget) -> Spans | None:
         """None where there would be more than `most`, or time ends."""
         grid, flights = self.instance.grid, self.instance.flights
         near_first, near_last = self._near()
@@ -114,27 +107,29 @@ class Detail:
         return Spans(members, starts, owner, first, last, best, far[kept], pools)
 
     def _near(self) -> tuple[Ints, Ints]:
-        """Each flight's first and last slot between its two lumps."""
+        """Each flight's first and last slot between its two tails."""
         flights = self.instance.flights
         return (
-            np.maximum(self._centre - self._reach, flights.first),
-            np.minimum(self._centre + self._reach, flights.last),
+            np.maximum(self._centre - self._radius, flights.first),
+            np.minimum(self._centre + self._radius, flights.last),
         )
 
     def _trip_detail(self) -> tuple[Pools, int]:
         """The finest pools, and the fewest slots in a departure's span, that keep a model small."""
         step, (first, last) = self.instance.grid.step, self._near()
         for pools in self._pools:
-            minutes = (last - first + 1) @ np.diff(pools.choices.starts) * step / _TRIP_COLUMNS
-            if minutes <= _LONGEST_TRIP_SPAN_MINUTES:
+            minutes = (
+                (last - first + 1) @ np.diff(pools.choices.starts) * step / PARAMS.trip_columns
+            )
+            if minutes <= PARAMS.longest_trip_span_minutes:
                 break
-        minutes = _SHORTEST_TRIP_SPAN_MINUTES * math.ceil(minutes / _SHORTEST_TRIP_SPAN_MINUTES)
-        return pools, max(minutes // step, 1)
+        unit = PARAMS.shortest_trip_span_minutes
+        return pools, max(unit * math.ceil(minutes / unit) // step, 1)
 
     def _groups(self) -> list[list[int]]:
         flights = self.instance.flights
         alone = np.where(self._tied, np.arange(self._tied.size), NONE)
-        traits = [*flights._replace(reference=flights.reference * self._by_reference), self._reach]
+        traits = [*flights._replace(reference=flights.reference * self._by_reference), self._radius]
         groups: dict[tuple[int, ...], list[int]] = {}
         for flight, key in enumerate(np.column_stack([*traits, alone]).tolist()):
             groups.setdefault(tuple(key), []).append(flight)
@@ -153,7 +148,7 @@ class Detail:
         return sorted({*map(int, cuts), *near.tolist(), *fine})
 
     def refine(self, spans: Spans, taken: Ints, crowded: Flags) -> bool:
-        """Looks closer wherever the flights' spans hide too much. False where none does.
+        """Splits spans wherever they hide a broken rule. False where none does.
 
         `crowded` marks the flights that are short of an aircraft at their spans' best slots.
         """
@@ -163,11 +158,11 @@ class Detail:
         if far.any():
             # Flights crowd together, so the neighbours of one that moved far may need to as well.
             centres = np.sort(self._centre[far])
-            low, high = self._centre - 3 * self._reach, self._centre + 3 * self._reach
+            low, high = self._centre - 3 * self._radius, self._centre + 3 * self._radius
             near = centres.searchsorted(high, "right") > centres.searchsorted(low)
-            self._reach[near] = np.minimum(3 * self._reach[near], self.instance.grid.open.size)
+            self._radius[near] = np.minimum(3 * self._radius[near], self.instance.grid.open.size)
         widths = (self._fine_last - self._fine_first) // 4
-        margin = np.maximum(widths, max(_FINE_MINUTES // self.instance.grid.step, 1))
+        margin = np.maximum(widths, max(PARAMS.fine_minutes // self.instance.grid.step, 1))
         np.minimum(self._fine_first, slot - margin, out=self._fine_first, where=vague)
         np.maximum(self._fine_last, slot + margin, out=self._fine_last, where=vague)
         if unwatched.any():
@@ -190,7 +185,8 @@ class Detail:
         around = self._may_bind & (starts.searchsorted(high) > starts.searchsorted(low))
         if self.instance.fleet.away.any():
             # Each span may cost a column for every pool, so a few windows are tried first.
-            around &= ~self.watched & (windows.start_minute % _LONGEST_TRIP_SPAN_MINUTES == 0)
+            every = PARAMS.longest_trip_span_minutes
+            around &= ~self.watched & (windows.start_minute % every == 0)
         self.watched |= around if around.any() else overrun
 
     def _clashing(self, slot: Ints) -> Flags:

@@ -4,9 +4,10 @@ import numpy as np
 
 from airopt.problems.flight_timing.solver.instance import NONE, Fleet
 from airopt.problems.flight_timing.solver.pools import Pools
-from airopt.problems.flight_timing.solver.span_mip.program import Program
+from airopt.problems.flight_timing.solver.span_mip.program import running_sums
 from airopt.problems.flight_timing.solver.span_mip.spans import Spans
 from airopt.solving.arrays import Floats, Ints
+from airopt.solving.backends.program import Program
 
 
 class Trips:
@@ -17,15 +18,16 @@ class Trips:
     ) -> None:
         self.program, self.fleet, self.pools, self.spans = program, fleet, pools, spans
         counts = np.diff(pools.choices.starts)[spans.flight]
+        program.expect(3 * counts.sum())
         self._span = np.repeat(np.arange(counts.size), counts)
         rank = np.arange(self._span.size) - (counts.cumsum() - counts)[self._span]
         self._choice = pools.choices.starts[spans.flight[self._span]] + rank
         self._pool = pools.choices.items[self._choice]
-        self.used = program.columns(pools.size.size, pools.size, whole=True)
-        self.flown = self._share_among_pools(chosen, counts)
-        self._keep_trips_apart()
-        self._keep_max_flights()
-        self._keep_airline_quotas()
+        self.used = program.add_columns(pools.size.size, pools.size)
+        self.flown = self._allowed_aircraft(chosen, counts)
+        self._aircraft_away()
+        self._aircraft_max_flights()
+        self._airline_quota()
 
     def read(self, values: Floats) -> tuple[Ints, Ints]:
         """Each flight's main pool, and how many aircraft of each pool are used."""
@@ -35,16 +37,16 @@ class Trips:
         pool = np.append(items[np.lexsort((-shares, chooser))], NONE)[starts[:-1]]
         return pool, np.ceil(values[self.used] - 1e-6).astype(np.int64)
 
-    def _share_among_pools(self, chosen: Ints, counts: Ints) -> Ints:
+    def _allowed_aircraft(self, chosen: Ints, counts: Ints) -> Ints:
         """A span with one pool needs no column but its own."""
         flown, shared = chosen[self._span], counts[self._span] > 1
-        flown[shared] = self.program.columns(int(shared.sum()), 1, whole=True)
-        rows = self.program.rows(int((counts > 1).sum()), 0, 0)
-        self.program.add(rows, chosen[counts > 1], -1)
-        self.program.add(np.repeat(rows, counts[counts > 1]), flown[shared])
+        flown[shared] = self.program.add_columns(int(shared.sum()), 1)
+        rows = self.program.add_rows(int((counts > 1).sum()), lower=0, upper=0)
+        self.program.add_entries(rows, chosen[counts > 1], -1)
+        self.program.add_entries(np.repeat(rows, counts[counts > 1]), flown[shared])
         return flown
 
-    def _keep_trips_apart(self) -> None:
+    def _aircraft_away(self) -> None:
         """Wherever in its span a trip starts, it is away from the span's last slot to `back`."""
         gone = self.spans.last[self._span]
         back = (self.spans.first + self.fleet.away[self.spans.flight])[self._span]
@@ -57,15 +59,17 @@ class Trips:
                 starts = np.unique(gone[mine])
                 marks = np.unique(starts[starts.searchsorted(back[mine]) - 1])
                 first, end = marks.searchsorted(gone[mine]), marks.searchsorted(back[mine])
-                self.program.at_most(used, marks.size, self.flown[mine], first, end)
+                idle = self.program.add_columns(marks.size, self.pools.size.max(), whole=False)
+                rows = running_sums(self.program, idle, -1, self.flown[mine], first, end)
+                self.program.add_entries(rows[0], used)
 
-    def _keep_max_flights(self) -> None:
+    def _aircraft_max_flights(self) -> None:
         allowed = np.bincount(self.pools.choices.items, minlength=self.used.size)
-        rows = self.program.rows(self.used.size, upper=0)
-        self.program.add(rows[self._pool], self.flown)
-        self.program.add(rows, self.used, -np.minimum(self.pools.max_flights, allowed))
+        rows = self.program.add_rows(self.used.size, upper=0)
+        self.program.add_entries(rows[self._pool], self.flown)
+        self.program.add_entries(rows, self.used, -np.minimum(self.pools.max_flights, allowed))
 
-    def _keep_airline_quotas(self) -> None:
+    def _airline_quota(self) -> None:
         quota = self.pools.quota_of_choice[self._choice]
-        rows = self.program.rows(self.fleet.quota.size, upper=self.fleet.quota)
-        self.program.add(rows[quota[quota != NONE]], self.flown[quota != NONE])
+        rows = self.program.add_rows(self.fleet.quota.size, upper=self.fleet.quota)
+        self.program.add_entries(rows[quota[quota != NONE]], self.flown[quota != NONE])

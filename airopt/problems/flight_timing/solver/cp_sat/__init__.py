@@ -1,1 +1,0 @@
-"""Constraint programming on CP-SAT, with presolved times, pooled gates and redundant rules."""
