@@ -66,7 +66,7 @@ def position_warnings(places: Sequence[Place]) -> Iterator[Note]:
     unlike = {
         place.id: km
         for place, position in placed
-        if position != (0, 0) and (airport := position_of(place.id))
+        if position != (0, 0) and place.id.isalpha() and (airport := position_of(place.id))
         if (km := great_circle_km([position, airport])[0, 1]) > _SAME_CITY_KM
     }
     if unlike:

@@ -72,8 +72,11 @@ def _cheapest_pairs(
 
     back, as_first = between.T.copy(), most_saved(between)
     as_last = as_first if np.array_equal(between, back) else most_saved(back)
-    to_each_hub = np.repeat(wanted.any(axis=1, keepdims=True), hubs.size, axis=1)
-    first = _best_hubs(collection, inbound, transfer * back, back, as_first, to_each_hub)
+    if problem.distance is None and transfer >= collection:
+        first = np.broadcast_to(np.arange(hubs.size), inbound.shape)  # no way beats the direct one
+    else:
+        each_hub = np.repeat(wanted.any(axis=1, keepdims=True), hubs.size, axis=1)
+        first = _best_hubs(collection, inbound, transfer * back, back, as_first, each_hub)
     first_leg = np.take_along_axis(inbound, first, axis=1)
     trunk = np.take_along_axis(between, first, axis=0)
     cost, length = collection * first_leg + transfer * trunk, first_leg + trunk
@@ -108,7 +111,7 @@ def _best_hubs(
             costs += leg_cost
             best = costs.argmin(axis=1)
             if ties_matter:
-                least = np.take_along_axis(costs, best[:, None], axis=1)
+                least = costs[np.arange(block.size), best, None]
                 tied = costs <= least * (1 + SAME_COST)
                 if np.count_nonzero(tied) > block.size:
                     best = np.where(tied, far_length[cells] + leg[hubs], np.inf).argmin(axis=1)
