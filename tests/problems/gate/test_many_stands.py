@@ -8,7 +8,7 @@ from airopt.problems.gate.generate import hub_day
 from airopt.problems.gate.solver import lagrangian
 from airopt.problems.gate.solver.belief_propagation.driver import propagate
 from airopt.problems.gate.solver.belief_propagation.messages import Beliefs
-from airopt.problems.gate.solver.mip.relaxation import linear_relaxation, sharper_bound
+from airopt.problems.gate.solver.mip.relaxation import linear_relaxation
 from airopt.problems.gate.solver.workspace import Workspace
 from airopt.solving.budget import Budget
 from airopt.solving.run import Run
@@ -23,18 +23,15 @@ def posed(request, weights, caps):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_a_sharpened_bound_rises_to_the_linear_one_and_never_beyond(seed):
+def test_the_lagrangian_bound_nears_the_linear_one_and_never_beyond(seed):
     _, subproblem, goal = posed(
         leased_day(seed, turns=120, stands=30), {"remote_passengers": 1}, {}
     )
     costs, budget = subproblem.costs, goal.budget
     pricing = lagrangian.Lagrangian(subproblem.model, subproblem.matrix, costs)
-    pricing.improve(60, budget)
+    pricing.improve(2000, budget)
     rough, linear = pricing.relaxation(), linear_relaxation(subproblem.matrix, costs, budget).bound
-    short = linear - rough.bound
-    assert short > 1
-    assert rough.bound <= sharper_bound(rough, costs, short / 50, budget) <= linear
-    assert sharper_bound(rough, costs, 2 * short, budget) == pytest.approx(linear, abs=0.01)
+    assert 0.99 * linear <= rough.bound <= linear
 
 
 @pytest.mark.parametrize("wanted", [[0, 1], [1, 0]])

@@ -13,6 +13,7 @@ from airopt.problems.gate.plan import GatePlan
 from airopt.problems.gate.schema import GateProblem
 from airopt.problems.gate.solver import lagrangian
 from airopt.problems.gate.solver.belief_propagation.driver import propagate
+from airopt.problems.gate.solver.bounds import prove_later_bounds
 from airopt.problems.gate.solver.conflicts import shortage
 from airopt.problems.gate.solver.known import KNOWN
 from airopt.problems.gate.solver.local_search.searcher import GateRun
@@ -84,11 +85,11 @@ METHODS: list[Method[Workspace]] = [
     _method("first_fit", Workspace.first_fit, runs="first", when=lambda space, _: not space.begun),
     _method("counting", Workspace.counting, runs="first"),
     _method("simplex", _on_program(Subproblem.simplex)),
-    _method("interior_point", _on_program(Subproblem.interior_point)),
     _method("rounding", _on_program(Subproblem.rounding)),
     _method("branch_and_bound", _on_program(Subproblem.branch_and_bound), complete=True),
     _in_turns("annealing", Workspace.annealing, kernels=ANNEALING),
     _in_turns("lagrangian", _on_program(lagrangian.relax), threads=1, kernels=LAGRANGIAN),
+    _in_turns("core_search", _on_program(Subproblem.core_search), when=_many_flights, threads=1),
     _in_turns(
         "belief_propagation",
         Workspace.belief_propagation,
@@ -106,6 +107,8 @@ def solve(run: GateRun) -> None:
     space = Workspace(run)
     if run.options.method != "nsga2" or not run.problem.flights or run.unknown_to(KNOWN):
         search(run, Portfolio(run, METHODS, space, Workspace.explain, Workspace.tidy))
+        if run.ran_short:
+            prove_later_bounds(space.instance, run)
     elif notes := shortage(space.instance, run.budget.part(0.2)):
         run.refute(notes)
     else:

@@ -1,6 +1,7 @@
 """Bounds that need no model: what each flight costs at its own best gate."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from airopt.problems.gate.solver.instance import Instance
 from airopt.solving.archive import noise
 from airopt.solving.arrays import Floats
 from airopt.solving.goal import Goal
+from airopt.solving.run import Run
 
 
 def prove_simple_bounds(instance: Instance, goal: Goal[GatePlan]) -> None:
@@ -18,6 +20,14 @@ def prove_simple_bounds(instance: Instance, goal: Goal[GatePlan]) -> None:
         goal.prove(math.inf)  # Holds since no plan has less of that objective.
     # Holds since each term is at its own least.
     goal.prove(sum(weight * least[name] for name, weight in goal.weights.items()))
+
+
+def prove_later_bounds(instance: Instance, run: Run[Any, GatePlan, Any]) -> None:
+    """So that an objective has a bound even if the time runs out before its turn."""
+    if best := run.archive.first_by(["unassigned"], {}):
+        for name in run.terms:
+            caps = {"unassigned": best.values["unassigned"]}
+            prove_simple_bounds(instance, run.goal({name: 1}, caps, run.budget))
 
 
 def _least(instance: Instance, name: str, left_out: int) -> float:

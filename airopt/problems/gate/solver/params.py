@@ -22,6 +22,8 @@ class Params:
     columns_to_branch_unsolved: int = 5_000  # where it did not; doubled while plans stall
     seconds_between_branchings: float = 5  # for the heuristics, whose plans narrow the program
     seconds_to_branch_widely: float = 30  # the least time left for that doubling
+    most_columns_for_cores: int = 20_000  # for the core-guided search
+    core_seconds: float = 1.5  # of CP-SAT's deterministic time, which the load does not affect
 
     # Lagrangian relaxation
     subgradient_steps: int = 9_000
@@ -29,10 +31,6 @@ class Params:
     subgradient_memory: float = 0.9  # the weight of earlier subgradients
     neighbour_row_scale: float = 0.15  # an option is in many such rows, so their prices move less
     lagrangian_share: float = 0.3  # of a goal's time
-    interior_point_seconds: tuple[float, float] = (8, 12)  # the least left, and the most taken
-    interior_point_reach: float = 0.1  # it keeps columns within this share of a usual cost
-    interior_point_gain: float = 0.002  # the least share of the bound that it must be able to add
-    interior_point_entries: int = 250_000  # the most
 
     # Large neighbourhood search
     few_flights: int = 12  # a part of so small a plan is no easier than the whole

@@ -54,7 +54,7 @@ def branch(
     budget: Budget,
     seed: int,
     exact: bool = False,
-    workers: int = 1,
+    **settings: Any,
 ) -> bool:
     """True where the search of this matrix was finished. It starts from the goal's best plan."""
     part, free, _ = matrix.free_part()
@@ -80,7 +80,7 @@ def branch(
 
     names = {*goal.weights, *(name for name, cap in goal.caps.items() if cap < math.inf)}
     objectives = {name: expression(matrix.costs[name]) for name in names}
-    settings = {**SETTINGS, "num_workers": workers}
+    settings = {**SETTINGS, "num_workers": 1, **settings}
     status = cpsat.minimise(
         goal, sat, objectives, read_plan, exact=exact, budget=budget, seed=seed, **settings
     )

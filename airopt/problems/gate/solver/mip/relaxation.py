@@ -2,17 +2,13 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from airopt.problems.gate.solver.mip.matrix import Matrix
-from airopt.problems.gate.solver.params import PARAMS
 from airopt.solving.arrays import Floats
 from airopt.solving.backends.linear import LinearModel
 from airopt.solving.budget import Budget
-
-_INTERIOR_POINT: dict[str, Any] = {"solver": "ipm", "run_crossover": "off"}
 
 
 @dataclass(frozen=True)
@@ -40,16 +36,14 @@ class Relaxation:
         return replace(matrix, least=least, most=np.clip(most, least, matrix.most))
 
 
-def linear_relaxation(
-    matrix: Matrix, costs: Floats, budget: Budget, interior: bool = False
-) -> Relaxation | None:
+def linear_relaxation(matrix: Matrix, costs: Floats, budget: Budget) -> Relaxation | None:
     """None where time ran out. The bound is infinite where there is no solution."""
     part, columns, rows = matrix.free_part()
     values, duals, penalties = matrix.least.astype(float), np.zeros(len(matrix.lower)), 0 * costs
     fixed = costs * matrix.least
     bound = math.fsum(fixed[fixed != 0]) - 1e-14 * np.abs(fixed).sum()
     if len(columns):
-        program = LinearModel(**_INTERIOR_POINT) if interior else LinearModel()
+        program = LinearModel()
         program.add_columns(costs[columns], 0, part.most)
         program.add_rows(part.rows, part.lower, part.upper)
         result = program.solve_relaxation(budget)
@@ -61,15 +55,3 @@ def linear_relaxation(
         duals[rows], penalties[columns] = result.row_duals, result.reduced_costs
         bound += result.bound
     return Relaxation(matrix, bound, penalties, duals, values)
-
-
-def sharper_bound(rough: Relaxation, costs: Floats, reach: float, budget: Budget) -> float:
-    """Raises a bound by at most `reach`, with an interior-point method on few of the columns.
-
-    A plan either keeps to those columns, or costs over `reach` more than the rough bound.
-    """
-    likely = rough.within(rough.matrix, rough.bound + reach)
-    if likely.free_part()[0].rows.nnz > PARAMS.interior_point_entries:
-        return rough.bound
-    sharp = linear_relaxation(likely, costs, budget, interior=True)
-    return min(sharp.bound, rough.bound + reach) if sharp else rough.bound

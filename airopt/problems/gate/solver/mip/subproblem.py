@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from airopt.problems.gate.solver.instance import Placement
 from airopt.problems.gate.solver.mip.branching import branch
 from airopt.problems.gate.solver.mip.build import Models
 from airopt.problems.gate.solver.mip.matrix import Matrix
-from airopt.problems.gate.solver.mip.relaxation import Relaxation, linear_relaxation, sharper_bound
+from airopt.problems.gate.solver.mip.relaxation import Relaxation, linear_relaxation
 from airopt.problems.gate.solver.mip.variables import GateModel
 from airopt.problems.gate.solver.params import PARAMS
 from airopt.problems.gate.solver.translation import Translator
@@ -93,18 +94,6 @@ class Subproblem:
         budget = goal.budget.part(PARAMS.simplex_share)
         self.adopt(linear_relaxation(self.matrix.capped(self.caps), self.costs, budget), goal)
 
-    def interior_point(self, goal: Goal[GatePlan], _: Turn) -> None:
-        """Subgradient steps stall just short of the linear bound. This goes the rest of the way."""
-        rough, sizes = self.relaxation, np.abs(self.costs[self.costs != 0])
-        if rough is None or self.solved_by_simplex or not self.holds_every_plan or not len(sizes):
-            return
-        reach = PARAMS.interior_point_reach * float(sizes.mean())
-        least, most = PARAMS.interior_point_seconds
-        pays = rough.bound + reach - goal.bound > PARAMS.interior_point_gain * abs(goal.bound)
-        if pays and goal.budget.remaining > least:
-            # Holds for the plans that keep to the likely columns, and for those that do not.
-            goal.prove(sharper_bound(rough, self.costs, reach, goal.budget.part(0.5, most)))
-
     def rounding(self, goal: Goal[GatePlan], turn: Turn) -> None:
         """Searches the plans that agree with the relaxation wherever it is whole (RENS)."""
         if self.relaxation is None or (values := self.relaxation.values) is None:
@@ -122,10 +111,7 @@ class Subproblem:
         while not goal.done:
             matrix = self.promising(goal)
             if (matrix.least < matrix.most).sum() <= most:
-                seed, exact = turn.run.options.seed, self.holds_every_plan
-                branch(
-                    self.model, matrix, self.translator, goal, goal.budget, seed, exact, turn.cores
-                )
+                self._branch(matrix, goal, turn, num_workers=turn.cores)
                 return
             before, lent = goal.value, goal.budget.part(at_most=PARAMS.seconds_between_branchings)
             turn.lend(lent)
@@ -134,6 +120,24 @@ class Subproblem:
                 most *= 2
             elif goal.value == before and has_time:
                 most = min(2 * most, PARAMS.most_columns_to_branch)
+
+    def core_search(self, goal: Goal[GatePlan], turn: Turn) -> bool:
+        """Core-guided search with no LP. It settles goals whose LP says little, as with groups."""
+        matrix = self.promising(goal)
+        if (matrix.least < matrix.most).sum() <= PARAMS.most_columns_for_cores:
+            self._branch(
+                matrix,
+                goal,
+                turn,
+                optimize_with_core=True,
+                linearization_level=0,
+                max_deterministic_time=PARAMS.core_seconds,
+            )
+        return False
+
+    def _branch(self, matrix: Matrix, goal: Goal[GatePlan], turn: Turn, **settings: Any) -> None:
+        budget, seed, exact = goal.budget, turn.run.options.seed, self.holds_every_plan
+        branch(self.model, matrix, self.translator, goal, budget, seed, exact, **settings)
 
     def search(self, part: Matrix, goal: Goal[GatePlan], budget: Budget, seed: int) -> bool:
         return branch(self.model, part, self.translator, goal, budget, seed)
