@@ -103,14 +103,19 @@ class PaperModel:
 
 
 def on_highs(paper, seconds, target):
-    model, costs = LinearModel(objective_target=target - paper.offset), np.array(paper.costs)
+    model, costs = LinearModel(), np.array(paper.costs)
     for run in np.split(np.arange(len(costs)), np.flatnonzero(np.diff(paper.whole)) + 1):
         model.add_columns(
             costs[run], upper=paper.most[run[0] : run[-1] + 1], whole=paper.whole[run[0]]
         )
     model.add_rows(*paper.matrix())
-    values = model.solve(Budget(seconds)).values
-    return math.inf if values is None else costs @ values + paper.offset
+    found = [math.inf]
+    model.solve(
+        Budget(seconds),
+        on_solution=lambda values: found.append(costs @ values + paper.offset),
+        should_stop=lambda: min(found) <= target,
+    )
+    return min(found)
 
 
 def on_scip(paper, seconds, target):

@@ -1,11 +1,19 @@
 """Short ways to write small problems and plans. Times are hours after a midnight."""
 
+import json
 from datetime import datetime, timedelta
+from pathlib import Path
 
 import airopt
 from airopt.problems.crew import CREW
 
 MIDNIGHT = datetime(2027, 3, 1)
+
+
+def stored(name, **options):
+    """A request from `requests/`, with a limit that only a proof should end."""
+    request = json.loads((Path(__file__).parent / "requests" / f"{name}.json").read_text())
+    return {**request, "options": {"time_limit_seconds": 120, **options}}
 
 
 def at(hours):

@@ -15,23 +15,23 @@ from airopt.documents.validation import parse_request
 from airopt.problems.crew import CREW
 from airopt.problems.crew.check.kpis import OBJECTIVES
 from airopt.problems.crew.generate import paper
-from airopt.problems.crew.solver.exact.closing import Closer
+from airopt.problems.crew.solver import METHODS
 from airopt.problems.crew.solver.flows.bounds import Bounds
-from airopt.problems.crew.solver.flows.strings import (
+from airopt.problems.crew.solver.flows.pricing import (
     StringGraph,
     cheapest_strings,
     completions,
     strings_within,
 )
 from airopt.problems.crew.solver.instance import Instance
+from airopt.problems.crew.solver.local_search import indices as at
 from airopt.problems.crew.solver.local_search import kernel
-from airopt.problems.crew.solver.local_search import layout as at
-from airopt.problems.crew.solver.local_search.annealer import Heuristic
+from airopt.problems.crew.solver.local_search.annealing import Annealing
 from airopt.problems.crew.solver.local_search.cooling import Round
-from airopt.problems.crew.solver.local_search.setup import fixed_arrays
 from airopt.problems.crew.solver.schedule import plan_of
 from airopt.solving.budget import Budget
 from airopt.solving.run import Run
+from airopt.solving.runner import run_request
 from tests.oracle import assert_matches_brute_force, objectives
 from tests.problems.crew.brute_force import outcomes, random_problem, random_reference
 
@@ -68,14 +68,18 @@ def test_every_mode_agrees_with_brute_force(seed, objective):
     assert_matches_brute_force(CREW, objective, airopt.solve(CREW, request), plans)
 
 
+def by_the_reference_model(request, name):
+    objective = {"terms": [{"name": name}]}
+    request = {**request, "objective": objective, "options": {"time_limit_seconds": 200}}
+    others = {method.name for method in METHODS} - {"reference"}
+    return objective, run_request(CREW, parse_request(CREW, request), without=others)
+
+
 @pytest.mark.parametrize("seed", SEEDS)
-def test_the_exact_model_alone_finds_and_proves_the_best(seed):
+def test_the_reference_model_alone_finds_and_proves_the_best(seed):
     request, plans = case(seed)
     for name in ("cost", OBJECTIVES[2 + seed % 7]):
-        caps, best = fewest_uncovered_then(name, plans)
-        instance, goal = bare_goal(request, name, caps)
-        Closer(instance, 0).settle(goal, goal.budget)
-        assert (goal.bound, goal.value) == pytest.approx((best, best), rel=1e-6)
+        assert_matches_brute_force(CREW, *by_the_reference_model(request, name), plans)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -92,33 +96,31 @@ def test_flows_never_bound_above_the_best_plan(seed):
 def test_untimed_flows_never_bound_above_the_exact_optimum(seed):
     request = paper(1, seed)
     request["problem"]["fleets"][0]["max_minutes_between_checks"] = 200
-    instance, exact = bare_goal(request, "cost")
-    Closer(instance, 0).settle(exact, exact.budget)
+    _, exact = by_the_reference_model(request, "cost")
     instance, relaxed = bare_goal(request, "cost")
     Bounds(instance, 0).work_on(relaxed, relaxed.budget, lambda *_: None)
-    assert exact.settled
-    assert 0.9 * exact.value <= relaxed.bound <= exact.value + 1e-6
+    assert exact.status == "optimal"
+    assert 0.9 * exact.kpis.cost <= relaxed.bound <= exact.kpis.cost + 1e-6
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_the_search_counts_a_legal_plan_as_the_checker_does(seed):
+def test_the_search_judges_and_counts_a_plan_as_the_checker_does(seed):
     problem = random_problem(seed, ferries=seed % 2 == 0)
     request = {"problem": problem, "reference_plan": random_reference(problem, seed)}
     instance, _ = bare_goal(request, "cost")
     reference = parse_request(CREW, request).reference_plan
-    heuristic = Heuristic(instance, fixed_arrays(instance), seed)
-    bench = heuristic.bench
-    bench.board.aims[at.SCORE, at.SPREAD] = 1
-    Round(bench.board, heuristic.scales, covering=True, heat=1).set_progress(0, 1)
-    for _ in range(8):
-        bench.do(kernel.ANNEAL, 25)
-        bench.do(kernel.RECOUNT)
-        verdict = CREW.check(instance.problem, plan_of(instance, bench.schedule()), reference)
-        if bench.is_legal:
-            assert verdict.violations == []
-            assert list(bench.totals[:9]) == pytest.approx(
-                [verdict.objectives[n] for n in OBJECTIVES]
-            )
+    annealer = Annealing(instance, seed).annealer(0)
+    driver = annealer.driver
+    driver.state.score[at.SPREAD] = 1
+    Round(driver.state, annealer.scales, covering=True, heat=1).set_progress(0, 1)
+    for job in [kernel.ANNEAL, kernel.ANNEAL, kernel.LEGALISE] * 4:
+        driver.do(job, 25)
+        driver.load(driver.schedule())
+        verdict = CREW.check(instance.problem, plan_of(instance, driver.schedule()), reference)
+        assert driver.is_legal == (verdict.violations == [])
+        if driver.is_legal:
+            counted = [verdict.objectives[name] for name in OBJECTIVES]
+            assert list(driver.state.totals[: at.OBJECTIVE_COUNT]) == pytest.approx(counted)
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -144,7 +146,7 @@ def test_pricing_misses_no_string(seed):
                 yield from strings([*path, arc])
 
     best = [min(costs[s].sum() for s in strings([opening])) for opening in graph.openings]
-    priced = [costs[each].sum() for each in cheapest_strings(graph, costs, math.inf, 9)]
+    priced = [costs[each].sum() for each in cheapest_strings(graph, costs, math.inf, 9)[0]]
     assert priced == pytest.approx(sorted(best))
 
     ceiling, flat, ends = min(best) + 4, np.zeros(9999, dtype=int), np.zeros(999, dtype=int)

@@ -9,7 +9,7 @@ from airopt.documents.validation import parse_request
 from airopt.problems.crew import CREW
 from airopt.problems.crew.generate import airline, paper
 from airopt.problems.crew.solver.flows.bounds import Bounds
-from airopt.problems.crew.solver.flows.untimed import UntimedFlows
+from airopt.problems.crew.solver.flows.column_generation import ColumnGeneration
 from airopt.problems.crew.solver.instance import Instance
 from airopt.solving.budget import Budget
 from airopt.solving.run import Run
@@ -56,11 +56,14 @@ def test_the_connection_time_is_the_planners_to_set(minutes, uncovered):
     assert proved(problem(TRIP, rules={"min_connection_minutes": minutes})) == [uncovered, 0]
 
 
-def test_a_large_request_gets_a_plan():
-    request = airline(3000)
-    solution = solve(request["problem"], "uncovered", options={"relative_gap": 1})
-    assert solution.kpis.flights == 3000
-    assert solution.kpis.covered > 0
+def test_a_large_request_gets_a_plan_that_covers_most_of_it():
+    stop, request = threading.Event(), {**airline(600), "options": {"time_limit_seconds": 200}}
+
+    def watch(solution):
+        if solution.kpis.covered > 540:
+            stop.set()
+
+    assert airopt.solve(CREW, request, on_progress=watch, stop=stop).kpis.covered > 540
 
 
 def test_a_ferry_takes_an_aircraft_to_its_check():
@@ -179,7 +182,9 @@ def test_a_dive_finds_routes_near_the_bound_and_leaves_it_alone():
     parsed = parse_request(CREW, paper(11))
     run, drafts = Run(CREW, parsed, Budget(200)), []
     goal = run.goal({"cost": 1}, {}, run.budget)
-    model = UntimedFlows(goal, Bounds(Instance(parsed.problem), 0).flows({"cost"}, 1), 0)
+    model = ColumnGeneration(
+        goal, Bounds(Instance(parsed.problem), 0).flows({"cost"}, 1, run.budget), 0
+    )
     assert model.relax(run.budget)
     bound = goal.bound
     model.dive(run.budget, lambda _, promise: drafts.append(promise))

@@ -11,22 +11,16 @@ from airopt.problems.crew.schema import CrewDutyRules, CrewReportBand, CrewTeam
 from airopt.problems.crew.schema.presets import minute_of_day
 
 
-def crew_violations(reading: Reading) -> Iterator[Note]:
-    limits = _DutyLimits(reading.duty) if reading.duty else None
-    for id_, legs in reading.rosters.items():
-        crew = reading.crews[id_]
-        yield from follow_on("Crew", id_, crew.location, legs)
-        yield from _connect_between_legs(reading, crew, legs)
-        yield from _keep_flying_limit(crew, legs)
-        yield from _return_to_base(crew, legs)
-        yield from _limit_time_away(reading, crew, legs)
-        yield from _work_only_when_available(reading, crew, legs)
-        if limits:
-            for duty in reading.duties(id_):
-                yield from _keep_duty_limits(reading, limits, crew, duty)
+def violations(reading: Reading, crew: CrewTeam) -> Iterator[Note]:
+    for rule in RULES:
+        yield from rule(reading, crew, reading.rosters[crew.id])
 
 
-def _connect_between_legs(reading: Reading, crew: CrewTeam, legs: list[FlownLeg]) -> Iterator[Note]:
+def crew_location(_: Reading, crew: CrewTeam, legs: list[FlownLeg]) -> Iterator[Note]:
+    return follow_on("Crew", crew.id, crew.location, legs)
+
+
+def connection(reading: Reading, crew: CrewTeam, legs: list[FlownLeg]) -> Iterator[Note]:
     rules = reading.problem.rules
     for before, after in pairwise(legs):
         code, needed, why = "connection", rules.min_connection_minutes, ""
@@ -41,20 +35,20 @@ def _connect_between_legs(reading: Reading, crew: CrewTeam, legs: list[FlownLeg]
             yield note(code, message, crew.id, before, after)
 
 
-def _keep_flying_limit(crew: CrewTeam, legs: list[FlownLeg]) -> Iterator[Note]:
+def crew_flight_minutes(_: Reading, crew: CrewTeam, legs: list[FlownLeg]) -> Iterator[Note]:
     flown = sum(leg.minutes for leg in legs if leg.crew == crew.id)
     if crew.max_flight_minutes is not None and flown > crew.max_flight_minutes:
         message = f"Crew {crew.id} flies {flown} minutes; its limit is {crew.max_flight_minutes}."
         yield note("crew_flight_minutes", message, crew.id)
 
 
-def _return_to_base(crew: CrewTeam, legs: list[FlownLeg]) -> Iterator[Note]:
+def base(_: Reading, crew: CrewTeam, legs: list[FlownLeg]) -> Iterator[Note]:
     airport = legs[-1].destination if legs else crew.location
     if crew.base is not None and airport not in (None, crew.base):
         yield note("base", f"Crew {crew.id} ends at {airport}, not at {crew.base}.", crew.id)
 
 
-def _limit_time_away(reading: Reading, crew: CrewTeam, legs: list[FlownLeg]) -> Iterator[Note]:
+def time_away(reading: Reading, crew: CrewTeam, legs: list[FlownLeg]) -> Iterator[Note]:
     if (limit := reading.problem.rules.max_away_minutes) is None or crew.base is None:
         return
     left = None
@@ -70,9 +64,7 @@ def _limit_time_away(reading: Reading, crew: CrewTeam, legs: list[FlownLeg]) -> 
             left = None
 
 
-def _work_only_when_available(
-    reading: Reading, crew: CrewTeam, legs: list[FlownLeg]
-) -> Iterator[Note]:
+def crew_unavailable(reading: Reading, crew: CrewTeam, legs: list[FlownLeg]) -> Iterator[Note]:
     if not crew.unavailable:
         return
     work = reading.duties(crew.id) if reading.duty else [[leg] for leg in legs]
@@ -137,3 +129,21 @@ def _keep_duty_limits(
                 f"{unit}; the limit is {limit}."
             )
             yield note(code, message, crew.id, *duty)
+
+
+def duty_limits(reading: Reading, crew: CrewTeam, _: list[FlownLeg]) -> Iterator[Note]:
+    if reading.duty:
+        limits = vars(reading).setdefault("duty_limits", _DutyLimits(reading.duty))
+        for duty in reading.duties(crew.id):
+            yield from _keep_duty_limits(reading, limits, crew, duty)
+
+
+RULES = [
+    crew_location,
+    connection,
+    crew_flight_minutes,
+    base,
+    time_away,
+    crew_unavailable,
+    duty_limits,
+]

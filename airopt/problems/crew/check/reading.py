@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from operator import attrgetter
+from typing import NamedTuple
 
 from airopt.documents.base import Note
 from airopt.problems.crew.plan import CrewAssignment, CrewFerry, CrewPlan
@@ -29,11 +30,23 @@ class FlownLeg:
     def minutes(self) -> int:
         return self.end - self.start
 
+    def leave_at(self, start: int) -> None:
+        self.start, self.end = start, start + self.minutes
+
     @property
     def name(self) -> str:
         if self.flight:
             return f"flight {self.flight.id}"
         return f"the ferry from {self.origin} to {self.destination}"
+
+
+class Stay(NamedTuple):
+    """A check or a booking: time that an aircraft spends on the ground."""
+
+    start: int
+    end: int
+    airport: str | None
+    what: str
 
 
 def note(code: str, message: str, *items: str | FlownLeg | None) -> Note:
@@ -43,7 +56,7 @@ def note(code: str, message: str, *items: str | FlownLeg | None) -> Note:
 
 
 class Reading:
-    """`unreadable` holds a violation for each entry that had to be set aside."""
+    """An entry that cannot be read is left out here, and reported by its rule."""
 
     def __init__(self, problem: CrewProblem, plan: CrewPlan) -> None:
         self.problem, self.plan, self.clock = problem, plan, problem.clock
@@ -54,7 +67,7 @@ class Reading:
         self.fleets = {fleet.id: fleet for fleet in problem.fleets}
         self.aircraft = {tail.id: tail for tail in problem.aircraft}
         self.crews = {crew.id: crew for crew in problem.crews}
-        self.unreadable: list[Note] = []
+        self.positioning = {(leg.origin, leg.destination): leg for leg in problem.positioning}
         self.legs = sorted([*self._flights(), *self._ferries()], key=attrgetter("start"))
         self.routes: dict[str, list[FlownLeg]] = {id_: [] for id_ in self.aircraft}
         self.rosters: dict[str, list[FlownLeg]] = {id_: [] for id_ in self.crews}
@@ -64,6 +77,14 @@ class Reading:
             for crew in dict.fromkeys((leg.crew, *leg.planned.deadheads)):
                 if crew in self.rosters:
                     self.rosters[crew].append(leg)
+        self.checks: dict[str, list[Stay]] = {id_: [] for id_ in self.aircraft}
+        for each in plan.checks:
+            stay = Stay(
+                self.clock.minute(each.start), self.clock.minute(each.end), each.airport, "check"
+            )
+            self.checks.get(each.aircraft, []).append(stay)
+        for stays in self.checks.values():
+            stays.sort()
 
     def duties(self, crew: str) -> list[list[FlownLeg]]:
         """A crew's legs, split at each rest. Without duty rules they are one duty."""
@@ -87,21 +108,13 @@ class Reading:
             flight, window = self.flights.get(entry.flight), self.windows.get(entry.flight)
             if flight is None or window is None:
                 continue
-            if entry.departure is None and window.earliest < window.latest:
-                message = f"Flight {flight.id} has no time of its own, and the plan gives none."
-                self.unreadable.append(note("no_departure", message, flight.id))
             start = self.clock.minute(entry.departure) if entry.departure else window.earliest
             yield _flown(flight, entry, start, window.minutes)
 
     def _ferries(self) -> Iterator[FlownLeg]:
-        allowed = {(leg.origin, leg.destination): leg for leg in self.problem.positioning}
         for entry in self.plan.ferries:
-            if leg := allowed.get((entry.origin, entry.destination)):
+            if leg := self.positioning.get((entry.origin, entry.destination)):
                 yield _flown(leg, entry, self.clock.minute(entry.departure), leg.duration_minutes)
-            else:
-                message = f"No positioning leg goes from {entry.origin} to {entry.destination}."
-                ends = entry.origin, entry.destination
-                self.unreadable.append(note("ferry_not_allowed", message, *ends))
 
 
 def _flown(

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from airopt.documents.phrases import listed
 from airopt.problems.crew.check.reading import FlownLeg, Reading
 from airopt.problems.crew.schema import CrewFlight
 from airopt.problems.crew.schema.timetable import Window
-from airopt.problems.crew.validation.warnings import named, unflyable
+from airopt.problems.crew.validation.warnings import unflyable
 
 _LIMITS = {"aircraft": "checks, bookings", "crew": "duties, absences, return to base"}
 
@@ -74,17 +75,39 @@ def reasons_uncovered(reading: Reading) -> dict[str, str]:
         sides["crew"] = _Waits(
             (c.id, c.location, c.fleets, reading.rosters[c.id], minutes) for c in problem.crews
         )
-    return {f.id: never.get(f.id) or _reason(f, reading.windows[f.id], sides) for f in left}
+    return {f.id: never.get(f.id) or _reason(reading, f, sides) for f in left}
 
 
-def _reason(flight: CrewFlight, window: Window, sides: dict[str, _Waits]) -> str:
-    ready = {noun: waits.ready_for(flight, window) for noun, waits in sides.items()}
-    for noun, waits in ready.items():
-        if not waits:
+def _unavailable(reading: Reading, noun: str, id_: str, window: Window) -> str | None:
+    """What keeps this one from the flight, whenever that leaves."""
+    minute, label, duty = reading.clock.minute, reading.clock.label, reading.duty
+    if noun == "aircraft":
+        tail = reading.aircraft[id_]
+        if tail.available_from and (ready := minute(tail.available_from)) > window.latest:
+            return f"{id_} is not available before {label(ready)}"
+    report, release = (
+        (duty.report_minutes, duty.release_minutes) if duty and noun == "crew" else (0, 0)
+    )
+    for span in (reading.crews[id_] if noun == "crew" else reading.aircraft[id_]).unavailable:
+        start, end = minute(span.start), minute(span.end)
+        if start < window.earliest + window.minutes + release and window.latest - report < end:
+            state = "is absent" if noun == "crew" else "has a maintenance booking"
+            return f"{id_} {state} from {label(start)} to {label(end)}"
+    return None
+
+
+def _reason(reading: Reading, flight: CrewFlight, sides: dict[str, _Waits]) -> str:
+    window, ready = reading.windows[flight.id], {}
+    for noun, side in sides.items():
+        if not (waits := side.ready_for(flight, window)):
             return f"No {noun} that may fly it is ready at {flight.origin} in time."
+        causes = {wait.id: _unavailable(reading, noun, wait.id, window) for wait in waits}
+        ready[noun] = [wait for wait in waits if not causes[wait.id]]
+        if not ready[noun]:
+            return f"No {noun} at {flight.origin} is available: {listed(causes.values())}."
     for noun, waits in ready.items():
         if all(wait.leaves < inf for wait in waits):
-            ids = named(list(dict.fromkeys(wait.id for wait in waits)))
+            ids = listed(dict.fromkeys(wait.id for wait in waits), 5)
             return f"Every {noun} ready at {flight.origin} is needed for other legs: {ids}."
     limits = ", ".join(_LIMITS[noun] for noun in ready)
     return (

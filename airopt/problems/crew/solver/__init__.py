@@ -1,130 +1,138 @@
-"""Runs the search, the relaxations and the exact model side by side."""
+"""The table of methods: annealing finds the plans, and flows or the reference model bound them."""
 
-import math
-import threading
-from concurrent.futures import ThreadPoolExecutor
-from functools import cached_property
+from dataclasses import replace
 
-import numpy as np
-
-from airopt.documents.base import Note
-from airopt.problems.crew.generate import paper
+from airopt.documents.request import Request
+from airopt.problems.crew import rules
 from airopt.problems.crew.plan import CrewKpis, CrewPlan
 from airopt.problems.crew.schema import CrewProblem
+from airopt.problems.crew.solver import exact
 from airopt.problems.crew.solver.conflicts import explain, impossible_flights
-from airopt.problems.crew.solver.exact.closing import MOST_ARCS, Closer, size_of
-from airopt.problems.crew.solver.flows.bounds import Bounds
-from airopt.problems.crew.solver.flows.columns import Columns
-from airopt.problems.crew.solver.flows.cuts import broken_cuts
+from airopt.problems.crew.solver.flows import bounds
 from airopt.problems.crew.solver.genetic import Genetic
 from airopt.problems.crew.solver.instance import Instance
-from airopt.problems.crew.solver.local_search.annealer import CrewGoal, Heuristic
-from airopt.problems.crew.solver.local_search.setup import fixed_arrays
-from airopt.problems.crew.solver.schedule import Schedule, schedule_of, with_former_crews
-from airopt.solving.budget import Budget
-from airopt.solving.goal import Optimiser
+from airopt.problems.crew.solver.local_search import annealing
+from airopt.problems.crew.solver.params import PARAMS
+from airopt.problems.crew.solver.schedule import Schedule
+from airopt.problems.crew.solver.tidy import tidy
+from airopt.solving import reference
+from airopt.solving.goal import Goal
+from airopt.solving.portfolio import Method, Portfolio, Turn
 from airopt.solving.run import Run
 from airopt.solving.search import search
 
 CrewRun = Run[CrewProblem, CrewPlan, CrewKpis]
+CrewGoal = Goal[CrewPlan]
 
-_TINY_ARCS = 400
-_TINY_SECONDS = 2.0
-_MOST_SEARCHES = 8
+# The local search keeps these. The flows relax some, and leave their plans to the local search.
+SEARCHED = (
+    *(rules.COVER, rules.STAFFING, rules.DEPARTURE, rules.POSITIONING, rules.HORIZON),
+    *(rules.FLEET, rules.RATING, rules.PIN, rules.AIRCRAFT_LOCATION, rules.TURN),
+    *(rules.AIRCRAFT_UNAVAILABLE, rules.CHECK_DUE, rules.CREW_LOCATION, rules.CONNECTION),
+    *(rules.CREW_FLIGHT_MINUTES, rules.BASE, rules.TIME_AWAY, rules.CREW_UNAVAILABLE),
+    rules.DUTY_LIMITS,
+)
+
+
+class Solver:
+    """What the methods keep from one goal to the next."""
+
+    def __init__(self, run: CrewRun) -> None:
+        self.run, self.instance = run, Instance(run.problem, run.request.reference_plan)
+        self.annealing = annealing.Annealing(self.instance, run.options.seed)
+        self.bounds = bounds.Bounds(self.instance, run.options.seed)
+        self.arcs = exact.size_of(self.instance, int(self.instance.has_ferries))
+        self.is_small = exact.size_of(self.instance, 0) <= PARAMS.small_arcs
+        self.unsearched = run.unknown_to(SEARCHED)
+        self.genetic: Genetic | None = None
+
+    def evolve(self, goal: CrewGoal, turn: Turn) -> None:
+        options = self.run.options
+        self.genetic = self.genetic or Genetic(
+            self.instance, options.evolution, options.seed, turn.cores
+        )
+        self.genetic.minimise(goal)
+
+    def relax(self, goal: CrewGoal, turn: Turn) -> None:
+        def staff(routes: Schedule, value: float) -> None:
+            if annealing.KERNELS.ready():
+                self.annealing.staff(goal, turn, routes, value)
+
+        if self.run.cores == 1:
+            turn.lend(goal.budget.part(PARAMS.lent_time_share))
+        share = PARAMS.flow_time_share_if_small if self.is_small else PARAMS.flow_time_share
+        self.bounds.work_on(goal, goal.budget.part(share), staff)
+
+    def settle_quickly(self, goal: CrewGoal, turn: Turn) -> None:
+        budget = goal.budget.part(0.5, PARAMS.tiny_seconds)
+        exact.solve(self.instance, goal, turn, budget, PARAMS.small_arcs)
+
+    def settle(self, goal: CrewGoal, turn: Turn) -> None:
+        most = PARAMS.needed_arcs if self.unsearched else PARAMS.small_arcs
+        if self.arcs <= most or not self.unsearched:
+            exact.solve(self.instance, goal, turn, goal.budget, most)
+        else:
+            exact.solve_in_parts(self.instance, goal, turn)
+
+
+_REFERENCE: Method[Solver] = replace(
+    reference.METHOD, run=Solver.settle, when=lambda s, _: s.is_small or s.unsearched
+)
+METHODS: list[Method[Solver]] = [
+    Method(
+        "greedy",
+        lambda s, goal, turn: s.annealing.construct(goal, turn),
+        SEARCHED,
+        runs="first",
+        when=lambda s, _: s.annealing.draft is None,
+        kernels=annealing.KERNELS,
+    ),
+    Method(
+        "annealing",
+        lambda s, goal, turn: s.annealing.anneal(goal, turn),
+        SEARCHED,
+        runs="in_turns",
+        threads=PARAMS.most_threads,
+        kernels=annealing.KERNELS,
+    ),
+    replace(_REFERENCE, run=Solver.settle_quickly, when=lambda s, _: s.arcs <= PARAMS.tiny_arcs),
+    Method("flows", Solver.relax, SEARCHED, when=lambda s, _: not s.instance.untimed),
+    Method(
+        "column-generation",
+        Solver.relax,
+        SEARCHED,
+        when=lambda s, _: s.instance.untimed,
+        kernels=bounds.KERNELS,
+    ),
+    _REFERENCE,
+]
+GENETIC_METHODS: list[Method[Solver]] = [
+    Method("genetic", Solver.evolve, SEARCHED, kernels=annealing.KERNELS),
+    replace(_REFERENCE, when=lambda s, _: s.unsearched),
+]
+KERNELS = [annealing.KERNELS, bounds.KERNELS]
+
+
+def prepare(request: Request[CrewProblem, CrewPlan]) -> None:
+    """The reference model has a first plan for a few flights. Any more need the local search."""
+    problem = request.problem
+    few = len(problem.flights) <= PARAMS.few_flights and request.options.method == "auto"
+    if not few or exact.size_of(Instance(problem), 1) > PARAMS.tiny_arcs:
+        annealing.KERNELS.load()
 
 
 def solve(run: CrewRun) -> None:
-    if conflict := impossible_flights(run.problem):
+    only_removes = not any(rule.adds_plans for rule in run.rules_in_use)
+    if only_removes and (conflict := impossible_flights(run.problem)):
         run.method = "counting"
-        run.refute(conflict)
+        run.refute(conflict)  # holds since no aircraft or crew may fly a flight that is required
         return
-    instance, options = Instance(run.problem, run.request.reference_plan), run.options
-    if options.method == "genetic":
-        search(run, Genetic(instance, options.evolution, options.seed, run.cores))
-        return
-    run.method = "annealing+flows"
-    optimiser = CrewOptimiser(run, instance)
-    optimiser.start()
-    search(run, optimiser)
-
-
-def warm_up() -> None:
-    instance = Instance(CrewProblem.model_validate(paper(2)["problem"]))
-    Heuristic(instance, fixed_arrays(instance), 0)
-    flows = Bounds(instance, 0).flows({"cost"}, 1)
-    broken_cuts(flows, np.ones(flows.size), Budget(60))
-    Columns(flows).within(flows.objectives["cost"], 0.0, 1000)
-
-
-class CrewOptimiser(Optimiser[CrewPlan]):
-    def __init__(self, run: CrewRun, instance: Instance) -> None:
-        self.run, self.instance, seed = run, instance, run.options.seed
-        self.fixed = fixed_arrays(instance)
-        self.own = Heuristic(instance, self.fixed, seed)
-        self.bounds, self.closer = Bounds(instance, seed), Closer(instance, seed)
-
-    @cached_property
-    def others(self) -> list[Heuristic]:
-        """One search for each further core, and one even without, to work while a solver does."""
-        count = min(max(self.run.cores - 1, 1), _MOST_SEARCHES)
-        seeds = (self.own.bench.random.getrandbits(32) for _ in range(count))
-        return [Heuristic(self.instance, self.fixed, seed) for seed in seeds]
-
-    def start(self) -> None:
-        """Offers a first plan, if there is one to be had without searching."""
-        run, own = self.run, self.own
-        if run.start_plan:
-            own.adopt(schedule_of(self.instance, run.start_plan))
-        else:
-            own.construct(run.budget.part(0.5))
-        if plan := own.legal_plan():
-            run.offer(plan)
-
-    def minimise(self, goal: CrewGoal) -> None:
-        budget = goal.budget
-        if size_of(self.instance, int(self.instance.has_ferries)) <= _TINY_ARCS:
-            self.own.search(goal, budget.part(0.2), lambda: goal.done, rounds=1)
-            self.closer.settle(goal, budget.part(0.5, at_most=_TINY_SECONDS))
-        if goal.done:
-            return
-        ended = threading.Event()
-
-        def stop() -> bool:
-            return ended.is_set() or goal.done
-
-        with ThreadPoolExecutor(len(self.others)) as pool:
-            for each in self.others:
-                each.begin_with(self.own.draft)
-            searches = [pool.submit(each.search, goal, budget, stop) for each in self.others]
-            try:
-                self._prove(goal)
-                self.own.search(goal, budget, lambda: stop() or any(s.done() for s in searches))
-            finally:
-                ended.set()
-        for finished in searches:
-            finished.result()
-
-    def explain(self, budget: Budget) -> list[Note]:
-        return explain(self.run.problem, budget)
-
-    def _prove(self, goal: CrewGoal) -> None:
-        budget, best_promise = goal.budget, math.inf
-
-        def take(routes: Schedule, promise: float) -> None:
-            """Makes a plan of a relaxation's routes, or has the other searches finish them."""
-            nonlocal best_promise
-            if promise >= min(goal.value, best_promise + 0.005 * abs(best_promise)):
-                return
-            best_promise = min(best_promise, promise)
-            if "changes" in goal.weights:
-                self.own.adopt(with_former_crews(self.instance, routes))
-            else:
-                self.own.staff(routes, budget)
-            self.own.offer_as_it_stands(goal)
-            if goal.value > promise + 1e-9 * abs(promise):
-                for each in self.others:
-                    each.turn_to(self.own.bench.schedule())
-
-        exact = size_of(self.instance, 0) <= MOST_ARCS
-        self.bounds.work_on(goal, budget.part(0.5 if exact else 0.9), take)
-        self.closer.settle(goal, budget)
+    solver = Solver(run)
+    portfolio = Portfolio(
+        run,
+        GENETIC_METHODS if run.options.method == "genetic" else METHODS,
+        solver,
+        explain=lambda s, budget: explain(run.problem, s.unsearched, budget),
+        tidy=lambda s, *more: tidy(run, s.annealing, *more),
+    )
+    search(run, portfolio)

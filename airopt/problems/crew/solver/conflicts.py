@@ -1,27 +1,32 @@
-"""Names a few demands and limits that cannot hold together, by dropping the others."""
+"""Names a few demands and limits that cannot hold together, by a deletion filter."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 import numpy as np
 from ortools.sat.python import cp_model
 
 from airopt.documents.base import Note
+from airopt.documents.phrases import listed
+from airopt.documents.rules import Rule
+from airopt.problems.crew.model import formulate
+from airopt.problems.crew.model.variables import Variables
 from airopt.problems.crew.schema import CrewProblem
-from airopt.problems.crew.solver.exact.closing import MOST_ARCS, build, size_of
+from airopt.problems.crew.solver.exact import size_of
 from airopt.problems.crew.solver.flows.bounds import Bounds
 from airopt.problems.crew.solver.instance import Instance
-from airopt.problems.crew.validation.warnings import named, unflyable
+from airopt.problems.crew.solver.params import PARAMS
+from airopt.problems.crew.validation.warnings import unflyable
 from airopt.solving.backends import cpsat
 from airopt.solving.backends.linear import LinearModel
-from airopt.solving.budget import Budget
+from airopt.solving.budget import Budget, TooLargeError
+from airopt.solving.infeasibility import shrink_conflict
+from airopt.solving.reference import watched_model
 
-_MOST_SECONDS = 10
 _MOST_NOTES = 20
-_MOST_SLOTS = 3
 
 
-class Rule(NamedTuple):
+class Demand(NamedTuple):
     """Fields of one row of a table, or of `rules`, that can be reset to their defaults."""
 
     table: str
@@ -40,29 +45,27 @@ def impossible_flights(problem: CrewProblem) -> list[Note]:
     ][:_MOST_NOTES]
 
 
-def explain(problem: CrewProblem, budget: Budget) -> list[Note]:
-    """The problem is infeasible. A rule is dropped only where that is proved again without it."""
-    budget, every = budget.part(at_most=_MOST_SECONDS), list(_rules(problem))
-    kept = list(range(len(every)))
-    chunk = max(1, len(kept) // 2)
-    while not budget.expired:
-        start = 0
-        while start < len(kept) and not budget.expired:
-            rest = kept[:start] + kept[start + chunk :]
-            if _is_infeasible(_instance_with(problem, every, set(rest)), budget.part(0.2)):
-                kept = rest
-            else:
-                start += chunk
-        if chunk == 1:
-            break
-        chunk //= 2
-    return [*_summarised([every[k].note for k in kept]), _supply(problem)]
+def explain(problem: CrewProblem, others: Collection[Rule], budget: Budget) -> list[Note]:
+    """A demand is dropped only where infeasibility is proved without it. `others` always stay."""
+    every = list(_demands(problem))
+
+    def impossible(kept: list[int], part: Budget) -> bool:
+        try:
+            return _is_infeasible(_instance_with(problem, every, set(kept)), part)
+        except TooLargeError:
+            return False
+
+    kept = shrink_conflict(
+        range(len(every)), impossible, budget.part(at_most=PARAMS.explaining_seconds)
+    )
+    further = [Note(code=rule.code, message=rule.sentence) for rule in sorted(others, key=repr)]
+    return [*_summarised([every[k].note for k in kept]), *further, _supply(problem)]
 
 
-def _rules(problem: CrewProblem) -> Iterator[Rule]:
-    def rule(table: str, row: int, fields: str, code: str, message: str, *items: str) -> Rule:
+def _demands(problem: CrewProblem) -> Iterator[Demand]:
+    def rule(table: str, row: int, fields: str, code: str, message: str, *items: str) -> Demand:
         note = Note(code=code, message=message, items=list(items))
-        return Rule(table, row, tuple(fields.split()), note)
+        return Demand(table, row, tuple(fields.split()), note)
 
     rules = problem.rules
     for k, fleet in enumerate(problem.fleets):
@@ -105,7 +108,7 @@ def _rules(problem: CrewProblem) -> Iterator[Rule]:
             yield rule("flights", k, "", "cover", message, flight.id)
 
 
-def _instance_with(problem: CrewProblem, every: list[Rule], kept: set[int]) -> Instance:
+def _instance_with(problem: CrewProblem, every: list[Demand], kept: set[int]) -> Instance:
     tables = {n: list(getattr(problem, n)) for n in ("flights", "fleets", "aircraft", "crews")}
     tables["rules"] = [problem.rules.model_copy(update={"allow_uncovered": True})]
     covered = []
@@ -122,16 +125,20 @@ def _instance_with(problem: CrewProblem, every: list[Rule], kept: set[int]) -> I
 
 
 def _is_infeasible(instance: Instance, budget: Budget) -> bool:
-    flows = Bounds(instance, 0).flows(set(), len(instance.sides))
+    flows = Bounds(instance, 0).flows(set(), len(instance.sides), budget)
     model = LinearModel()
-    model.add_columns(np.zeros(flows.size), upper=np.where(flows.usable, np.inf, 0))
+    model.add_columns(
+        np.zeros(flows.size), upper=np.where(flows.usable, np.inf, 0), implied_upper=flows.most
+    )
     model.add_rows(*flows.rows_for(set(), {}))
-    if model.solve_relaxation(budget).status == "infeasible":
+    if model.solve_relaxation(budget).bound == np.inf:
         return True
-    for slots in range(1, _MOST_SLOTS + 1) if instance.has_ferries else [0]:
-        if budget.expired or size_of(instance, slots) > MOST_ARCS:
+    for slots in range(1, PARAMS.explaining_slots + 1) if instance.has_ferries else [0]:
+        if budget.expired or size_of(instance, slots) > PARAMS.small_arcs:
             break
-        exact, _ = build(instance, slots)
+        formulate(exact := Variables(watched_model(budget), instance.problem, slots), None)
+        for flight in np.flatnonzero(instance.required):
+            exact.model.add(exact.flights[flight].flown == 1)
         solver = cpsat.new_solver(budget, num_workers=1)
         status = cpsat.solve_until(solver, exact.model, lambda: budget.expired)
         if status == cp_model.INFEASIBLE:
@@ -148,7 +155,7 @@ def _summarised(notes: list[Note]) -> Iterator[Note]:
     for code, alike in by_code.items():
         yield from alike[:_MOST_NOTES]
         if items := [item for note in alike[_MOST_NOTES:] for item in note.items]:
-            yield Note(code=code, message=f"Likewise for {named(items)}.", items=items)
+            yield Note(code=code, message=f"Likewise for {listed(items, 5)}.", items=items)
 
 
 def _supply(problem: CrewProblem) -> Note:

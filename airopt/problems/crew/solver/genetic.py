@@ -14,17 +14,16 @@ import numpy as np
 
 from airopt.documents.request import Evolution
 from airopt.problems.crew.plan import CrewPlan
-from airopt.problems.crew.solver.instance import Instance, Ints
+from airopt.problems.crew.solver.instance import Instance
+from airopt.problems.crew.solver.local_search import indices as at
 from airopt.problems.crew.solver.local_search import kernel
-from airopt.problems.crew.solver.local_search import layout as at
 from airopt.problems.crew.solver.local_search.cooling import set_goal
-from airopt.problems.crew.solver.local_search.driver import Workbench
+from airopt.problems.crew.solver.local_search.driver import Driver
 from airopt.problems.crew.solver.local_search.setup import fixed_arrays
+from airopt.problems.crew.solver.params import PARAMS
 from airopt.problems.crew.solver.schedule import plan_of
-from airopt.solving.goal import Goal, Optimiser
-
-POPULATION, CROSSOVER, MUTATION = 100, 0.8, 0.25
-_PRESSURE = 8  # the best genome is e to this power times as likely to survive as the worst
+from airopt.solving.arrays import Ints
+from airopt.solving.goal import Goal
 
 
 @dataclass
@@ -35,21 +34,23 @@ class Genome:
     score: float = math.inf
 
 
-class Genetic(Optimiser[CrewPlan]):
+class Genetic:
     def __init__(self, instance: Instance, settings: Evolution, seed: int, cores: int) -> None:
         self.instance, self.settings, self.rng = instance, settings, np.random.default_rng(seed)
         fixed = fixed_arrays(instance)
-        self.benches = [Workbench(instance, fixed, seed + k) for k in range(min(cores, 8))]
-        self.size = settings.population or POPULATION
+        self.drivers = [
+            Driver(instance, fixed, seed + k) for k in range(min(cores, PARAMS.most_threads))
+        ]
+        self.size = settings.population or PARAMS.population
         self.side = instance.sides[0]
         self.population = [self._random_genome() for _ in range(self.size)]
 
     def minimise(self, goal: Goal[CrewPlan]) -> None:
-        for bench in self.benches:
-            set_goal(bench.board, goal.weights, goal.caps, goal.then)
-            bench.board.aims[at.GUIDE, at.WORK_SQUARES] = 1  # has the spread counted
-            bench.forget_best()
-        with ThreadPoolExecutor(len(self.benches)) as pool:
+        for driver in self.drivers:
+            set_goal(driver.state, goal)
+            driver.state.weights[at.WORK_SQUARES] = 1  # has the spread counted
+            driver.forget_best()
+        with ThreadPoolExecutor(len(self.drivers)) as pool:
             self._evaluate(goal, self.population, pool)
             for _ in range(n) if (n := self.settings.generations) else count():
                 if goal.done or not self.instance.flights:
@@ -66,8 +67,8 @@ class Genetic(Optimiser[CrewPlan]):
     def _offspring(self) -> list[Genome]:
         """Parents are picked at random."""
         settings, parents = self.settings, self.population
-        crossover = CROSSOVER if settings.crossover is None else settings.crossover
-        mutation = MUTATION if settings.mutation is None else settings.mutation
+        crossover = PARAMS.crossover if settings.crossover is None else settings.crossover
+        mutation = PARAMS.mutation if settings.mutation is None else settings.mutation
         children = []
         for i, j in self.rng.integers(self.size, size=(round(crossover * self.size / 2), 2)):
             cut = int(self.rng.integers(self.instance.flights + 1))
@@ -96,7 +97,7 @@ class Genetic(Optimiser[CrewPlan]):
         The paper's wheel goes by 1 / cost, which hardly tells plans apart and so hardly selects.
         """
         genomes.sort(key=lambda each: (each.shortfall, each.score))
-        fitness = np.exp(-_PRESSURE * np.arange(len(genomes)) / len(genomes))
+        fitness = np.exp(-PARAMS.selection_pressure * np.arange(len(genomes)) / len(genomes))
         chances = fitness[1:] / fitness[1:].sum()
         picks = self.rng.choice(len(chances), self.size - 1, replace=False, p=chances)
         return [genomes[0], *(genomes[1 + k] for k in picks)]
@@ -105,32 +106,32 @@ class Genetic(Optimiser[CrewPlan]):
         self, goal: Goal[CrewPlan], genomes: list[Genome], pool: ThreadPoolExecutor
     ) -> None:
         def share(number: int) -> None:
-            bench = self.benches[number]
-            records = bench.records
-            for genome in genomes[number :: len(self.benches)]:
+            driver = self.drivers[number]
+            records = driver.control.records
+            for genome in genomes[number :: len(self.drivers)]:
                 if not goal.done:
-                    self._decode(genome, bench, goal)
-                if bench.records > records and bench.board.dials[at.BEST_SCORE] < goal.value:
-                    goal.offer(plan_of(self.instance, bench.best_schedule()))
-                records = bench.records
+                    self._decode(genome, driver, goal)
+                if driver.control.records > records and driver.control.best_score < goal.value:
+                    goal.offer(plan_of(self.instance, driver.best_schedule()))
+                records = driver.control.records
 
-        list(pool.map(share, range(len(self.benches))))
+        list(pool.map(share, range(len(self.drivers))))
 
-    def _decode(self, genome: Genome, bench: Workbench, goal: Goal[CrewPlan]) -> None:
+    def _decode(self, genome: Genome, driver: Driver, goal: Goal[CrewPlan]) -> None:
         instance, order = self.instance, genome.order
         order = order[np.argsort(instance.earliest[order], kind="stable")]
         units = genome.units[order]
         # An aircraft must be able to reach a check after every flight but its last.
         goes_on = np.full(len(order), instance.has_ferries, dtype=np.int64)
         goes_on[len(order) - 1 - np.unique(units[::-1], return_index=True)[1]] = 0
-        bench.load([])
-        bench.place(np.column_stack([order, units, goes_on]), goal.budget, at_random=True)
-        bench.do(kernel.LEGALISE)
-        aims, totals = bench.board.aims, bench.totals
-        excess = np.maximum(totals - aims[at.CAP], 0) / (1 + np.maximum(totals, 0))
-        broken = totals[at.MISSING] + bench.breaks_rules
+        driver.load([])
+        driver.place(order, goal.budget, units, goes_on, at_random=True)
+        driver.do(kernel.LEGALISE)
+        totals = driver.state.totals
+        excess = np.maximum(totals - driver.state.caps, 0) / (1 + np.maximum(totals, 0))
+        broken = totals[at.MISSING] + driver.breaks_rules
         genome.shortfall = float(broken + excess.sum() + np.count_nonzero(excess))
-        genome.score = float(aims[at.SCORE] @ totals)
+        genome.score = float(driver.state.score @ totals)
 
 
 def crossed(one: Genome, other: Genome, cut: int) -> Genome:

@@ -14,16 +14,15 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import shortest_path
 
+from airopt.documents.rules import in_use
 from airopt.documents.times import Span
 from airopt.problems.crew.plan import CrewPlan
+from airopt.problems.crew.rules import RULES
 from airopt.problems.crew.schema import CrewLeg, CrewProblem
+from airopt.problems.crew.schema.duty_table import DAY, NO_LIMIT, DutyTable, limit_of
 from airopt.problems.crew.schema.presets import duty_in_force
 from airopt.problems.crew.schema.timetable import period, windows
-from airopt.problems.crew.solver.duty_table import DAY, NO_LIMIT, DutyTable, limit_of
-
-Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
+from airopt.solving.arrays import Flags, Floats, Ints
 
 GONE = -2  # the reference plan names a unit that the problem does not have
 
@@ -50,6 +49,7 @@ class Unit:
 class Instance:
     def __init__(self, problem: CrewProblem, reference: CrewPlan | None = None) -> None:
         self.problem, self.rules, self.clock = problem, problem.rules, problem.clock
+        self.rules_in_use = in_use(RULES, problem)
         self.listed: list[CrewLeg] = [*problem.flights, *problem.positioning]
         self.flights, self.tails = len(problem.flights), len(problem.aircraft)
         self.crews = len(problem.crews)
@@ -81,14 +81,6 @@ class Instance:
         if not self.flights:
             return False
         return bool(self.earliest[flights].max() + self.minutes.max() < self.latest[flights].min())
-
-    @cached_property
-    def order_only(self) -> bool:
-        """Untimed, and with no rule that could make a leg better for leaving late."""
-        waits = any(
-            unit.spans or (unit.base >= 0 and self.max_away < NO_LIMIT) for unit in self.units
-        )
-        return self.untimed and not waits and self.duty is None
 
     @cached_property
     def ferry_paths(self) -> tuple[Floats, NDArray[np.int32]]:
@@ -170,27 +162,22 @@ class Instance:
         events = [0, *(t + each.minutes for t, each in zip(latest, timed, strict=True))]
         events += [t for unit in self.units for span in unit.spans for t in span[:2]]
         events += [unit.ready for unit in self.units if unit.ready > -NO_LIMIT]
-        self.busy = min(events), max(events)
+        busy = min(events), max(events)
         pauses = [self.connection, self.change]
         pauses += [max(fleet.turn_minutes, fleet.check_minutes) for fleet in self.problem.fleets]
         if duty:
             pauses.append(duty.release_minutes + (duty.min_rest_minutes or 0) + duty.report_minutes)
-        # Outside the busy period, a longer wait for the next leg can lose whole days unharmed.
-        self.stride = max(pauses) + DAY + int(self.minutes.max(initial=0))
+        # Room for a few ferries before and after, each at any time of day.
+        margin = 5 * (max(pauses) + DAY + int(self.minutes.max(initial=0)))
         ends = period(self.problem, self._windows)
         self.bounded = ends is not None
-        self.first, self.last = (t - self.epoch for t in ends) if ends else self.reach(4)
+        self.first, self.last = (
+            (t - self.epoch for t in ends) if ends else (busy[0] - margin, busy[1] + margin)
+        )
         ferry_minutes = self.minutes[self.flights :]
         self.earliest = ints([*earliest, *[self.first] * len(ferry_minutes)])
         self.latest = ints([*latest, *(self.last - ferry_minutes)])
         self.duty = DutyTable(duty, self.clock, self.epoch) if duty and self.crews else None
-
-    def reach(self, ferries: int) -> tuple[int, int]:
-        """A period that holds some best plan among those with so many ferries."""
-        if self.bounded:
-            return self.first, self.last
-        margin = (ferries + 1) * self.stride
-        return self.busy[0] - margin, self.busy[1] + margin
 
     def _read_prices(self) -> None:
         """Units whose prices are all alike share a row of `prices`."""

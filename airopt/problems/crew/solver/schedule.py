@@ -43,7 +43,7 @@ def plan_of(instance: Instance, schedule: Schedule) -> CrewPlan:
         if each.tail >= 0:
             routes[each.tail].append(each)
     for tail, route in enumerate(routes):
-        for airport, start, end in _fewest_checks(instance, tail, route):
+        for airport, start, end in fewest_checks(instance, tail, route):
             id_ = instance.units[tail].id
             check = CrewCheck(aircraft=id_, airport=airport, start=time(start), end=time(end))
             plan.checks.append(check)
@@ -53,9 +53,7 @@ def plan_of(instance: Instance, schedule: Schedule) -> CrewPlan:
     return complete(problem, plan)
 
 
-def _fewest_checks(
-    instance: Instance, tail: int, route: Schedule
-) -> Iterator[tuple[str, int, int]]:
+def fewest_checks(instance: Instance, tail: int, route: Schedule) -> Iterator[tuple[str, int, int]]:
     """Each check takes the last chance before it falls due, which needs the fewest."""
     unit = instance.units[tail]
     fleet = instance.problem.fleets[unit.fleet]

@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Iterator
 
 from airopt.documents.base import Note
+from airopt.documents.phrases import listed
 from airopt.problems.crew.schema import CrewFlight, CrewProblem
 from airopt.problems.crew.schema.presets import duty_in_force
 from airopt.problems.crew.schema.timetable import windows
 
 _MOST_NOTES = 10
-_MOST_NAMED = 5
 
 
 def schedule_warnings(problem: CrewProblem) -> list[Note]:
@@ -69,12 +69,6 @@ def _longest_crewed_leg(problem: CrewProblem) -> float:
     return min(limits)
 
 
-def named(ids: list[str]) -> str:
-    """A few ids for a sentence."""
-    more = f" and {len(ids) - _MOST_NAMED:,} more" if len(ids) > _MOST_NAMED else ""
-    return ", ".join(ids[:_MOST_NAMED]) + more
-
-
 def _unbalanced_airports(problem: CrewProblem) -> Iterator[Note]:
     """Each surplus departure needs one that starts there, and each surplus arrival ends a route."""
     surplus = Counter(flight.origin for flight in problem.flights)
@@ -108,7 +102,7 @@ def _unflyable_flights(problem: CrewProblem) -> Iterator[Note]:
     for flight, reason in unflyable(problem).items():
         by_reason.setdefault(reason, []).append(flight)
     for reason, flights in by_reason.items():
-        message = f"No plan can cover {named(flights)}. {reason}"
+        message = f"No plan can cover {listed(flights, 5)}. {reason}"
         yield Note(code="unflyable_flight", message=message, items=flights)
 
 
@@ -116,12 +110,12 @@ def _stranded(problem: CrewProblem) -> Iterator[Note]:
     served = {leg.origin for leg in (*problem.flights, *problem.positioning)} | {None}
     for noun, table in (("aircraft", problem.aircraft), ("crews", problem.crews)):
         if problem.flights and (stuck := [e.id for e in table if e.location not in served]):
-            message = f"No leg leaves the airport where these {noun} start: {named(stuck)}."
+            message = f"No leg leaves the airport where these {noun} start: {listed(stuck, 5)}."
             yield Note(code="stranded", message=message, items=stuck)
 
 
 def _idle_rules(problem: CrewProblem) -> Iterator[Note]:
     homeless = [crew.id for crew in problem.crews if crew.base is None]
     if problem.rules.max_away_minutes is not None and homeless:
-        message = f"max_away_minutes does not limit crews without a base: {named(homeless)}."
+        message = f"max_away_minutes does not limit crews without a base: {listed(homeless, 5)}."
         yield Note(code="no_base", message=message, items=homeless)

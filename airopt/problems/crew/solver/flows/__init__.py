@@ -1,1 +1,1 @@
-"""Relaxations that bound any instance, and an exact model that closes small ones."""
+"""Multi-commodity flow relaxations, which give bounds, and routes for the annealing to staff."""

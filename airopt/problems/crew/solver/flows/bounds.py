@@ -1,28 +1,38 @@
 """Chooses flow models that an instance's size allows, and sets them to work on a goal."""
 
+import math
 from collections.abc import Mapping
 from random import Random
 
 import numpy as np
 
+from airopt.problems.crew.generate import paper
 from airopt.problems.crew.plan import CrewPlan
-from airopt.problems.crew.solver.flows.flows import Flows
+from airopt.problems.crew.schema import CrewProblem
+from airopt.problems.crew.solver.flows.column_generation import ColumnGeneration
+from airopt.problems.crew.solver.flows.columns import Columns
 from airopt.problems.crew.solver.flows.groups import Detail, Group, groups_of
+from airopt.problems.crew.solver.flows.relaxation import Flows
+from airopt.problems.crew.solver.flows.subtour_cuts import broken_cuts
 from airopt.problems.crew.solver.flows.timed import Draft, bound_by_flows
-from airopt.problems.crew.solver.flows.untimed import UntimedFlows
 from airopt.problems.crew.solver.instance import Instance
+from airopt.problems.crew.solver.params import PARAMS
+from airopt.solving.backends.kernels import Kernels
 from airopt.solving.budget import Budget
 from airopt.solving.goal import Goal
 
-# By side: the most pairs of a group and a listed leg, and the most arcs for legs.
-_MOST_PAIRS = 30_000
-_FEW_ARCS, _MOST_ARCS = 5000, 40_000
-_MOST_GROUPS = 300
-_FIRST_COLUMNS, _MOST_COLUMNS = 1200, 30_000
-_ROUTING_GAP = 1e-3
-_MOST_FLIGHTS_TO_ROUTE = 70  # by branching alone, without a dive
 _CREW_OBJECTIVES = {"deadheads", "crews_used"}
 _UNBOUNDED = {"aircraft_changes", "workload_spread"}
+
+
+def compile_pricing() -> None:
+    instance = Instance(CrewProblem.model_validate(paper(2)["problem"]))
+    flows = Bounds(instance, 0).flows({"cost"}, 1, budget := Budget(math.inf))
+    broken_cuts(flows, np.ones(flows.size), budget)
+    Columns(flows).within(flows.objectives["cost"], 0.0, 1000)
+
+
+KERNELS = Kernels("the crew pricing", compile_pricing)
 
 
 class Bounds:
@@ -35,7 +45,8 @@ class Bounds:
         instance, names = self.instance, {*goal.weights, *goal.caps}
         if not instance.listed or goal.weights.keys() <= _UNBOUNDED:
             return
-        goal.prove(goal.weights.get("cost", 0) * self._least_cost(goal.caps))
+        # Holds since no price is negative; the margin covers the rounding of the sum.
+        goal.prove(goal.weights.get("cost", 0) * self._least_cost(goal.caps) * (1 - 1e-12))
         if goal.done:
             return
         if instance.untimed:
@@ -43,14 +54,18 @@ class Bounds:
             return
         # Ferries and windows multiply the arcs, so these get a coarse network first.
         movable = bool((instance.earliest < instance.latest).any())
-        models = [(n, arcs) for arcs in (_FEW_ARCS, _MOST_ARCS)[not movable :] for n in (1, 2)]
+        models = [
+            (n, arcs)
+            for arcs in (PARAMS.coarse_arcs, PARAMS.most_arcs)[not movable :]
+            for n in (1, 2)
+        ]
         of_crews = bool(instance.tails) and goal.weights.keys() <= _CREW_OBJECTIVES
         models = [(n, arcs) for n, arcs in models if of_crews < n <= len(instance.sides)]
         sizes = set()
         for position, (sides, arcs) in enumerate(models, start=1):
             if goal.done or budget.expired:
                 return
-            if (flows := self.flows(names, sides, arcs)).size not in sizes:
+            if (flows := self.flows(names, sides, budget, arcs)).size not in sizes:
                 sizes.add(flows.size)
                 bound_by_flows(
                     goal, flows, budget.part(0.5 if position < len(models) else 1), draft
@@ -66,47 +81,53 @@ class Bounds:
         needed = np.append(prices[instance.required], optional[: max(0, len(optional) - spare)])
         return float(needed[np.isfinite(needed)].sum())
 
-    def flows(self, names: set[str], sides: int, most_arcs: int = _MOST_ARCS) -> Flows:
+    def flows(
+        self, names: set[str], sides: int, budget: Budget, most_arcs: int = PARAMS.most_arcs
+    ) -> Flows:
         detail = Detail.PRICES if "cost" in names else Detail.LEGS
         if "changes" in names or self.instance.untimed:
             detail = Detail.UNIT if "changes" in names else Detail.START
         if (key := (detail, sides, most_arcs)) not in self._flows:
             groups = [g for side in self.instance.sides[:sides] for g in self._groups(side, detail)]
-            self._flows[key] = Flows(self.instance, groups, most_arcs)
+            self._flows[key] = Flows(self.instance, groups, most_arcs, budget)
         return self._flows[key]
 
     def _groups(self, side: range, finest: Detail) -> list[Group]:
         """The finest groups that keep the model within its size."""
         instance = self.instance
         for detail in range(finest, Detail.NOTHING):
-            groups = groups_of(instance, side, Detail(detail), _MOST_GROUPS)
+            groups = groups_of(instance, side, Detail(detail), PARAMS.most_groups)
             pairs = sum(
                 len(g.prices) if g.is_crew else np.count_nonzero(np.isfinite(g.prices))
                 for g in groups
             )
-            if groups and pairs <= max(_MOST_PAIRS, 2 * len(instance.listed)):
+            if groups and pairs <= max(PARAMS.most_group_legs, 2 * len(instance.listed)):
                 return groups
         return groups_of(instance, side, Detail.NOTHING, 1)
 
     def _work_untimed(
         self, goal: Goal[CrewPlan], names: set[str], budget: Budget, draft: Draft
     ) -> None:
-        model = UntimedFlows(goal, self.flows(names, 1), self.random.getrandbits(30))
+        model = ColumnGeneration(goal, self.flows(names, 1, budget), self.random.getrandbits(30))
         if not model.relax(budget):
             return
         model.dive(budget.part(0.25), draft)
         if len(self.instance.sides) == 2:
-            joint = UntimedFlows(goal, self.flows(names, 2), self.random.getrandbits(30))
-            joint.learn_from(model)
+            joint = ColumnGeneration(
+                goal, self.flows(names, 2, budget), self.random.getrandbits(30)
+            )
+            joint.warm_start_from(model)
             routing = budget.part(0.6 if joint.relax(budget.part(0.6)) else 1)
             while not (goal.done or routing.expired) and model.relax(routing):
-                if self.instance.flights > _MOST_FLIGHTS_TO_ROUTE:
+                if self.instance.flights > PARAMS.most_flights_to_branch:
                     model.dive(routing, draft)
-                elif model.branch(_FIRST_COLUMNS, routing.part(0.5), draft, _ROUTING_GAP):
+                elif model.branch(
+                    PARAMS.first_branching_columns, routing.part(0.5), draft, PARAMS.routing_gap
+                ):
                     break
             model = joint
-        most = _FIRST_COLUMNS
+        most = PARAMS.first_branching_columns
         while not (goal.done or budget.expired) and model.relax(budget):
             if model.branch(most, budget, draft):
                 return
-            most = min(int(1.5 * most), _MOST_COLUMNS)
+            most = min(int(1.5 * most), PARAMS.most_branching_columns)

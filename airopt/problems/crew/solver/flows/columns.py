@@ -4,20 +4,18 @@ from itertools import pairwise
 
 import numpy as np
 
-from airopt.problems.crew.solver.flows.flows import Flows
 from airopt.problems.crew.solver.flows.network import END, OPERATE, START, check_airports
-from airopt.problems.crew.solver.flows.strings import (
+from airopt.problems.crew.solver.flows.pricing import (
     StringGraph,
     cheapest_strings,
     completions,
     strings_within,
 )
-from airopt.problems.crew.solver.instance import Floats, Ints
+from airopt.problems.crew.solver.flows.relaxation import Flows
+from airopt.problems.crew.solver.params import PARAMS
+from airopt.solving.arrays import Floats, Ints
 
 Column = tuple[int, ...]  # columns of the flow model, arcs in flying order
-
-_MOST_STEPS = 600
-_MOST_ARCS = 200_000
 
 
 class Columns:
@@ -26,10 +24,10 @@ class Columns:
     def __init__(self, flows: Flows) -> None:
         instance, arcs, groups = flows.instance, flows.arcs, flows.groups
         limits = np.array([group.limit for group in groups])
-        step = -(-np.maximum(limits, 1) // _MOST_STEPS)
+        step = -(-np.maximum(limits, 1) // PARAMS.most_pricing_steps)
         shortest = instance.minutes.min()
         strung = np.array([not g.is_crew for g in groups]) & (step <= shortest)
-        if np.count_nonzero(strung[flows.group_of]) > _MOST_ARCS:
+        if np.count_nonzero(strung[flows.group_of]) > PARAMS.most_string_arcs:
             strung[:] = False
         unchecked = [
             on & ~check_airports(instance, g) for g, on in zip(groups, strung, strict=True)
@@ -55,14 +53,14 @@ class Columns:
             flight=np.where((kind == OPERATE) & (item < instance.flights), item, -1),
         )
 
-    def improving(self, reduced: Floats, below: float, most: int) -> list[Column]:
-        """Some columns that cost under `below`. None only if there is none."""
-        cheap = self.singles[reduced[self.singles] < below]
+    def improving(self, reduced: Floats, below: float, most: int) -> tuple[list[Column], float]:
+        """Some columns that cost under `below`, and the least that any column costs, if under 0."""
+        cheap, least = self.singles[reduced[self.singles] < below], 0.0
         found: list[Column] = [(k,) for k in cheap[np.argsort(reduced[cheap])[:most]].tolist()]
         if self._arcs.size:
-            strings = cheapest_strings(self._graph, reduced[self._arcs], below, most)
+            strings, least = cheapest_strings(self._graph, reduced[self._arcs], below, most)
             found += [tuple(self._arcs[each].tolist()) for each in strings]
-        return found
+        return found, min(least, float(reduced[self.singles].min(initial=0)))
 
     def within(self, reduced: Floats, ceiling: float, most: int) -> list[Column] | None:
         """All columns that a plan can use and that cost at most the ceiling, or None if many."""

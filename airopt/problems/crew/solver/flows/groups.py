@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from airopt.problems.crew.solver.instance import Flags, Floats, Instance, Unit
+from airopt.problems.crew.solver.instance import Instance, Unit
+from airopt.solving.arrays import Flags, Floats
 
 
 class Detail(IntEnum):

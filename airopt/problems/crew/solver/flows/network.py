@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from airopt.problems.crew.solver.duty_table import NO_LIMIT
+from airopt.problems.crew.schema.duty_table import NO_LIMIT
 from airopt.problems.crew.solver.flows.groups import Group
-from airopt.problems.crew.solver.instance import Flags, Instance, Ints
+from airopt.problems.crew.solver.instance import Instance
+from airopt.solving.arrays import Flags, Ints
 
 OPERATE, RIDE, WAIT, START, IDLE, END = range(6)
 _ERA = 8 * NO_LIMIT  # a node's key is its airport x this, plus its time

@@ -7,10 +7,11 @@ from random import Random
 import numpy as np
 
 from airopt.problems.crew.solver.flows.columns import Column
-from airopt.problems.crew.solver.flows.flows import Flows
 from airopt.problems.crew.solver.flows.network import IDLE, OPERATE, RIDE, START
-from airopt.problems.crew.solver.instance import Floats, Instance
+from airopt.problems.crew.solver.flows.relaxation import Flows
+from airopt.problems.crew.solver.instance import Instance
 from airopt.problems.crew.solver.schedule import Movement, Schedule
+from airopt.solving.arrays import Floats
 
 Routes = dict[int, list[int]]  # by unit: its arcs of legs, in order
 

@@ -1,1 +1,1 @@
-"""The compiled local search, which handles every rule and every objective."""
+"""The compiled local search: greedy construction and simulated annealing, for every objective."""

@@ -1,13 +1,11 @@
-"""Builds a plan leg by leg."""
+"""Greedy construction: builds a plan leg by leg."""
 
 from random import random
 
-from airopt.problems.crew.solver.local_search import layout as at
+from airopt.problems.crew.solver.local_search import indices as at
 from airopt.problems.crew.solver.local_search.bridges import ferry_to
 from airopt.problems.crew.solver.local_search.edits import close, insert, position_of, save_leg
-from airopt.problems.crew.solver.local_search.energy import ANY_ENERGY, appraise
-from airopt.problems.crew.solver.local_search.layout import Board
-from airopt.problems.crew.solver.local_search.mend import mend
+from airopt.problems.crew.solver.local_search.energy import ANY_ENERGY, evaluate_edit
 from airopt.problems.crew.solver.local_search.places import (
     airport_before,
     apart,
@@ -16,6 +14,8 @@ from airopt.problems.crew.solver.local_search.places import (
     leg_at,
     may_operate,
 )
+from airopt.problems.crew.solver.local_search.repair import repair
+from airopt.problems.crew.solver.local_search.state import NEVER, State, owner
 from airopt.solving.backends.compiled import inner_kernel
 
 _TRIES = 10
@@ -23,86 +23,83 @@ _FAR = 1e7
 
 
 @inner_kernel
-def _reluctance(b: Board, unit: int, leg: int, at_random: bool) -> float:
+def _reluctance(s: State, unit: int, leg: int, at_random: bool) -> float:
     """Least for a unit that has just arrived at the origin, on the same aircraft."""
-    length, row = b.units[unit, at.LENGTH], b.legs[leg]
-    here, free = airport_before(b, unit, length), end_of(b, unit, length)
-    far = apart(here, row[at.ORIGIN])
-    if far and unit < b.rules[at.TAILS]:
-        link = b.links[here, row[at.ORIGIN]]
-        free = free + link[at.FERRY_MINUTES] if link[at.FIRST_FERRY] >= 0 else at.NEVER
-    if free > row[at.LATEST] or not may_operate(b, unit, leg):
+    length, row = s.units[unit].length, s.legs[leg]
+    here, free = airport_before(s, unit, length), end_of(s, unit, length)
+    far = apart(here, row.origin)
+    if far and unit < s.problem.tails:
+        link = s.links[here, row.origin]
+        free = free + link.ferry_minutes if link.first_ferry >= 0 else NEVER
+    if free > row.latest or not may_operate(s, unit, leg):
         return float("inf")
-    wait: float = min(abs(row[at.START] - free), 1e5) + random()
-    if at_random or (far and unit >= b.rules[at.TAILS]):
+    wait: float = min(abs(row.start - free), 1e5) + random()
+    if at_random or (far and unit >= s.problem.tails):
         wait = random()
-    elif length and b.legs[leg_at(b, unit, length - 1), at.TAIL] == row[at.TAIL] >= 0:
+    elif length and s.legs[leg_at(s, unit, length - 1)].tail == row.tail >= 0:
         wait -= 240
     return wait + _FAR * far
 
 
 @inner_kernel
-def _append(b: Board, unit: int, leg: int, by_check: bool, forced: bool) -> bool:
+def _append(s: State, unit: int, leg: int, by_check: bool, forced: bool) -> bool:
     """Puts the leg last in the unit's sequence, if that breaks no further rule."""
-    length, measure = b.units[unit, at.LENGTH], at.AIRCRAFT_FAULTS + (unit >= b.rules[at.TAILS])
-    faults = b.values[unit, measure]
-    here = airport_before(b, unit, length)
+    length, measure = s.units[unit].length, at.AIRCRAFT_VIOLATION + (unit >= s.problem.tails)
+    violation = s.values[unit, measure]
+    here = airport_before(s, unit, length)
     if by_check and here >= 0:
-        nearest = b.to_check[b.units[unit, at.FLEET], here, 0]
+        nearest = s.to_check[s.units[unit].fleet, here].airport
         if nearest == here:
-            nearest = b.to_check[b.units[unit, at.FLEET], b.legs[leg, at.ORIGIN], 0]
-        length += ferry_to(b, unit, length, nearest, -at.NEVER)
-    save_leg(b, leg)
-    insert(b, unit, length, 2 * leg)
-    mend(b, False, False)
-    keep = appraise(b, ANY_ENERGY) < ANY_ENERGY
-    keep = keep and (forced or b.values[unit, measure] <= faults + 1e-9)
-    close(b, keep)
+            nearest = s.to_check[s.units[unit].fleet, s.legs[leg].origin].airport
+        length += ferry_to(s, unit, length, nearest, -NEVER)
+    save_leg(s, leg)
+    insert(s, unit, length, 2 * leg)
+    repair(s, False, False)
+    keep = evaluate_edit(s, ANY_ENERGY) < ANY_ENERGY
+    keep = keep and (forced or s.values[unit, measure] <= violation + 1e-9)
+    close(s, keep)
     return keep
 
 
 @inner_kernel
-def _assign(b: Board, side: int, leg: int, chosen: int, at_random: bool) -> bool:
+def _assign(s: State, side: int, leg: int, chosen: int, at_random: bool) -> bool:
     """Gives the leg to the chosen unit of the side, or else to the keenest that can take it."""
-    first, end = (0, b.rules[at.TAILS]) if side == 0 else (b.rules[at.TAILS], len(b.units))
-    is_flight = leg < b.rules[at.FLIGHTS]
-    needed = is_flight and (
-        b.rules[at.ALL_REQUIRED] or max(b.owners[leg, 0], b.owners[leg, 1]) >= 0
-    )
+    first, end = (0, s.problem.tails) if side == 0 else (s.problem.tails, len(s.units))
+    needed = leg < s.problem.flights and s.flights[leg].required
     keenest, mark = -1, below(2**62)
     for attempt in range(_TRIES):
         unit, least = chosen, float("inf")
         if attempt or chosen < 0:
             unit = -1
             for other in range(first, end):
-                reluctance = _reluctance(b, other, leg, at_random)
-                if reluctance < least and b.units[other, at.TRIED] != mark:
+                reluctance = _reluctance(s, other, leg, at_random)
+                if reluctance < least and s.units[other].tried != mark:
                     unit, least = other, reluctance
         if unit < 0:
             break
-        b.units[unit, at.TRIED] = mark
+        s.units[unit].tried = mark
         keenest = unit if keenest < 0 else keenest
-        checked = side == 0 and b.rules[at.HAS_FERRIES] and b.units[unit, at.LIMIT] < at.NEVER
+        checked = side == 0 and s.problem.has_ferries and s.units[unit].limit < NEVER
         for by_check in range(2 if checked else 1):
-            if _append(b, unit, leg, by_check > 0, False):
+            if _append(s, unit, leg, by_check > 0, False):
                 return True
-    if keenest < 0 or at_random or not (needed and side == b.rules[at.LEAD]):
+    if keenest < 0 or at_random or not (needed and side == s.problem.lead):
         return False
-    return _append(b, keenest, leg, False, True)
+    return _append(s, keenest, leg, False, True)
 
 
 @inner_kernel
-def place(b: Board, leg: int, chosen: int, at_random: bool) -> None:
+def place(s: State, leg: int, chosen: int, at_random: bool) -> None:
     """Gives a leg what it lacks, after all that those units already fly."""
-    lead, row = b.rules[at.LEAD], b.legs[leg]
-    if row[at.TAIL + lead] < 0 and not _assign(b, lead, leg, chosen, at_random):
+    lead, row = s.problem.lead, s.legs[leg]
+    if owner(s, row) < 0 and not _assign(s, lead, leg, chosen, at_random):
         return
-    if lead == 0 and b.rules[at.CREWS] and row[at.CREW] < 0:
-        tail = row[at.TAIL]
-        first = last = position_of(b, tail, 2 * leg)
-        while leg_at(b, tail, first - 1) >= b.rules[at.FLIGHTS]:
-            if b.legs[leg_at(b, tail, first - 1), at.CREW] >= 0:
+    if lead == 0 and s.problem.crews and row.crew < 0:
+        tail = row.tail
+        first = last = position_of(s, tail, 2 * leg)
+        while leg_at(s, tail, first - 1) >= s.problem.flights:
+            if s.legs[leg_at(s, tail, first - 1)].crew >= 0:
                 break
             first -= 1
         for position in range(first, last + 1):
-            _assign(b, 1, leg_at(b, tail, position), -1, at_random)
+            _assign(s, 1, leg_at(s, tail, position), -1, at_random)

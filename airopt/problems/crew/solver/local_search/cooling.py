@@ -1,83 +1,70 @@
 """Turns a goal into the weights, temperatures and moves of a round of annealing."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from airopt.problems.crew.check.kpis import OBJECTIVES
 from airopt.problems.crew.solver.instance import Instance
-from airopt.problems.crew.solver.local_search import layout as at
+from airopt.problems.crew.solver.local_search import indices as at
 from airopt.problems.crew.solver.local_search.anneal import ADAPT_STEPS
-from airopt.problems.crew.solver.local_search.layout import Array, Board
+from airopt.problems.crew.solver.local_search.state import State
+from airopt.problems.crew.solver.params import PARAMS
+from airopt.solving.arrays import Floats, caps_of, weights_of
+from airopt.solving.goal import Goal
 
 # Objectives that move in rare jumps, and the smooth measure that leads to the next jump.
-_STAND_INS = {
+_STAND_INS: Mapping[int, tuple[int, float]] = {
     at.AIRCRAFT_USED: (at.AIRCRAFT_ROOTS, 2.0),
     at.CREWS_USED: (at.CREW_ROOTS, 2.0),
     at.SPREAD: (at.WORK_SQUARES, 1.0),
 }
-# From this far into a covering round, faults grow dearer than the flights that cause them.
-CLOSING = 0.55
-_PENALTIES = [at.AIRCRAFT_FAULTS, at.CREW_FAULTS, at.MISSING]
+_PENALTIES = [at.AIRCRAFT_VIOLATION, at.CREW_VIOLATION, at.MISSING]
 # In place of a heat: a cool round that guards the aircraft's routes, to find their crews.
 STAFFING = 0.0
-_FLIGHT_WORTH = (0, CLOSING, 0.7, 1), (2, 1.2, 0.6, 0.25)  # in faults, by progress
-_FOCUS = 0.6  # the share of moves made where a rule is broken
-_SWINGS = 15  # a penalty may grow by so many powers of e in a round
-_TOLERATED_FAULTS = 2
-
-
-def vector(values: Mapping[str, float], default: float = 0.0) -> Array:
-    found = np.full(at.MEASURE_COUNT, default)
-    for name, value in values.items():
-        found[OBJECTIVES.index(name)] = value
-    return found
 
 
 @dataclass(frozen=True)
 class Scales:
     """By measure: how much a small move and a large move typically change it."""
 
-    small: Array
-    large: Array
+    small: Floats
+    large: Floats
     dearest_leg: float
 
     @classmethod
-    def of(cls, instance: Instance) -> "Scales":
+    def of(cls, instance: Instance, affordable: float = np.inf) -> "Scales":
+        """A price above `affordable` is prohibitive, and would only overheat the search."""
         small, large = np.full(at.MEASURE_COUNT, 0.4), np.full(at.MEASURE_COUNT, 0.4)
-        rules, fleets = instance.rules, instance.problem.fleets
-        prices = np.ma.masked_invalid(instance.prices[:, :: 1 + len(instance.listed) // 2000])
+        rules, sample = instance.rules, instance.prices[:, :: 1 + len(instance.listed) // 2000]
+        prices = np.ma.masked_where(np.isinf(sample) | (sample > affordable), sample)
+        check_cost = max((fleet.check_cost for fleet in instance.problem.fleets), default=0)
+        fees = rules.ferry_cost, rules.deadhead_cost, check_cost
+        ferry_cost, deadhead_cost, check_cost = (fee * (fee <= affordable) for fee in fees)
         steps = []
         for side in instance.sides:
             spread = prices[np.unique(instance.price_row[side])].std(axis=0).filled(0)
             steps.append(spread.sum() / max(1, np.count_nonzero(spread > 1e-9)))
-        steps += [0.3 * rules.deadhead_cost * bool(instance.crews)]
-        steps += [0.1 * max((fleet.check_cost for fleet in fleets), default=0)]
-        dearest = (
-            2 * float(prices.filled(0).max(initial=0)) + rules.ferry_cost + rules.deadhead_cost
-        )
-        dearest += max((fleet.check_cost for fleet in fleets), default=0)
+        dearest = 2 * prices.filled(0).max(initial=0) + ferry_cost + deadhead_cost + check_cost
+        steps += [0.3 * deadhead_cost * bool(instance.crews), 0.1 * check_cost]
         steps += [0.03 * dearest * instance.has_ferries]
         steps = [each for each in steps if each > 1e-9] or [0.03 * dearest or 1.0]
         small[at.COST], large[at.COST] = min(steps), max(steps)
         minutes = float(np.mean(instance.minutes)) if len(instance.minutes) else 1.0
         small[at.SPREAD], large[at.SPREAD] = minutes / 100, minutes / 5
-        return cls(small, large, dearest)
+        return cls(small, large, float(dearest))
 
 
-def set_goal(
-    board: Board, weights: Mapping[str, float], caps: Mapping[str, float], then: Sequence[str]
-) -> None:
-    aims = board.aims
-    aims[at.SCORE], aims[at.TIE] = vector(weights), vector(dict.fromkeys(then[:1], 1.0))
-    limits = vector(caps, np.inf)
-    aims[at.CAP] = limits + 1e-11 * np.maximum(1, np.abs(limits))
+def set_goal(s: State, goal: Goal[Any]) -> None:
+    s.score[: at.OBJECTIVE_COUNT] = weights_of(goal, OBJECTIVES)
+    s.caps[: at.OBJECTIVE_COUNT] = caps_of(goal, OBJECTIVES)
+    s.tie[: at.OBJECTIVE_COUNT] = [name in goal.then[:1] for name in OBJECTIVES]
 
 
-def set_moves(board: Board, instance: Instance) -> None:
-    windows = bool(board.rules[at.WIDEST])
-    timing_matters = windows or instance.has_ferries
+def set_moves(s: State, instance: Instance, times_matter: bool) -> None:
+    windows = bool(s.problem.widest_window)
     odds = np.zeros(at.MOVE_COUNT)
     for move, share in {
         at.EXCHANGE: 60,
@@ -87,61 +74,61 @@ def set_moves(board: Board, instance: Instance) -> None:
         at.SWAP_ROLES: 2 * bool(instance.crews),
         at.ADD_FERRY: 5 * instance.has_ferries,
         at.DROP_FILLER: 3 * bool(instance.crews or instance.has_ferries),
-        at.SHIFT: (1 if instance.order_only else 10 if windows else 3) * timing_matters,
+        at.SHIFT: ((10 if windows else 3) if times_matter else 1) * s.problem.movable,
         at.REORDER: 6 * windows,
     }.items():
         odds[move] = share
-    board.odds[:] = np.cumsum(odds) / odds.sum()
-    board.odds[-1] = 1
-    both = 0.5 if instance.untimed else 0.3
-    board.dials[at.AIRCRAFT_SHARE] = both if len(instance.sides) == 2 else bool(instance.tails)
+    s.odds[:] = np.cumsum(odds) / odds.sum()
+    s.odds[-1] = 1
+    both = PARAMS.untimed_aircraft_share if instance.untimed else PARAMS.aircraft_share
+    s.control.aircraft_share = both if len(instance.sides) == 2 else bool(instance.tails)
 
 
 class Round:
-    """One cooling of the board. `covering` looks for any legal plan with few flights left out."""
+    """One cooling. `covering` looks for any legal plan with few flights left out."""
 
-    def __init__(self, board: Board, scales: Scales, covering: bool, heat: float) -> None:
-        self.board, self.covering = board, covering
-        aims, guide = board.aims, board.aims[at.GUIDE]
-        aims[at.RATE] = 0.4 / scales.large
-        board.dials[[at.FOCUS, at.LEAST_AIRCRAFT_PENALTY]] = _FOCUS, 0
+    def __init__(self, s: State, scales: Scales, covering: bool, heat: float) -> None:
+        self.state, self.covering = s, covering
+        s.excess_rates[:] = 0.4 / scales.large
+        s.control.focus, s.control.least_aircraft_penalty = PARAMS.focus, 0
         self.hot, self.cold = self._cover() if covering else self._improve(scales, heat)
         for measure, (stand_in, share) in _STAND_INS.items():
-            matters = aims[at.CAP, measure] < np.inf or aims[[at.SCORE, at.TIE], measure].any()
-            guide[stand_in] = max(share * guide[measure], 0.01 * self.cold * matters)
+            matters = bool(s.caps[measure] < np.inf or s.score[measure] or s.tie[measure])
+            s.weights[stand_in] = max(share * s.weights[measure], 0.01 * self.cold * matters)
 
     def _cover(self) -> tuple[float, float]:
-        """Faults cost 1 each, and `set_progress` says what a flight is worth."""
-        guide = self.board.aims[at.GUIDE]
-        guide[:] = 0
-        guide[_PENALTIES], guide[at.FERRIES], guide[at.DEADHEADS] = (1, 1, 3), 0.3, 0.1
-        self.board.dials[at.ADAPT] = 1
-        return 0.2, 0.07
+        """A violation costs 1, and `set_progress` says what a flight is worth."""
+        weights = self.state.weights
+        weights[:] = 0
+        weights[_PENALTIES], weights[at.FERRIES], weights[at.DEADHEADS] = (1, 1, 3), 0.3, 0.1
+        self.state.control.penalty_step = 1
+        return PARAMS.covering_temperatures
 
     def _improve(self, scales: Scales, heat: float) -> tuple[float, float]:
-        guide, dials = self.board.aims[at.GUIDE], self.board.dials
-        guide[:] = self.board.aims[at.SCORE]
-        least = float((guide * scales.small)[guide > 0].min())
-        most = max(least, float((guide * scales.large).max()))
-        guide[[at.FERRIES, at.DEADHEADS]] += 0.05 * least
+        weights, control = self.state.weights, self.state.control
+        weights[:] = self.state.score
+        least = float((weights * scales.small)[weights > 0].min())
+        most = max(least, float((weights * scales.large).max()))
+        weights[[at.FERRIES, at.DEADHEADS]] += 0.05 * least
         jumps = np.ones(at.MEASURE_COUNT)
         jumps[at.COST], jumps[at.SPREAD] = scales.dearest_leg, 5 * scales.large[at.SPREAD]
-        dearest = max(float(guide @ jumps), most)
-        guide[_PENALTIES] = max(0.1 * dearest, 4 * most)
-        guide[at.MISSING], dials[at.MOST_PENALTY] = 2 * dearest, 20 * dearest
+        dearest = max(float(weights @ jumps), most)
+        weights[_PENALTIES] = max(0.1 * dearest, 4 * most)
+        weights[at.MISSING], control.most_penalty = 2 * dearest, 20 * dearest
         if heat == STAFFING:
-            guide[at.CREW_FAULTS], dials[at.LEAST_AIRCRAFT_PENALTY] = 8 * least, 2 * dearest
+            weights[at.CREW_VIOLATION], control.least_aircraft_penalty = 8 * least, 2 * dearest
             return min(1.5 * least, most), 0.2 * least
         return max(heat * most, 0.4 * least), 0.1 * least
 
     def set_progress(self, progress: float, steps: float) -> None:
         """`progress` runs from 0 to 1 over about so many steps."""
-        dials, guide = self.board.dials, self.board.aims[at.GUIDE]
-        dials[at.TEMPERATURE] = self.hot * (self.cold / self.hot) ** progress
+        control = self.state.control
+        control.temperature = self.hot * (self.cold / self.hot) ** progress
         if self.covering:
-            guide[at.UNCOVERED] = np.interp(progress, *_FLIGHT_WORTH)
+            times, worths = np.transpose(PARAMS.flight_worth)
+            self.state.weights[at.UNCOVERED] = np.interp(progress, times, worths)
         else:
             # Penalties that swing fast shake the plan as heat does.
-            dials[at.ADAPT] = 1 + min(0.3, _SWINGS * ADAPT_STEPS / steps)
-            dials[at.LEAST_PENALTY] = 2 * dials[at.TEMPERATURE]
-            dials[at.TOLERATED] = _TOLERATED_FAULTS * max(0.0, 1 - progress / 0.7)
+            control.penalty_step = 1 + min(0.3, PARAMS.penalty_swings * ADAPT_STEPS / steps)
+            control.least_penalty = 2 * control.temperature
+            control.tolerated = PARAMS.tolerated_violation * max(0.0, 1 - progress / 0.7)

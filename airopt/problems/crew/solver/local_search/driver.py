@@ -1,152 +1,149 @@
-"""One board, as Python drives it."""
+"""Owns one thread's search arrays: loads a schedule, calls the kernel, and reads the result."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from random import Random
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from airopt.problems.crew.solver.instance import Instance, Ints
+from airopt.problems.crew.solver.instance import Instance
+from airopt.problems.crew.solver.local_search import indices as at
 from airopt.problems.crew.solver.local_search import kernel
-from airopt.problems.crew.solver.local_search import layout as at
-from airopt.problems.crew.solver.local_search.layout import Array, Board
+from airopt.problems.crew.solver.local_search.setup import Fixed
+from airopt.problems.crew.solver.local_search.state import (
+    MOST_RIDERS,
+    NEVER,
+    Control,
+    Leg,
+    Mark,
+    Order,
+    State,
+    records,
+)
+from airopt.problems.crew.solver.params import PARAMS
 from airopt.problems.crew.solver.schedule import Movement, Schedule
+from airopt.solving.arrays import Ints
 from airopt.solving.budget import Budget
 
-_NO_ORDERS = np.zeros((0, 3), dtype=np.int64)
-_MOST_RIDERS = 40
-_MOST_CAREFUL_DROPS = 2000
-_SEQUENCE_CELLS = 4_000_000
-_UNIT_VISITS_A_SLICE = 200_000
+_NO_ORDERS = records(Order, 0)
+_VECTORS = ("totals", "old_totals", "weights", "score", "tie", "excess_rates")
 
 
-class Workbench:
-    def __init__(self, instance: Instance, fixed: dict[str, Array], seed: int) -> None:
+class Driver:
+    def __init__(self, instance: Instance, fixed: Fixed, seed: int) -> None:
         self.instance, self.random = instance, Random(seed)
         units, flights = len(instance.units), instance.flights
         slots = flights + (2 * flights + 4 * units + 16) * instance.has_ferries
-        legs = np.zeros((slots, at.RIDERS + 1 + min(instance.crews, _MOST_RIDERS)), dtype=np.int64)
-        legs[:flights, : at.START] = fixed["listed"][:flights]
-        room = min(slots + 2, max(256, _SEQUENCE_CELLS // units))
-        self.board = Board(
-            **{name: np.ascontiguousarray(a) for name, a in fixed.items() if name != "units"},
-            legs=legs,
-            units=fixed["units"].copy(),
+        room = min(slots + 2, max(256, PARAMS.sequence_cells // units))
+        self._listed, self._units = fixed["listed"], fixed["units"].copy()
+        self._legs = records(Leg, slots)
+        self._legs[:flights] = self._listed[:flights]
+        arrays = {name: np.zeros(at.MEASURE_COUNT) for name in _VECTORS}
+        self.state = State(
+            **{**fixed, **arrays, "units": self._units},
+            legs=self._legs,
             sequences=np.zeros((units, room), dtype=np.int64),
             values=np.zeros((units, at.MEASURE_COUNT)),
-            old_legs=legs.copy(),
+            old_legs=self._legs.copy(),
             old_sequences=np.zeros((units, room), dtype=np.int64),
             old_values=np.zeros((units, at.MEASURE_COUNT)),
-            best_legs=legs.copy(),
-            marks=np.zeros((slots, at.UNRECORDED + 1), dtype=np.int64),
+            best_legs=self._legs.copy(),
+            caps=np.full(at.MEASURE_COUNT, np.inf),
+            control=records(Control, 1, crewless_violation=PARAMS.crewless_violation)[0],
+            marks=records(Mark, slots, pool=-1),
             lists=np.zeros((at.LIST_COUNT, max(slots, units, 2 * room) + 64), dtype=np.int64),
-            sizes=np.zeros(at.SIZE_COUNT, dtype=np.int64),
-            aims=np.zeros((at.OLD_TOTAL + 1, at.MEASURE_COUNT)),
-            dials=np.zeros(at.DIAL_COUNT),
+            sizes=np.zeros(at.LIST_COUNT, dtype=np.int64),
             odds=np.ones(at.MOVE_COUNT),
         )
-        self.board.marks[:, at.POOL] = -1
-        self.board.aims[at.CAP] = np.inf
-        self.board.dials[at.CREWLESS_FAULT] = 0.8
+        self.control = self.state.control
         self.forget_best()
 
-    def do(self, job: int, steps: int = 0, orders: Ints = _NO_ORDERS) -> None:
-        kernel.work(self.board, job, steps, orders, self.random.getrandbits(32))
-
-    @property
-    def totals(self) -> Array:
-        totals: Array = self.board.aims[at.TOTAL]
-        return totals
+    def do(self, job: int, steps: int = 0, orders: Any = _NO_ORDERS) -> None:
+        kernel.work(self.state, job, steps, orders, self.random.getrandbits(32))
 
     @property
     def breaks_rules(self) -> bool:
         """Flights that must be covered are left aside."""
-        return bool(self.board.sizes[at.TROUBLED] or self.board.sizes[at.CREWLESS])
+        return bool(self.state.sizes[at.TROUBLED] or self.state.sizes[at.CREWLESS])
 
     @property
     def is_legal(self) -> bool:
-        return not self.breaks_rules and self.totals[at.MISSING] < 0.5
-
-    @property
-    def records(self) -> int:
-        """How many times a better legal plan within the caps has been recorded."""
-        return int(self.board.sizes[at.RECORDS])
+        return not self.breaks_rules and self.state.totals[at.MISSING] < 0.5
 
     def forget_best(self) -> None:
-        self.board.dials[[at.BEST_SCORE, at.BEST_TIE]] = np.inf
+        self.control.best_score = self.control.best_tie = np.inf
 
     def load(self, schedule: Schedule, keep_times: bool = True) -> None:
         """Without `keep_times`, movable legs go as early as they can once they are touched."""
-        b, flights = self.board, self.instance.flights
-        legs, seats = b.legs, b.legs.shape[1] - at.RIDERS - 1
-        legs[:, at.START], legs[:, at.WISH] = legs[:, at.EARLIEST], -at.NEVER
-        legs[:, [at.TAIL, at.CREW]], legs[:, at.RIDERS] = -1, 0
-        sequences: list[list[int]] = [[] for _ in b.units]
-        free = iter(range(flights, len(legs)))
+        legs, flights, room = self._legs, self.instance.flights, self.state.sequences.shape[1]
+        sequences: list[list[int]] = [[] for _ in self._units]
+        free, rows = iter(range(flights, len(legs))), []
+        seats = legs.riders
         for start, listed, tail, crew, riders in sorted(schedule, key=lambda each: each.start):
-            leg = listed if listed < flights else next(free, -1)
-            aboard = [(unit, 0) for unit in (tail, crew) if unit >= 0]
-            aboard += [(rider, 1) for rider in riders[:seats]]
-            if leg < 0 or any(len(sequences[unit]) == b.sequences.shape[1] for unit, _ in aboard):
-                continue
-            row, wish = legs[leg], start if keep_times else -at.NEVER
-            row[: at.START] = b.listed[listed]
-            rest = [
-                min(start, row[at.LATEST]),
-                wish,
-                tail,
-                crew,
-                len(riders[:seats]),
-                *riders[:seats],
-            ]
-            row[at.START : at.START + len(rest)] = rest
-            for unit, rides in aboard:
-                sequences[unit].append(2 * leg + rides)
+            leg, riders = listed if listed < flights else next(free, -1), riders[:MOST_RIDERS]
+            aboard = [(unit, 0) for unit in (tail, crew) if unit >= 0] + [(r, 1) for r in riders]
+            if leg >= 0 and all(len(sequences[unit]) < room for unit, _ in aboard):
+                rows.append((leg, listed, start, tail, crew, len(riders), riders))
+                for unit, rides in aboard:
+                    sequences[unit].append(2 * leg + rides)
+        slot, source, starts, tails, crews, counts = (
+            np.array([row[:-1] for row in rows], dtype=np.int64).reshape(-1, 6).T
+        )
+        legs[slot] = self._listed[source]
+        legs.start, legs.wish, legs.tail, legs.crew = legs.earliest, -NEVER, -1, -1
+        legs.rider_count = 0
+        legs.start[slot] = np.minimum(starts, legs.latest[slot])
+        legs.wish[slot] = starts if keep_times else -NEVER
+        legs.tail[slot], legs.crew[slot], legs.rider_count[slot] = tails, crews, counts
+        for leg, *_, riders in rows:
+            if riders:
+                seats[leg, : len(riders)] = riders
         for unit, entries in enumerate(sequences):
-            b.sequences[unit, : len(entries)] = entries
-            b.units[unit, at.LENGTH] = len(entries)
+            self.state.sequences[unit, : len(entries)] = entries
+        self._units.length = [len(entries) for entries in sequences]
         self.do(kernel.RECOUNT)
 
     def schedule(self) -> Schedule:
-        return self._read(self.board.legs)
+        return self._read(self._legs)
 
     def best_schedule(self) -> Schedule:
-        return self._read(self.board.best_legs)
+        return self._read(self.state.best_legs)
 
-    def _read(self, legs: Array) -> Schedule:
-        flown = legs[legs[:, at.TAIL + self.board.rules[at.LEAD]] >= 0]
-        width = at.RIDERS + 1 + flown[:, at.RIDERS].max(initial=0)
+    def _read(self, legs: Any) -> Schedule:
+        flown = legs[(legs.tail if self.instance.tails else legs.crew) >= 0]
+        riders = flown.riders[:, : flown.rider_count.max(initial=0)].tolist()
+        columns = flown[["start", "listed", "tail", "crew", "rider_count"]].tolist()
         return [
-            Movement(start, listed, tail, crew, riders[:count])
-            for listed, start, _, tail, crew, count, *riders in flown[:, at.LISTED : width].tolist()
+            Movement(start, listed, tail, crew, seats[:count])
+            for (start, listed, tail, crew, count), seats in zip(columns, riders, strict=True)
         ]
 
-    def place(self, orders: Ints, budget: Budget, at_random: bool = False) -> None:
-        """Appends legs in turn (see `kernel`), then brings crews home and aircraft to bookings."""
-        size = max(1, _UNIT_VISITS_A_SLICE // len(self.instance.units))
-        with self._open_ends():
-            for first in range(0, len(orders), size):
-                if not budget.expired:
-                    job = kernel.PLACE_AT_RANDOM if at_random else kernel.PLACE
-                    self.do(job, orders=np.ascontiguousarray(orders[first : first + size]))
-        self.do(kernel.MEND)
+    def place(
+        self,
+        legs: Ints,
+        budget: Budget,
+        units: ArrayLike = -1,
+        look_ahead: ArrayLike = 0,
+        at_random: bool = False,
+    ) -> None:
+        """Appends legs in turn, then brings crews home and aircraft to their bookings."""
+        orders = records(Order, len(legs), leg=legs, unit=units, look_ahead=look_ahead)
+        size = max(1, PARAMS.unit_visits_a_slice // len(self._units))
+        self.control.open_ends = 1
+        self.do(kernel.RECOUNT)
+        for first in range(0, len(orders), size):
+            if not budget.expired:
+                job = kernel.PLACE_AT_RANDOM if at_random else kernel.PLACE
+                self.do(job, orders=orders[first : first + size])
+        self.control.open_ends = self.control.look_ahead = 0
+        self.do(kernel.RECOUNT)
+        self.do(kernel.REPAIR)
 
     def legalise(self) -> None:
         """Drops what breaks a rule. Choosing what to drop takes a fraction of a second at most."""
-        self.do(kernel.LEGALISE, min(self.instance.flights + 10, _MOST_CAREFUL_DROPS))
+        self.do(kernel.LEGALISE, min(self.instance.flights + 10, PARAMS.most_careful_drops))
 
     def staff(self, budget: Budget) -> None:
         """Finds crews for a loaded schedule of aircraft."""
-        b = self.board
-        legs = b.lists[at.CREWLESS, : b.sizes[at.CREWLESS]]
-        legs = legs[np.argsort(b.legs[legs, at.START], kind="stable")]
-        self.place(np.column_stack([legs, np.full_like(legs, -1), np.zeros_like(legs)]), budget)
-
-    @contextmanager
-    def _open_ends(self) -> Iterator[None]:
-        """While a plan is being built, nobody has to end anywhere."""
-        self.board.sizes[at.OPEN_ENDS] = 1
-        self.do(kernel.RECOUNT)
-        yield
-        self.board.sizes[[at.OPEN_ENDS, at.LOOK_AHEAD]] = 0
-        self.do(kernel.RECOUNT)
+        legs = self.state.lists[at.CREWLESS, : self.state.sizes[at.CREWLESS]]
+        self.place(legs[np.argsort(self._legs.start[legs], kind="stable")], budget)

@@ -1,11 +1,11 @@
-"""Adds up an edit's effect, and keeps the best legal plan."""
+"""The annealing's energy: weighted objectives plus penalties. Also keeps the best legal plan."""
 
 from math import sqrt
 
-from airopt.problems.crew.solver.local_search import layout as at
+from airopt.problems.crew.solver.local_search import indices as at
 from airopt.problems.crew.solver.local_search.edits import close, file_leg, file_unit
-from airopt.problems.crew.solver.local_search.layout import Array, Board
-from airopt.problems.crew.solver.local_search.rules import measure_aircraft, measure_crew
+from airopt.problems.crew.solver.local_search.evaluation import evaluate_aircraft, evaluate_crew
+from airopt.problems.crew.solver.local_search.state import Leg, State, owner
 from airopt.problems.crew.solver.local_search.timing import retime
 from airopt.solving.backends.compiled import inner_kernel
 
@@ -14,126 +14,125 @@ _MOST_VISITS = 8
 
 
 @inner_kernel
-def _count_leg(b: Board, leg: int, row: Array, sign: float) -> None:
-    total, flown = b.aims[at.TOTAL], row[at.TAIL + b.rules[at.LEAD]] >= 0
-    if flown and row[at.CREW] < 0 < b.rules[at.CREWS]:
-        total[at.CREW_FAULTS] += sign * b.dials[at.CREWLESS_FAULT]
-    if leg < b.rules[at.FLIGHTS]:
-        owners = b.owners[leg]
-        if row[at.TAIL] != owners[2] or row[at.CREW] != owners[3]:
+def _count_leg(s: State, leg: int, row: Leg, sign: float) -> None:
+    total, flown = s.totals, owner(s, row) >= 0
+    if flown and row.crew < 0 < s.problem.crews:
+        total[at.CREW_VIOLATION] += sign * s.control.crewless_violation
+    if leg < s.problem.flights:
+        flight = s.flights[leg]
+        if row.tail != flight.former_tail or row.crew != flight.former_crew:
             total[at.CHANGES] += sign
         if not flown:
             total[at.UNCOVERED] += sign
-            if b.rules[at.ALL_REQUIRED] or max(owners[0], owners[1]) >= 0:
+            if flight.required:
                 total[at.MISSING] += sign
     elif flown:
         total[at.FERRIES] += sign
-        total[at.COST] += sign * b.fees[at.FERRY_FEE]
+        total[at.COST] += sign * s.problem.ferry_cost
 
 
 @inner_kernel
-def _measure(b: Board, unit: int, timed: bool) -> None:
-    total, values = b.aims[at.TOTAL], b.values[unit]
+def _evaluate(s: State, unit: int, timed: bool) -> None:
+    total, values = s.totals, s.values[unit]
     for measure in range(at.MEASURE_COUNT):
         total[measure] -= values[measure]
-    b.units[unit, at.TROUBLE] = -1
-    if unit < b.rules[at.TAILS]:
-        measure_aircraft(b, unit, timed)
+    s.units[unit].trouble = -1
+    if unit < s.problem.tails:
+        evaluate_aircraft(s, unit, timed)
     else:
-        measure_crew(b, unit, timed)
+        evaluate_crew(s, unit, timed)
     for measure in range(at.MEASURE_COUNT):
         total[measure] += values[measure]
 
 
 @inner_kernel
-def excess(b: Board) -> float:
+def excess(s: State) -> float:
     """How far the plan is over the caps, required flights that it leaves out included."""
-    total, caps = b.aims[at.TOTAL], b.aims[at.CAP]
+    total, caps = s.totals, s.caps
     over: float = total[at.MISSING]
     for measure in range(at.OBJECTIVE_COUNT):
         if total[measure] > caps[measure]:
-            over += 0.2 + (total[measure] - caps[measure]) * b.aims[at.RATE, measure]
+            over += 0.2 + (total[measure] - caps[measure]) * s.excess_rates[measure]
     return over
 
 
 @inner_kernel
-def energy(b: Board) -> float:
-    total, guide, crews = b.aims[at.TOTAL], b.aims[at.GUIDE], b.rules[at.CREWS]
+def energy(s: State) -> float:
+    total, weights, crews = s.totals, s.weights, s.problem.crews
     found = 0.0
-    if guide[at.WORK_SQUARES] > 0 and crews:
+    if weights[at.WORK_SQUARES] > 0 and crews:
         most, least = 0.0, 1e300
-        for unit in range(b.rules[at.TAILS], len(b.units)):
-            most, least = max(most, b.values[unit, at.WORK]), min(least, b.values[unit, at.WORK])
+        for unit in range(s.problem.tails, len(s.units)):
+            most, least = max(most, s.values[unit, at.WORK]), min(least, s.values[unit, at.WORK])
         total[at.SPREAD] = most - least
         # The spread moves only with two crews; the scatter rewards every step towards the middle.
         scatter = total[at.WORK_SQUARES] - total[at.WORK] ** 2 / crews
-        found = guide[at.WORK_SQUARES] * sqrt(max(scatter, 0.0))
+        found = weights[at.WORK_SQUARES] * sqrt(max(scatter, 0.0))
     for measure in range(at.MISSING):
-        found += guide[measure] * total[measure]
-    penalty: float = guide[at.MISSING] * excess(b)
+        found += weights[measure] * total[measure]
+    penalty: float = weights[at.MISSING] * excess(s)
     return found + penalty
 
 
 @inner_kernel
-def appraise(b: Board, ceiling: float) -> float:
+def evaluate_edit(s: State, ceiling: float) -> float:
     """The energy with the open edit; infinity as soon as it looks sure to pass the ceiling."""
-    if b.sizes[at.SPOILT] or not b.sizes[at.SAVED_LEGS]:
+    if s.control.spoilt or not s.sizes[at.SAVED_LEGS]:
         return float("inf")
-    for k in range(b.sizes[at.SAVED_LEGS]):
-        leg = b.lists[at.SAVED_LEGS, k]
-        _count_leg(b, leg, b.old_legs[leg], -1.0)
-        _count_leg(b, leg, b.legs[leg], 1.0)
+    for k in range(s.sizes[at.SAVED_LEGS]):
+        leg = s.lists[at.SAVED_LEGS, k]
+        _count_leg(s, leg, s.old_legs[leg], -1.0)
+        _count_leg(s, leg, s.legs[leg], 1.0)
     # First what does not depend on times, hoping for the best from units that are only affected.
-    timed = b.sizes[at.QUEUE] == 0
-    for k in range(b.sizes[at.SAVED_UNITS]):
-        unit = b.lists[at.SAVED_UNITS, k]
-        if b.units[unit, at.STATE] == at.EDITED:
-            _measure(b, unit, timed)
+    timed = s.sizes[at.QUEUE] == 0
+    for k in range(s.sizes[at.SAVED_UNITS]):
+        unit = s.lists[at.SAVED_UNITS, k]
+        if s.units[unit].status == at.EDITED:
+            _evaluate(s, unit, timed)
         else:
-            for measure in (at.CREW_FAULTS, at.AIRCRAFT_CHANGES):
-                b.aims[at.TOTAL, measure] -= b.values[unit, measure]
-                b.values[unit, measure] = 0
-    if energy(b) > ceiling or not retime(b, _MOST_VISITS + (ceiling == ANY_ENERGY) * len(b.units)):
+            for measure in (at.CREW_VIOLATION, at.AIRCRAFT_CHANGES):
+                s.totals[measure] -= s.values[unit, measure]
+                s.values[unit, measure] = 0
+    if energy(s) > ceiling or not retime(s, _MOST_VISITS + (ceiling == ANY_ENERGY) * len(s.units)):
         return float("inf")
-    for k in range(b.sizes[at.SAVED_UNITS]):
-        unit = b.lists[at.SAVED_UNITS, k]
-        if not timed or b.units[unit, at.STATE] != at.EDITED:
-            _measure(b, unit, True)
-    return energy(b)
+    for k in range(s.sizes[at.SAVED_UNITS]):
+        unit = s.lists[at.SAVED_UNITS, k]
+        if not timed or s.units[unit].status != at.EDITED:
+            _evaluate(s, unit, True)
+    return energy(s)
 
 
 @inner_kernel
-def recount(b: Board) -> None:
+def recount(s: State) -> None:
     """Works out every value and list afresh from the legs and sequences."""
     for measure in range(at.MEASURE_COUNT):
-        b.aims[at.TOTAL, measure] = 0
-        for unit in range(len(b.units)):
-            b.values[unit, measure] = 0
-    for leg in range(len(b.legs)):
-        _count_leg(b, leg, b.legs[leg], 1.0)
-        file_leg(b, leg)
-    for unit in range(len(b.units)):
-        _measure(b, unit, True)
-        file_unit(b, unit)
-    energy(b)
-    close(b, True)
+        s.totals[measure] = 0
+        for unit in range(len(s.units)):
+            s.values[unit, measure] = 0
+    for leg in range(len(s.legs)):
+        _count_leg(s, leg, s.legs[leg], 1.0)
+        file_leg(s, leg)
+    for unit in range(len(s.units)):
+        _evaluate(s, unit, True)
+        file_unit(s, unit)
+    energy(s)
+    close(s, True)
 
 
 @inner_kernel
-def record_if_best(b: Board) -> None:
-    if b.sizes[at.TROUBLED] or b.sizes[at.CREWLESS] or excess(b) > 0:
+def record_if_best(s: State) -> None:
+    if s.sizes[at.TROUBLED] or s.sizes[at.CREWLESS] or excess(s) > 0:
         return
     score = tie = 0.0
     for measure in range(at.OBJECTIVE_COUNT):
-        score += b.aims[at.SCORE, measure] * b.aims[at.TOTAL, measure]
-        tie += b.aims[at.TIE, measure] * b.aims[at.TOTAL, measure]
-    gain, noise = b.dials[at.BEST_SCORE] - score, 1e-10 * abs(score)
-    if gain > noise or (gain >= -noise and tie < b.dials[at.BEST_TIE] * (1 - 1e-10)):
-        b.dials[at.BEST_SCORE], b.dials[at.BEST_TIE] = score, tie
-        b.sizes[at.RECORDS] += 1
-        for k in range(b.sizes[at.CHANGED]):
-            leg = b.lists[at.CHANGED, k]
-            b.marks[leg, at.UNRECORDED] = 0
-            for column in range(at.RIDERS + 1 + b.legs[leg, at.RIDERS]):
-                b.best_legs[leg, column] = b.legs[leg, column]
-        b.sizes[at.CHANGED] = 0
+        score += s.score[measure] * s.totals[measure]
+        tie += s.tie[measure] * s.totals[measure]
+    gain, noise = s.control.best_score - score, 1e-10 * abs(score)
+    if gain > noise or (gain >= -noise and tie < s.control.best_tie * (1 - 1e-10)):
+        s.control.best_score, s.control.best_tie = score, tie
+        s.control.records += 1
+        for k in range(s.sizes[at.CHANGED]):
+            leg = s.lists[at.CHANGED, k]
+            s.marks[leg].unrecorded = 0
+            s.best_legs[leg] = s.legs[leg]
+        s.sizes[at.CHANGED] = 0

@@ -2,37 +2,34 @@
 
 import random
 
-from airopt.problems.crew.solver.local_search import layout as at
 from airopt.problems.crew.solver.local_search.anneal import anneal
 from airopt.problems.crew.solver.local_search.construct import place
 from airopt.problems.crew.solver.local_search.energy import record_if_best, recount
-from airopt.problems.crew.solver.local_search.layout import Array, Board
-from airopt.problems.crew.solver.local_search.repair import legalise, mend_troubled
+from airopt.problems.crew.solver.local_search.legalise import legalise, repair_troubled
+from airopt.problems.crew.solver.local_search.state import Order, Records, State
 from airopt.solving.backends.compiled import address_of, inner_kernel, kernel
 
-RECOUNT, ANNEAL, PLACE, PLACE_AT_RANDOM, MEND, LEGALISE = range(6)
+RECOUNT, ANNEAL, PLACE, PLACE_AT_RANDOM, REPAIR, LEGALISE = range(6)
 
 
 @inner_kernel
-def _do(b: Board, job: int, steps: int, orders: Array) -> None:
-    """`orders` has a row for each leg to place: the leg, its unit or -1, and whether the aircraft
-    must be able to reach a check afterwards."""
+def _do(s: State, job: int, steps: int, orders: Records[Order]) -> None:
     if job == ANNEAL:
-        anneal(b, steps)
-    elif job == MEND:
-        mend_troubled(b)
+        anneal(s, steps)
+    elif job == REPAIR:
+        repair_troubled(s)
     elif job == LEGALISE:
-        legalise(b, steps)
+        legalise(s, steps)
     elif job == RECOUNT:
-        recount(b)
+        recount(s)
     for k in range(len(orders)):
-        b.sizes[at.LOOK_AHEAD] = orders[k, 2]
-        place(b, orders[k, 0], orders[k, 1], job == PLACE_AT_RANDOM)
-    if not b.sizes[at.OPEN_ENDS]:
-        record_if_best(b)
+        s.control.look_ahead = orders[k].look_ahead
+        place(s, orders[k].leg, orders[k].unit, job == PLACE_AT_RANDOM)
+    if not s.control.open_ends:
+        record_if_best(s)
 
 
 @kernel
-def work(board: Board, job: int, steps: int, orders: Array, seed: int) -> None:
+def work(state: State, job: int, steps: int, orders: Records[Order], seed: int) -> None:
     random.seed(seed)
-    _do(address_of(board), job, steps, orders)
+    _do(address_of(state), job, steps, orders)

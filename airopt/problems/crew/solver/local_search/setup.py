@@ -1,33 +1,44 @@
-"""Lays an instance out as the fixed arrays of a board."""
+"""Lays an instance out as the fixed part of the search's state."""
 
 from collections.abc import Hashable
+from typing import Any
 
 import numpy as np
 
 from airopt.problems.crew.solver.instance import Instance, ints
-from airopt.problems.crew.solver.local_search import layout as at
-from airopt.problems.crew.solver.local_search.layout import Array
+from airopt.problems.crew.solver.local_search import state
+from airopt.problems.crew.solver.local_search.state import NEVER, records
+from airopt.problems.crew.solver.params import PARAMS
+
+Fixed = dict[str, Any]  # by field of `State`
 
 
-def fixed_arrays(instance: Instance) -> dict[str, Array]:
-    rules, duty, fleets = instance.rules, instance.duty, instance.problem.fleets
-    numbers = np.arange(len(instance.listed))
-    timing = instance.minutes, instance.earliest, instance.latest
-    spans = [span for unit in instance.units for span in unit.spans]
-    limits = np.column_stack([duty.flying, duty.longest]) if duty else np.full((1, 2), at.NEVER)
+def fixed_arrays(instance: Instance) -> Fixed:
+    duty, count = instance.duty, len(instance.listed)
+    spans = np.array([span for unit in instance.units for span in unit.spans]).reshape(-1, 3)
+    limits = np.column_stack([duty.flying, duty.longest]) if duty else np.full((1, 2), NEVER)
     shifts = duty.clock_shifts(instance.first - duty.report, instance.last) if duty else [(0, 0)]
+    columns = ("origin", "destination", "minutes", "earliest", "latest")
+    listed = {name: getattr(instance, name) for name in columns}
     return {
-        "rules": _rules(instance),
-        "listed": np.column_stack([instance.origin, instance.destination, *timing, numbers]),
-        "owners": np.hstack([instance.pins, instance.reference]),
-        "prices": instance.prices,
-        "fees": np.array(
-            [rules.ferry_cost, rules.deadhead_cost, *(f.check_cost for f in fleets)], dtype=float
+        "problem": _problem(instance),
+        "listed": records(state.Leg, count, listed=np.arange(count), **listed),
+        "flights": records(
+            state.Flight,
+            instance.flights,
+            required=instance.required,
+            fixed_tail=instance.pins[:, 0],
+            fixed_crew=instance.pins[:, 1],
+            former_tail=instance.reference[:, 0],
+            former_crew=instance.reference[:, 1],
         ),
-        "spans": np.array(spans, dtype=np.int64).reshape(-1, 3),
+        "prices": instance.prices,
+        "spans": records(
+            state.Span, len(spans), start=spans[:, 0], end=spans[:, 1], airport=spans[:, 2]
+        ),
         "rated": instance.rated,
         "to_check": _to_check(instance),
-        "duty": limits if duty and duty.by_clock else limits[:1],
+        "duty": np.ascontiguousarray(limits if duty and duty.by_clock else limits[:1]),
         "shifts": np.array(shifts),
         **_links(instance),
         **_events(instance),
@@ -35,45 +46,46 @@ def fixed_arrays(instance: Instance) -> dict[str, Array]:
     }
 
 
-def _rules(instance: Instance) -> Array:
-    rules, duty = np.zeros(at.RULE_COUNT, dtype=np.int64), instance.duty
-    widths = (instance.latest - instance.earliest)[: instance.flights]
-    for index, value in {
-        at.FLIGHTS: instance.flights,
-        at.TAILS: instance.tails,
-        at.CREWS: instance.crews,
-        at.LEAD: not instance.tails,
-        at.CONNECTION: instance.connection,
-        at.CHANGE: instance.change,
-        at.MAX_AWAY: instance.max_away,
-        at.HAS_DUTY: duty is not None,
-        at.REPORT: duty.report if duty else 0,
-        at.RELEASE: duty.release if duty else 0,
-        at.REST_GAP: duty.rest_gap if duty else -at.NEVER,
-        at.MAX_LEGS: duty.max_legs if duty else at.NEVER,
-        at.MOVABLE: instance.has_ferries or widths.any(),
-        at.HAS_FERRIES: instance.has_ferries,
-        at.UNTIMED: instance.untimed,
-        at.WIDEST: widths.max(initial=0),
-        at.FERRY_SLACK: max(240, widths.max(initial=0)),
-        at.ALL_REQUIRED: not instance.rules.allow_uncovered,
-    }.items():
-        rules[index] = value
-    return rules
+def _problem(instance: Instance) -> Any:
+    duty = instance.duty
+    widest = (instance.latest - instance.earliest)[: instance.flights].max(initial=0)
+    return records(
+        state.Problem,
+        1,
+        flights=instance.flights,
+        tails=instance.tails,
+        crews=instance.crews,
+        lead=not instance.tails,
+        connection=instance.connection,
+        change=instance.change,
+        max_away=instance.max_away,
+        has_duty=duty is not None,
+        report=duty.report if duty else 0,
+        release=duty.release if duty else 0,
+        rest_gap=duty.rest_gap if duty else -NEVER,
+        max_legs=duty.max_legs if duty else NEVER,
+        movable=instance.has_ferries or widest > 0,
+        has_ferries=instance.has_ferries,
+        untimed=instance.untimed,
+        widest_window=widest,
+        ferry_slack=max(PARAMS.ferry_slack_minutes, widest),
+        ferry_cost=instance.rules.ferry_cost,
+        deadhead_cost=instance.rules.deadhead_cost,
+    )[0]
 
 
-def _to_check(instance: Instance) -> Array:
+def _to_check(instance: Instance) -> Any:
     """An airport that reaches no check airport gets -1, at no distance."""
-    table = np.zeros((*instance.checkable.shape, 2), dtype=np.int64)
+    table = records(state.NearestCheck, instance.checkable.shape)
     for fleet, bases in enumerate(instance.checkable):
         minutes = np.where(bases, instance.ferry_paths[0], np.inf)
         found = np.isfinite(least := minutes.min(axis=1))
-        table[fleet, :, 0] = np.where(found, minutes.argmin(axis=1), -1)
-        table[fleet, :, 1] = np.where(found, least, 0)
+        table.airport[fleet] = np.where(found, minutes.argmin(axis=1), -1)
+        table.minutes[fleet] = np.where(found, least, 0)
     return table
 
 
-def _links(instance: Instance) -> dict[str, Array]:
+def _links(instance: Instance) -> Fixed:
     size, flights = len(instance.airports), instance.flights
     pairs = instance.origin * size + instance.destination
     direct = np.full((size, size), -1)
@@ -84,56 +96,52 @@ def _links(instance: Instance) -> dict[str, Array]:
     minutes = np.where(direct >= 0, np.append(instance.minutes, 0)[direct], minutes)
     order = np.lexsort((instance.earliest[:flights], pairs[:flights]))
     bounds = np.searchsorted(pairs[order], np.arange(size * size + 1))
-    links = np.zeros((size, size, 4), dtype=np.int32)
-    links[..., at.FIRST_FERRY] = np.where(direct >= 0, direct, first)
-    links[..., at.FERRY_MINUTES] = np.where(np.isfinite(minutes), minutes, 0)
-    links[..., at.FIRST_OF_PAIR] = bounds[:-1].reshape(size, size)
-    links[..., at.END_OF_PAIR] = bounds[1:].reshape(size, size)
-    return {"links": links, "by_pair": np.column_stack([instance.earliest[order], order])}
+    links = records(
+        state.Link,
+        (size, size),
+        first_ferry=np.where(direct >= 0, direct, first),
+        ferry_minutes=np.where(np.isfinite(minutes), minutes, 0),
+        first_of_pair=bounds[:-1].reshape(size, size),
+        end_of_pair=bounds[1:].reshape(size, size),
+    )
+    by_pair = records(state.Event, flights, time=instance.earliest[order], flight=order)
+    return {"links": links, "by_pair": by_pair}
 
 
-def _events(instance: Instance) -> dict[str, Array]:
+def _events(instance: Instance) -> Fixed:
     flights = np.arange(instance.flights)
     leaves = instance.earliest[flights]
     times = np.concatenate([leaves, leaves + instance.minutes[flights]])
     airports = np.concatenate([instance.origin[flights], instance.destination[flights]])
     order = np.lexsort((times, airports))
-    return {
-        "events": np.column_stack([times[order], np.tile(flights, 2)[order]]),
-        "first_event": np.searchsorted(airports[order], np.arange(len(instance.airports) + 1)),
-    }
+    events = records(state.Event, len(order), time=times[order], flight=np.tile(flights, 2)[order])
+    first = np.searchsorted(airports[order], np.arange(len(instance.airports) + 1))
+    return {"events": events, "first_event": first}
 
 
-def _units(instance: Instance) -> dict[str, Array]:
-    units = instance.units
-    table = np.zeros((len(units), at.UNIT_COLUMNS), dtype=np.int64)
-    check_minutes = [*(fleet.check_minutes for fleet in instance.problem.fleets), 0]
-    ends = np.cumsum([len(unit.spans) for unit in units])
-    for column, values in {
-        at.LOCATION: [unit.location for unit in units],
-        at.BASE: [unit.base for unit in units],
-        at.GROUND: [unit.ground for unit in units],
-        at.LIMIT: [unit.limit for unit in units],
-        at.FLEET: [unit.fleet for unit in units],
-        at.READY: [max(u.ready, instance.first) if instance.bounded else u.ready for u in units],
-        at.SINCE_CHECK: [unit.since_check for unit in units],
-        at.CHECK_MINUTES: [check_minutes[unit.fleet] for unit in units],
-    }.items():
-        table[:, column] = values
-    table[:, at.PRICE_ROW], table[:, at.END_SPAN] = instance.price_row, ends
-    table[1:, at.FIRST_SPAN] = ends[:-1]
-    table[:, [at.TROUBLE, at.TROUBLED_AT]] = -1
+def _units(instance: Instance) -> Fixed:
+    units, fleets = instance.units, instance.problem.fleets
 
-    def sort(k: int) -> tuple[Hashable, ...]:
-        unit = units[k]
-        return (
-            k >= instance.tails,
-            unit.fleet,
-            instance.rated[k].tobytes(),
-            unit.base,
-            unit.location,
-        )
+    def likeness(k: int) -> tuple[Hashable, ...]:
+        unit, ratings = units[k], instance.rated[k].tobytes()
+        return k >= instance.tails, unit.fleet, ratings, unit.base, unit.location
 
-    kin = ints(sorted(range(len(units)), key=sort))
-    table[kin, at.RANK] = np.arange(len(units))
-    return {"units": table, "kin": kin}
+    order = ints(sorted(range(len(units)), key=likeness))
+    counts = ints(len(unit.spans) for unit in units)
+    columns = ("location", "ground", "limit", "fleet", "since_check")
+    table = records(
+        state.Unit,
+        len(units),
+        **{name: [getattr(unit, name) for unit in units] for name in columns},
+        home_base=[unit.base for unit in units],
+        ready=[max(u.ready, instance.first) if instance.bounded else u.ready for u in units],
+        check_minutes=[fleets[u.fleet].check_minutes if u.fleet >= 0 else 0 for u in units],
+        check_cost=[fleets[u.fleet].check_cost if u.fleet >= 0 else 0 for u in units],
+        price_row=instance.price_row,
+        first_span=np.cumsum(counts) - counts,
+        end_span=np.cumsum(counts),
+        rank=np.argsort(order),
+        trouble=-1,
+        troubled_at=-1,
+    )
+    return {"units": table, "by_likeness": order}

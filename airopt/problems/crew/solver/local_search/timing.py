@@ -1,6 +1,6 @@
 """Gives each movable leg the first time that suits its wish and everyone on board."""
 
-from airopt.problems.crew.solver.local_search import layout as at
+from airopt.problems.crew.solver.local_search import indices as at
 from airopt.problems.crew.solver.local_search.edits import (
     affect_crews,
     position_of,
@@ -8,129 +8,134 @@ from airopt.problems.crew.solver.local_search.edits import (
     save_leg,
     save_unit,
 )
-from airopt.problems.crew.solver.local_search.layout import Board
-from airopt.problems.crew.solver.local_search.rules import duty_fault
+from airopt.problems.crew.solver.local_search.evaluation import duty_violation
+from airopt.problems.crew.solver.local_search.state import NEVER, Leg, State, owner
 from airopt.solving.backends.compiled import inner_kernel
 
 
 @inner_kernel
-def ground_between(b: Board, unit: int, before: int, after: int) -> int:
-    minutes: int = b.units[unit, at.GROUND]
-    if unit >= b.rules[at.TAILS]:
-        same = b.legs[before, at.TAIL] == b.legs[after, at.TAIL]
-        minutes = b.rules[at.CONNECTION if same else at.CHANGE]
+def ground_between(s: State, unit: int, before: int, after: int) -> int:
+    minutes = s.units[unit].ground
+    if unit >= s.problem.tails:
+        same = s.legs[before].tail == s.legs[after].tail
+        minutes = s.problem.connection if same else s.problem.change
     return minutes
 
 
 @inner_kernel
-def _after_check(b: Board, unit: int, position: int, start: int) -> int:
+def _after_check(s: State, unit: int, position: int, start: int) -> int:
     """Leaves time for a check here, if the aircraft cannot reach its next chance without."""
-    own, sequence = b.units[unit], b.sequences[unit]
-    to_check = b.to_check[own[at.FLEET]]
-    flown, free = 0, own[at.READY]
-    for later in range(position, own[at.LENGTH]):
-        leg = b.legs[sequence[later] >> 1]
-        if (to_check[leg[at.ORIGIN], 0] == leg[at.ORIGIN]) != (later == position):
+    own, sequence = s.units[unit], s.sequences[unit]
+    to_check = s.to_check[own.fleet]
+    flown, free = 0, own.ready
+    for later in range(position, own.length):
+        leg = s.legs[sequence[later] >> 1]
+        if (to_check[leg.origin].airport == leg.origin) != (later == position):
             break
-        flown += leg[at.MINUTES]
+        flown += leg.minutes
     if flown == 0:
         return start
-    earlier, leaves = position - 1, -at.NEVER
+    earlier, leaves = position - 1, -NEVER
     while earlier >= 0:
-        leg = b.legs[sequence[earlier] >> 1]
-        end = leg[at.START] + leg[at.MINUTES]
+        leg = s.legs[sequence[earlier] >> 1]
+        end = leg.start + leg.minutes
         if earlier == position - 1:
             free = end
-        at_base = to_check[leg[at.DESTINATION], 0] == leg[at.DESTINATION]
-        if at_base and leaves - end >= own[at.CHECK_MINUTES]:
+        at_base = to_check[leg.destination].airport == leg.destination
+        if at_base and leaves - end >= own.check_minutes:
             break
-        flown, leaves, earlier = flown + leg[at.MINUTES], leg[at.START], earlier - 1
-    flown += own[at.SINCE_CHECK] if earlier < 0 else 0
-    checked: int = free + own[at.CHECK_MINUTES]
-    return max(start, checked) if flown > own[at.LIMIT] else start
+        flown, leaves, earlier = flown + leg.minutes, leg.start, earlier - 1
+    flown += own.since_check if earlier < 0 else 0
+    checked = free + own.check_minutes
+    return max(start, checked) if flown > own.limit else start
 
 
 @inner_kernel
-def _after_rest(b: Board, unit: int, position: int, start: int) -> int:
+def _after_rest(s: State, unit: int, position: int, start: int) -> int:
     """Lets the crew rest first, if this leg would overrun its duty."""
-    sequence, rest = b.sequences[unit], b.rules[at.REST_GAP]
+    sequence, rest = s.sequences[unit], s.problem.rest_gap
     first_start, operated, flying = start, 0, 0
     for earlier in range(position, -1, -1):
-        leg = b.legs[sequence[earlier] >> 1]
+        leg = s.legs[sequence[earlier] >> 1]
         if earlier < position:
-            if first_start - leg[at.START] - leg[at.MINUTES] >= rest:
+            if first_start - leg.start - leg.minutes >= rest:
                 break
-            first_start = leg[at.START]
+            first_start = leg.start
         if not sequence[earlier] & 1:
-            operated, flying = operated + 1, flying + leg[at.MINUTES]
-    end = start + b.legs[sequence[position] >> 1, at.MINUTES]
-    if first_start == start or duty_fault(b, first_start, end, operated, flying) == 0:
+            operated, flying = operated + 1, flying + leg.minutes
+    end = start + s.legs[sequence[position] >> 1].minutes
+    if first_start == start or duty_violation(s, first_start, end, operated, flying) == 0:
         return start
-    last = b.legs[sequence[position - 1] >> 1]
-    rested: int = last[at.START] + last[at.MINUTES] + rest
-    return rested
+    last = s.legs[sequence[position - 1] >> 1]
+    return last.start + last.minutes + rest
 
 
 @inner_kernel
-def _when_free(b: Board, unit: int, position: int, start: int) -> int:
+def _when_free(s: State, unit: int, position: int, start: int) -> int:
     """The first time from `start` that clears the unit's checks, rests and unavailability."""
-    own, minutes = b.units[unit], b.legs[b.sequences[unit, position] >> 1, at.MINUTES]
+    own, minutes = s.units[unit], s.legs[s.sequences[unit, position] >> 1].minutes
     before = after = 0
-    if unit >= b.rules[at.TAILS]:
-        before, after = b.rules[at.REPORT], b.rules[at.RELEASE]
-        if b.rules[at.HAS_DUTY]:
-            start = _after_rest(b, unit, position, start)
-    elif own[at.CHECK_MINUTES] and own[at.LIMIT] < at.NEVER:
-        start = _after_check(b, unit, position, start)
-    for span in range(own[at.FIRST_SPAN], own[at.END_SPAN]):
-        if b.spans[span, 0] < start + minutes + after and start - before < b.spans[span, 1]:
-            start = b.spans[span, 1] + before
+    if unit >= s.problem.tails:
+        before, after = s.problem.report, s.problem.release
+        if s.problem.has_duty:
+            start = _after_rest(s, unit, position, start)
+    elif own.check_minutes and own.limit < NEVER:
+        start = _after_check(s, unit, position, start)
+    for span in range(own.first_span, own.end_span):
+        if s.spans[span].start < start + minutes + after and start - before < s.spans[span].end:
+            start = s.spans[span].end + before
     return start
 
 
 @inner_kernel
-def _time_leg(b: Board, leg: int) -> None:
-    row, places = b.legs[leg], b.lists[at.SCRATCH]
-    start, seats = max(row[at.EARLIEST], row[at.WISH]), 2 + row[at.RIDERS]
+def _occupant(leg: Leg, seat: int) -> int:
+    """The aircraft, the operating crew, then each rider."""
+    return int(leg.riders[seat - 2]) if seat >= 2 else leg.crew if seat else leg.tail
+
+
+@inner_kernel
+def _time_leg(s: State, leg: int) -> None:
+    row, places = s.legs[leg], s.lists[at.SCRATCH]
+    start, seats = max(row.earliest, row.wish), 2 + row.rider_count
     for seat in range(seats):
-        unit = row[at.TAIL + seat + (seat >= 2)]
-        places[seat] = -1 if unit < 0 else position_of(b, unit, 2 * leg + (seat >= 2))
+        unit = _occupant(row, seat)
+        places[seat] = -1 if unit < 0 else position_of(s, unit, 2 * leg + (seat >= 2))
         if places[seat] > 0:
-            last = b.sequences[unit, places[seat] - 1] >> 1
-            end = b.legs[last, at.START] + b.legs[last, at.MINUTES]
-            start = max(start, end + ground_between(b, unit, last, leg))
+            last = s.sequences[unit, places[seat] - 1] >> 1
+            end = s.legs[last].start + s.legs[last].minutes
+            start = max(start, end + ground_between(s, unit, last, leg))
         elif places[seat] == 0:
-            start = max(start, b.units[unit, at.READY])
+            start = max(start, s.units[unit].ready)
     for _ in range(3):
         before = start
         for seat in range(seats):
             if places[seat] >= 0:
-                later = _when_free(b, row[at.TAIL + seat + (seat >= 2)], places[seat], start)
-                start = later if later <= row[at.LATEST] else start
+                later = _when_free(s, _occupant(row, seat), places[seat], start)
+                start = later if later <= row.latest else start
         if start == before:
             break
-    start = min(start, row[at.LATEST])
-    if start != row[at.START]:
-        save_leg(b, leg)
-        b.marks[leg, at.VISITS] += 1
-        row[at.START] = start
-        affect_crews(b, leg)
-        if row[at.TAIL] >= 0:
-            save_unit(b, row[at.TAIL], at.AFFECTED)
+    start = min(start, row.latest)
+    if start != row.start:
+        save_leg(s, leg)
+        s.marks[leg].visits += 1
+        row.start = start
+        affect_crews(s, leg)
+        if row.tail >= 0:
+            save_unit(s, row.tail, at.AFFECTED)
         for seat in range(seats):
             if places[seat] >= 0:
-                queue_at(b, row[at.TAIL + seat + (seat >= 2)], places[seat] + 1)
+                queue_at(s, _occupant(row, seat), places[seat] + 1)
 
 
 @inner_kernel
-def retime(b: Board, most_visits: int) -> bool:
+def retime(s: State, most_visits: int) -> bool:
     """False where times keep moving, as they do when legs wait for each other in a ring."""
-    while b.sizes[at.QUEUE_HEAD] < b.sizes[at.QUEUE]:
-        leg = b.lists[at.QUEUE, b.sizes[at.QUEUE_HEAD] % b.lists.shape[1]]
-        b.sizes[at.QUEUE_HEAD] += 1
-        b.marks[leg, at.QUEUED] = 0
-        if b.legs[leg, at.TAIL + b.rules[at.LEAD]] >= 0:
-            _time_leg(b, leg)
-            if b.marks[leg, at.VISITS] > most_visits:
+    while s.control.queue_head < s.sizes[at.QUEUE]:
+        leg = s.lists[at.QUEUE, s.control.queue_head % s.lists.shape[1]]
+        s.control.queue_head += 1
+        s.marks[leg].queued = 0
+        if owner(s, s.legs[leg]) >= 0:
+            _time_leg(s, leg)
+            if s.marks[leg].visits > most_visits:
                 return False
     return True

@@ -1,4 +1,4 @@
-"""Cuts that keep an untimed flow in one piece.
+"""Subtour elimination cuts, separated by maximum flow (Edmonds and Karp, 1972).
 
 Without times, a flow can circle among airports that its units never reach. So for any set of
 airports, a group operates a flight from inside no more often than it enters or starts there.
@@ -10,12 +10,11 @@ from itertools import chain, pairwise
 import numpy as np
 from scipy import sparse
 
-from airopt.problems.crew.solver.flows.flows import Flows, Matrix
-from airopt.problems.crew.solver.instance import Flags, Floats, Ints
+from airopt.problems.crew.solver.flows.relaxation import Flows, Matrix
+from airopt.problems.crew.solver.params import PARAMS
+from airopt.solving.arrays import Flags, Floats, Ints
 from airopt.solving.backends.compiled import kernel
 from airopt.solving.budget import Budget
-
-_LEAST_BREACH = 0.02
 
 
 def broken_cuts(flows: Flows, values: Floats, budget: Budget) -> Matrix:
@@ -45,15 +44,15 @@ def _broken_in_group(flows: Flows, own: Ints, values: Floats) -> Iterator[tuple[
     for each in np.unique(flight[used & (flight >= 0)]):
         copies = flight == each
         capacity[:, -1] = np.bincount(source[copies], values[own[copies]], len(capacity))
-        reach, inside = narrowest_entry(capacity)
+        reach, inside = minimum_cut(capacity)
         # The copies made for a check airport go with it, so that its runs never seem to enter.
         inside[:-1] |= inside[heads]
-        if reach < capacity[:, -1].sum() - _LEAST_BREACH:
+        if reach < capacity[:, -1].sum() - PARAMS.least_cut_violation:
             yield own[inside[target] & ~inside[source]], own[copies & inside[source]]
 
 
 @kernel
-def narrowest_entry(capacity: Floats) -> tuple[float, Flags]:
+def minimum_cut(capacity: Floats) -> tuple[float, Flags]:
     """The most that can flow from the first node to the last, and the last's side of that cut."""
     size, sink, left, total = len(capacity), len(capacity) - 1, capacity.copy(), 0.0
     onward, queue = np.empty(size, dtype=np.int64), np.empty(size, dtype=np.int64)

@@ -1,37 +1,41 @@
-"""Answers a goal with the flows of an untimed instance: column generation, cuts, then branching."""
+"""Column generation with subtour cuts, for flights without times.
+
+It ends with branch and bound on the columns of least reduced cost, after a dive if there are many.
+"""
 
 import math
 from collections.abc import Callable
 from itertools import chain, compress
 from random import Random
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from airopt.problems.crew.plan import CrewPlan
 from airopt.problems.crew.solver.flows.columns import Column, Columns
-from airopt.problems.crew.solver.flows.cuts import broken_cuts
-from airopt.problems.crew.solver.flows.flows import Flows, Matrix
 from airopt.problems.crew.solver.flows.network import RIDE
+from airopt.problems.crew.solver.flows.relaxation import Flows, Matrix
 from airopt.problems.crew.solver.flows.routes import untimed_routes
-from airopt.problems.crew.solver.flows.timed import Draft, scale_of
-from airopt.problems.crew.solver.instance import Floats
+from airopt.problems.crew.solver.flows.subtour_cuts import broken_cuts
+from airopt.problems.crew.solver.flows.timed import Draft
+from airopt.problems.crew.solver.params import PARAMS
+from airopt.solving.arrays import Floats
 from airopt.solving.backends.linear import LinearModel
 from airopt.solving.budget import Budget
-from airopt.solving.goal import Goal, UntilSettled
+from airopt.solving.goal import Goal
 
-_COLUMNS_A_ROUND = 100
-_TOLERANCE = 2e-7  # just above the LP solver's own
-_SLACK_RAISES = 4
-# A dive prices only after a step that loses this share of the value, and then briefly.
-_DIVE_LOSS, _DIVE_ROUNDS, _NEARLY_WHOLE = 2e-4, 2, 0.8
-_FLIGHTS_TO_BRANCH, _DIVE_COLUMNS, _DIVE_GAP = 50, 1500, 1e-3
 _DUAL, _PRIMAL = 1, 4  # simplex strategies: after new rows or bounds, and after new columns
-# Branching on aircraft and crews together is not worth a core for less of the gap than this.
-_LEAST_REACH = 0.03
 
 
-class UntimedFlows:
+class _Priced(NamedTuple):
+    objective: float
+    bound: float  # the Lagrangian bound
+    amounts: Floats  # of the slacks, then the columns
+    reduced: Floats  # by column of the flows, rounded down
+
+
+class ColumnGeneration:
     """Slack columns keep the master feasible. They only relax it, so its bound stays true."""
 
     def __init__(self, goal: Goal[CrewPlan], flows: Flows, seed: int, plain: bool = False) -> None:
@@ -43,30 +47,29 @@ class UntimedFlows:
         binding = np.flatnonzero((abs(rows).sum(axis=1) > 0) | (lower > 0) | (upper < 0))
         kept = np.setdiff1d(binding, np.flatnonzero(self.columns.inner))
         self.rows, self.lower, self.upper = rows[kept], lower[kept], upper[kept]
-        costs = flows.costs({} if plain else goal.weights)
-        self.scale, self.plain = scale_of(costs), plain
-        self.costs = costs / self.scale
+        self.costs, self.plain = flows.costs({} if plain else goal.weights), plain
+        self.typical = 1.0  # the cost of a flight in the last LP, by which tolerances go
         self.bound, self.reduced = -math.inf, self.costs
         self.chosen: dict[Column, None] = {}
         self._incidence = sparse.csc_array((flows.size, 0))
-        self._master = master = LinearModel(seed, presolve="off")
+        self._master = master = LinearModel(seed, restricted_master=True, presolve="off")
         master.add_rows(sparse.csr_array((len(self.lower), 0)), self.lower, self.upper)
         short = np.flatnonzero(self.lower > 0)
         slack = sparse.eye_array(len(self.lower), format="csc")[:, short]
         # Dear slack would give wild duals, and a flood of useless columns.
-        self._slack_cost, self._raises = 1.2 * max(1.0, self.costs.max()), 0
+        self._slack_cost, self._raises = 1.2 * (self.costs.max() or 1), 0
         self._slacks = len(master.add_columns(np.full(len(short), self._slack_cost), entries=slack))
         self._first_cut = len(self.lower)
         singles = self.columns.singles
         is_leg = np.append(flows.arcs.kind <= RIDE, np.zeros(flows.size, dtype=bool))[singles]
         self._extend([(k,) for k in singles[~is_leg].tolist()])
 
-    def learn_from(self, other: "UntimedFlows") -> None:
+    def warm_start_from(self, other: "ColumnGeneration") -> None:
         """Starts from the cuts and best columns of a model of the aircraft alone."""
         shared = len(other.flows.group_of)
         pairs = zip(self.flows.arcs, other.flows.arcs, strict=True)
         if all(np.array_equal(mine[:shared], theirs) for mine, theirs in pairs):
-            cheap = other.reduced @ other._incidence < 0.02
+            cheap = other.reduced @ other._incidence < 0.02 * other.typical
             self._extend([c for c in compress(other.chosen, cheap) if c[0] < shared])
             cuts = sparse.csr_array(other.rows[other._first_cut :, :shared])
             cuts.resize((cuts.shape[0], self.flows.size))
@@ -78,17 +81,19 @@ class UntimedFlows:
         while not (budget.expired or self.goal.done):
             if (priced := self._price(budget)) is None:
                 break
-            bound, amounts, reduced = priced
+            _, bound, amounts, reduced = priced
             if amounts[: self._slacks].sum() > 1e-5:
-                self.goal.prove(math.inf if self.plain else bound * self.scale)
+                # Holds since slack only relaxes. If nothing else costs, above 0 shows it is needed.
+                self.goal.prove((math.inf if bound > 0 else -math.inf) if self.plain else bound)
                 if self._raise_slack_cost():
                     continue
                 if not self.plain:
-                    UntimedFlows(self.goal, self.flows, 0, plain=True).relax(budget)
+                    ColumnGeneration(self.goal, self.flows, 0, plain=True).relax(budget)
                 return False
             stalled = stalled + 1 if bound - self.bound < 2e-5 * bound else 0
             solved, self.bound, self.reduced = True, bound, reduced
-            self.goal.prove(self.bound * self.scale)
+            if not self.plain:
+                self.goal.prove(bound)  # holds by weak duality, with every absent column priced
             values = self._incidence @ amounts[self._slacks :]
             if stalled == 3 or not self._cut(values, budget):
                 break
@@ -104,15 +109,21 @@ class UntimedFlows:
         flight = np.where(flows.leads, flows.arcs.item, flows.instance.flights)
         is_flight = flight < flows.instance.flights
         fixed, reduced, taken = np.zeros(0), self.reduced, flight[:0]
-        while flows.instance.flights - len(taken) > _FLIGHTS_TO_BRANCH:
-            priced = self._price(budget, reached * (1 + _DIVE_LOSS), _DIVE_ROUNDS)
-            if priced is None or priced[0] > reached * (1 + 10 * _DIVE_LOSS):
+        while flows.instance.flights - len(taken) > PARAMS.dive_free_flights:
+            priced = self._price(budget, reached * (1 + PARAMS.dive_loss), PARAMS.dive_rounds)
+            if priced is None or priced.objective > reached * (1 + 10 * PARAMS.dive_loss):
                 break
-            reached, amounts, reduced = priced[0], priced[1][self._slacks :], priced[2]
+            reached, amounts, reduced = (
+                priced.objective,
+                priced.amounts[self._slacks :],
+                priced.reduced,
+            )
             self._cut(self._incidence @ amounts, budget)
             amounts = amounts * (self._incidence[: len(flight)].T @ is_flight > 0)
-            parts = amounts * (amounts < _NEARLY_WHOLE) * noise.uniform(0.8, 1, len(amounts))
-            fixed = 1.0 * (amounts >= _NEARLY_WHOLE)
+            parts = (
+                amounts * (amounts < PARAMS.dive_fixing_level) * noise.uniform(0.8, 1, len(amounts))
+            )
+            fixed = 1.0 * (amounts >= PARAMS.dive_fixing_level)
             taken = flight[is_flight & ((self._incidence @ fixed)[: len(flight)] > 0)]
             if not parts.any():
                 break
@@ -123,9 +134,9 @@ class UntimedFlows:
         reduced[np.flatnonzero(np.isin(flight, taken))] = np.inf
         kept, (_, free) = (
             list(compress(self.chosen, fixed)),
-            self._cheapest(reduced, 3, _DIVE_COLUMNS),
+            self._cheapest(reduced, 3 * self.typical, PARAMS.dive_columns),
         )
-        self._solve_whole(kept, free, budget, draft, _DIVE_GAP, lambda _: None)
+        self._solve_whole(kept, free, budget, draft, PARAMS.routing_gap, lambda _: None)
 
     def branch(self, most: int, budget: Budget, draft: Draft, gap: float = 0.0) -> bool:
         """Solves in whole numbers over the columns of least reduced cost.
@@ -133,11 +144,14 @@ class UntimedFlows:
         A plan that uses any other column costs at least the LP's bound plus that column's reduced
         cost, which caps what is proved. True where nothing more is to be gained from this model.
         """
-        goal, needed = self.goal, self.goal.value / self.scale - self.bound
-        ceiling, columns = self._cheapest(self.reduced, min(needed, 1e3), most)
-        if not columns or (self.flows.joint and ceiling < _LEAST_REACH * needed < math.inf):
+        goal, needed = self.goal, self.goal.value - self.bound
+        ceiling, columns = self._cheapest(self.reduced, min(needed, 1e3 * self.typical), most)
+        if not columns or (
+            self.flows.joint and ceiling < PARAMS.least_joint_reach * needed < math.inf
+        ):
             return True
-        beyond = (self.bound + ceiling) * self.scale
+        beyond = self.bound + ceiling
+        # Holds since a plan either keeps to these columns, or costs at least `beyond`.
         bound = self._solve_whole(
             [], columns, budget, draft, gap, lambda bound: goal.prove(min(bound, beyond))
         )
@@ -165,37 +179,51 @@ class UntimedFlows:
                 self._hand_over(columns, values, draft)
 
         model = LinearModel(self.random.getrandbits(30))
-        model.add_columns(self.costs @ incidence, np.arange(len(columns)) < len(kept), whole=True)
+        model.add_columns(
+            self.costs @ incidence,
+            np.arange(len(columns)) < len(kept),
+            whole=True,
+            implied_upper=self.flows.most_steps,
+        )
         model.add_rows(self.rows @ incidence, self.lower, self.upper)
         result = model.solve(
             budget,
             gap=max(gap, self.goal.gap / 4),
             on_solution=on_solution,
-            on_bound=lambda bound: on_bound(bound * self.scale),
+            on_bound=on_bound,
             should_stop=lambda: self.goal.done,
         )
         cuts = [self._cut(values, budget) for values in found[-5:]]
         is_whole = result.status == "optimal" and not any(cuts[-1:])
-        return result.bound * self.scale if is_whole else math.inf
+        return result.bound if is_whole else math.inf
 
     def _price(
         self, budget: Budget, enough: float = -math.inf, rounds: float = math.inf
-    ) -> tuple[float, Floats, Floats] | None:
-        """Adds columns while any helps. Returns the value, the amounts and the reduced costs.
-
-        The value is no bound if pricing may end at `enough`, or after so many rounds.
-        """
-        budget, most = UntilSettled(self.goal, budget), _COLUMNS_A_ROUND + len(self.lower) // 10
+    ) -> _Priced | None:
+        """Adds columns while any helps, or until `enough` is reached or the rounds are over."""
+        budget, most = (
+            budget.until(lambda: self.goal.settled),
+            PARAMS.columns_a_round + len(self.lower) // 10,
+        )
         self._master.configure(simplex_strategy=_DUAL)
         while not budget.expired:
             result = self._master.solve_relaxation(budget)
             if result.values is None or result.row_duals is None:
                 break
-            reduced = self.costs - self.rows.T @ result.row_duals
+            duals, flows = result.row_duals, self.flows
+            rounding = 1e-14 * (self.costs + abs(self.rows).T @ np.abs(duals))
+            reduced = self.costs - self.rows.T @ duals - rounding
+            self.typical = result.objective / flows.instance.flights or 1.0
             rounds -= result.values[: self._slacks].sum() < 1e-5
-            hurried = rounds < 0 or result.bound <= enough
-            if hurried or not self._extend(self.columns.improving(reduced, -_TOLERANCE, most)):
-                return result.bound, result.values, reduced
+            if rounds < 0 or result.objective <= enough:
+                return _Priced(result.objective, -math.inf, result.values, reduced)
+            better, least = self.columns.improving(
+                reduced, -PARAMS.pricing_tolerance * self.typical, most
+            )
+            if not self._extend(better):
+                # A flow has a column for each aircraft's and crew's step, and for rides and ends.
+                bound = result.bound_after_pricing(-least * 4 * flows.most_steps)
+                return _Priced(result.objective, bound, result.values, reduced)
             self._master.configure(simplex_strategy=_PRIMAL)
         return None
 
@@ -207,18 +235,22 @@ class UntimedFlows:
         # Each flight that no unit reaches will cost something to fit in.
         flown = sum(leg.listed < flows.instance.flights for leg in routes)
         lost = flows.instance.flights - values[flows.uncovered].sum() - flown
-        draft(routes, float(values @ self.costs + 0.1 * lost) * self.scale)
+        draft(routes, float(values @ self.costs + 0.1 * lost * self.typical))
 
     def _raise_slack_cost(self) -> bool:
         self._slack_cost, self._raises = 5 * self._slack_cost, self._raises + 1
         self._master.set_costs(np.arange(self._slacks), self._slack_cost)
-        return self._raises <= _SLACK_RAISES
+        return self._raises <= PARAMS.slack_raises
 
     def _cheapest(self, reduced: Floats, ceiling: float, most: int) -> tuple[float, list[Column]]:
         """About the highest ceiling on reduced costs that lets in no more than so many columns."""
         low, high, columns = 0.0, ceiling, list[Column]()
         for _ in range(14):
-            if (found := self.columns.within(reduced, ceiling + _TOLERANCE, most)) is None:
+            if (
+                found := self.columns.within(
+                    reduced, ceiling + PARAMS.pricing_tolerance * self.typical, most
+                )
+            ) is None:
                 high = ceiling
             else:
                 low, columns = ceiling, found
@@ -237,7 +269,11 @@ class UntimedFlows:
         if new := [each for each in columns if each not in self.chosen]:
             self.chosen.update(dict.fromkeys(new))
             incidence = self._incidence_of(new)
-            self._master.add_columns(self.costs @ incidence, entries=self.rows @ incidence)
+            self._master.add_columns(
+                self.costs @ incidence,
+                entries=self.rows @ incidence,
+                implied_upper=self.flows.most_steps,
+            )
             self._incidence = sparse.hstack([self._incidence, incidence], format="csc")
         return bool(new)
 

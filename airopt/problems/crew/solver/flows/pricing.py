@@ -1,5 +1,6 @@
-"""Strings: the runs of legs that an aircraft flies from one check airport to the next.
+"""Pricing, as a shortest path with a resource constraint, by dynamic programming.
 
+A string (Barnhart and others, 1998) is an aircraft's legs from one check airport to the next.
 Arcs are sorted by source, and `first[node]` is the node's first. A target of -1 ends the string.
 A node is an airport without checks; a string opens with one of the `openings`, an arc whose
 `minutes` include whatever was flown before.
@@ -9,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from airopt.problems.crew.solver.instance import Floats, Ints
+from airopt.solving.arrays import Floats, Ints
 from airopt.solving.backends.compiled import kernel
 
 
@@ -46,8 +47,10 @@ def completions(graph: StringGraph, costs: Floats) -> Floats:
     return least
 
 
-def cheapest_strings(graph: StringGraph, costs: Floats, below: float, most: int) -> list[list[int]]:
-    """The best string for each opening: those that cost under `below`, the cheapest first."""
+def cheapest_strings(
+    graph: StringGraph, costs: Floats, below: float, most: int
+) -> tuple[list[list[int]], float]:
+    """Each opening's best string if under `below`, the cheapest first; and the least of all."""
     least = completions(graph, costs)
 
     def totals(arcs: Ints, flown: int) -> Floats:
@@ -63,7 +66,7 @@ def cheapest_strings(graph: StringGraph, costs: Floats, below: float, most: int)
             arcs = np.arange(graph.first[node], graph.first[node + 1])
             string.append(int(arcs[totals(arcs, flown).argmin()]))
         strings.append(string)
-    return strings
+    return strings, float(opened.min(initial=np.inf))
 
 
 @kernel

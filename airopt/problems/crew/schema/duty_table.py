@@ -36,6 +36,11 @@ class DutyTable:
         self.longest_leg = min(on_board, int(self.flying.max())) if self.max_legs else 0
         self.by_clock = bool(np.ptp(self.longest, axis=0).any() or np.ptp(self.flying))
 
+    def band_starts(self) -> list[int]:
+        """The clock minutes at which the limits change, and 0."""
+        table = np.column_stack([self.flying, self.longest])
+        return [0, *(np.flatnonzero(np.diff(table, axis=0).any(axis=1)) + 1).tolist()]
+
     def clock_shifts(self, first: int, last: int) -> list[tuple[int, int]]:
         """Pairs of a time and what to add to times from then on, to read the local clock."""
         shifts = [(-NO_LIMIT, self._shift(first))]

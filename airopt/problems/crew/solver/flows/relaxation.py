@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from airopt.problems.crew.solver.duty_table import NO_LIMIT
+from airopt.problems.crew.schema.duty_table import NO_LIMIT
 from airopt.problems.crew.solver.flows.groups import Group
 from airopt.problems.crew.solver.flows.network import (
     IDLE,
@@ -24,23 +24,28 @@ from airopt.problems.crew.solver.flows.network import (
     joined,
     network_of,
 )
-from airopt.problems.crew.solver.instance import Flags, Floats, Instance, Ints
+from airopt.problems.crew.solver.instance import Instance
+from airopt.problems.crew.solver.params import PARAMS
+from airopt.solving.arrays import Flags, Floats, Ints
+from airopt.solving.backends.duality import StatedProgram
+from airopt.solving.backends.scaling import scale_cap
+from airopt.solving.budget import Budget
 
 Matrix = Any
-
-_MOST_DUTY_CELLS = 1_000_000
 
 
 class Flows:
     """Columns are the arcs, then `uncovered` and `changed` by flight and `checks` by group."""
 
-    def __init__(self, instance: Instance, groups: list[Group], most_arcs: int) -> None:
+    def __init__(
+        self, instance: Instance, groups: list[Group], most_arcs: int, budget: Budget
+    ) -> None:
         self.instance = instance
         self.joint = len({group.is_crew for group in groups}) == 2
         if instance.tails and instance.crews and not self.joint:
             groups = [_with_cheapest_crews(instance, group) for group in groups]
         self.groups = groups
-        self._lay_arcs(most_arcs)
+        self._lay_arcs(most_arcs, budget)
         first, flights = len(self.group_of), np.arange(instance.flights)
         self.uncovered, self.changed = first + flights, first + len(flights) + flights
         self.checks = first + 2 * len(flights) + np.arange(len(groups))
@@ -53,25 +58,41 @@ class Flows:
 
         self._rows: list[tuple[Matrix, Floats, Floats]] = []
         self._conserve_units()
-        self._cover_flights()
+        self._cover()
         self._ride_only_what_flies()
-        self._keep_flying_limits()
-        self._fit_in_the_horizon()
-        self._limit_each_duty()
+        self._check_due_and_crew_flight_minutes()
+        self._horizon()
+        self._duty_legs_and_duty_flight_minutes()
         if self.joint:
             self._crew_each_ferry()
-            self._match_ratings()
+            self._rating()
 
     def rows_for(self, names: set[str], caps: Mapping[str, float]) -> tuple[Matrix, Floats, Floats]:
         """The matrix and its rows' bounds, for a goal over these objectives."""
         rows = [*self._rows, *(self._count_changes() if "changes" in names else ())]
         for name, cap in caps.items():
             if cap < np.inf and (values := self.objectives[name]).any():
-                scale = values[values > 0].mean()
-                most = np.array([(cap + 1e-9 * abs(cap)) / scale])
-                rows.append((sparse.csr_array(values[None] / scale), np.array([-np.inf]), most))
+                columns = StatedProgram(lower=0 * values, upper=self.most, implied_upper=self.most)
+                row, most = scale_cap(columns, values, cap)
+                rows.append((sparse.csr_array(row[None]), np.array([-np.inf]), np.array([most])))
         matrices, lower, upper = zip(*rows, strict=True)
         return sparse.vstack(matrices, format="csc"), np.concatenate(lower), np.concatenate(upper)
+
+    @cached_property
+    def most_steps(self) -> int:
+        """The most legs, with checks, in some best flow: a unit bridges a gap by a simple path."""
+        instance = self.instance
+        gaps = instance.flights + sum(1 + len(unit.spans) for unit in instance.units)
+        return 2 * gaps * (len(instance.airports) if instance.has_ferries else 1)
+
+    @cached_property
+    def most(self) -> Floats:
+        """By column: a value that some best flow does not pass, for safe bounds."""
+        members = np.array([len(group.members) for group in self.groups])[self.group_of]
+        on_flight = (self.arcs.kind <= RIDE) & (self.arcs.item < self.instance.flights)
+        most = np.where(on_flight, np.where(self.operates, 1, members), self.most_steps)
+        rest = np.append(np.ones(2 * self.instance.flights), [self.most_steps] * len(self.groups))
+        return np.append(most, rest) * self.usable
 
     @cached_property
     def objectives(self) -> dict[str, Floats]:
@@ -99,10 +120,11 @@ class Flows:
     def costs(self, weights: Mapping[str, float]) -> Floats:
         return sum((w * self.objectives[name] for name, w in weights.items()), np.zeros(self.size))
 
-    def _lay_arcs(self, most_arcs: int) -> None:
+    def _lay_arcs(self, most_arcs: int, budget: Budget) -> None:
         parts, places, heads, nodes, arcs, supplies = [], [], [], 0, 0, 0
         self._stays: list[tuple[int, int]] = []
         for number, group in enumerate(self.groups):
+            budget.check()
             network = network_of(
                 self.instance,
                 group,
@@ -156,7 +178,7 @@ class Flows:
             idle = self._sum_by(len(self.groups), self.group_of, arcs.kind == IDLE)[groups]
             self._add(self._each(waits) + idle, [len(self.groups[g].members) for g in groups])
 
-    def _cover_flights(self) -> None:
+    def _cover(self) -> None:
         for side in (self.leads, self.operates & ~self.leads)[: 1 + self.joint]:
             self._add(
                 self._by_leg(side)[: self.instance.flights] + self._each(self.uncovered), 1, 1
@@ -171,7 +193,7 @@ class Flows:
             seats = self.instance.crews - 1
             self._add(self._by_leg(rides) - seats * self._by_leg(self.leads), upper=0)
 
-    def _match_ratings(self) -> None:
+    def _rating(self) -> None:
         """Crews rated on no more than some fleets operate a leg only if those fleets fly it."""
         for rated in {g.fleets.tobytes(): g.fleets for g in self.groups if g.is_crew}.values():
             within = [
@@ -188,7 +210,7 @@ class Flows:
         minutes = np.append(self.instance.minutes, 0)[np.where(arcs, self.arcs.item, -1)]
         return self._sum_by(len(self.groups), self.group_of, arcs, minutes + ground)
 
-    def _keep_flying_limits(self) -> None:
+    def _check_due_and_crew_flight_minutes(self) -> None:
         """A group flies no more than its units start with, plus a full allowance for each check."""
         instance, groups, starts = self.instance, self.groups, self.arcs.kind == START
         limits = np.array([group.limit for group in groups])
@@ -200,7 +222,7 @@ class Flows:
         excess = self._minutes_by_group(self.operates) - granted - renewed
         self._add(excess[np.flatnonzero(limits < NO_LIMIT)] / 100, upper=0)
 
-    def _fit_in_the_horizon(self) -> None:
+    def _horizon(self) -> None:
         instance, groups = self.instance, self.groups
         if instance.untimed and instance.bounded:
             ground = np.array([group.ground for group in groups])
@@ -208,7 +230,7 @@ class Flows:
             room = (instance.last - instance.first + ground) * [len(g.members) for g in groups]
             self._add(busy / 100, upper=room / 100)
 
-    def _limit_each_duty(self) -> None:
+    def _duty_legs_and_duty_flight_minutes(self) -> None:
         """Legs with no room for a rest between them share a duty, and so its limits."""
         instance, duty, count = self.instance, self.instance.duty, len(self.groups)
         operated = self.operates & self.is_crew & (self.arcs.item < instance.flights)
@@ -218,7 +240,7 @@ class Flows:
         ends, starts = (instance.earliest + instance.minutes)[flights], instance.latest[flights]
         step = max(60, duty.rest_gap // 6)
         times = np.unique(ends[operated] // step * step)
-        if len(times) * len(flights) > _MOST_DUTY_CELLS:
+        if len(times) * len(flights) > PARAMS.most_duty_cells:
             return
         used = self._sum_by(count, self.group_of, self.arcs.kind == START)
         for time in times:

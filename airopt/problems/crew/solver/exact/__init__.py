@@ -1,1 +1,0 @@
-"""An exact model that closes small instances."""

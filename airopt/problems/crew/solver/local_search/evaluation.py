@@ -1,0 +1,266 @@
+"""What one unit's sequence costs, and how badly it breaks each rule.
+
+A rule's function gives 0 for a legal sequence, and grows with the breach so that the search can
+climb out. The other rules cannot be broken here: `fleet` and `pin` are infinite prices,
+`departure` and `horizon` are each leg's window, and `cover` and `staffing` are counted in `energy`.
+"""
+
+from math import sqrt
+from random import random
+
+from airopt.problems.crew.solver.local_search import indices as at
+from airopt.problems.crew.solver.local_search.state import NEVER, Leg, State
+from airopt.solving.backends.compiled import inner_kernel
+
+
+@inner_kernel
+def evaluate_aircraft(s: State, unit: int, timed: bool) -> None:
+    """With `timed` false, the rules that depend on departure times are taken to hold."""
+    own, cost = s.units[unit], 0.0
+    for position in range(own.length):
+        cost += s.prices[own.price_row, leg_of(s, unit, position).listed]
+    violation = aircraft_location(s, unit)
+    if timed:
+        violation += turn(s, unit)
+        if own.first_span < own.end_span:
+            violation += aircraft_unavailable(s, unit)
+    if own.limit < NEVER:
+        overdue, checks = check_due(s, unit, timed)
+        violation, cost = violation + overdue, cost + checks * own.check_cost
+    values = s.values[unit]
+    values[at.COST], values[at.AIRCRAFT_VIOLATION] = cost, violation
+    values[at.AIRCRAFT_USED], values[at.AIRCRAFT_ROOTS] = min(own.length, 1), sqrt(own.length)
+
+
+@inner_kernel
+def evaluate_crew(s: State, unit: int, timed: bool) -> None:
+    own, cost, violation, tail = s.units[unit], 0.0, 0.0, -1
+    work = rides = changes = 0
+    for position in range(own.length):
+        leg = leg_of(s, unit, position)
+        if is_ride(s, unit, position):
+            rides += 1
+        else:
+            cost += s.prices[own.price_row, leg.listed]
+            work += leg.minutes
+            violation += blame(s, unit, position, rating(s, unit, leg))
+        changes += 1 if position and tail != leg.tail else 0
+        tail = leg.tail
+    violation += crew_location(s, unit) + crew_flight_minutes(s, unit, work) + base(s, unit)
+    if timed:
+        violation += connection(s, unit)
+        if s.problem.has_duty:
+            violation += duty_limits(s, unit)
+        if own.first_span < own.end_span:
+            violation += crew_unavailable(s, unit)
+        if own.home_base >= 0 and s.problem.max_away < NEVER:
+            violation += time_away(s, unit)
+    values = s.values[unit]
+    values[at.COST], values[at.CREW_VIOLATION] = cost + rides * s.problem.deadhead_cost, violation
+    values[at.DEADHEADS], values[at.AIRCRAFT_CHANGES] = rides, changes
+    values[at.CREWS_USED], values[at.CREW_ROOTS] = min(own.length, 1), sqrt(own.length)
+    values[at.WORK], values[at.WORK_SQUARES] = work, work * work
+
+
+@inner_kernel
+def leg_of(s: State, unit: int, position: int) -> Leg:
+    return s.legs[s.sequences[unit, position] >> 1]
+
+
+@inner_kernel
+def is_ride(s: State, unit: int, position: int) -> bool:
+    return bool(s.sequences[unit, position] & 1)
+
+
+@inner_kernel
+def over(minutes: int) -> float:
+    """The violation of a limit that is passed by so many minutes."""
+    return 0.0 if minutes <= 0 else 0.5 + minutes / (minutes + 180.0) * 1.5
+
+
+@inner_kernel
+def blame(s: State, unit: int, position: int, violation: float) -> float:
+    """Remembers one of the places where the unit breaks a rule."""
+    if violation > 0 and (s.units[unit].trouble < 0 or random() < 0.4):
+        s.units[unit].trouble = position
+    return violation
+
+
+@inner_kernel
+def blame_any(s: State, unit: int, first: int, end: int, violation: float) -> float:
+    if violation > 0:
+        blame(s, unit, first + int(random() * (end - first)), violation)
+    return violation
+
+
+@inner_kernel
+def aircraft_location(s: State, unit: int) -> float:
+    airport, violation = s.units[unit].location, 0.0
+    for position in range(s.units[unit].length):
+        leg = leg_of(s, unit, position)
+        if 0 <= airport != leg.origin:
+            violation += blame(s, unit, position, 1.0)
+        airport = leg.destination
+    return violation
+
+
+crew_location = aircraft_location
+
+
+@inner_kernel
+def turn(s: State, unit: int) -> float:
+    own, violation = s.units[unit], 0.0
+    ready = own.ready
+    for position in range(own.length):
+        leg = leg_of(s, unit, position)
+        if leg.start < ready:
+            violation += blame(s, unit, position, over(ready - leg.start))
+        ready = leg.start + leg.minutes + own.ground
+    return violation
+
+
+@inner_kernel
+def aircraft_unavailable(s: State, unit: int) -> float:
+    own, violation = s.units[unit], 0.0
+    airport, span = own.location, own.first_span
+    for position in range(own.length):
+        leg = leg_of(s, unit, position)
+        airport = leg.origin if airport < 0 else airport
+        while span < own.end_span and s.spans[span].start < leg.start + leg.minutes:
+            booking = s.spans[span]
+            if booking.end > leg.start:
+                violation += blame(s, unit, position, over(booking.end - leg.start))
+            elif 0 <= booking.airport != airport:
+                violation += blame(s, unit, position, 1.0)
+            span += 1
+        airport = leg.destination
+    for later in range(span, span if s.control.open_ends else own.end_span):
+        airport = s.spans[later].airport if airport < 0 else airport
+        if 0 <= s.spans[later].airport != airport:
+            violation += blame(s, unit, own.length, 1.0)
+    return violation
+
+
+@inner_kernel
+def check_due(s: State, unit: int, timed: bool) -> tuple[float, int]:
+    """Also counts the checks. Each takes the last chance before it falls due."""
+    own, violation, checks = s.units[unit], 0.0, 0
+    to_check, limit = s.to_check[own.fleet], own.limit
+    flown, since_chance, free = own.since_check, -1, own.ready
+    for position in range(own.length):
+        leg = leg_of(s, unit, position)
+        has_time = not timed or leg.start - free >= own.check_minutes
+        if has_time and to_check[leg.origin].airport == leg.origin:
+            since_chance = 0
+        flown, free = flown + leg.minutes, leg.start + leg.minutes
+        since_chance += leg.minutes if since_chance >= 0 else 0
+        if flown > limit and since_chance >= 0:
+            flown, since_chance, checks = since_chance, -1, checks + 1
+        if flown > limit:
+            first = 0.5 if flown - leg.minutes <= limit else 0.0
+            violation += blame(s, unit, position, first + min(leg.minutes, flown - limit) / 400)
+    if s.control.open_ends and s.control.look_ahead and own.length:
+        way = to_check[leg_of(s, unit, own.length - 1).destination].minutes
+        needed = (flown if since_chance < 0 else since_chance) + way
+        violation += blame(s, unit, own.length, over(needed - limit))
+    return violation, checks
+
+
+@inner_kernel
+def rating(s: State, crew: int, leg: Leg) -> float:
+    return 1.0 if leg.tail >= 0 and not s.rated[crew, s.units[leg.tail].fleet] else 0.0
+
+
+@inner_kernel
+def crew_flight_minutes(s: State, crew: int, work: int) -> float:
+    own = s.units[crew]
+    if work <= own.limit:
+        return 0.0
+    return blame_any(s, crew, 0, own.length, 0.5 + (work - own.limit) / 150)
+
+
+@inner_kernel
+def base(s: State, crew: int) -> float:
+    own = s.units[crew]
+    airport = leg_of(s, crew, own.length - 1).destination if own.length else own.location
+    if airport >= 0 and 0 <= own.home_base != airport and not s.control.open_ends:
+        return blame(s, crew, own.length, 1.0)
+    return 0.0
+
+
+@inner_kernel
+def connection(s: State, crew: int) -> float:
+    violation, free, tail = 0.0, -2 * NEVER, -1
+    for position in range(s.units[crew].length):
+        leg = leg_of(s, crew, position)
+        ready = free + (s.problem.connection if leg.tail == tail else s.problem.change)
+        if leg.start < ready:
+            violation += blame(s, crew, position, over(ready - leg.start))
+        free, tail = leg.start + leg.minutes, leg.tail
+    return violation
+
+
+@inner_kernel
+def time_away(s: State, crew: int) -> float:
+    own, violation, first = s.units[crew], 0.0, 0
+    for position in range(own.length):
+        leg = leg_of(s, crew, position)
+        if leg.destination == own.home_base or position == own.length - 1:
+            excess = leg.start + leg.minutes - leg_of(s, crew, first).start - s.problem.max_away
+            if excess > 0:
+                violation += blame_any(s, crew, first, position + 1, 0.5 + excess / 1440)
+            first = position + 1
+    return violation
+
+
+@inner_kernel
+def ends_duty(s: State, crew: int, position: int) -> bool:
+    """Without duty rules, each leg stands for a duty."""
+    if position + 1 == s.units[crew].length:
+        return True
+    leg = leg_of(s, crew, position)
+    return leg_of(s, crew, position + 1).start - leg.start - leg.minutes >= s.problem.rest_gap
+
+
+@inner_kernel
+def crew_unavailable(s: State, crew: int) -> float:
+    own, violation, first = s.units[crew], 0.0, 0
+    span = own.first_span
+    for position in range(own.length):
+        if ends_duty(s, crew, position):
+            leg, report = leg_of(s, crew, position), leg_of(s, crew, first).start - s.problem.report
+            release = leg.start + leg.minutes + s.problem.release
+            while span < own.end_span and s.spans[span].start < release:
+                violation += blame_any(
+                    s, crew, first, position + 1, over(s.spans[span].end - report)
+                )
+                span += 1
+            first = position + 1
+    return violation
+
+
+@inner_kernel
+def duty_violation(s: State, first_start: int, last_end: int, legs: int, flying: int) -> float:
+    report, clock = first_start - s.problem.report, 0
+    for shift in range(len(s.shifts)):
+        if s.shifts[shift, 0] <= report:
+            clock = report + s.shifts[shift, 1]
+    limits = s.duty[clock % 1440 if len(s.duty) > 1 else 0]
+    longest = limits[min(1 + legs, len(limits) - 1)]
+    violation = over(last_end + s.problem.release - report - longest) + over(flying - limits[0])
+    return violation + 0.7 * max(0, legs - s.problem.max_legs)
+
+
+@inner_kernel
+def duty_limits(s: State, crew: int) -> float:
+    violation, first, operated, flying = 0.0, 0, 0, 0
+    for position in range(s.units[crew].length):
+        leg = leg_of(s, crew, position)
+        if not is_ride(s, crew, position):
+            operated, flying = operated + 1, flying + leg.minutes
+        if ends_duty(s, crew, position):
+            start, end = leg_of(s, crew, first).start, leg.start + leg.minutes
+            found = duty_violation(s, start, end, operated, flying)
+            violation += blame_any(s, crew, first, position + 1, found)
+            first, operated, flying = position + 1, 0, 0
+    return violation

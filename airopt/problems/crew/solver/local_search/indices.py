@@ -1,0 +1,22 @@
+"""Positions in the search's vector of measures, in its table of lists, and in its odds of moves."""
+
+# Measures: first the objectives, in the order of `check.kpis.OBJECTIVES`.
+UNCOVERED, COST, FERRIES, DEADHEADS, AIRCRAFT_CHANGES, AIRCRAFT_USED, CREWS_USED = range(7)
+SPREAD, CHANGES, OBJECTIVE_COUNT = range(7, 10)
+# Sums of the square roots of units' numbers of legs, which fall as work gathers on fewer units.
+AIRCRAFT_ROOTS, CREW_ROOTS = range(9, 11)
+# How badly each side breaks its rules, and the required flights that are left out.
+AIRCRAFT_VIOLATION, CREW_VIOLATION, MISSING = range(11, 14)
+WORK, WORK_SQUARES, MEASURE_COUNT = range(14, 17)  # of the crews' operating minutes
+
+# Lists. Every leg is in one of the first five, its pool.
+COVERED, UNFLOWN, CREWLESS, FERRYING, FREE = range(5)
+SAVED_LEGS, SAVED_UNITS = range(5, 7)  # the journal of the open edit
+TROUBLED, QUEUE, CHANGED, SCRATCH, LIST_COUNT = range(7, 12)
+
+# A unit's status in the open edit.
+CLEAN, AFFECTED, EDITED = range(3)
+
+# Moves.
+EXCHANGE, TAKE, DROP, RELOCATE, SWAP_ROLES, ADD_FERRY, DROP_FILLER, SHIFT, REORDER = range(9)
+MOVE_COUNT = 9

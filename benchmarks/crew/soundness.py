@@ -1,0 +1,72 @@
+"""Hostile crew requests: prices and weights far apart, every rule, and every objective mode."""
+
+from datetime import datetime, timedelta
+from random import Random
+
+from airopt.problems.crew.check.kpis import OBJECTIVES
+from airopt.problems.crew.generate import airline_with_plan, untimed
+
+SHUFFLED = ["flights", "positioning", "aircraft", "crews"]
+
+
+def request(seed):
+    rng = Random(seed)
+    if seed % 4:
+        found, reference = airline_with_plan(rng.randint(6, 16), days=rng.randint(1, 2), seed=seed)
+        problem = found["problem"]
+        _disrupt(problem, rng)
+    else:
+        problem, reference = untimed(4, rng.randint(3, 7), 2, 2, 1, seed)["problem"], {}
+        problem["fleets"][0]["max_minutes_between_checks"] = rng.choice([250, 400])
+    _reprice(problem, rng)
+    if not problem["rules"].setdefault("allow_uncovered", rng.random() < 0.9) or seed % 4:
+        side = rng.choice(["aircraft", "crews", None, None])
+        for flight in problem["flights"] if side else ():
+            flight.pop("fixed_aircraft" if side == "aircraft" else "fixed_crew", None)
+        problem.pop(side, None)
+    names = rng.sample([*OBJECTIVES[:-1], *["changes"] * bool(reference)], 2)
+    names = dict.fromkeys(rng.sample(["cost", *names], rng.randint(1, 3)))
+    objective = {
+        "mode": rng.choice(["lexicographic", "weighted", "weighted", "pareto"][: 2 + len(names)]),
+        "terms": [{"name": name, "weight": rng.choice([1, 1, 1e-3, 7, 1e9])} for name in names],
+    }
+    return {"problem": problem, "objective": objective, "reference_plan": reference or None}
+
+
+def _later(moment, minutes):
+    return (datetime.fromisoformat(moment) + timedelta(minutes=minutes)).isoformat()
+
+
+def _disrupt(problem, rng):
+    flights = problem["flights"]
+    for side in ("aircraft", "crews"):
+        spare = {"id": "spare", "location": rng.choice(flights)["origin"]}
+        problem[side].append(
+            {**problem[side][0], **spare, **({"base": None} if side == "crews" else {})}
+        )
+        start = rng.choice(flights)["departure"]
+        rng.choice(problem[side])["unavailable"] = [{"start": start, "end": _later(start, 90)}]
+    if rng.random() < 0.6:
+        pairs = sorted({(flight["origin"], flight["destination"]) for flight in flights})
+        problem["positioning"] = [
+            {"origin": a, "destination": b, "duration_minutes": 60} for a, b in pairs
+        ]
+    if rng.random() < 0.2:
+        flights[0][rng.choice(["fixed_aircraft", "fixed_crew"])] = "spare"
+    for flight in rng.sample(flights, rng.choice([0, 0, 3])):
+        start, end = (datetime.fromisoformat(flight.pop(key)) for key in ("departure", "arrival"))
+        flight["duration_minutes"] = (end - start).seconds // 60
+        flight.update(earliest=start.isoformat(), latest=_later(start.isoformat(), 120))
+
+
+def _reprice(problem, rng):
+    def price():
+        return rng.choice([0, 1e-3, 0.37, rng.randint(1, 999), rng.randint(1, 999), 1e9 - 1, 1e12])
+
+    problem["rules"].update(ferry_cost=price(), deadhead_cost=price())
+    for fleet in problem["fleets"]:
+        fleet.update(check_cost=price(), cost_per_hour=price())
+    for flight in problem["flights"]:
+        for field, side in (("aircraft_costs", "aircraft"), ("crew_costs", "crews")):
+            if rng.random() < 0.5:
+                flight[field] = {unit["id"]: price() for unit in problem[side]}
