@@ -60,10 +60,12 @@ class Kernels:
         """In another process, since compiling holds the GIL. It finishes even if this one ends."""
         if folder := writable_folder():
             module, function = self._warm_up.__module__, self._warm_up.__name__
-            with (folder / f"{module}.{function}.lock").open("w") as lock:
-                fcntl.flock(lock, fcntl.LOCK_EX)  # another process may be compiling the same
+            code = f"import os; os.nice(10); from {module} import {function} as f; f()"
+            with (folder / "compiler.lock").open("w") as lock:
+                # One compiler at a time leaves the search its cores, and none repeats another.
+                fcntl.flock(lock, fcntl.LOCK_EX)
                 subprocess.run(
-                    [sys.executable, "-P", "-c", f"from {module} import {function} as f; f()"],
+                    [sys.executable, "-P", "-c", code],
                     env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
                     stdin=lock,  # so that the child holds the lock for as long as it lives
                     stdout=subprocess.DEVNULL,
