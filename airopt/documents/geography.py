@@ -1,7 +1,7 @@
 """Where airports are, and how far apart."""
 
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 
 import airportsdata
 import numpy as np
@@ -24,6 +24,13 @@ def position_of(iata_code: str) -> tuple[float, float] | None:
 def zone_of(iata_code: str) -> str | None:
     airport = _airports().get(iata_code)
     return airport["tz"] if airport else None
+
+
+@lru_cache(maxsize=2**15)
+def km_between(origin: str, destination: str) -> float | None:
+    """The great circle between two IATA codes, or None where either is unknown."""
+    here, there = position_of(origin), position_of(destination)
+    return float(great_circle_km([here, there])[0, 1]) if here and there else None
 
 
 def great_circle_km(positions: Sequence[tuple[float, float]]) -> NDArray[np.float64]:

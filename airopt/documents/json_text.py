@@ -9,10 +9,16 @@ import numpy as np
 from airopt.documents.faults import InputError, fault
 
 MAX_DEPTH = 32
+_USE_IMPORT = (
+    "Workbooks, CSV and SSIM files go to POST /v1/{kind}/import or `airopt import`, "
+    "which gives the request."
+)
 
 
 def read_json(data: bytes, max_depth: int = MAX_DEPTH) -> Any:
     """Reads UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise _refusal(f"The input is a workbook or a zip archive, not JSON. {_USE_IMPORT}")
     encoding = json.detect_encoding(data)
     try:
         text = data.decode(encoding)
@@ -29,7 +35,8 @@ def read_json(data: bytes, max_depth: int = MAX_DEPTH) -> Any:
         raise
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
-        raise _refusal(f"The input is not valid JSON at {place}: {error.msg}.") from None
+        hint = "" if text.lstrip().startswith(("{", "[")) else f" {_USE_IMPORT}"
+        raise _refusal(f"The input is not valid JSON at {place}: {error.msg}.{hint}") from None
     except (ValueError, RecursionError):
         raise _refusal("The JSON holds a number or a nesting too large to read.") from None
 

@@ -1,6 +1,6 @@
 """What a reading has found wrong or left out, and where in the files each value came from."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from airopt.documents.base import Note
@@ -46,12 +46,18 @@ class Findings:
         if self._faults:
             raise InputError(self._faults)
 
-    def warn(self, code: str, message: str, items: list[str] | None = None) -> None:
+    def warn(
+        self, code: str, message: str, items: list[str] | None = None, most: int = 100
+    ) -> None:
         if len(self.warnings) == _MAX_WARNINGS:
             code, message, items = "more_warnings", "Further warnings are not listed.", None
         if len(self.warnings) <= _MAX_WARNINGS and self._is_new(message):
-            names = [fault((), each[:200]).message for each in (items or [])[:100]]
+            names = [fault((), each[:200]).message for each in (items or [])[:most]]
             self.warnings.append(Note(code=code, message=fault((), message).message, items=names))
+
+    def note(self, notes: Iterable[Note]) -> None:
+        for each in notes:
+            self.warn(each.code, each.message, each.items)
 
     def _is_new(self, topic: object) -> bool:
         new = topic not in self._topics

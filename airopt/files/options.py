@@ -37,7 +37,28 @@ class ImportOptions(Document):
     from_date: Date | None = Field(default=None, description="Keep flights from this day on.")
     to_date: Date | None = Field(default=None, description="Keep flights up to and on this day.")
     airport: str | None = Field(
-        default=None, max_length=3, description="The airport whose flights an SSIM file gives."
+        default=None, max_length=3, description="The airport to take from a schedule or from legs."
+    )
+    clock: Literal["local", "utc", "timezone"] | None = Field(
+        default=None,
+        description="The clock of times that have no offset: each airport's own, UTC, or the "
+        "problem's `timezone`, which is the default.",
+    )
+    durations: Literal["minutes", "hhmm"] | None = Field(
+        default=None, description="Whether a duration such as 0130 is 130 minutes or 1:30."
+    )
+    min_ground_minutes: int | None = Field(
+        default=None,
+        ge=1,
+        le=1440,
+        description="The least time from an arrival to a departure that is linked to it. "
+        "Default: 30.",
+    )
+    lone_leg_minutes: int | None = Field(
+        default=None,
+        ge=1,
+        le=1440,
+        description="How long a leg that is in no turn holds a gate. Default: 45.",
     )
     set: list[str] = Field(
         default_factory=list,

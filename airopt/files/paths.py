@@ -1,18 +1,28 @@
 """Reading and writing by path, for Python callers and for commands."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from airopt.documents.judging import judge
-from airopt.documents.kind import Kind
+from airopt.documents.kind import AnyKind, Kind
 from airopt.documents.request import PlanT, ProblemT, Request
 from airopt.documents.solution import CheckResult, KpisT
+from airopt.files.drafting import draft_column_map
 from airopt.files.formats.sources import File, files_at
 from airopt.files.options import ImportOptions, refusal
 from airopt.files.reading import Reading
-from airopt.files.writing import TableFormat, plan_file, request_csv_files, request_workbook, zipped
+from airopt.files.writing import (
+    TableFormat,
+    blank_csv_files,
+    blank_workbook,
+    plan_file,
+    request_csv_files,
+    request_workbook,
+    zipped,
+)
 
 AnyPath = str | PathLike[str]
 
@@ -32,6 +42,11 @@ def read_request(
     return Reading(kind, _files(paths), options).request(kind)
 
 
+def draft_map(kind: AnyKind, *paths: AnyPath, options: ImportOptions | None = None) -> str:
+    """A column map for these files, as TOML in which each guess is marked."""
+    return draft_column_map(kind, _files(paths), options)
+
+
 def check_files(
     kind: Kind[Any, Any, KpisT],
     *paths: AnyPath,
@@ -48,17 +63,31 @@ def write_request(
     kind: Kind[ProblemT, PlanT, Any], request: Request[ProblemT, PlanT], path: AnyPath
 ) -> None:
     """Writes an `.xlsx` workbook, a `.zip` of CSV files, or else a folder of CSV files."""
-    path = Path(path)
+    book, files = (
+        partial(request_workbook, kind, request),
+        partial(request_csv_files, kind, request),
+    )
+    _write_tables(Path(path), book, files)
+
+
+def write_blank(kind: AnyKind, path: AnyPath) -> None:
+    """Writes every sheet and column with nothing filled in, as `write_request` would."""
+    _write_tables(Path(path), partial(blank_workbook, kind), partial(blank_csv_files, kind))
+
+
+def _write_tables(
+    path: Path, book: Callable[[], bytes], csv_files: Callable[[], dict[str, bytes]]
+) -> None:
     if path.suffix.lower() == ".xlsx":
-        path.write_bytes(request_workbook(kind, request))
+        path.write_bytes(book())
     elif path.suffix.lower() == ".zip":
-        path.write_bytes(zipped(request_csv_files(kind, request)))
+        path.write_bytes(zipped(csv_files()))
     elif any(path.glob("*.csv")):
         # They may be a planner's work, and would be read with the new ones.
         raise refusal(f"The folder {path} holds CSV files already. Name another.")
     else:
         path.mkdir(exist_ok=True)
-        for name, data in request_csv_files(kind, request).items():
+        for name, data in csv_files().items():
             (path / name).write_bytes(data)
 
 

@@ -17,11 +17,11 @@ from airopt.files.formats.sources import File, Sorted
 from airopt.files.options import Allowance, ImportOptions, Limits, option, refusal
 from airopt.files.tables.assembly import add_tables
 from airopt.files.tables.column_map import ColumnMap, read_column_map
+from airopt.files.tables.context import Context
 from airopt.files.tables.declaration import Record
 from airopt.files.tables.layout import PLAN_ROLES, layout_of, value_at
 from airopt.files.tables.matching import match_sheets
 from airopt.files.tables.plans import read_plan
-from airopt.files.tables.rows import Context
 from airopt.files.tables.settings import override_settings, read_settings
 
 _INCOMPLETE = "incomplete"
@@ -50,7 +50,7 @@ class Reading:
         column_map = _column_map(given.column_maps)
         options = (options or ImportOptions()).over(column_map.options)
         self._context = Context(layout_of(kind), options, column_map, allowance, findings)
-        self._has_schedule, self._has_tables = bool(given.schedules), False
+        self._context.has_schedule, self._has_tables = bool(given.schedules), False
         if given.documents:
             self._context.request = self._document(_only(given.documents, "JSON document"))
         roles = {"plan" if to_check else "initial_plan", "reference_plan"} - set(plans or ())
@@ -83,7 +83,7 @@ class Reading:
         try:
             self.request(self._kind)
         except InputError as error:
-            if not self._has_schedule or not all(map(self._is_absent_table, error.faults)):
+            if not self._context.has_schedule or not all(map(self._is_absent_table, error.faults)):
                 raise
             message = f"It cannot be solved as imported. {error.faults[0].message}"
             self.warnings.append(Note(code=_INCOMPLETE, message=message))
@@ -121,7 +121,7 @@ class Reading:
     def _read_tables(self, given: Sorted, plan_roles: set[str]) -> None:
         context = self._context
         sources = given.sources(context.options.encoding)
-        matched = match_sheets(context, sources, plan_roles)
+        matched = match_sheets(context, sources, plan_roles, bool(given.schedules))
         self._has_tables = bool(sources or given.schedules)
         for message in self._unusable(given, sources, matched):
             context.findings.refuse("", message)
@@ -138,23 +138,36 @@ class Reading:
     ) -> Iterator[str]:
         """Tables that are needed and absent, and options that nothing would heed."""
         context, options = self._context, self._context.options
-        if given.schedules and not context.layout.declared.from_ssim:
+        if given.schedules and not context.layout.table_of_legs:
             yield f"{given.schedules[0].label} is an SSIM schedule, which this kind does not read."
         found = listed([each.name for each in sources]) or "nothing"
-        for table in context.layout.tables if sources or not given.documents else ():
-            supplied = table.name in matched or (table.name == "flights" and given.schedules)
-            if table.required and not supplied and value_at(context.request, table.path) is None:
-                yield (
-                    f"No sheet or file is named {table.name!r}; found {found}. Rename one, or "
-                    "name it in a column map (--column-map)."
-                )
+        has_legs = bool(given.schedules) or (bool(context.layout.legs) and "legs" in matched)
+        supplied = {*matched, *(["flights"] if has_legs else [])}
+        implied = context.layout.declared.implied
+        supplied |= {name for name, parts in implied.items() if supplied & set(parts)}
+        lacking = [
+            table.name
+            for table in (context.layout.tables if sources or not given.documents else ())
+            if table.required
+            and table.name not in supplied
+            and not table.parent
+            and value_at(context.request, table.path) is None
+        ]
+        if lacking:
+            yield from given.foreign
+        # A schedule alone is imported as it is, to have the other tables added.
+        for name in [] if given.schedules and not sources else lacking:
+            yield (
+                f"No sheet or file is named {name!r}; found {found}. Rename one, or "
+                "name it in a column map (--column-map), which `airopt map` drafts."
+            )
         first, last = options.from_date, options.to_date
-        if (first or last) and not given.schedules and "flights" not in matched:
+        if (first or last) and "flights" not in supplied:
             yield "A date range needs a table of flights or an SSIM file to choose from."
         if first and last and last < first:
             yield f"The date range ends on {last}, before it starts on {first}."
-        if options.airport and not given.schedules:
-            yield f"Only an SSIM file is read by {option('airport')}."
+        if options.airport and not has_legs:
+            yield f"Only an SSIM file or a table of legs is read by {option('airport')}."
 
     def _read_plan(self, role: str, given: Sorted) -> None:
         context = self._context

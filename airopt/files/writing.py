@@ -15,14 +15,16 @@ from airopt.documents.request import Request
 from airopt.files.cells.sheet import column_label
 from airopt.files.cells.text import FORMULA_STARTS
 from airopt.files.options import refusal
+from airopt.files.tables.drop_downs import CellRange, DropDown
 from airopt.files.tables.pages import (
     Page,
     Value,
-    guide_page,
+    blank_pages,
     in_local_time,
     plan_page,
     request_pages,
     view_pages,
+    with_guide,
 )
 
 TableFormat = Literal["csv", "xlsx"]
@@ -32,11 +34,22 @@ _MAX_COLUMNS = 16_384
 
 
 def request_workbook(kind: AnyKind, request: Request[Any, Any]) -> bytes:
-    return workbook([*request_pages(kind, request), guide_page(kind)])
+    return workbook(with_guide(kind, request_pages(kind, request)))
 
 
 def request_csv_files(kind: AnyKind, request: Request[Any, Any]) -> dict[str, bytes]:
-    pages = [*request_pages(kind, request), guide_page(kind)]
+    return _csv_files(with_guide(kind, request_pages(kind, request)))
+
+
+def blank_workbook(kind: AnyKind) -> bytes:
+    return workbook(with_guide(kind, blank_pages(kind)))
+
+
+def blank_csv_files(kind: AnyKind) -> dict[str, bytes]:
+    return _csv_files(with_guide(kind, blank_pages(kind)))
+
+
+def _csv_files(pages: list[Page]) -> dict[str, bytes]:
     return {f"{page.name}.csv": csv_file(page) for page in pages}
 
 
@@ -86,9 +99,13 @@ def workbook(pages: Iterable[Page]) -> bytes:
     pages = list(pages)
     for page in pages:
         _require_room(page)
-    book = Workbook(write_only=True)
+    book, names = Workbook(write_only=True), {page.name for page in pages}
     for page in pages:
-        _fill(book.create_sheet(page.name), page)
+        sheet = book.create_sheet(page.name)
+        for each in page.drop_downs:
+            if not isinstance(each.items, CellRange) or each.items.sheet in names:
+                sheet.data_validations.append(_validation(each))
+        _fill(sheet, page)
     stream = io.BytesIO()
     book.save(stream)
     return stream.getvalue()
@@ -102,6 +119,25 @@ def _require_room(page: Page) -> None:
             if isinstance(value, str) and len(value) > _MAX_CELL_CHARACTERS:
                 place = f"{page.name}, row {number}, {column_label(index, page.header[index])}"
                 raise refusal(f"{place}: It is too long for a workbook's cell. Write it as CSV.")
+
+
+def _validation(drop_down: DropDown) -> Any:
+    from openpyxl.utils import get_column_letter
+    from openpyxl.worksheet.datavalidation import DataValidation
+
+    def cells(span: CellRange, fixed: str = "") -> str:
+        column = fixed + get_column_letter(span.column + 1) + fixed
+        return f"{column}{span.first_row}:{column}{span.last_row}"
+
+    items = drop_down.items
+    source = (
+        f"'{items.sheet}'!{cells(items, '$')}"
+        if isinstance(items, CellRange)
+        else f'"{",".join(items)}"'
+    )
+    return DataValidation(
+        type="list", formula1=source, allow_blank=True, sqref=cells(drop_down.cells)
+    )
 
 
 def _fill(sheet: Any, page: Page) -> None:

@@ -9,6 +9,7 @@ from python_multipart.multipart import MultipartParser, parse_options_header
 
 from airopt.documents.faults import suggestion
 from airopt.documents.judging import judge
+from airopt.files.drafting import draft_column_map
 from airopt.files.formats.archive import MAX_MEMBERS
 from airopt.files.formats.sources import File
 from airopt.files.options import ImportOptions, Limits, refusal
@@ -52,7 +53,20 @@ def check_upload(upload: Upload) -> bytes:
     return judge(kind, _read(upload, to_check=True).check_request(kind)).model_dump_json().encode()
 
 
+def draft_map(upload: Upload) -> bytes:
+    files, _, options, limits = _contents(upload, to_check=False)
+    return draft_column_map(KINDS[upload.rules.kind], files, options, limits).encode()
+
+
 def _read(upload: Upload, to_check: bool) -> Reading:
+    files, plans, options, limits = _contents(upload, to_check)
+    kind = KINDS[upload.rules.kind]
+    return Reading(kind, files, options, plans=plans, to_check=to_check, limits=limits)
+
+
+def _contents(
+    upload: Upload, to_check: bool
+) -> tuple[list[File], dict[str, list[File]], ImportOptions, Limits]:
     rules, kind = upload.rules, KINDS[upload.rules.kind]
     tables = {*table_names(layout_of(kind)), *layout_of(kind).setting_sheets}
     files: list[File] = []
@@ -79,8 +93,7 @@ def _read(upload: Upload, to_check: bool) -> Reading:
         else:
             files.append(file)
     limits = Limits(upload.max_unpacked_bytes, json_depth=rules.max_json_depth, tables=rules.limits)
-    options = ImportOptions.of(typed).over(upload.options)
-    return Reading(kind, files, options, plans=plans, to_check=to_check, limits=limits)
+    return files, plans, ImportOptions.of(typed).over(upload.options), limits
 
 
 def _parts(upload: Upload) -> list[tuple[str, str | None, bytes]]:

@@ -59,6 +59,10 @@ def warnings_of(request):
     return "\n".join(each["message"] for each in request.get("warnings", []))
 
 
+def codes_of(request):
+    return {each["code"] for each in request.get("warnings", [])}
+
+
 def workbook(edit=None, **sheets):
     book = openpyxl.Workbook()
     book.remove(book.active)
@@ -106,6 +110,7 @@ def leg(
     variation="  ",
     disclosure=" ",
     aircraft="320",
+    onward="",
 ):
     start = f"3 XX {number}{period}{days}{rate}{route}  {aircraft}"
-    return f"{start:148}{disclosure:44}{variation}"
+    return f"{start:137}{onward:11}{disclosure:44}{variation}"

@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 import airopt
 from airopt.problems.catalog import KINDS
 from airopt_service.cli import app
-from tests.files import test_column_map
+from tests.files import test_column_map, test_drafting
 from tests.files.samples import FLIGHTS, GATES, leg, members_of, ssim
 
 
@@ -98,10 +98,21 @@ def test_the_options_reach_the_reader(here):
     request = printed("import crew export.csv crews.csv --column-map export.map --encoding cp1252")
     assert request["problem"]["flights"][0]["origin"] == "Köln"
     (here / "s.ssim").write_text(ssim(leg(period="01MAR2700XXX00")))
-    week = "--from-date 2027-04-01 --to-date 2027-04-07"
+    week = "--from-date 2027-03-08 --to-date 2027-03-14"
     assert (
         len(printed(f"import flight-timing s.ssim --airport CDG {week}")["problem"]["flights"]) == 7
     )
+
+
+def test_a_map_is_drafted_and_a_blank_form_written(here):
+    (here / "export.csv").write_text(test_drafting.EXPORT)
+    (here / "crews.csv").write_text("id\nC1")
+    assert run("map crew export.csv crews.csv --clock local -o m.toml").exit_code == 0
+    assert "exists already" in run("map crew export.csv -o m.toml").output
+    request = printed("import crew export.csv crews.csv --column-map m.toml")
+    assert request["problem"]["flights"][0]["departure"] == "2027-03-14T08:05+01:00"
+    assert run("example gate --blank --format csv").exit_code == 0
+    assert len((here / "gate-blank/flights.csv").read_text().splitlines()) == 1
 
 
 @pytest.mark.parametrize(

@@ -1,17 +1,27 @@
 """Each reader gives a result or a clear error for damaged input. AIROPT_FUZZ_ROUNDS goes longer."""
 
+import gzip
 import os
 import random
 import re
+import tomllib
 from functools import cache
 
 import pytest
 
 from airopt import InputError
+from airopt.files.drafting import draft_column_map
 from airopt.files.reading import Reading
 from airopt.files.writing import request_csv_files, request_workbook, zipped
 from airopt.problems.catalog import KINDS
-from tests.files import test_column_map, test_plans
+from tests.files import test_as_they_come as shapes
+from tests.files import (
+    test_column_map,
+    test_drafting,
+    test_plans,
+    test_turns,
+)
+from tests.files import test_timetables as timetables
 from tests.files.samples import as_files, leg, members_of, read, ssim
 from tests.files.test_round_trip import Filler
 
@@ -22,6 +32,7 @@ TOKENS = [
     *(b"9999-12-31 24:00", b"2199-12-31 24:00+9", b"03/04/05", b"8:5", b"+99:99", b"00XXX00"),
     *(b"id", b"date", b"plan", b"#N/A", b'"\\ud800"', b"true", b"{}", b"A1:XFD1048576", b"s", b"e"),
     *("\u00b2".encode(), "\u06f5".encode(), b"flight", b"origin", b"arrival date", b"attributes"),
+    *(b"STA (UTC+99)", b"STD (a/b)", b"1.3.5..", b"0130", b"2400-1", b"1970-01-01", b"Total", b"x"),
 ]
 
 
@@ -90,6 +101,60 @@ def fuzz_ssim(_, chance):
     short = "\n".join(line.rstrip().removesuffix("0" * 199) for line in text.splitlines())
     kind, airport = chance.choice((("crew", None), ("flight-timing", "LHR")))
     read(one_damaged({"s.ssim": short}, chance), KINDS[kind], to_date="2027-03-09", airport=airport)
+
+
+def fuzz_timetables(_, chance):
+    text = chance.choice((timetables.PERIODS, timetables.ON_TIME, timetables.HONOLULU))
+    kind, airport = chance.choice((("crew", None), ("gate", "JFK"), ("flight-timing", "FRA")))
+    other = {"crew": {"crews": "id\nC"}, "gate": {"gates": "id,accepts.a\n1,b\n1,c"}}.get(kind, {})
+    files = one_damaged({chance.choice(("flights", "export")): text}, chance) | other
+    clock, last = chance.choice((None, "local", "utc")), chance.choice((None, "2027-03-09"))
+    read(files, KINDS[kind], airport=airport, clock=clock, from_date="2027-03-01", to_date=last)
+
+
+def fuzz_daily_rules(_, chance):
+    files = {
+        "flights": "Flight,Date,STD,STA\nA,2027-03-01,2330,\nA,2027-03-02,,0630",
+        "curfews": "start,end,days\n23:00,06:00,1-5",
+        "settings": "timezone,Europe/Berlin",
+    }
+    read(one_damaged(files, chance), KINDS["flight-timing"])
+
+
+def fuzz_legs(_, chance):
+    rows = "A1,A,08:00,R,320,X,9\nD1,D,09:00Z,R,320,X,9\nA2,A,23:50,,320,X,\nD2,D,00:40+1,,320,X,"
+    onward = (
+        leg(test_turns.IN, test_turns.WEEK, onward="XX    21"),
+        leg(test_turns.OUT, number="   20101J"),
+    )
+    files = chance.choice(({"legs": test_turns.HEADER + rows}, {"s.ssim": ssim(*onward)}))
+    files = one_damaged(files, chance) | {"gates": "id\n1"}
+    read(files, date="2027-03-01", airport="FRA")
+
+
+def fuzz_matrix_forms(_, chance):
+    traffic = chance.choice(
+        ({"flow": shapes.PIVOT}, {"flow": shapes.DEMAND}, {"OD": shapes.DEMAND})
+    )
+    distance = chance.choice((shapes.PAIRS, ",FRA,MUC,HAM\nFRA,,3,4\nMUC,,,6\nHAM"))
+    read(one_damaged(traffic | {"distance": distance}, chance), KINDS["hub-network"])
+
+
+def fuzz_gzip(_, chance):
+    inside = damaged(ssim(leg()).encode(), chance)
+    files = one_damaged({"s.gz": gzip.compress(inside, mtime=0)}, chance)
+    read(
+        chance.choice((files, {"a.zip": zipped(files)}, {"s.gz": gzip.compress(inside)})),
+        KINDS["crew"],
+    )
+
+
+def fuzz_drafts(name, chance):
+    export = chance.choice((test_drafting.EXPORT, timetables.PERIODS, shapes.TURNS, shapes.DEMAND))
+    files = one_damaged({"export": export}, chance)
+    text = draft_column_map(KINDS[name], as_files(files))
+    tomllib.loads(text)
+    read(files | {"m.toml": text}, KINDS[name])
 
 
 def fuzz_json_with_tables(name, chance):

@@ -167,7 +167,7 @@ def test_faults_are_listed_together():
 
 def test_an_absent_table_or_setting_says_how_to_give_it():
     assert "No sheet or file is named 'flights'; found 'gates', 'export'" in refused(
-        {"gates": GATES, "export": FLIGHTS}
+        {"gates": GATES, "export": "Flug,An,Ab"}
     )
     message = refused({"flights": "id\nF"}, KINDS["flight-timing"])
     assert message.startswith("horizon is required. Give it in the settings sheet")

@@ -7,7 +7,7 @@ import pytest
 
 from airopt.files.writing import zipped
 from airopt.problems.catalog import KINDS
-from tests.files import test_column_map, test_plans
+from tests.files import test_column_map, test_drafting, test_plans
 from tests.files.samples import EXPECTED, FLIGHTS, GATES, VISIT, leg, read, ssim, workbook
 from tests.files.test_refusals import UNSURE_DATES
 from tests.service.stack import Client, Stack
@@ -42,6 +42,20 @@ def refusal(answer, status=422):
 )
 def test_an_upload_becomes_the_request(http, upload):
     assert http.post("/v1/gate/import", **upload).json() == REQUEST
+
+
+def test_a_map_is_drafted_and_the_clock_is_an_option(http):
+    files = form({"export": test_drafting.EXPORT, "crews": "id\nC1"})
+    drafted = http.post("/v1/crew/import/map", files=files)
+    assert drafted.headers["content-type"].startswith("text/plain")
+    files.append(("column_map", ("m", drafted.text)))
+    for option in ({"params": {"clock": "local"}}, {"data": {"clock": "local"}}):
+        flights = http.post("/v1/crew/import", files=files, **option).json()["problem"]["flights"]
+        assert flights[0]["departure"] == "2027-03-14T08:05+01:00"
+
+
+def test_a_workbook_posted_as_a_job_is_told_about_import(http):
+    assert "/import" in refusal(http.post("/v1/gate/jobs", content=workbook(gates=[["id"]])))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])

@@ -83,7 +83,7 @@ def test_the_aircraft_times_count_and_not_the_passengers():
 
 
 def test_an_open_period_needs_a_date_range():
-    text = ssim(leg(period="01MAR2700XXX00"))
+    text = ssim(leg(period="01MAR2700XXX00")).replace("28MAR27", "00XXX00")
     assert refused({"s.ssim": text} | CREWS, CREW) == (
         "s.ssim, line 4, columns 15-28: The period has no end (00XXX00). "
         "Give the option to_date (--to-date)."
@@ -182,3 +182,39 @@ def test_the_public_sample_gives_its_overnight_leg(public_data):
     by_id = {each["id"]: each for each in flights(text)}
     assert by_id["XX42-20050609"]["arrival"] == "2005-06-10T02:30+04:00"
     assert len(by_id) == 3070  # as many as the legs that rustyssim parses expand to
+
+
+def numbered(text):
+    lines = text.splitlines()
+    return [e if e[0] == "0" else f"{e[:194]}{at:06}" for at, e in enumerate(lines[2:], start=1)]
+
+
+def test_records_may_stand_five_to_a_line_and_gaps_in_their_numbers_are_told():
+    records = numbered(ssim(*(leg(number=f"{n:4}0101J") for n in range(1, 11))))
+    blocks = "\n".join("".join(records[at : at + 5]) for at in range(0, len(records), 5))
+    request = read({"s.ssim": blocks} | CREWS, CREW)
+    assert (len(request["problem"]["flights"]), warnings_of(request)) == (10, "")
+    cut = read({"s.ssim": "\n".join(records[:3] + records[8:])} | CREWS, CREW)
+    assert "line 4: The serial numbers skip 5 records" in warnings_of(cut)
+
+
+def test_an_open_period_ends_with_the_carriers_validity():
+    text = ssim(leg(period="26MAR2700XXX00"))
+    assert days(text) == days(text, to_date="2027-03-31") == [26, 27, 28]
+
+
+def test_a_wet_lease_needs_no_crew_of_ours_but_still_a_slot():
+    text = ssim(leg(), *(leg(number=f"{n:4}0101J", disclosure=d) for n, d in enumerate("SX", 1)))
+    request = read({"s.ssim": text} | CREWS, CREW)
+    assert [each["id"] for each in request["problem"]["flights"]] == ["XX41-20270301"]
+    assert "wet leases" in warnings_of(request)
+    assert len(read({"s.ssim": text}, FLIGHT_TIMING, airport="LHR")["problem"]["flights"]) == 3
+
+
+def test_an_offset_that_is_wrong_or_stale_gets_a_warning():
+    wrong = read({"s.ssim": ssim(leg("OVB10001000+0700  BAX10501050+0600"))} | CREWS, CREW)
+    assert "BAX has 2027-03-01 10:50+06:00, when Asia/Barnaul is at +07:00" in warnings_of(wrong)
+    stale = {"s.ssim": ssim(leg("DUS08350835+0100  LUX09200920+0100", "27MAR2729MAR27"))}
+    assert "DUS has 2027-03-28 08:35+01:00" in warnings_of(
+        read(stale, FLIGHT_TIMING, airport="DUS")
+    )

@@ -31,6 +31,7 @@ _CLOCK = re.compile(
     r"|(?P<packed>\d{1,4})(?:\.0)?) ?(?P<half>[ap]\.?m\.?)? ?"
     r"(?P<offset>z|utc|[+-]\d\d(?::?\d\d)?)? ?(?P<days>[+-]\d)?"
 )
+_DOTTED = re.compile(r"\d\. ?\d\d?\. ?\d")
 _SERIAL = re.compile(r"\d{5}([.,]\d+)?|0[.,]\d{3,}")
 _MAX_CHARACTERS = 60
 _DAY_MINUTES = 1440
@@ -43,6 +44,11 @@ class Moment:
     day: date | None = None
     minutes: int | None = None
     offset: str = ""
+
+    @property
+    def names_its_day(self) -> bool:
+        """By a date, or by a mark such as +1."""
+        return self.day is not None or not 0 <= (self.minutes or 0) <= _DAY_MINUTES
 
 
 def full_year(digits: str) -> int:
@@ -75,6 +81,23 @@ def _split(text: str) -> tuple[dict[DateOrder | None, date], str | None] | None:
             if len(year) in (2, 4):
                 days[order] = date(full_year(year), int(month), int(day))
     return days, parts["clock"]
+
+
+def looks_like_date(cell: Cell) -> bool:
+    return isinstance(cell, date) or bool((found := _split(_plain(shown(cell)))) and found[0])
+
+
+def looks_like_time(cell: Cell, packed: bool = False) -> bool:
+    """Whether it holds a time of day. With `packed`, so does a plain number such as 805."""
+    if isinstance(cell, datetime | timedelta):
+        return True
+    text = _plain(shown(cell))
+    found = _split(text)
+    if not (clock := _CLOCK.fullmatch(found[1] or "" if found else text)):
+        return False
+    if digits := clock["packed"]:
+        return (packed or bool(found)) and int(digits) <= 2400 and int(digits) % 100 < 60
+    return int(clock["hour"]) <= 24
 
 
 class Dates:
@@ -151,6 +174,9 @@ class Dates:
         if self._given or len(set(days.values())) == 1:
             return days[self._given or next(iter(days))]
         fitting = {order: day for order, day in days.items() if order in self._orders_that_fit}
+        # Those who put the month first do not write dots.
+        if "dmy" in fitting and _DOTTED.search(_plain(shown(cell))):
+            fitting.pop("mdy", None)
         if len(set(fitting.values())) == 1:
             return next(iter(fitting.values()))
         ways = " or ".join(
@@ -178,10 +204,10 @@ class Dates:
         if int(parts["second"] or 0):
             raise CellError(f"{shown(cell)!r:.70} is not a whole minute.")
         later = _DAY_MINUTES * int(parts["days"] or 0)
-        return hour * 60 + minute + later, _offset(parts["offset"] or "")
+        return hour * 60 + minute + later, offset_text(parts["offset"] or "")
 
 
-def _offset(text: str) -> str:
+def offset_text(text: str) -> str:
     if text in ("", "z", "utc"):
         return text and "Z"
     return f"{text[:3]}:{text[3:].lstrip(':') or '00'}"

@@ -50,6 +50,10 @@ class Source:
     name: str
     label: str
     open: Callable[[Score], Sheet]
+    # Its first rows alone, which cost none of the limits. It has none if it cannot be read.
+    peek: Callable[[Score], Sheet]
+    # The name of the workbook that it is in.
+    book: str = ""
 
 
 def text_cell(text: str) -> Cell | None:

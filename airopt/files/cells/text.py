@@ -10,10 +10,13 @@ FORMULA_STARTS = "=+-@\uff1d\uff0b\uff0d\uff20"
 ERROR_VALUE = re.compile(
     r"#(N/A|(NULL|DIV/0|VALUE|REF|NUM|SPILL|CALC|WERT|BEZUG|VALEUR)!|NAME\?|NV|#{2,})"
 )
-TOTAL = re.compile(r"((grand |sub-?)?totals?|sum|summe|gesamt|جمع|合计):?", re.IGNORECASE)
+TOTAL = re.compile(
+    r"((grand |sub-?)?totals?|sum|summe|gesamt(ergebnis)?|total général|جمع|合计):?", re.IGNORECASE
+)
 
 _INVISIBLE = "\x00\ufeff\u200b\u200e\u200f\u061c\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2069"
 _BLANK = " \t\r\n\x0b\x0c\x1a\xa0\u2007\u2009\u202f\u3000" + _INVISIBLE
+_NO_BREAK_SPACES = str.maketrans("\xa0\u2007\u202f", "   ")
 _GUARDED = re.compile(f"'[{re.escape(FORMULA_STARTS)}0-9]")
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 _SEPARATORS = ",;|\n\u060c\u061b\uff0c\u3001"
@@ -34,7 +37,7 @@ def tidy(text: str) -> str:
     """A cell without padding, and without the marks that keep a spreadsheet from evaluating it."""
     text = text.strip(_BLANK)
     if not text.isascii():
-        text = unicodedata.normalize("NFC", text)
+        text = unicodedata.normalize("NFC", text).translate(_NO_BREAK_SPACES)
     if text.startswith(("'", "=")):
         if _GUARDED.match(text):
             return text[1:]
@@ -70,8 +73,13 @@ def unquote(text: str) -> str:
 
 def quote(text: str) -> str:
     """In double quotes, with a backslash escape for all that a cell would not keep."""
+    return as_json(text)
+
+
+def as_json(value: object) -> str:
+    text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
     only_ascii = not text.isprintable() or not unicodedata.is_normalized("NFC", text)
-    quoted = json.dumps(text, ensure_ascii=only_ascii).replace("\x7f", "\\u007f")
+    quoted = json.dumps(value, ensure_ascii=only_ascii).replace("\x7f", "\\u007f")
     return _WORKBOOK_ESCAPE.sub(r"\\u005f", quoted.replace(";", "\\u003b"))
 
 

@@ -44,6 +44,11 @@ class Archive:
                 raise refusal(f"{self.label} is damaged or incomplete. Save it again.")
             yield chunk
 
+    def start_of(self, member: zipfile.ZipInfo) -> bytes:
+        """Its first chunk, which is not paid for."""
+        plain = member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+        return next(self._unpacked(member), None) or b"" if plain else b""
+
     def _unpacked(self, member: zipfile.ZipInfo) -> Iterator[bytes | None]:
         try:
             with self._zip.open(member) as stream:

@@ -9,9 +9,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
+from airopt.documents.faults import InputError
 from airopt.files.cells.sheet import HEADER_SEARCH_ROWS, Broken, Cell, Score, Sheet, text_cell
 from airopt.files.cells.text import tidy
-from airopt.files.options import Allowance, option, refusal
+from airopt.files.options import Allowance, Limits, option, refusal
 
 _DELIMITERS = ",;\t"
 _DECLARED_DELIMITER = re.compile(r'"?sep=([^"\r\n])"?[ ,;]*(?=[\r\n])', re.IGNORECASE)
@@ -19,6 +20,7 @@ _CODE_FENCE = re.compile(r"\A```\w*(?=[\r\n])|(?<=\n)```(?=\s*\Z)")
 _UNDECODED = re.compile("[\udc80-\udcff]")
 _COMMON_CODE_PAGES = ("cp1252", "cp1256", "cp1251", "gbk")
 _SAMPLE_CHARACTERS = 200_000
+_PEEK_CHARACTERS = 50_000
 
 
 def decode(label: str, data: bytes, code_page: str | None) -> str:
@@ -65,6 +67,18 @@ def read_delimited(
     if not sheet.rows:  # as a failed export leaves it
         raise refusal(f"{label}: It is empty: it has not even a header.")
     return sheet
+
+
+def peek_delimited(label: str, data: bytes, code_page: str | None, score: Score) -> Sheet:
+    """The first rows of a file that may be no table at all."""
+    try:
+        text = decode(label, data, code_page)
+        if len(text) > _PEEK_CHARACTERS:
+            text = text[: max(text.rfind(end, 0, _PEEK_CHARACTERS) for end in "\r\n") + 1]
+        start = text.encode("utf-8", "surrogateescape")
+        return read_delimited(label, start, code_page, Allowance(Limits()), score)
+    except InputError:
+        return Sheet(label)
 
 
 def _records(text: str, delimiter: str, strict: bool) -> Iterator[list[str]]:

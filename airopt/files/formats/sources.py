@@ -3,15 +3,17 @@
 import json
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path, PurePosixPath
 
 from airopt.files.cells.sheet import Source
 from airopt.files.cells.text import listed
 from airopt.files.findings import Findings
+from airopt.files.formats import gzipped
 from airopt.files.formats.archive import MAX_MEMBERS, Archive
-from airopt.files.formats.delimited import read_delimited
+from airopt.files.formats.delimited import peek_delimited, read_delimited
+from airopt.files.formats.foreign import foreign_form
 from airopt.files.formats.ssim import is_ssim
 from airopt.files.options import Allowance, refusal
 
@@ -70,7 +72,13 @@ def _is_litter(name: str) -> bool:
 
 
 def _is_input(file: File) -> bool:
+    if file.incidental and file.data.startswith(gzipped.MAGIC):
+        file = _inside(file, gzipped.start_of(file.data, 2000))
     return not file.incidental or file.suffix in _SUFFIXES or is_ssim(file.start)
+
+
+def _inside(packed: File, data: bytes) -> File:
+    return replace(packed, name=re.sub(r"(?i)\.gz$", "", packed.name), data=data)
 
 
 @dataclass
@@ -80,22 +88,33 @@ class Sorted:
     documents: list[File] = field(default_factory=list)
     column_maps: list[File] = field(default_factory=list)
     schedules: list[File] = field(default_factory=list)
+    # What the files are that lay in a folder and could be taken for input, and the way out.
+    foreign: list[str] = field(default_factory=list)
     _delimited: list[File] = field(default_factory=list)
     _sheets: list[Source] = field(default_factory=list)
 
     def add(self, files: Iterable[File]) -> "Sorted":
-        others = []
+        files, others = list(files), []
+        copies = {f"{each.name}.gz" for each in files}
         for file in files:
-            if _is_input(file):
+            if _is_input(file) and not (file.incidental and file.name in copies):
                 self._add(file)
             else:
                 others.append(file.name)
+                if form := foreign_form(file.data, file.start):
+                    self.foreign.append(f"{file.label} is {form}")
         if others:
             message = f"These files are not tables, and were not read: {listed(others)}."
             self.findings.warn("unread_files", message, others)
         return self
 
     def _add(self, file: File) -> None:
+        if file.data.startswith(gzipped.MAGIC):
+            file = _inside(file, gzipped.unpacked(file.label, file.data, self.allowance))
+        if form := foreign_form(file.data, file.start):
+            if not file.incidental or file.suffix != ".txt":
+                raise refusal(f"{file.label} is {form}")
+            self.foreign.append(f"{file.label} is {form}")
         if file.data.startswith(_OLD_OFFICE) or file.suffix in (".ods", ".xlsb"):
             raise refusal(
                 f"{file.label} is not in the .xlsx format, or has a password. "
@@ -121,7 +140,7 @@ class Sorted:
 
         archive = Archive(file.label, file.data, self.allowance)
         if is_workbook(archive):
-            self._sheets += Workbook(archive).sources()
+            self._sheets += Workbook(archive).sources(PurePosixPath(_base_name(file.name)).stem)
         elif file.incidental:
             raise refusal(f"{file.label} is an archive, but not a workbook. Unpack it first.")
         else:
@@ -137,6 +156,7 @@ class Sorted:
                 file.table or PurePosixPath(_base_name(file.name)).stem,
                 file.label,
                 partial(read_delimited, file.label, file.data, code_page, self.allowance),
+                partial(peek_delimited, file.label, file.data, code_page),
             )
             for file in self._delimited
         ]

@@ -2,10 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta, timezone
+from itertools import pairwise
 
+from airopt.documents.doubts import offset_warnings
+from airopt.documents.phrases import counted
 from airopt.files.cells.dates import MONTHS, full_year
 from airopt.files.findings import Findings, Origin
 from airopt.files.options import ImportOptions, option, refusal
@@ -13,9 +17,9 @@ from airopt.files.options import ImportOptions, option, refusal
 MAX_OPERATIONS = 200_000
 _RECORD_LENGTH = 200
 _DAY = timedelta(days=1)
-_OPEN = "00XXX00"
+OPEN = "00XXX00"
 _SURFACE_TYPES = {"BUS", "HOV", "LCH", "LMO", "RFS", "TRN", "TRS"}
-_DATE = rf"\d\d({'|'.join(MONTHS).upper()})\d\d|{_OPEN}"
+_DATE = rf"\d\d({'|'.join(MONTHS).upper()})\d\d|{OPEN}"
 _TIME = r"([01]\d|2[0-3])[0-5]\d|2400"
 _OFFSET = r"[+-](0\d|1[0-4])[0-5]\d"
 # Each field of a leg record: its first and last column from 1, its form, and a sample.
@@ -37,6 +41,8 @@ _FIELDS = {
     "date variation": (193, 194, r"[ \dA]{2}", "01"),
 }
 _FORMS = {name: re.compile(field[2], re.ASCII) for name, field in _FIELDS.items()}
+_SERIAL_NUMBER = re.compile(r"(?!0{6})\d{6}", re.ASCII)
+_ONWARD = re.compile(r"([A-Z0-9]{2}[A-Z0-9 ]) *(\d+) *", re.ASCII)
 _START = re.compile(
     r"\s*(1AIRLINE STANDARD SCHEDULE|2[UL][A-Z0-9]{2}[ A-Z0-9].{9}\d\d[A-Z]{3}\d\d)"
 )
@@ -53,6 +59,15 @@ class Leg:
     departure: datetime
     arrival: datetime
     aircraft_type: str
+    airline: str
+    # The airline, flight number and suffix, which every day's operation shares: XX41.
+    designator: str
+    leg_number: int
+    # The designator of the flight that the aircraft makes next, and the whole days until then.
+    onward: str | None
+    layover_days: int
+    # Another airline's aircraft and crew fly it.
+    wet_lease: bool
 
 
 @dataclass(frozen=True)
@@ -73,6 +88,12 @@ class _Pattern:
     block: timedelta
     zones: tuple[timezone, timezone]
     aircraft_type: str
+    airline: str
+    onward: str | None
+    layover_days: int
+    wet_lease: bool
+    # The carrier's period of validity, which closes an open period.
+    valid: tuple[date | None, date | None] = (None, None)
 
 
 class _RecordError(Exception):
@@ -95,16 +116,19 @@ class Schedule:
     def add(self, label: str, text: str) -> None:
         mode, closed, left_out = "", False, Counter[str]()
         previous: _Pattern | None = None
-        for number, record in _records(text):
+        valid: tuple[date | None, date | None] = (None, None)
+        records = list(_records(text))
+        self._check_serial_numbers(label, records)
+        for number, record in records:
             source = Origin(f"{label}, line {number}")
             try:
                 if record[0] == "2":
-                    mode, closed = _time_mode(record), False
+                    mode, closed, valid = _time_mode(record), False, _validity(record)
                 elif record[0] == "3" and (why := _not_flown(record)):
                     left_out[why] += 1
                 elif record[0] == "3":
                     previous = _pattern(source, record, mode, previous)
-                    self._patterns.append(previous)
+                    self._patterns.append(replace(previous, valid=valid))
                 elif record[0] == "5":
                     closed = True
                 elif record[0] not in "014":
@@ -116,24 +140,35 @@ class Schedule:
         if not closed:
             self._findings.warn("no_trailer", f"{label}: It has no trailer, so may be cut short.")
 
+    def _check_serial_numbers(self, label: str, records: list[tuple[int, str]]) -> None:
+        numbered = [
+            (line, int(record[194:200]))
+            for line, record in records
+            if _SERIAL_NUMBER.fullmatch(record[194:200]) and record[0] != "0"
+        ]
+        gaps = [(line, b - a - 1) for (_, a), (line, b) in pairwise(numbered) if b > a + 1]
+        if gaps:
+            missing = counted(sum(size for _, size in gaps), "record")
+            message = f"The serial numbers skip {missing}, first here. Flights may be missing."
+            self._findings.warn("missing_records", f"{label}, line {gaps[0][0]}: {message}")
+
+    def check_offsets(self, times: Iterable[tuple[str, datetime]]) -> None:
+        """Warns of each airport at which the file's offset is not that of the place."""
+        self._findings.note(offset_warnings(times))
+
     @property
     def airports(self) -> list[str]:
         """The busiest first."""
         uses = Counter(code for each in self._patterns for code in (each.origin, each.destination))
         return [code for code, _ in uses.most_common()]
 
-    def departures(self, airport: str | None = None) -> Iterator[Leg]:
-        """The legs that leave on a local day of the date range."""
-        patterns = [each for each in self._patterns if airport in (None, each.origin)]
-        return (leg for leg in self._legs(patterns) if self.options.covers(leg.departure.date()))
-
-    def arrivals(self, airport: str) -> Iterator[Leg]:
-        patterns = [each for each in self._patterns if each.destination == airport]
-        return (leg for leg in self._legs(patterns) if self.options.covers(leg.arrival.date()))
-
-    def _legs(self, patterns: list[_Pattern]) -> Iterator[Leg]:
+    def legs(self, airport: str | None = None, margin_days: int = 0) -> Iterator[Leg]:
+        """At least the legs that leave or land in the date range, widened by the margin."""
+        patterns = [
+            each for each in self._patterns if airport in (None, each.origin, each.destination)
+        ]
         times: dict[str, datetime] = {}
-        dated = ((pattern, day) for pattern in patterns for day in self._days(pattern))
+        dated = ((pattern, day) for pattern in patterns for day in self._days(pattern, margin_days))
         for count, (pattern, day) in enumerate(dated):
             if count == MAX_OPERATIONS:
                 raise refusal(
@@ -149,19 +184,29 @@ class Schedule:
                 id_ += f"-{departure:%H%M}"
             arrival = (leaves + pattern.block).astimezone(pattern.zones[1])
             fleet = self._fleets.get(pattern.aircraft_type, pattern.aircraft_type)
-            route = (pattern.origin, pattern.destination)
-            yield Leg(pattern.source, id_, *route, departure, arrival, fleet)
+            yield Leg(
+                pattern.source,
+                id_,
+                *(pattern.origin, pattern.destination, departure, arrival, fleet),
+                *(pattern.airline, pattern.designator, pattern.leg_number),
+                *(pattern.onward, pattern.layover_days, pattern.wet_lease),
+            )
 
-    def _days(self, pattern: _Pattern) -> Iterator[date]:
+    def _days(self, pattern: _Pattern, margin_days: int) -> Iterator[date]:
         """The days of operation that could fall in the date range."""
         wanted_first, wanted_last = self.options.from_date, self.options.to_date
-        earlier = timedelta((pattern.leaves + pattern.block).days + 1)
-        firsts = [each for each in (pattern.first, wanted_first and wanted_first - earlier) if each]
-        lasts = [each for each in (pattern.last, wanted_last and wanted_last + 2 * _DAY) if each]
+        earlier = timedelta((pattern.leaves + pattern.block).days + 1 + margin_days)
+        later = timedelta(2 + margin_days)
+        first, last = pattern.first or pattern.valid[0], pattern.last or pattern.valid[1]
+        firsts = [each for each in (first, wanted_first and wanted_first - earlier) if each]
+        lasts = [each for each in (last, wanted_last and wanted_last + later) if each]
+        if last and not pattern.last and wanted_last and wanted_last > last:
+            message = f"Open periods end on {last}, with the carrier's period of validity."
+            self._findings.warn("validity_ends", message)
         if not firsts or not lasts:
             edge, name = ("end", "to_date") if firsts else ("start", "from_date")
             place = f"{pattern.source.row}, columns 15-28"
-            raise refusal(f"{place}: The period has no {edge} ({_OPEN}). Give {option(name)}.")
+            raise refusal(f"{place}: The period has no {edge} ({OPEN}). Give {option(name)}.")
         for ordinal in range(max(firsts).toordinal(), min(lasts).toordinal() + 1):
             day = date.fromordinal(ordinal)
             week = (day - (pattern.first or day)).days // 7
@@ -170,13 +215,25 @@ class Schedule:
 
 
 def _records(text: str) -> Iterator[tuple[int, str]]:
-    """Records stand one on a line, perhaps trimmed, or follow each other with no line ends."""
-    lines = [line.rstrip("\x1a\x00") for line in re.split(r"\r\n|\r|\n", text.rstrip())]
-    if len(lines) == 1:
-        lines = [text[at : at + _RECORD_LENGTH] for at in range(0, len(lines[0]), _RECORD_LENGTH)]
+    """A line holds one record, perhaps trimmed, or a block of them, or the whole file."""
+    lines = [line.rstrip("\x1a\x00").rstrip() for line in re.split(r"\r\n|\r|\n", text.rstrip())]
     for number, line in enumerate(lines, start=1):
-        if line.strip():
-            yield number, line.ljust(_RECORD_LENGTH)
+        # What follows a record, and does not start as one, is a remark or a stray byte.
+        is_block = len(line) > _RECORD_LENGTH and (
+            len(lines) == 1 or line[_RECORD_LENGTH] in "012345"
+        )
+        for at in range(0, len(line) if is_block else 1, _RECORD_LENGTH):
+            if (record := line[at : at + _RECORD_LENGTH]).strip():
+                place = at // _RECORD_LENGTH + 1 if len(lines) == 1 else number
+                yield place, record.ljust(_RECORD_LENGTH)
+
+
+def _validity(record: str) -> tuple[date | None, date | None]:
+    days: list[date | None] = [None, None]
+    for at, text in enumerate((record[14:21], record[21:28])):
+        with suppress(_RecordError):
+            days[at] = _day({"first day": text}, "first day")
+    return days[0], days[1]
 
 
 def _time_mode(record: str) -> str:
@@ -233,11 +290,21 @@ def _pattern(source: Origin, record: str, mode: str, previous: _Pattern | None) 
         *(fields["origin"], fields["destination"], leaves, block),
         (timezone(offsets[0]), timezone(offsets[1])),
         fields["aircraft type"].strip(),
+        fields["airline"].strip(),
+        *_onward(record),
+        record[148] in "SX" and record[131:134] != fields["airline"],
     )
     if previous and _dated_by_first_leg(pattern, previous):
         waits = max(days_later[0], -((leaves - previous.leaves - previous.block) // _DAY))
         return replace(pattern, leaves=leaves + waits * _DAY)
     return pattern
+
+
+def _onward(record: str) -> tuple[str | None, int]:
+    if not (found := _ONWARD.fullmatch(record[137:144])):
+        return None, 0
+    layover = int(record[144]) if record[144] in "123456789" else 0
+    return f"{found[1].strip()}{int(found[2])}{record[145].strip()}", layover
 
 
 def _dated_by_first_leg(leg: _Pattern, before: _Pattern) -> bool:
@@ -253,7 +320,7 @@ def _span(text: str) -> timedelta:
 
 
 def _day(fields: dict[str, str], name: str) -> date | None:
-    if (text := fields[name]) == _OPEN:
+    if (text := fields[name]) == OPEN:
         return None
     try:
         return date(full_year(text[5:]), MONTHS.index(text[2:5].lower()) + 1, int(text[:2]))

@@ -28,7 +28,7 @@ from airopt.files.cells.sheet import (
     text_cell,
 )
 from airopt.files.formats.archive import Archive
-from airopt.files.options import refusal
+from airopt.files.options import Allowance, Limits, refusal
 
 Attributes = dict[str, str]
 # Gets an element when it closes: its parent's name, its attributes and its own text.
@@ -36,6 +36,7 @@ Handler = Callable[[str, Attributes, str], None]
 
 _MAC_EPOCH = datetime(1904, 1, 1)
 _MAX_DEPTH = 64
+_PEEK_LIMITS = Limits(unpacked_bytes=2**21, cells=100_000)
 _ESCAPE = re.compile(r"_x([0-9A-Ca-cEFef][0-9A-Fa-f]{3})_")
 _LITERALS = re.compile(r'"[^"]*"|\\.|\[[^]]*]')
 # The built-in formats that are dates in East Asian editions; 32 and 33 are times.
@@ -57,14 +58,15 @@ class Workbook:
         self._main = self._part_of_type(self._links(""), "officeDocument") or "xl/workbook.xml"
         self._parts = self._links(self._main)
 
-    def sources(self) -> list[Source]:
+    def sources(self, book: str) -> list[Source]:
         sources = []
 
         def add_sheet(_: str, attributes: Attributes, __: str) -> None:
             link = next(value for name, value in attributes.items() if name.endswith(":id"))
             name, (_, part) = attributes["name"], self._parts[link]
             label = f"{self.archive.label}, sheet {name!r:.60}"
-            sources.append(Source(name, label, partial(self._sheet, label, part)))
+            whole, start = partial(self._sheet, label, part), partial(self._peek, label, part)
+            sources.append(Source(name, label, whole, start, book))
 
         def set_epoch(_: str, attributes: Attributes, __: str) -> None:
             if attributes.get("date1904") in ("1", "true"):
@@ -79,7 +81,13 @@ class Workbook:
         return sources
 
     def _sheet(self, label: str, part: str, _: Score) -> Sheet:
-        return _SheetReader(self, label).read(part)
+        return _SheetReader(self, label, self.archive.allowance).read(part)
+
+    def _peek(self, label: str, part: str, _: Score) -> Sheet:
+        try:
+            return _SheetReader(self, label, Allowance(_PEEK_LIMITS)).read(part, whole=False)
+        except InputError:
+            return Sheet(label)
 
     def _links(self, part: str) -> dict[str, tuple[str, str]]:
         folder, name = posixpath.split(part)
@@ -123,12 +131,12 @@ class Workbook:
         meanings = {number: _meaning(codes.get(number, "")) for number in set(used)}
         return [meanings[number] for number in used]
 
-    def parse(self, part: str, handlers: dict[str, Handler]) -> None:
+    def parse(self, part: str, handlers: dict[str, Handler], whole: bool = True) -> None:
         try:
-            parser = _parser(handlers)
-            for chunk in self.archive.chunks(self._members[part.lower()]):
+            parser, member = _parser(handlers), self._members[part.lower()]
+            for chunk in self.archive.chunks(member) if whole else [self.archive.start_of(member)]:
                 parser.Parse(chunk)
-            parser.Parse(b"", True)
+            parser.Parse(b"", whole)
         except InputError:
             raise
         except (expat.ExpatError, LookupError, ValueError, TypeError, StopIteration):
@@ -186,8 +194,8 @@ class _Runs:
 
 
 class _SheetReader:
-    def __init__(self, book: Workbook, label: str) -> None:
-        self._book, self._label, self._allowance = book, label, book.archive.allowance
+    def __init__(self, book: Workbook, label: str, allowance: Allowance) -> None:
+        self._book, self._label, self._allowance = book, label, allowance
         self._strings, self._formats = book.strings, book.formats
         self._rows: dict[int, Cells] = {}
         self._cells: Cells = {}
@@ -196,10 +204,10 @@ class _SheetReader:
         self._has_formula = False
         self._runs = _Runs()
 
-    def read(self, part: str) -> Sheet:
+    def read(self, part: str, whole: bool = True) -> Sheet:
         handlers: dict[str, Handler] = {"v": self._on_value, "f": self._on_formula}
         handlers |= {"t": self._runs.add, "c": self._on_cell, "row": self._on_row}
-        self._book.parse(part, handlers | {"mergeCell": self._on_merge})
+        self._book.parse(part, handlers | {"mergeCell": self._on_merge}, whole)
         return Sheet(self._label, sorted(self._rows.items()), epoch=self._book.epoch)
 
     def _on_value(self, _: str, __: Attributes, text: str) -> None:

@@ -1,67 +1,76 @@
 """Puts the tables, matrices and schedules of a reading in their places in the request."""
 
 from collections.abc import Iterable
-from datetime import date
+from copy import deepcopy
 
 from airopt.documents.faults import Path, suggestion
 from airopt.files.cells.sheet import Source
 from airopt.files.findings import Origin
-from airopt.files.formats.delimited import decode
 from airopt.files.formats.sources import File
-from airopt.files.formats.ssim import Schedule
 from airopt.files.options import option, refusal
+from airopt.files.tables import flights
+from airopt.files.tables.context import Context, Row, put
 from airopt.files.tables.declaration import Record
-from airopt.files.tables.layout import Table, value_at
-from airopt.files.tables.matrices import read_matrix
-from airopt.files.tables.rows import Context, put, read_rows
+from airopt.files.tables.layout import Steps, Table, value_at
+from airopt.files.tables.legs import flights_of_legs, flights_of_schedules, warn_of_series
+from airopt.files.tables.matrices import MatrixReader
+from airopt.files.tables.merging import merged
+from airopt.files.tables.rows import read_rows
 
+_WHY_NO_LEGS = ("legs_left_out", "validity_ends")
 _FLIGHTS = ("problem", "flights")
 
 
 def add_tables(context: Context, sources: dict[str, Source], schedules: list[File]) -> None:
-    layout = context.layout
+    layout, declared = context.layout, context.layout.declared
     # A table that lists the ids of a map's keys is read before the table that holds the map.
-    listing = {source.partition(".")[0] for source in layout.declared.id_keys.values()}
+    listing = {source.partition(".")[0] for source in declared.id_keys.values()}
+    given = [each for each in layout.tables if each.name in sources]
     left_out: set[str] = set()
-    for table in sorted(layout.tables, key=lambda each: each.name not in listing):
-        if table.name in sources and not table.parent:
+    for table in sorted(given, key=lambda each: each.name not in listing):
+        if not table.parent and table.name not in declared.daily:
             left_out |= _add_rows(context, table, sources[table.name])
     context.findings.stop_if_refused()
-    if schedules:
-        _add_schedules(context, schedules)
-    for table in layout.tables:
-        if table.name in sources and table.parent:
+    _add_legs(context, sources.get("legs") if layout.legs else None, schedules)
+    warn_of_series(context, [n for n, days in context.dated_ids.items() if len(days) > 1])
+    if declared.default_horizon and (sources or schedules):
+        flights.add_horizon(context)
+    for table in given:
+        if table.parent:
             gone = left_out if table.parent.path == _FLIGHTS else set()
             _add_to_parents(context, table, table.parent, sources[table.name], gone)
-    for matrix in layout.matrices:
-        if matrix.name in sources:
-            read_matrix(context, matrix, sources[matrix.name])
+        elif table.name in declared.daily:
+            _add_rows(context, table, sources[table.name])
+    matrices = [
+        MatrixReader(context, m, sources[m.name]) for m in layout.matrices if m.name in sources
+    ]
+    for name, parts in declared.implied.items():
+        if name not in sources and value_at(context.request, layout.table(name).path) is None:
+            _add_implied(context, layout.table(name), parts, matrices)
+    for matrix in matrices:
+        matrix.read()
 
 
 def _add_rows(context: Context, table: Table, source: Source) -> set[str]:
     """Returns the ids of the flights that the date range leaves out."""
-    rows = list(read_rows(context, table, source))
+    rows = merged(context, table, source.label, read_rows(context, table, source))
     if rows and value_at(context.request, table.path):
         context.findings.refuse(source.label, f"The JSON gives {table.name} too. Keep one.")
-    left_out: list[str] = []
-    if table.path == _FLIGHTS and (context.options.from_date or context.options.to_date):
-        left_out = [row["id"] for _, row in rows if not _in_range(context, row)]
-        rows = [(origin, row) for origin, row in rows if _in_range(context, row)]
-    if left_out:
-        message = f"Flights outside the date range were left out: {len(left_out):,}."
-        context.findings.warn("rows_left_out", f"{source.label}: {message}", left_out)
+    left_out: set[str] = set()
+    if table.path == _FLIGHTS:
+        rows, left_out = flights.within_range(context, source.label, rows)
+        flights.make_ids_distinct(context, source.label, rows)
+        flights.warn_of_clocks(context, table.name, source.label, rows)
     if rows or (table.required and value_at(context.request, table.path) is None):
         context.findings.came_from(table.path, Origin(source.label))
-        _place(context, table.path, rows)
-    return set(left_out) - {row["id"] for _, row in rows} if left_out else set()
+        if table.key:
+            _place_by_key(context, table.path, table.key.name, rows)
+        else:
+            _place(context, table.path, rows)
+    return left_out
 
 
-def _in_range(context: Context, flight: Record) -> bool:
-    times = [flight[name] for name in context.layout.declared.flight_times if name in flight]
-    return not times or any(context.options.covers(date.fromisoformat(t[:10])) for t in times)
-
-
-def _place(context: Context, path: tuple[str, ...], rows: Iterable[tuple[Origin, Record]]) -> None:
+def _place(context: Context, path: Steps, rows: Iterable[Row]) -> None:
     """Adds rows to a table of the request."""
     if not isinstance(value_at(context.request, path), list):
         put(context.request, path, [])
@@ -71,21 +80,46 @@ def _place(context: Context, path: tuple[str, ...], rows: Iterable[tuple[Origin,
         records.append(record)
 
 
-def _add_schedules(context: Context, files: list[File]) -> None:
-    flights_of = context.layout.declared.from_ssim
-    assert flights_of
-    schedule = Schedule(context.options, context.column_map.aircraft_types, context.findings)
-    for file in files:
-        schedule.add(file.label, decode(file.label, file.data, "latin-1"))
-    context.findings.stop_if_refused()
+def _place_by_key(context: Context, path: Steps, key_column: str, rows: list[Row]) -> None:
+    records: Record = {}
+    for origin, record in rows:
+        if (key := record.pop(key_column)) in records:
+            context.findings.refuse(origin.row, f"{key!r:.60} has a row already.")
+        records[key] = record
+        context.findings.came_from((*path, key), origin)
+    put(context.request, path, records)
+
+
+def _add_legs(context: Context, table: Source | None, schedules: list[File]) -> None:
+    if not table and not schedules:
+        return
     _place(context, _FLIGHTS, ())
-    flights = [(leg.source, row) for leg, row in flights_of(schedule, context.request["problem"])]
-    if not flights:
+    rows = flights_of_schedules(context, schedules) if schedules else []
+    rows += flights_of_legs(context, table) if table else []
+    if not rows:
+        label = table.label if table else schedules[0].label
+        left_out = (e.message for e in context.findings.warnings if e.code in _WHY_NO_LEGS)
         raise refusal(
-            f"{files[0].label} has no flight to plan. Check {option('from_date')} and "
-            f"{option('to_date')} against its periods."
+            f"{label} has no flight to plan. Check {option('from_date')} and "
+            f"{option('to_date')} against its periods. {' '.join(left_out)}".rstrip()
         )
-    _place(context, _FLIGHTS, flights)
+    _place(context, _FLIGHTS, rows)
+
+
+def _add_implied(
+    context: Context, table: Table, parts: Iterable[str], matrices: list[MatrixReader]
+) -> None:
+    """Makes a row for each code that the other tables name."""
+    ids: list[str] = []
+    for part in parts:
+        if matrix := next((each for each in matrices if each.name == part), None):
+            ids += matrix.own_labels()
+        elif any(each.name == part for each in context.layout.tables):
+            for end in ("origin", "destination"):
+                ids += context.layout.ids(context.request, f"{part}.{end}")
+    if ids:
+        origin = Origin(f"With no sheet {table.name!r}, its rows are the codes in the others")
+        _place(context, table.path, ((origin, {"id": each}) for each in dict.fromkeys(ids)))
 
 
 def _add_to_parents(
@@ -94,12 +128,19 @@ def _add_to_parents(
     parents = value_at(context.request, parent.path)
     rows = enumerate(parents if isinstance(parents, list) else ())
     row_of = {str(row.get("id")): at for at, row in rows if isinstance(row, dict)}
+    dated = context.dated_ids if parent.path == _FLIGHTS else {}
     link = table.columns[0].name
     for origin, record in read_rows(context, table, source):
-        if (id_ := record.pop(link)) in row_of:
-            path: Path = (*parent.path, row_of[id_], *table.path)
-            _add_to_parent(context, table, parents[row_of[id_]], path, origin, record)
-        elif id_ not in left_out:
+        id_ = record.pop(link)
+        # A flight number stands for each of its days.
+        owners = [id_] if id_ in row_of else [e for _, e in dated.get(id_, ()) if e in row_of]
+        if len(owners) > 1:
+            context.allowance.take_cells(len(owners) * len(origin.columns), source.label)
+        for owner in owners:
+            path: Path = (*parent.path, row_of[owner], *table.path)
+            own = deepcopy(record) if len(owners) > 1 else record
+            _add_to_parent(context, table, parents[row_of[owner]], path, origin, own)
+        if not owners and id_ not in left_out:
             message = f"{id_!r:.60} is not in {parent.name}.{suggestion(id_, row_of)}"
             context.findings.refuse(origin.place((link,)), message)
 

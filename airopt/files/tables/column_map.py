@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field, ValidationError
 
 from airopt.documents.base import Document
 from airopt.documents.faults import InputError, fault
+from airopt.documents.times import ZoneName
 from airopt.documents.wording import explain
 from airopt.files.formats.delimited import decode
 from airopt.files.options import ImportOptions, refusal
@@ -68,8 +69,14 @@ class MappedTable(Document):
         max_length=20,
         description="Keeps the rows with one of these values in a column.",
     )
+    distinct: bool = Field(
+        default=False,
+        description="Takes only the mapped columns, and each of their values once: the gates "
+        "that a table of flights names.",
+    )
     options: ImportOptions = Field(
-        default_factory=ImportOptions, description="`date_order`, `decimal` and `date` of it alone."
+        default_factory=ImportOptions,
+        description="`date_order`, `decimal`, `date`, `clock` and `durations` of it alone.",
     )
 
 
@@ -84,6 +91,9 @@ class ColumnMap(Document):
     ignore: Texts = Field(default_factory=list, description="Sheets to leave out unremarked.")
     aircraft_types: dict[str, Text] = Field(
         default_factory=dict, description="The fleet that an SSIM aircraft type stands for."
+    )
+    zones: dict[str, ZoneName] = Field(
+        default_factory=dict, description="The time zone of an airport, in place of its code's."
     )
 
 

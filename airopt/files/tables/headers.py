@@ -1,5 +1,6 @@
 """Finds a sheet's header row, and binds its columns to a table's fields."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,6 +8,7 @@ from datetime import datetime, time
 from operator import methodcaller
 
 from airopt.documents.faults import suggestion
+from airopt.files.cells.dates import looks_like_time
 from airopt.files.cells.sheet import (
     HEADER_SEARCH_ROWS,
     Broken,
@@ -21,7 +23,11 @@ from airopt.files.cells.text import fold, listed, tidy
 from airopt.files.findings import Findings
 from airopt.files.tables.column_map import MappedColumn, MappedTable
 from airopt.files.tables.layout import Table
-from airopt.files.tables.names import Names, Target, misspelling_of
+from airopt.files.tables.names import COMMON, OWN_NAME, Names, Target, misspelling_of, zone_in
+
+_SAMPLE_ROWS = 50
+_TIME_WORDS = re.compile(r"time|zeit|heure|hhmm|\b[se]t[ad]\b", re.IGNORECASE)
+_PADDED = re.compile(r"0\d{3}")
 
 
 @dataclass(frozen=True)
@@ -29,6 +35,16 @@ class Binding:
     target: Target
     label: str
     cell: Callable[[Cells], Cell | None]
+    rank: int = OWN_NAME
+    zone: str | None = None  # of a time, where its header names one
+
+
+@dataclass
+class Bound:
+    """The columns of a sheet that are read, and the indexes of those that are not."""
+
+    bindings: list[Binding]
+    unknown: list[int]
 
 
 class Header:
@@ -110,52 +126,101 @@ def header_score(names: Names, mapped: MappedTable) -> Score:
 
 
 def bind(
-    header: Header, table: Table, names: Names, mapped: MappedTable, findings: Findings
-) -> list[Binding]:
+    header: Header,
+    table: Table,
+    names: Names,
+    mapped: MappedTable,
+    findings: Findings,
+    is_spare: Callable[[Binding, list[Binding]], bool] = lambda *_: False,
+) -> Bound:
+    """`is_spare` tells a column that others of the sheet make needless."""
     bound = _mapped(header, table, names, mapped, findings)
-    from_map = set(bound)
-    spoken_for = {fold(name) for each in mapped.columns.values() for name in each.column}
-    spoken_for |= {fold(name) for name in mapped.ignore}
-    filters = {fold(name) for name in mapped.only}
-    candidates, unknown = [], []
+    if mapped.distinct:
+        _require_columns(header, table, list(bound), [], findings)
+        return Bound(list(bound.values()), [])
+    # A column that the map only renames is used up. One that it joins or translates is still read.
+    used = {fold(name) for each in mapped.columns.values() for name in each.column}
+    renamed = (e.column[0] for e in mapped.columns.values() if len(e.column) == 1 and not e.values)
+    spoken_for = {fold(name) for name in (*renamed, *mapped.ignore)}
+    unremarked = used | {fold(name) for name in mapped.only}
+    candidates, unknown = {}, []
     for index, cell in header.cells.items():
         if fold(text := shown(cell)) in spoken_for:
             continue
         found = names.find(text)
-        if not found and table.grid:
+        if not found and table.grid and fold(text) not in used:
             found = Target(table.grid, names.key(table.grid, text)), 1
-        if found and found[0] not in from_map:
-            candidates.append((-found[1], index, found[0]))
-        elif fold(text) not in filters:
-            unknown.append(index)
-    ranks: dict[Target, int] = {}
-    for rank, index, target in sorted(candidates):
-        if target not in bound:
-            bound[target] = Binding(target, header.label(index), methodcaller("get", index))
-            ranks[target] = rank
-        elif ranks[target] == rank:
-            message = f"It gives the same field as {bound[target].label}. Keep one of the two."
-            findings.refuse(f"{header.place}, {header.label(index)}", message)
+        if found and found[0] not in bound:
+            zone = _zone(found[0], text) if found[1] < COMMON else None
+            cell_of = methodcaller("get", index)
+            candidates[index] = Binding(found[0], header.label(index), cell_of, found[1], zone)
         else:
             unknown.append(index)
-    _account_for(header, table, list(bound), sorted(unknown), findings)
-    return list(bound.values())
+    everything = [*bound.values(), *candidates.values()]
+    for index, each in sorted(candidates.items(), key=lambda item: -item[1].rank):
+        if each.rank <= COMMON and (_is_outranked(each, everything) or is_spare(each, everything)):
+            unknown.append(index)
+        elif (first := bound.setdefault(each.target, each)) is not each:
+            if first.rank == each.rank:
+                message = f"It gives the same field as {first.label}. Keep one of the two."
+                findings.refuse(f"{header.place}, {each.label}", message)
+            else:
+                unknown.append(index)
+    unknown = sorted(i for i in unknown if fold(shown(header.cells[i])) not in unremarked)
+    _require_columns(header, table, list(bound), unknown, findings)
+    _account_for(header, table, list(bound), unknown, findings)
+    return Bound(list(bound.values()), unknown)
+
+
+def _zone(target: Target, header: str) -> str | None:
+    zoned = zone_in(header) if target.is_time else None
+    return zoned[1] if zoned else None
+
+
+def _is_outranked(binding: Binding, others: list[Binding]) -> bool:
+    """Beside "Dep Time", a column "STD (UTC)" is the same time again, and not its date."""
+    target = binding.target
+    return target.part != "date" and any(
+        each.target.path == target.path and each.target.part != "date" and each.rank > binding.rank
+        for each in others
+    )
+
+
+def columns_of_times(header: Header, indexes: list[int]) -> list[int]:
+    """Those that hold times of day."""
+    found = []
+    for index in indexes[:200]:
+        cells = [cells[index] for _, cells in header.body[:_SAMPLE_ROWS] if index in cells]
+        # Plain numbers may as well be passengers, unless their header or their zeros say more.
+        packed = bool(_TIME_WORDS.search(shown(header.cells[index]))) or any(
+            _PADDED.fullmatch(shown(cell)) for cell in cells
+        )
+        if cells and sum(looks_like_time(cell, packed) for cell in cells) >= 0.8 * len(cells):
+            found.append(index)
+    return found
+
+
+def _require_columns(
+    header: Header, table: Table, bound: list[Target], unknown: list[int], findings: Findings
+) -> None:
+    present = {each.column for each in bound}
+    for column in table.columns:
+        if column.required and not column.keyed and column not in present:
+            times = columns_of_times(header, unknown) if column.type == "time" else []
+            hint = f" Times stand in {', '.join(map(header.label, times[:4]))}." if times else ""
+            message = (
+                f"No column gives {column.name}; the headers are {listed(header.texts, 15)}. "
+                f"Rename one, or name it in a column map (--column-map).{hint}"
+            )
+            findings.refuse(header.place, message)
 
 
 def _account_for(
     header: Header, table: Table, bound: list[Target], unknown: list[int], findings: Findings
 ) -> None:
     present = {each.column for each in bound}
-    absent = [column for column in table.columns if column not in present]
     texts = [shown(header.cells[index]) for index in unknown]
-    for column in absent:
-        if column.required and not column.keyed:
-            message = (
-                f"No column gives {column.name}; the headers are {listed(header.texts, 15)}. "
-                "Rename one, or name it in a column map (--column-map)."
-            )
-            findings.refuse(header.place, message)
-    optional = [column.name for column in absent if not column.required]
+    optional = [each.name for each in table.columns if each not in present and not each.required]
     for index, text in zip(unknown[:200], texts, strict=False):
         if meant := misspelling_of(text, optional):
             message = f"Did you mean {meant!r}? Correct it, or `ignore` it in a column map."
@@ -180,7 +245,9 @@ def _mapped(
         else:
             indexes = [i for each in source.column if (i := header.index_of(each)) is not None]
             label = " and ".join(map(header.label, indexes)) or f"the column map's {name:.60}"
-            bound[found[0]] = Binding(found[0], label, _cell_from(indexes, source))
+            zones = (_zone(found[0], each) for each in (name, *source.column))
+            zone = next(filter(None, zones), None)
+            bound[found[0]] = Binding(found[0], label, _cell_from(indexes, source), zone=zone)
     return bound
 
 

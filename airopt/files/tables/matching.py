@@ -6,20 +6,21 @@ from collections.abc import Collection
 from airopt.documents.faults import suggestion
 from airopt.files.cells.sheet import Source
 from airopt.files.cells.text import fold, listed
+from airopt.files.tables.context import Context
 from airopt.files.tables.layout import PLAN_ROLES, Layout
 from airopt.files.tables.names import misspelling_of
-from airopt.files.tables.rows import Context
+from airopt.files.tables.recognition import Recogniser, given_by_json
 
 GUIDE = "guide"
 VIEW_PREFIX = "view_"
 # What saving or downloading adds to a name: "Book - flights (2)".
 _DECORATION = re.compile(r"^.* - | ?\(\d+\)$")
-_EXTENSION = re.compile(r"\.(csv|tsv|txt)$", re.IGNORECASE)
+_EXTENSION = re.compile(r"\.(csv|tsv|txt|xlsx)$", re.IGNORECASE)
 
 
 def table_names(layout: Layout) -> list[str]:
     names = [each.name for each in layout.tables] + [each.name for each in layout.matrices]
-    return ["settings", *names, *PLAN_ROLES]
+    return ["settings", *names, *(["legs"] if layout.legs else []), *PLAN_ROLES]
 
 
 def _by_sheet_name(context: Context, names: list[str]) -> dict[str, str]:
@@ -39,12 +40,14 @@ def _by_sheet_name(context: Context, names: list[str]) -> dict[str, str]:
 
 
 def match_sheets(
-    context: Context, sources: list[Source], wanted_plans: Collection[str]
+    context: Context, sources: list[Source], wanted_plans: Collection[str], has_schedule: bool
 ) -> dict[str, Source]:
     """The source of each table. Every other source is refused or remarked on."""
     names, findings = table_names(context.layout), context.findings
     tables, matched = _by_sheet_name(context, names), _named_by_map(context, sources)
-    taken = {id(each) for each in matched.values()}
+    # A sheet from which only some values are picked may hold a table of its own too.
+    picked = {id(each) for name, each in matched.items() if context.mapped(name).distinct}
+    taken = {id(each) for name, each in matched.items() if not context.mapped(name).distinct}
     ignored = {fold(_EXTENSION.sub("", name)) for name in context.column_map.ignore} | {GUIDE}
     unknown = []
     for source in sources:
@@ -61,6 +64,11 @@ def match_sheets(
             findings.warn("unread_sheets", f"{source.label}: It is not needed here.", [source.name])
         elif matched.setdefault(name, source) is not source:
             findings.refuse(source.label, f"{matched[name].label} gives {name} too. Keep one.")
+    if context.layout.legs and matched.keys() >= {"flights", "legs"}:
+        spare = matched.pop("legs")
+        findings.warn("unread_sheets", f"{spare.label}: It is not needed beside flights.", ["legs"])
+    unknown = _recognise(context, tables, matched, unknown, has_schedule)
+    unknown = [each for each in unknown if id(each) not in picked]
     absent = [name for name in names if name not in matched]
     for source in unknown[:200]:
         if meant := misspelling_of(source.name, absent):
@@ -73,6 +81,30 @@ def match_sheets(
     return matched
 
 
+def _recognise(
+    context: Context,
+    by_name: dict[str, str],
+    matched: dict[str, Source],
+    unknown: list[Source],
+    has_schedule: bool,
+) -> list[Source]:
+    """Adds to `matched` the sources that their content gives away, and returns the others."""
+    legs = context.layout.legs
+    may_hold_legs = legs and context.options.airport and "flights" in matched and not has_schedule
+    if not unknown and not may_hold_legs:
+        return []
+    recogniser = Recogniser(context)
+    if legs and may_hold_legs and recogniser.fit(matched["flights"], legs).complete:
+        matched["legs"] = matched.pop("flights")
+        context.column_map.tables.setdefault("legs", context.mapped("flights"))
+    taken = {*matched, *given_by_json(context), *PLAN_ROLES}
+    if has_schedule or taken & {"flights", "legs"}:
+        taken |= {"flights", "legs"}
+    found = recogniser.recognise(unknown, by_name, taken)
+    matched |= found
+    return [each for each in unknown if not any(each is other for other in found.values())]
+
+
 def _named_by_map(context: Context, sources: list[Source]) -> dict[str, Source]:
     matched = {}
     for name, mapped in context.column_map.tables.items():
@@ -80,6 +112,7 @@ def _named_by_map(context: Context, sources: list[Source]) -> dict[str, Source]:
             continue
         wanted = fold(_EXTENSION.sub("", mapped.sheet))
         found = [source for source in sources if fold(source.name) == wanted]
+        found = found or [source for source in sources if fold(source.book) == wanted]
         if len(found) == 1:
             matched[name] = found[0]
         else:

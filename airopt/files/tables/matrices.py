@@ -6,24 +6,66 @@ from airopt.documents.faults import Path, suggestion
 from airopt.files.cells.sheet import Cell, CellError, Cells, Score, Sheet, Source, shown
 from airopt.files.cells.text import listed, spell
 from airopt.files.findings import Origin
+from airopt.files.tables.context import Context, Row, put
 from airopt.files.tables.headers import Header
 from airopt.files.tables.layout import Column, MatrixSheet
+from airopt.files.tables.matrix_forms import (
+    has_row_for_each_pair,
+    labels_in,
+    read_pairs,
+    square_of_pairs,
+    without_totals,
+)
 from airopt.files.tables.names import Ids
-from airopt.files.tables.rows import Context, put
 from airopt.files.tables.values import Values, text_of
 
+CORNER = "from / to"
+_NOWHERE = 10**6  # the index of a column that has no cells
 
-def read_matrix(context: Context, matrix: MatrixSheet, source: Source) -> None:
-    labels = context.layout.ids(context.request, matrix.matrix.labels)
+
+class MatrixReader:
+    """Opens its sheet first, since that may have to tell the ids before they can head it."""
+
+    def __init__(self, context: Context, matrix: MatrixSheet, source: Source) -> None:
+        self._context, self._matrix, self.name = context, matrix, matrix.name
+        ids = Ids(context.layout.ids(context.request, matrix.matrix.labels))
+        names = context.names_for(matrix.pairs)
+        self._sheet = source.open(lambda text: int(ids.find(text) is not None) or names.score(text))
+        self._pairs: list[Row] | None = None
+        self._is_pivot = False
+        if has_row_for_each_pair(context, matrix, self._sheet, ids):
+            self._pairs = read_pairs(context, matrix, source, self._sheet)
+        elif [list(cells.values()) for _, cells in self._sheet.rows] in ([], [[CORNER]]):
+            self._pairs = []
+        else:
+            self._is_pivot = without_totals(context, self._sheet, ids)
+
+    def own_labels(self) -> list[str]:
+        if self._pairs is None:
+            return labels_in(self._sheet)
+        return [row[end] for _, row in self._pairs for end in ("origin", "destination")]
+
+    def read(self) -> None:
+        context, matrix = self._context, self._matrix
+        labels = context.layout.ids(context.request, matrix.matrix.labels)
+        if self._pairs is not None:
+            square_of_pairs(context, matrix, self._sheet.label, self._pairs, labels)
+        elif self._sheet.rows:
+            # A pivot table has no row for an id that nothing leaves.
+            may_omit = self._is_pivot and matrix.matrix.blank_is_zero
+            _read_square(context, matrix, self._sheet, labels, may_omit)
+
+
+def _read_square(
+    context: Context, matrix: MatrixSheet, sheet: Sheet, labels: list[str], may_omit: bool
+) -> None:
     ids, findings = Ids(labels), context.findings
 
     def score(text: str) -> int:
         return int(ids.find(text) is not None)
 
-    sheet = source.open(score)
-    if not sheet.rows:
-        return
-    _label_bare_square(sheet, labels)
+    if not may_omit:
+        _label_bare_square(sheet, labels)
     table = matrix.matrix.labels.partition(".")[0]
     header = Header(sheet, score, findings, in_full=len(labels))
     if not header.found or not header.body:
@@ -49,8 +91,15 @@ def read_matrix(context: Context, matrix: MatrixSheet, source: Source) -> None:
     ]
     columns = _positions(context, header, "column", across, table, labels)
     rows = _positions(context, header, "row", down, table, labels)
+    for name, found in (("column", columns), ("row", rows)):
+        missing = [label for label, at in zip(labels, found, strict=True) if at is None]
+        if missing and not may_omit:
+            findings.refuse(sheet.label, f"There is no {name} for {listed(missing)}.")
     if findings.count == before:
-        square = _square(context, matrix, header, [header.body[at] for at in rows], columns)
+        body = [(header.number, {}) if at is None else header.body[at] for at in rows]
+        square = _square(
+            context, matrix, header, body, [_NOWHERE if at is None else at for at in columns]
+        )
         put(context.request, matrix.path, square)
 
 
@@ -79,7 +128,7 @@ def _positions(
     heads: list[tuple[str, Cell, int]],
     table: str,
     labels: list[str],
-) -> list[int]:
+) -> list[int | None]:
     """Where each label stands along one edge."""
     ids, found = Ids(labels), dict[str, int]()
     for place, cell, position in heads:
@@ -91,9 +140,7 @@ def _positions(
                 raise CellError(f"{label!r} has a {edge} already.")
         except CellError as error:
             context.refuse(header.sheet.label, place, error)
-    if missing := [label for label in labels if label not in found]:
-        context.findings.refuse(header.sheet.label, f"There is no {edge} for {listed(missing)}.")
-    return [found[label] for label in labels if label in found]
+    return [found.get(label) for label in labels]
 
 
 def _square(
@@ -113,6 +160,8 @@ def _square(
         lambda _: (cells[index] for _, cells in rows for index in columns if index in cells),
     )
     names: dict[Path, str] = {(str(at),): header.label(index) for at, index in enumerate(columns)}
+    if matrix.matrix.mirrored:
+        _mirror_half([cells for _, cells in rows], columns)
     square = []
     for row, (number, cells) in enumerate(rows):
         origin = Origin(f"{label}, row {number}", names)
@@ -127,3 +176,12 @@ def _square(
             except CellError as error:
                 context.refuse(label, origin.place((at,)), error, (*matrix.path, row, at))
     return square
+
+
+def _mirror_half(rows: list[Cells], columns: list[int]) -> None:
+    """Fills the empty half of a square in which no pair is given both ways."""
+    pairs = [(a, b) for a in range(len(rows)) for b in range(len(rows)) if a != b]
+    given = [(a, b) for a, b in pairs if columns[b] in rows[a]]
+    if not any(columns[a] in rows[b] for a, b in given):
+        for a, b in given:
+            rows[b][columns[a]] = rows[a][columns[b]]

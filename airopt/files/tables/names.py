@@ -6,11 +6,21 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Literal
+from zoneinfo import ZoneInfo
 
 from airopt.files.cells.text import fold, unquote
 from airopt.files.tables.layout import Column, Steps
 
 _NEAR = 0.86
+LOCAL = "local"
+# How surely a header means a field. Of two headers for one field, the higher is read.
+OWN_NAME, ALIAS, COMMON, WITH_OFFSET, WITH_LOCAL = 2, 1, 0, -1, -2
+_ZONED = re.compile(
+    r"(?P<stem>.+?)[\s_,(\[-]*(?:(?P<utc>utc|gmt|zulu|(?<![a-z])z)(?: ?(?P<offset>[+-]\d\d?"
+    r"(?::?\d\d)?))?|(?P<local>local(?: time)?|(?<![a-z])(?:loc|lt|l))"
+    r"|(?<=[(\[])(?P<name>[a-z]+(?:/[a-z_-]+){1,2}))[)\]]?",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -25,6 +35,10 @@ class Target:
     def path(self) -> Steps:
         own = self.column.path if self.column else ()
         return own if self.key is None else (*own, self.key)
+
+    @property
+    def is_time(self) -> bool:
+        return self.column is None or self.column.type == "time"
 
 
 ROW_DATE = Target(None, part="date")
@@ -43,6 +57,26 @@ class Ids:
             return exact
         return self._folded.get(text.casefold())
 
+    def find_text(self, text: str) -> str | None:
+        """For a text that is already out of its quotes."""
+        return text if text in self._exact else self._folded.get(text.casefold())
+
+
+def zone_in(header: str) -> tuple[str, str] | None:
+    """A header such as "STA (UTC)" as its stem and its zone: Z, an offset, a name or `LOCAL`."""
+    if len(header) > 80 or not (parts := _ZONED.fullmatch(" ".join(header.split()))):
+        return None
+    if offset := parts["offset"]:
+        digits = offset[1:].replace(":", "")
+        hours, minutes = (digits, "00") if len(digits) < 3 else (digits[:-2], digits[-2:])
+        return parts["stem"], f"{offset[0]}{int(hours):02}:{minutes}"
+    if name := parts["name"]:
+        try:
+            return parts["stem"], ZoneInfo(name).key
+        except (LookupError, OSError, ValueError):
+            return None
+    return parts["stem"], LOCAL if parts["local"] else "Z"
+
 
 def key_name(text: str) -> str:
     """The name of an attribute in a header: in lower case with underscores, unless quoted."""
@@ -57,19 +91,24 @@ class Names:
         aliases: Mapping[str, Sequence[str]],
         ids_of: Callable[[Column], Ids | None],
         grid: Column | None = None,
+        common: Mapping[str, Sequence[str]] | None = None,
+        extras: Sequence[Column] = (),
     ) -> None:
         self._grid = grid
-        # A field's own name ranks 2, and an alias 1.
         self._targets: dict[str, tuple[Target, int]] = {}
         self._maps: list[tuple[re.Pattern[str], Column]] = []
         self._ids = {each: ids_of(each) for each in (*columns, grid) if each and each.keyed}
+        for column in (*extras, *columns):
+            own = (column.name, *aliases.get(column.name, ())) if column in extras else ()
+            for alias in (*own, *(common or {}).get(column.name, ())):
+                self._add(alias, column, COMMON)
         if any(column.type == "time" for column in columns):
-            self._targets |= {"date": (ROW_DATE, 2), "flightdate": (ROW_DATE, 1)}
+            self._targets |= {"date": (ROW_DATE, OWN_NAME), "flightdate": (ROW_DATE, ALIAS)}
         for column in columns:
             for alias in (*aliases.get(column.name, ()), *_short_units(column.name)):
-                self._add(alias, column, 1)
+                self._add(alias, column, ALIAS)
         for column in columns:
-            self._add(column.name, column, 2)
+            self._add(column.name, column, OWN_NAME)
 
     def _add(self, name: str, column: Column, rank: int) -> None:
         self._targets[fold(name)] = (Target(column), rank)
@@ -82,11 +121,16 @@ class Names:
 
     def find(self, text: str) -> tuple[Target, int] | None:
         if self._grid and (ids := self._ids[self._grid]) and (key := ids.find(text)):
-            return Target(self._grid, key), 1
+            return Target(self._grid, key), ALIAS
         for prefix, column in self._maps:
             if parts := prefix.fullmatch(text[:2000]):
-                return Target(column, self.key(column, parts[1])), 2
-        return self._targets.get(fold(text))
+                return Target(column, self.key(column, parts[1])), OWN_NAME
+        if (found := self._targets.get(fold(text))) or not (zoned := zone_in(text)):
+            return found
+        found = self._targets.get(fold(zoned[0]))
+        if not found or not found[0].is_time:
+            return None
+        return found[0], WITH_LOCAL if zoned[1] == LOCAL else WITH_OFFSET
 
     def key(self, column: Column, text: str) -> str:
         ids = self._ids[column]
@@ -94,7 +138,7 @@ class Names:
 
     def score(self, text: str) -> int:
         found = self.find(text)
-        return found[1] if found else 0
+        return max(ALIAS, found[1]) if found else 0
 
 
 def _short_units(name: str) -> list[str]:

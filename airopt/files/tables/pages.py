@@ -2,19 +2,22 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 from pydantic import BaseModel
+from pydantic_core import to_jsonable_python
 
 from airopt.documents.kind import AnyKind
 from airopt.documents.problem import Problem, TimedProblem
 from airopt.documents.request import Request
 from airopt.documents.times import times_in
-from airopt.files.cells.text import NONE, join_list, quote, spell
+from airopt.files.cells.text import NONE, as_json, join_list, quote, spell
 from airopt.files.tables.declaration import Record
+from airopt.files.tables.drop_downs import CellRange, DropDown, drop_downs
 from airopt.files.tables.layout import Column, Layout, MatrixSheet, Table, layout_of, value_at
 from airopt.files.tables.matching import GUIDE, VIEW_PREFIX
+from airopt.files.tables.matrices import CORNER
 from airopt.files.tables.names import key_name
 
 Value = str | int | float | bool | datetime | None
@@ -25,7 +28,10 @@ _FORMS = {
     "number": "number",
     "flag": "yes or no",
     "time": "date and time",
+    "day": "date",
     "clock": "time of day",
+    "weekdays": "days of the week",
+    "json": "JSON",
 }
 
 
@@ -36,6 +42,7 @@ class Page:
     rows: list[list[Value]]
     # The columns in which a spreadsheet must leave what is typed as text.
     text_columns: set[int] = field(default_factory=set)
+    drop_downs: list[DropDown] = field(default_factory=list)
 
 
 def request_pages(kind: AnyKind, request: Request[Any, Any]) -> list[Page]:
@@ -52,6 +59,25 @@ def request_pages(kind: AnyKind, request: Request[Any, Any]) -> list[Page]:
     return pages
 
 
+def blank_pages(kind: AnyKind) -> list[Page]:
+    """Every sheet and column of a request, with nothing filled in."""
+    layout = layout_of(kind)
+    tables = [_table_page(layout, each, [], blank=True) for each in layout.tables if not each.grid]
+    matrices = [Page(each.name, [CORNER], [], {0}) for each in layout.matrices]
+    return [_settings_page(layout, {}), *tables, *matrices]
+
+
+def with_guide(kind: AnyKind, pages: list[Page]) -> list[Page]:
+    """The guide ends with the objectives, which are then offered in their sheet."""
+    guide = guide_page(kind)
+    last = len(guide.rows) + 1
+    names = CellRange(GUIDE, guide.header.index("holds"), last - len(kind.measures) + 1, last)
+    for page in pages:
+        if page.name == "objectives":
+            page.drop_downs.append(DropDown(CellRange(page.name, page.header.index("name")), names))
+    return [*pages, guide]
+
+
 def plan_page(kind: AnyKind, problem: Problem, plan: BaseModel, name: str = "plan") -> Page:
     layout = layout_of(kind)
     page = _table_page(layout, layout.plan, list(layout.declared.plan.rows(problem, plan)))
@@ -61,21 +87,29 @@ def plan_page(kind: AnyKind, problem: Problem, plan: BaseModel, name: str = "pla
 
 def view_pages(kind: AnyKind, plan: BaseModel) -> Iterator[Page]:
     for name in layout_of(kind).declared.plan.views:
-        rows = [row for each in plan.model_dump()[name] for row in _unnested(each)]
+        rows = [row for each in plan.model_dump().get(name) or () for row in _unnested(each)]
         if rows:
-            cells = [[_shown(value) for value in row.values()] for row in rows]
-            yield Page(VIEW_PREFIX + name, list(rows[0]), cells)
+            header = list(dict.fromkeys(column for row in rows for column in row))
+            cells = [[_shown(row.get(column)) for column in header] for row in rows]
+            yield Page(VIEW_PREFIX + name, header, cells)
 
 
 def _unnested(record: Record) -> Iterator[Record]:
     """A row for each step of a route, which repeats what the route itself says."""
-    inner = next((name for name, value in record.items() if isinstance(value, list)), None)
+    lists = ((name, value) for name, value in record.items() if isinstance(value, list))
+    inner = next((name for name, value in lists if all(isinstance(e, dict) for e in value)), None)
     own = {name: value for name, value in record.items() if name != inner}
-    for step in record[inner] if inner else [{}]:
+    for step in (inner and record[inner]) or [{}]:
         yield own | {name: value for name, value in step.items() if name not in own}
 
 
 def _shown(value: Any) -> Value:
+    if isinstance(value, list) and all(isinstance(each, str) for each in value):
+        return join_list(value) if value else None
+    if isinstance(value, list | dict):
+        return as_json(to_jsonable_python(value))
+    if isinstance(value, date) and not isinstance(value, datetime):
+        return value.isoformat()
     return spell(value) if isinstance(value, str) else value
 
 
@@ -100,9 +134,9 @@ def in_local_time(page: Page, problem: Problem) -> Page:
 def guide_page(kind: AnyKind) -> Page:
     layout = layout_of(kind)
     rows: list[list[Value]] = []
-    for table in layout.tables:
+    for table in filter(None, (*layout.tables, layout.legs)):
         rows.append([table.name, None, None, _yes(table.required), table.description])
-        for column in filter(None, (*_own_columns(layout, table), table.grid)):
+        for column in filter(None, (*_own_columns(layout, table), table.grid, *table.extras)):
             name = f"{column.name}.KEY" if column.keyed else column.name
             name = "each other" if column is table.grid else name
             rows.append([table.name, name, _form(column), _yes(column.required), _note(column)])
@@ -127,17 +161,29 @@ def _note(column: Column) -> str:
 
 def _settings_page(layout: Layout, data: Record) -> Page:
     rows: list[list[Value]] = []
+    places = []
     for column in layout.settings:
         value = value_at(data, column.path)
+        if column.keyed and value == {} and column.nullable:
+            rows.append([column.name, NONE, _note(column)])
+        elif column.keyed and not value:
+            rows.append([f"{column.name}.KEY", None, _note(column)])
         for key, inner in (value or {}).items() if column.keyed else [(None, value)]:
             rows.append([_header(layout, column, key), _cell(column, inner), _note(column)])
+            places.append((CellRange("settings", 1, len(rows) + 1, len(rows) + 1), column))
     for table in layout.tables:
-        if table.nullable and not table.parent and value_at(data, table.path) == []:
+        if table.nullable and not table.parent and value_at(data, table.path) in ([], {}):
             rows.append([table.name, NONE, table.description])
-    return Page("settings", ["setting", "value", "note"], rows)
+    return Page(
+        "settings", ["setting", "value", "note"], rows, set(), list(drop_downs(layout, places))
+    )
 
 
 def _records(table: Table, data: Record) -> Iterator[Record]:
+    if table.key:
+        objects = value_at(data, table.path) or {}
+        yield from ({table.key.name: key, **each} for key, each in objects.items())
+        return
     if table.parent is None:
         yield from value_at(data, table.path) or ()
         return
@@ -154,17 +200,27 @@ def _own_columns(layout: Layout, table: Table) -> list[Column]:
     return [column for column in table.columns if column not in on_other_sheets]
 
 
-def _table_page(layout: Layout, table: Table, records: Sequence[Record]) -> Page:
+def _table_page(
+    layout: Layout, table: Table, records: Sequence[Record], blank: bool = False
+) -> Page:
     slots: list[tuple[Column, str | None]] = []
     for column in filter(None, (*_own_columns(layout, table), table.grid)):
-        slots += [(column, key) for key in _keys(column, records)]
+        slots += [(column, key) for key in _keys(column, records) or [None] * blank]
     header = [
         _key(layout, column, key) if key and column is table.grid else _header(layout, column, key)
         for column, key in slots
     ]
+    if blank:
+        header = [name + ".KEY" * c.keyed for name, (c, _) in zip(header, slots, strict=True)]
     rows = [[_slot(record, column, key) for column, key in slots] for record in records]
+    for at, (column, _) in enumerate(slots):
+        # Beside ticks alone, a blank would be read as no.
+        if column.type == "flag" and column.default is True and any(row[at] for row in rows):
+            for row in rows:
+                row[at] = row[at] is not False
     texts = {at for at, (column, _) in enumerate(slots) if column.type == "text"}
-    return Page(table.name, header, rows, texts)
+    places = [(CellRange(table.name, at), column) for at, (column, _) in enumerate(slots)]
+    return Page(table.name, header, rows, texts, list(drop_downs(layout, places)))
 
 
 def _keys(column: Column, records: Iterable[Record]) -> list[str | None]:
@@ -190,8 +246,10 @@ def _slot(record: Record, column: Column, key: str | None) -> Value:
 
 
 def _cell(column: Column, value: Any) -> Value:
+    if value is not None and column.type == "json":
+        return as_json(to_jsonable_python(value))
     if value is not None and column.many:
-        return join_list([str(each) for each in value])
+        return join_list([str(each) for each in to_jsonable_python(value)])
     return _shown(value)
 
 
@@ -207,4 +265,4 @@ def _key(layout: Layout, column: Column, key: str) -> str:
 def _matrix_page(layout: Layout, matrix: MatrixSheet, data: Mapping[str, Any]) -> Page:
     labels = [spell(each) for each in layout.ids(data, matrix.matrix.labels)]
     rows = zip(labels, value_at(data, matrix.path), strict=True)
-    return Page(matrix.name, ["from / to", *labels], [[name, *row] for name, row in rows], {0})
+    return Page(matrix.name, [CORNER, *labels], [[name, *row] for name, row in rows], {0})

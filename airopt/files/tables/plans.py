@@ -7,8 +7,9 @@ from pydantic import BaseModel
 from airopt.documents.wording import models_in
 from airopt.files.cells.sheet import Source
 from airopt.files.findings import Origin
+from airopt.files.tables.context import Context
 from airopt.files.tables.declaration import Record, RowError
-from airopt.files.tables.rows import Context, read_rows
+from airopt.files.tables.rows import read_rows
 
 
 def read_plan(context: Context, model: type[BaseModel], role: str, source: Source) -> None:
@@ -18,13 +19,30 @@ def read_plan(context: Context, model: type[BaseModel], role: str, source: Sourc
         name: [] for name, f in fields.items() if f.is_required() and get_origin(f.annotation)
     }
     context.findings.came_from((role,), Origin(source.label))
+    declared = context.layout.declared.plan
+    groups: dict[tuple[str, str], Record] = {}
     for origin, row in read_rows(context, context.layout.plan, source):
         try:
-            for name, value in context.layout.declared.plan.entries(row):
+            for name, value in declared.entries(row):
+                shared = value.get(declared.grouped[name]) if name in declared.grouped else None
+                if shared is not None and (name, shared) in groups:
+                    _extend(groups[name, shared], value)
+                    continue
                 _add(context, fields[name].annotation, plan, (role, name), value, origin)
+                if shared is not None:
+                    groups[name, shared] = plan[name][-1]
         except RowError as error:
             context.findings.refuse(origin.place((error.column,)), str(error))
     context.request[role] = plan
+
+
+def _extend(item: Record, more: Record) -> None:
+    """Adds a later row to an item that takes several."""
+    for name, value in more.items():
+        if isinstance(value, list):
+            item.setdefault(name, []).extend(value)
+        elif item.setdefault(name, value) != value:
+            raise RowError(name, f"It says {value!r:.60}, but a row above says {item[name]!r:.60}.")
 
 
 def _add(

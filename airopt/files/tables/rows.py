@@ -1,77 +1,119 @@
-"""Reads the rows of one table into records."""
+"""Reads one table: finds its header, its columns and the rows that count."""
 
-import json
-from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import dataclass, field
-from typing import Any
+from functools import partial
 
-from airopt.documents.faults import Path
-from airopt.files.cells.sheet import Broken, Cell, CellError, Cells, Source, shown
-from airopt.files.cells.text import NONE, TOTAL, fold, listed, quote
-from airopt.files.findings import Findings, Origin
-from airopt.files.options import Allowance, ImportOptions
-from airopt.files.tables.column_map import ColumnMap, MappedTable
-from airopt.files.tables.declaration import Record
-from airopt.files.tables.headers import Binding, Header, bind, comparable, header_score
-from airopt.files.tables.layout import Column, Layout, Steps, Table, value_at
-from airopt.files.tables.names import ROW_DATE, Ids, Names, Target
-from airopt.files.tables.values import Values, usable
-
-_EMPTY_CELLS_PER_CELL = 10
-
-
-@dataclass
-class Context:
-    """One reading: what it was told, and the request so far."""
-
-    layout: Layout
-    options: ImportOptions
-    column_map: ColumnMap
-    allowance: Allowance
-    findings: Findings = field(default_factory=Findings)
-    request: Record = field(default_factory=dict)
-
-    def mapped(self, table: str) -> MappedTable:
-        return self.column_map.tables.get(table) or MappedTable()
-
-    def options_for(self, table: str) -> ImportOptions:
-        return self.mapped(table).options.over(self.options)
-
-    def ids_of(self, column: Column) -> Ids | None:
-        source = self.layout.declared.id_keys.get(column.path[-1])
-        return Ids(self.layout.ids(self.request, source)) if source else None
-
-    def refuse(self, sheet: str, place: str, error: CellError, path: Path = ()) -> None:
-        self.findings.refuse(place, str(error), path, error.topic and (sheet, error.topic))
+from airopt.files.cells.dates import looks_like_date
+from airopt.files.cells.sheet import (
+    HEADER_SEARCH_ROWS,
+    Broken,
+    Cell,
+    CellError,
+    Cells,
+    Source,
+    shown,
+)
+from airopt.files.cells.text import TOTAL, fold, listed
+from airopt.files.findings import Findings
+from airopt.files.tables.column_map import MappedTable
+from airopt.files.tables.context import Context, Row
+from airopt.files.tables.exports import ON_TIME_HEADERS, is_on_time_export, on_time_map
+from airopt.files.tables.headers import (
+    Binding,
+    Bound,
+    Header,
+    bind,
+    columns_of_times,
+    comparable,
+    header_score,
+)
+from airopt.files.tables.layout import Table
+from airopt.files.tables.leg_columns import Period
+from airopt.files.tables.records import AS_LEGS, RowReader
+from airopt.files.tables.values import usable
 
 
-def put(record: Record, path: Steps, value: Any) -> None:
-    for step in path[:-1]:
-        if not isinstance(record.get(step), dict):
-            record[step] = {}
-        record = record[step]
-    record[path[-1]] = value
+def read_rows(context: Context, table: Table, source: Source) -> list[Row]:
+    names, mapped, findings = context.names_for(table), context.mapped(table.name), context.findings
+    own_score = header_score(names, mapped)
+    takes_legs = table is context.layout.table_of_legs
 
+    def score(text: str) -> int:
+        return own_score(text) or int(takes_legs and fold(text) in ON_TIME_HEADERS)
 
-def read_rows(context: Context, table: Table, source: Source) -> Iterator[tuple[Origin, Record]]:
-    aliases = dict(context.layout.declared.aliases.get(table.name, {}))
-    if table.parent:
-        aliases[table.columns[0].name] = ("id", f"{table.columns[0].name} id")
-    names = Names(table.columns, aliases, context.ids_of, table.grid)
-    mapped, findings = context.mapped(table.name), context.findings
-    score = header_score(names, mapped)
     header = Header(source.open(score), score, findings)
+    if takes_legs and (built_in := on_time_map(header.texts, table, mapped)):
+        mapped, context.has_schedule = built_in, True
+    elif table.name == "flights" and not mapped.columns and is_on_time_export(header.texts):
+        findings.refuse(header.sheet.label, AS_LEGS)
+        return []
     if not header.found:
         _refuse_headless(header, table, findings)
-        return
+        return []
     before = findings.count
-    bindings = bind(header, table, names, mapped, findings)
+    bound = bind(header, table, names, mapped, findings, partial(_is_spare, context, table, header))
+    context.unread[table.name] = [shown(header.cells[index]) for index in bound.unknown]
+    context.unread[table.name] += mapped.ignore
     header.check_cells_without_header()
     _refuse_nested_fields(context, table, header)
-    rows = _kept_rows(header, mapped, context)
     if findings.count == before:
-        yield from _RowReader(context, table, header, bindings, rows).records()
+        _refuse_without_essentials(context, table, header, bound)
+    rows = _kept_rows(header, mapped, context)
+    if findings.count > before:
+        return []
+    if mapped.distinct:
+        rows = _distinct(rows, bound.bindings)
+    options = mapped.options.over(context.options)
+    if table is context.layout.plan:  # It is written on the problem's clock, and read so.
+        options = options.model_copy(update={"clock": mapped.options.clock})
+    return RowReader(context, table, header, bound.bindings, rows, options).records()
+
+
+def _is_spare(
+    context: Context, table: Table, header: Header, binding: Binding, others: list[Binding]
+) -> bool:
+    """A period is for times with no dates, and a shorthand for a field that has no column."""
+    if (column := binding.target.column) not in table.extras or column is None:
+        return False
+    if column.name not in Period.model_fields:
+        field = context.layout.declared.shorthands[table.name].instead_of
+        return any(each.target.path == (field,) for each in others)
+    times = [each for each in others if each.target.is_time]
+    cells = ([each.cell(row) for each in times] for _, row in header.body[:HEADER_SEARCH_ROWS])
+    filled = filter(None, ([cell for cell in row if cell is not None] for row in cells))
+    return all(any(map(looks_like_date, row)) for row in filled)
+
+
+def _refuse_without_essentials(
+    context: Context, table: Table, header: Header, bound: Bound
+) -> None:
+    """Fields that a row may lack, but whose whole column cannot go unread without harm."""
+    layout, fields = context.layout, {each.target.path[:1] for each in bound.bindings}
+    if table is layout.plan:
+        decisions = layout.declared.plan.decisions
+        if decisions and not fields & {(name,) for name in decisions}:
+            message = (
+                f"No column gives {' or '.join(decisions)}; the headers are "
+                f"{listed(header.texts, 15)}. Rename one, or name it in a column map "
+                "(--column-map)."
+            )
+            context.findings.refuse(header.place, message)
+    elif table.name == "flights" and layout.declared.flight_times:
+        time = layout.declared.flight_times[0]
+        stand_ins = {each.path for each in table.extras if each.type == "time"}
+        if not fields & {(time,), *stand_ins}:
+            for index in columns_of_times(header, bound.unknown)[:4]:
+                message = (
+                    f"It holds times, and no column gives {time}. If it does, rename it or name "
+                    "it in a column map (--column-map). If not, `ignore` it there."
+                )
+                context.findings.refuse(f"{header.place}, {header.label(index)}", message)
+
+
+def _distinct(rows: list[tuple[int, Cells]], bindings: list[Binding]) -> list[tuple[int, Cells]]:
+    first: dict[tuple[Cell | None, ...], tuple[int, Cells]] = {}
+    for row in rows:
+        first.setdefault(tuple(each.cell(row[1]) for each in bindings), row)
+    return [row for cells, row in first.items() if any(cell is not None for cell in cells)]
 
 
 def _refuse_headless(header: Header, table: Table, findings: Findings) -> None:
@@ -132,125 +174,3 @@ def _kept_rows(header: Header, mapped: MappedTable, context: Context) -> list[tu
         )
         context.findings.refuse(f"{label}, row {rows[-1][0]}", message)
     return rows
-
-
-class _RowReader:
-    def __init__(
-        self,
-        context: Context,
-        table: Table,
-        header: Header,
-        bindings: list[Binding],
-        rows: list[tuple[int, Cells]],
-    ) -> None:
-        self._context, self._label, self._rows = context, header.sheet.label, rows
-        self._all = bindings
-        options = context.options_for(table.name)
-        self._values = Values(header.sheet, options, context.findings, self._cells_of_type)
-        by_target = {each.target: each for each in bindings}
-        self._row_day = by_target.get(ROW_DATE)
-        self._days: dict[Column, Binding] = {}
-        self._fields = [each for each in bindings if _type_of(each) != "time"]
-        for column in table.columns:
-            if column.type == "time":
-                self._pair_halves(column, by_target, header)
-        self._columns: dict[Path, str] = {each.target.path: each.label for each in self._fields}
-        # A row is worked through column by column, however few of its cells are filled.
-        context.allowance.take_cells(
-            len(rows) * len(bindings) // _EMPTY_CELLS_PER_CELL, self._label
-        )
-
-    def _pair_halves(self, column: Column, bound: dict[Target, Binding], header: Header) -> None:
-        """Beside a column for one half of a time, the plain column holds the other half."""
-        whole = bound.get(Target(column))
-        day, clock = bound.get(Target(column, part="date")), bound.get(Target(column, part="time"))
-        if whole and day and clock:
-            message = f"{day.label} and {clock.label} give the same time. Keep them or this one."
-            self._context.findings.refuse(f"{header.place}, {whole.label}", message)
-        present = [each for each in (day, whole, clock) if each]
-        if present:
-            self._fields.append(present[-1])
-        if len(present) > 1:
-            self._days[column] = present[0]
-
-    def _cells_of_type(self, types: tuple[str, ...]) -> Iterator[Cell]:
-        bindings = [each for each in self._all if _type_of(each) in types]
-        for _, cells in self._rows:
-            yield from (cell for each in bindings if (cell := each.cell(cells)) is not None)
-
-    def records(self) -> Iterator[tuple[Origin, Record]]:
-        for number, cells in self._rows:
-            origin = Origin(f"{self._label}, row {number}", self._columns)
-            record: Record = {}
-            before = self._context.findings.count
-            for binding in self._fields:
-                self._read(binding, cells, record, origin)
-            if self._context.findings.count == before:
-                yield origin, record
-
-    def _read(self, binding: Binding, cells: Cells, record: Record, origin: Origin) -> None:
-        column, cell, at = binding.target.column, binding.cell(cells), binding
-        assert column
-        day = self._days.get(column) if column.type == "time" else None
-        try:
-            if cell is None:
-                if day and day.cell(cells) is not None:
-                    raise CellError(f"The time is empty, but {day.label} has a date.")
-                if column.required and not column.keyed:
-                    raise CellError(f"The cell is empty, but every row needs {column.name}.")
-            elif column.type == "time":
-                # The date is read by itself first, so that its faults name its own column.
-                dated = day or self._row_day
-                day_cell = dated.cell(cells) if dated else None
-                if dated and day_cell is not None:
-                    at = dated
-                    self._values.day(day_cell)
-                at = binding
-                halves = (day_cell, None) if day else (None, day_cell)
-                put(record, column.path, self._values.time(cell, *halves))
-            elif column.keyed and binding.target.key is None:
-                whole = {k: self._values.read(column, v) for k, v in _map_in(column, cell).items()}
-                _join_map(column, whole, record)
-            elif column.keyed:
-                assert binding.target.key is not None
-                _join_map(column, {binding.target.key: self._values.read(column, cell)}, record)
-            else:
-                put(record, binding.target.path, self._values.read(column, cell))
-        except CellError as error:
-            self._context.refuse(self._label, f"{origin.row}, {at.label}", error)
-
-
-def _type_of(binding: Binding) -> str:
-    return binding.target.column.type if binding.target.column else "time"
-
-
-def _map_in(column: Column, cell: Cell) -> dict[str, Cell]:
-    """A whole map in one cell, with each value spelt as a cell of its own would hold it."""
-    if (text := shown(usable(cell))).casefold() == NONE:
-        return {}
-    with suppress(ValueError, RecursionError):
-        if isinstance(found := json.loads(text), dict):
-            return {key: _as_cell(value, column.many) for key, value in found.items()}
-    raise CellError(
-        f"{column.name} takes a column for each key, headed {column.name}.KEY, or a JSON object.",
-        column.name,
-    )
-
-
-def _as_cell(value: object, many: bool) -> Cell:
-    if isinstance(value, str):
-        return quote(value)
-    if isinstance(value, int | float) and abs(value) < 2**53:
-        return value
-    if many and isinstance(value, list) and all(type(each) in (str, int) for each in value):
-        return json.dumps([str(each) for each in value])
-    raise ValueError("no cell holds this")
-
-
-def _join_map(column: Column, more: Record, record: Record) -> None:
-    if (present := value_at(record, column.path)) is None:
-        put(record, column.path, more)
-    elif twice := present.keys() & more.keys():
-        raise CellError(f"Another cell of the row gives {column.name} for {min(twice)!r:.60} too.")
-    else:
-        present.update(more)

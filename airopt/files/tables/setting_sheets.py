@@ -13,10 +13,10 @@ from airopt.files.cells.sheet import (
     column_label,
     shown,
 )
+from airopt.files.tables.context import Context
 from airopt.files.tables.headers import Header, bind, header_score
 from airopt.files.tables.layout import Column, Table
 from airopt.files.tables.names import Names, Target
-from airopt.files.tables.rows import Context
 
 _NAME = Column(("setting",), "text", required=True)
 _VALUE = Column(("value",), "text", required=True)
@@ -59,7 +59,8 @@ def _under_header(context: Context, sheet_name: str, header: Header, heads: Name
         return []
     findings, mapped = context.findings, context.mapped(sheet_name)
     before = findings.count
-    bound = {each.target.column: each for each in bind(header, _TABLE, heads, mapped, findings)}
+    bindings = bind(header, _TABLE, heads, mapped, findings).bindings
+    bound = {each.target.column: each for each in bindings}
     header.check_cells_without_header()
     if findings.count > before:
         return []

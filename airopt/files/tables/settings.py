@@ -9,9 +9,9 @@ from airopt.files.cells.sheet import Cell, CellError, Sheet, Source, shown
 from airopt.files.cells.text import NONE, fold, join_list, tidy
 from airopt.files.findings import Origin
 from airopt.files.options import ImportOptions, option
+from airopt.files.tables.context import Context, put
 from airopt.files.tables.layout import Column, Layout, Steps
 from airopt.files.tables.names import Names, Target
-from airopt.files.tables.rows import Context, put
 from airopt.files.tables.setting_sheets import Entry, Finder, entries_of
 from airopt.files.tables.values import Values, text_of, usable
 
@@ -106,13 +106,17 @@ def _apply(
 def _setting(
     layout: Layout, target: Target | None, name: Cell, cell: Cell, values: Values
 ) -> tuple[Steps, Any]:
+    if target and target.column and target.column.keyed and target.key is None:
+        if shown(usable(cell)) != NONE:
+            raise CellError(f"It takes a row for each key, named {target.column.name}.KEY.")
+        return target.path, {}
     if target and target.column:
         return target.path, values.read(target.column, cell)
     text = text_of(name)
     # A sheet with no rows means that the table is not given. This gives it, and empty.
     for table in layout.tables:
         if fold(table.name) == fold(text) and not table.parent and shown(usable(cell)) == NONE:
-            return table.path, []
+            return table.path, {} if table.key else []
     known = [column.name for column in layout.settings]
     hint = suggestion(text, [*known, *(each.rpartition(".")[2] for each in known)], cutoff=0.5)
     raise CellError(f"{text!r:.60} is not a setting.{hint}")

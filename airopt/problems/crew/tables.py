@@ -6,9 +6,7 @@ from typing import Literal
 from pydantic import Field
 
 from airopt.documents.base import Document
-from airopt.files.formats.ssim import Leg, Schedule
-from airopt.files.options import option, refusal
-from airopt.files.tables.declaration import PlanSheet, Record, RowError, Tables
+from airopt.files.tables.declaration import Merge, PlanSheet, Record, RowError, Tables
 from airopt.problems.crew.plan import CrewAssignment, CrewCheck, CrewFerry, CrewPlan, CrewUncovered
 from airopt.problems.crew.schema import CrewProblem
 
@@ -49,19 +47,6 @@ def _entries(row: Record) -> Iterator[tuple[str, Record]]:
         yield "checks", own | row
 
 
-def _from_ssim(schedule: Schedule, problem: Record) -> Iterator[tuple[Leg, Record]]:
-    if schedule.options.airport:
-        raise refusal(f"Crews fly the whole schedule. Leave out {option('airport')}.")
-    legs = sorted(schedule.departures(), key=lambda leg: leg.departure)
-    types = sorted({leg.aircraft_type for leg in legs} - {""})
-    problem.setdefault("fleets", [{"id": each} for each in types])
-    for leg in legs:
-        flight: Record = {"id": leg.id, "origin": leg.origin, "destination": leg.destination}
-        flight["departure"] = leg.departure.isoformat(timespec="minutes")
-        flight["arrival"] = leg.arrival.isoformat(timespec="minutes")
-        yield leg, flight | ({"fleets": [leg.aircraft_type]} if leg.aircraft_type else {})
-
-
 _ROUTE = {"origin": ("from",), "destination": ("to", "dest")}
 
 TABLES = Tables(
@@ -72,6 +57,7 @@ TABLES = Tables(
         order=("activity", "flight", "origin", "destination", "departure", "arrival"),
         without=tuple(_CHECK_COLUMNS),
         remarks=("origin", "destination", "departure", "arrival", "reason"),
+        decisions=("aircraft", "crew"),
         views=("routes", "duties"),
     ),
     aliases={
@@ -94,6 +80,7 @@ TABLES = Tables(
     sheet_aliases={"flights": ("legs",), "aircraft": ("tails",)},
     id_keys={"aircraft_costs": "aircraft.id", "crew_costs": "crews.id"},
     grids=("flights.aircraft_costs", "flights.crew_costs"),
+    one_of=("aircraft", "crews"),
+    merges={"crews": Merge(("id",))},
     flight_times=("departure", "earliest", "latest"),
-    from_ssim=_from_ssim,
 )

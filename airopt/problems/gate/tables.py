@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 
-from airopt.files.tables.declaration import PlanSheet, Record, Tables
+from airopt.files.findings import Origin
+from airopt.files.tables.declaration import Merge, PlanSheet, Record, Tables
+from airopt.files.tables.traffic import Stay, Traffic
 from airopt.problems.gate.plan import GateAssignment, GatePlan, GateUnassigned
-from airopt.problems.gate.schema import GateProblem
+from airopt.problems.gate.schema import GateFlight, GateProblem
 
 
 def _rows(_: GateProblem, plan: GatePlan) -> list[Record]:
@@ -16,12 +18,47 @@ def _entries(row: Record) -> Iterator[tuple[str, Record]]:
     yield "assignments" if "gate" in row else "unassigned", row
 
 
+def _from_traffic(traffic: Traffic) -> Iterator[tuple[Origin, Record]]:
+    for stay in traffic.stays():
+        yield stay.movements[0].source, _flight(stay)
+
+
+def _flight(stay: Stay) -> Record:
+    """What both legs agree on holds for the stay, and the rest only for its own end."""
+    flight: Record = {"id": stay.id}
+    flight["arrival"] = stay.start.isoformat(timespec="minutes")
+    flight["departure"] = stay.end.isoformat(timespec="minutes")
+    ends = {"arrival" if each.arrives else "departure": each for each in stay.movements}
+    attributes = {
+        end: ({"airline": leg.airline} if leg.airline else {}) | dict(leg.attributes)
+        for end, leg in ends.items()
+    }
+    shared = {
+        name: value
+        for own in attributes.values()
+        for name, value in own.items()
+        if all(other.get(name, value) == value for other in attributes.values())
+    }
+    optional: Record = {
+        "aircraft_type": next((e.aircraft_type for e in stay.movements if e.aircraft_type), None),
+        "passengers": sum(each.passengers or 0 for each in stay.movements),
+        "attributes": shared,
+    }
+    for end, leg in ends.items():
+        optional[f"{end}_passengers"] = leg.passengers
+        optional[f"{end}_attributes"] = {
+            n: v for n, v in attributes[end].items() if n not in shared
+        }
+    return flight | {n: v for n, v in optional.items() if v and n in GateFlight.model_fields}
+
+
 TABLES = Tables(
     plan=PlanSheet(
         models=(GateAssignment, GateUnassigned),
         rows=_rows,
         entries=_entries,
         required=("flight",),
+        decisions=("gate",),
         remarks=("start", "end", "counters", "reason", "code", "blocked_by"),
     ),
     aliases={
@@ -44,5 +81,8 @@ TABLES = Tables(
     },
     id_keys={"gate_preferences": "gates.id", "walk_meters": "gates.id"},
     grids=("flights.gate_preferences", "counters.walk_meters"),
+    key_columns={"counter_windows": "kind"},
+    merges={"gates": Merge(("id",))},
     flight_times=("arrival", "departure"),
+    from_traffic=_from_traffic,
 )

@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import Field
 
 from airopt.documents.base import Document, Id
-from airopt.files.tables.declaration import PlanSheet, Record, Tables
+from airopt.files.tables.declaration import Merge, PlanSheet, Record, Tables
 from airopt.problems.hub.plan import HubLeg, HubPlan
 from airopt.problems.hub.schema import HubProblem
 
@@ -30,7 +30,13 @@ _MARKET = {"origin": ("from",), "destination": ("to",), "passengers": ("pax",)}
 _PLACE = {"latitude": ("lat",), "longitude": ("lon", "lng")}
 
 TABLES = Tables(
-    plan=PlanSheet(models=(_Choice, HubLeg), rows=_rows, entries=_entries, views=("fleet",)),
+    plan=PlanSheet(
+        models=(_Choice, HubLeg),
+        rows=_rows,
+        entries=_entries,
+        decisions=("flights",),
+        views=("fleet",),
+    ),
     aliases={
         "airports": {"id": ("airport", "code", "iata"), **_PLACE},
         "demand": _MARKET,
@@ -38,5 +44,6 @@ TABLES = Tables(
         "fleet": {"id": ("type", "aircraft type", "fleet")},
         "scenarios": {"id": ("scenario",)},
     },
+    merges={"demand": Merge(("origin", "destination"), summed="passengers")},
     sheet_aliases={"demand": ("markets",)},
 )

@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import Field
 
 from airopt.documents.base import Document, Id
-from airopt.files.tables.declaration import Matrix, PlanSheet, Record, Tables
+from airopt.files.tables.declaration import Matrix, Merge, PlanSheet, Record, Tables
 from airopt.problems.hub_network.plan import HubNetworkPlan
 from airopt.problems.hub_network.schema import HubNetworkProblem
 
@@ -31,7 +31,13 @@ def _entries(row: Record) -> Iterator[tuple[str, Any]]:
 
 
 TABLES = Tables(
-    plan=PlanSheet(models=(_Node,), rows=_rows, entries=_entries, required=("node",)),
+    plan=PlanSheet(
+        models=(_Node,),
+        rows=_rows,
+        entries=_entries,
+        required=("node",),
+        decisions=("is_hub", "hub"),
+    ),
     aliases={
         "nodes": {
             "id": ("node", "airport", "code", "iata"),
@@ -41,5 +47,11 @@ TABLES = Tables(
         "demand": {"origin": ("from",), "destination": ("to",), "passengers": ("pax", "flow")},
     },
     sheet_aliases={"nodes": ("airports",)},
-    matrices={"flow": Matrix("nodes.id", blank_is_zero=True), "distance": Matrix("nodes.id")},
+    matrices={
+        "flow": Matrix("nodes.id", blank_is_zero=True, headers=("passengers", "pax")),
+        "distance": Matrix("nodes.id", mirrored=True, headers=("km", "miles", "nm", "distance km")),
+    },
+    one_of=("flow", "demand"),
+    implied={"nodes": ("flow", "demand")},
+    merges={"demand": Merge(("origin", "destination"), summed="passengers")},
 )

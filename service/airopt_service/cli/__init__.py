@@ -17,7 +17,15 @@ app = typer.Typer(
 )
 
 _COMMANDS: tuple[Callable[..., None], ...] = (
-    *(solving.solve, solving.check, solving.submit, files.import_, examples.example, demo.demo),
+    *(
+        solving.solve,
+        solving.check,
+        solving.submit,
+        files.import_,
+        files.map_,
+        examples.example,
+        demo.demo,
+    ),
     *(serving.serve, serving.api, serving.worker, serving.worker_alive, tools.warm, tools.openapi),
 )
 for command in _COMMANDS:

@@ -19,6 +19,9 @@ def example(
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help="The file or, for csv, the folder.")
     ] = None,
+    blank: Annotated[
+        bool, typer.Option("--blank", help="A workbook or CSV files with nothing filled in.")
+    ] = False,
 ) -> None:
     """Print a request that is ready to solve, or write it as tables."""
     from importlib.resources import files
@@ -33,6 +36,9 @@ def example(
                 print(f"  {known}: {description}")
         return
     found = kind_named(kind)
+    if blank:
+        write_template(found, None, "csv" if format_ == "csv" else "xlsx", output)
+        return
     name = next(iter(found.examples)) if name is None else name
     airopt.example(found, name)  # refuses an unknown name
     if format_ != "json" or (output and output.suffix.lower() == ".xlsx"):

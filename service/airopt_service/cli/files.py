@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from airopt import Solution
     from airopt.documents.kind import AnyKind
     from airopt.files.formats.sources import File
+    from airopt.files.options import ImportOptions, Limits
     from airopt.files.reading import Reading
 
 KindName = Annotated[
@@ -50,18 +51,31 @@ class FileFlags:
     date: Annotated[str | None, _flag("The day of times that have none.", "YYYY-MM-DD")] = None
     from_date: Annotated[str | None, _flag("Keep flights from this day on.", "YYYY-MM-DD")] = None
     to_date: Annotated[str | None, _flag("Keep flights up to this day.", "YYYY-MM-DD")] = None
-    airport: Annotated[str | None, _flag("The airport to take from an SSIM file.", "IATA")] = None
+    airport: Annotated[str | None, _flag("The airport to take from SSIM or legs.", "IATA")] = None
+    clock: Annotated[str | None, _flag("The clock of plain times.", "local|utc|timezone")] = None
+    durations: Annotated[str | None, _flag("How to read a length 0130.", "minutes|hhmm")] = None
+    min_ground_minutes: Annotated[int | None, _flag("The shortest turn to link (30).", "N")] = None
+    lone_leg_minutes: Annotated[int | None, _flag("A lone leg's stay (45).", "N")] = None
     set: Annotated[list[str] | None, _flag("A setting, such as timezone=UTC.", "NAME=VALUE")] = None
     initial_plan: Annotated[Path | None, _flag("A warm start: a table or JSON.", "FILE")] = None
     reference_plan: Annotated[Path | None, _flag("The plan in force.", "FILE")] = None
     max_unpacked_mib: Annotated[int, _flag("The most that archives may unpack to.", "N")] = 32
+
+    def options(self) -> "ImportOptions":
+        from airopt.files.options import ImportOptions
+
+        return ImportOptions.of({name: getattr(self, name) for name in ImportOptions.model_fields})
+
+    def limits(self) -> "Limits":
+        from airopt.files.options import Limits
+
+        return Limits(unpacked_bytes=self.max_unpacked_mib * 2**20)
 
     def read(
         self, kind: "AnyKind", paths: Sequence[Path], plan: Path | None = None, check: bool = False
     ) -> "Reading":
         """Also tells the user at once what was left out."""
         from airopt.files.formats.sources import File
-        from airopt.files.options import ImportOptions, Limits
         from airopt.files.reading import Reading
 
         files = [file for path in paths for file in _files_at(path, "standard input.json")]
@@ -73,10 +87,10 @@ class FileFlags:
         reading = Reading(
             kind,
             files,
-            ImportOptions.of({name: getattr(self, name) for name in ImportOptions.model_fields}),
+            self.options(),
             plans={role: _files_at(path, "standard input") for role, path in roles.items() if path},
             to_check=check,
-            limits=Limits(unpacked_bytes=self.max_unpacked_mib * 2**20),
+            limits=self.limits(),
         )
         for warning in reading.warnings:
             _warn(warning.message)
@@ -179,25 +193,63 @@ def import_(
         sys.stdout.buffer.flush()
 
 
-def write_template(kind: "AnyKind", name: str, format_: str, output: Path | None) -> None:
-    """A bundled request as a workbook or a folder. A pipe gets the workbook, or a zip for `-`."""
+@reads_files
+def map_(
+    kind: KindName,
+    files: InputFiles,
+    flags: FileFlags,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="A new .toml file. Default: print it.")
+    ] = None,
+) -> None:
+    """Draft a column map from an export's headers and values, with its guesses marked."""
+    from airopt.files.drafting import draft_column_map
+    from airopt.problems.catalog import kind_named
+
+    if flags.column_map or flags.initial_plan or flags.reference_plan:
+        raise CommandError("A map is drafted from the export alone, with no other map and no plan.")
+    if output and str(output) != "-" and output.exists():  # It may hold a planner's corrections.
+        raise CommandError(f"{output} exists already. Name another with --output.")
+    given = [file for path in files for file in _files_at(path, "standard input")]
+    text = draft_column_map(kind_named(kind), given, flags.options(), flags.limits()).encode()
+    if output and str(output) != "-":
+        output.write_bytes(text)
+    else:
+        sys.stdout.buffer.write(text)
+        sys.stdout.buffer.flush()
+
+
+def write_template(kind: "AnyKind", name: str | None, format_: str, output: Path | None) -> None:
+    """A bundled request, or with no name a blank form, as a workbook or a folder.
+
+    A pipe gets the workbook, or a zip for `-`.
+    """
     import airopt
     from airopt.documents.validation import parse_request
-    from airopt.files.paths import write_request
-    from airopt.files.writing import request_csv_files, request_workbook, zipped
+    from airopt.files import paths, writing
 
-    request = parse_request(kind, airopt.example(kind, name))
+    request = parse_request(kind, airopt.example(kind, name)) if name else None
     as_workbook = format_ == "xlsx"
     if str(output) == "-" or (as_workbook and output is None and not sys.stdout.isatty()):
-        files = None if as_workbook else request_csv_files(kind, request)
-        sys.stdout.buffer.write(zipped(files) if files else request_workbook(kind, request))
+        if as_workbook:
+            data = (
+                writing.request_workbook(kind, request) if request else writing.blank_workbook(kind)
+            )
+        elif request:
+            data = writing.zipped(writing.request_csv_files(kind, request))
+        else:
+            data = writing.zipped(writing.blank_csv_files(kind))
+        sys.stdout.buffer.write(data)
         sys.stdout.buffer.flush()
         return
     if output is None:
-        output = Path(f"{kind.name}-{name}" + (".xlsx" if as_workbook else ""))
+        output = Path(f"{kind.name}-{name or 'blank'}" + (".xlsx" if as_workbook else ""))
         if output.exists():
             raise CommandError(f"{output} exists already. Name another with --output.")
     if as_workbook != (output.suffix.lower() == ".xlsx") or output.suffix.lower() == ".csv":
         raise CommandError("--format xlsx writes an .xlsx file, and csv a folder or a .zip file.")
-    write_request(kind, request, output)
+    if request:
+        paths.write_request(kind, request, output)
+    else:
+        paths.write_blank(kind, output)
     print(f"Wrote {printable(str(output))}", file=sys.stderr)

@@ -17,7 +17,7 @@ from airopt_service.intake import Rules
 from airopt_service.routes.jobs import JobId
 from airopt_service.routes.kinds import BODY_REFUSALS
 from airopt_service.routes.replies import json_of, reply
-from airopt_service.uploads import Upload, check_upload, import_request
+from airopt_service.uploads import Upload, check_upload, draft_map, import_request
 
 router = APIRouter(prefix="/v1", responses=documented(401))
 
@@ -34,6 +34,10 @@ _TABLE = {
         _MEDIA_TYPES["csv"]: {"schema": {"type": "string"}},
         _MEDIA_TYPES["xlsx"]: {"schema": _BINARY},
     },
+}
+_DRAFT = {
+    "description": "The column map, in TOML.",
+    "content": {"text/plain": {"schema": {"type": "string"}}},
 }
 
 
@@ -76,7 +80,7 @@ def plan_table(name: str, body: bytes, solution: bytes, format_: TableFormat, ra
 
 
 def _takes_files(*plans: str) -> dict[str, Any]:
-    files = "Workbooks, CSV files named for their tables, a zip of those, SSIM files or JSON."
+    files = "Workbooks, CSV files, a zip of those, SSIM files or JSON."
     parts: dict[str, Any] = {
         "files": {"type": "array", "items": _BINARY, "description": files},
         "column_map": {**_BINARY, "description": "A column map, in TOML."},
@@ -124,6 +128,19 @@ def _add_imports(kind: AnyKind, slug: str) -> None:
     async def check_files(request: Request, options: Options) -> Response:
         """Judges a plan that is kept as a table, or only validates a planner's files."""
         return await _read(request, kind, options, check_upload)
+
+    @router.post(
+        f"/{kind.name}/import/map",
+        name=f"map_{slug}_files",
+        tags=[kind.name],
+        response_class=Response,
+        responses={200: _DRAFT, **BODY_REFUSALS},
+        openapi_extra=_takes_files(),
+    )
+    async def map_files(request: Request, options: Options) -> Response:
+        """Drafts a column map from an export's headers and values, with its guesses marked."""
+        drafted = await _read(request, kind, options, draft_map)
+        return Response(drafted.body, media_type="text/plain")
 
 
 for _kind in KINDS.values():

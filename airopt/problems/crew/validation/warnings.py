@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from airopt.documents.base import Note
+from airopt.documents.doubts import flight_warnings
 from airopt.documents.phrases import listed
 from airopt.problems.crew.schema import CrewFlight, CrewProblem
 from airopt.problems.crew.schema.presets import duty_in_force
@@ -13,11 +14,14 @@ _MOST_NOTES = 10
 
 
 def schedule_warnings(problem: CrewProblem) -> list[Note]:
+    airports = [code for crew in problem.crews for code in (crew.base, crew.location)]
+    airports += [tail.location for tail in problem.aircraft]
     return [
         *_unbalanced_airports(problem),
         *_unflyable_flights(problem),
         *_stranded(problem),
         *_idle_rules(problem),
+        *flight_warnings(problem.flights, problem, airports),
     ]
 
 
