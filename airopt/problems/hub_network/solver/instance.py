@@ -75,9 +75,8 @@ def hubs_of(allocation: Allocation) -> Ints:
 
 def allocation_around(network: Network, hubs: Ints, wished: Ints | None = None) -> Allocation:
     """Each node goes to the hub it wishes for where that is open, or else to its nearest."""
-    allocation: Allocation = hubs[
-        (network.distance[:, hubs] + network.distance_to[:, hubs]).argmin(axis=1)
-    ]
+    there_and_back = network.distance[:, hubs] + network.distance_to[:, hubs]
+    allocation: Allocation = hubs[there_and_back.argmin(axis=1)]
     if wished is not None:
         allocation = np.where(np.isin(wished, hubs), wished, allocation)
     allocation[hubs] = hubs

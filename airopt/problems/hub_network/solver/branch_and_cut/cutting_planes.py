@@ -5,15 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from airopt.problems.hub_network.solver.branch_and_cut import lagrangian
 from airopt.problems.hub_network.solver.branch_and_cut.branch import Branch, Cuts
 from airopt.problems.hub_network.solver.branch_and_cut.decomposition import Decomposition
-from airopt.problems.hub_network.solver.branch_and_cut.lagrangian import (
-    ERROR,
-    Lagrangian,
-    hub_bounds,
-    subgradient_ascent,
-)
-from airopt.problems.hub_network.solver.branch_and_cut.master import Master
+from airopt.problems.hub_network.solver.branch_and_cut.master import solve_master
 from airopt.problems.hub_network.solver.branch_and_cut.points import core_point, rounded
 from airopt.problems.hub_network.solver.instance import COST, LENGTH, Allocation
 from airopt.problems.hub_network.solver.params import PARAMS
@@ -30,13 +25,10 @@ class CuttingPlanes:
         self.decomposition, self.scorer, self.discard = decomposition, scorer, discard
         self.network = decomposition.network
         self._tried: set[bytes] = set()
-        traffic = self.network.traffic
-        self._step_scale = (
-            traffic / traffic.mean() + 0.02 if traffic.any() else np.ones(traffic.size)
-        )
+        self._busyness = self.network.traffic / (self.network.traffic.mean() or 1) + 0.02
 
     def root(self) -> Branch | None:
-        size, allocates = self._step_scale.size, self.decomposition.allocates
+        size, allocates = self._busyness.size, self.decomposition.allocates
         possible = np.ones((size, size), dtype=bool) if allocates else np.eye(size, dtype=bool)
         node, hub = np.divmod(np.flatnonzero(possible & self.network.candidate), size)
         cuts = Cuts.fresh(np.zeros(0, dtype=np.int64), np.zeros(0), np.zeros((0, node.size)))
@@ -56,21 +48,19 @@ class CuttingPlanes:
         branch.rounds += 1
         if not branch.cuts.estimate.size:
             self._add_first_cuts(branch)
-            return self._fix_by_reduced_cost(branch, branch.centre, ascend=True)
+            return self._fix_options(branch, branch.centre, ascend=True)
         point = self._solve_master(branch)
         if self.scorer.goal.done:
             return branch, point
         self._try(rounded(self.network, branch, point))
-        left, point = self._fix_by_reduced_cost(
-            branch, point, ascend=branch.node.size > self._max_columns
-        )
+        left, point = self._fix_options(branch, point, ascend=branch.node.size > self._max_columns)
         if left and not self.scorer.goal.done:
             self._add_cuts(left, point)
         return left, point
 
     @property
     def _max_columns(self) -> int:
-        return max(PARAMS.max_columns, PARAMS.columns_per_node * self._step_scale.size)
+        return max(PARAMS.max_columns, PARAMS.columns_per_node * self._busyness.size)
 
     def _add_first_cuts(self, branch: Branch) -> None:
         cuts = self.decomposition.cuts_at(self.scorer, branch, branch.centre)
@@ -85,9 +75,8 @@ class CuttingPlanes:
 
     def _solve_master(self, branch: Branch) -> Floats:
         options = self._promising_options(branch)
-        solution = Master(
-            self.decomposition, self.scorer, branch, options, self._least_cap_duals(branch)
-        ).solve()
+        least_duals = self._least_cap_duals(branch)
+        solution = solve_master(self.decomposition, self.scorer, branch, options, least_duals)
         if solution is None:
             return branch.centre
         idle = np.where(solution.cut_weights > 0, 0, branch.cuts.idle + 1)
@@ -105,30 +94,26 @@ class CuttingPlanes:
         scorer, duals = self.scorer, np.zeros(2)
         by_cost = not self.decomposition.allocates and np.isfinite(scorer.caps[COST])
         if by_cost and scorer.weights[LENGTH] and branch.rounds % 2:
-            duals[COST] = (
-                PARAMS.cost_cap_dual * (scorer.weights @ scorer.typical) / scorer.typical[COST]
-            )
+            score = scorer.weights @ scorer.typical
+            duals[COST] = PARAMS.cost_cap_dual * score / scorer.typical[COST]
         return duals
 
     def _promising_options(self, branch: Branch) -> Ints:
         if branch.node.size <= self._max_columns:
             return np.arange(branch.node.size)
-        lagrangian = self._lagrangian(branch)
-        if_open = hub_bounds(lagrangian, branch.duals)[0]
-        # A node's excess is scaled up to a whole hub's traffic, to compare with the hub's own.
-        scale = (
-            self._step_scale.size
-            / self._step_scale[branch.node]
-            / branch.centre[branch.own].sum().clip(1)
-        )
-        rank = if_open[branch.hub] + _reduced_costs(lagrangian, branch.duals) * scale
+        relaxed = self._relaxation(branch)
+        if_open = lagrangian.hub_bounds(relaxed, branch.duals)[0]
+        # A node's reduced cost is scaled up to a whole hub's traffic, to compare with the hub's.
+        nodes_per_hub = self._busyness.size / branch.centre[branch.own].sum().clip(1)
+        scale = nodes_per_hub / self._busyness[branch.node]
+        rank = if_open[branch.hub] + _reduced_costs(relaxed, branch.duals) * scale
         worst = np.partition(rank, self._max_columns)[self._max_columns]
         taken = (rank < worst) | (branch.centre > 0.01)
         hubs = branch.forced.copy()
         hubs[branch.hub[taken]] = True
         return np.flatnonzero(taken | (branch.own & hubs[branch.hub]))
 
-    def _lagrangian(self, branch: Branch) -> Lagrangian:
+    def _relaxation(self, branch: Branch) -> lagrangian.Relaxation:
         """Folds caps and cuts into the options' costs. Any duals give a true bound."""
         scorer, cuts = self.scorer, branch.cuts
         weights = scorer.weights + branch.cap_duals
@@ -140,41 +125,34 @@ class CuttingPlanes:
         cost += np.einsum("c,co->o", cut_weights, cuts.slopes)
         caps = np.where(branch.cap_duals > 0, scorer.caps, 0.0)
         terms = np.concatenate([cut_weights * cuts.constant, -branch.cap_duals * caps])
-        return Lagrangian(
+        return lagrangian.Relaxation(
             node=branch.node,
             hub=branch.hub,
             cost=cost,
-            constant=float(terms.sum() - ERROR * np.abs(terms).sum()),
+            constant=float(terms.sum() - lagrangian.ERROR * np.abs(terms).sum()),
             hubs=branch.hub[branch.own],
             state=branch.forced.astype(np.int64),
             fewest=self.network.fewest,
             most=self.network.most,
-            step_scale=self._step_scale,
+            step_scale=self._busyness,
         )
 
-    def _fix_by_reduced_cost(
+    def _fix_options(
         self, branch: Branch, point: Floats, ascend: bool
     ) -> tuple[Branch | None, Floats]:
-        lagrangian, duals, cutoff = (
-            self._lagrangian(branch),
-            branch.duals.copy(),
-            self.scorer.cutoff,
-        )
-        allocates = self.decomposition.allocates
+        """Raises the bound, then drops or forces options by their reduced costs."""
+        relaxed, duals, cutoff = self._relaxation(branch), branch.duals.copy(), self.scorer.cutoff
         steps = min(PARAMS.subgradient_steps, int(PARAMS.max_subgradient_work / branch.node.size))
-        bound = subgradient_ascent(
-            lagrangian, duals, self.scorer.target, steps if ascend and allocates else 0
-        )
+        steps = steps if ascend and self.decomposition.allocates else 0
+        bound = lagrangian.subgradient_ascent(relaxed, duals, self.scorer.target, steps)
         branch.duals, branch.bound = duals, max(branch.bound, bound)
         if branch.bound >= cutoff:
             self.discard(branch.bound)
             return None, point
-        by_hub = hub_bounds(lagrangian, duals)
-        by_option = by_hub[0, branch.hub] + _reduced_costs(lagrangian, duals)
+        by_hub = lagrangian.hub_bounds(relaxed, duals)
+        by_option = by_hub[0, branch.hub] + _reduced_costs(relaxed, duals)
         kept, needed = by_option < cutoff, by_hub[1] >= cutoff
-        self.discard(
-            min(by_option[~kept].min(initial=np.inf), by_hub[1, needed].min(initial=np.inf))
-        )
+        self.discard(np.concatenate([by_option[~kept], by_hub[1, needed]]).min(initial=np.inf))
         left = self.narrow(branch, kept, branch.forced | needed)
         return left, point[_positions(branch, left)] if left else point
 
@@ -186,13 +164,10 @@ class CuttingPlanes:
             self.decomposition.try_allocation(self.scorer, allocation)
 
 
-def _reduced_costs(lagrangian: Lagrangian, duals: Floats) -> Floats:
+def _reduced_costs(relaxed: lagrangian.Relaxation, duals: Floats) -> Floats:
     """By option: what it adds to the bound, once its hub is open."""
-    return np.where(
-        lagrangian.node == lagrangian.hub,
-        0,
-        np.maximum(0, lagrangian.cost - duals[lagrangian.node]),
-    )
+    reduced = np.maximum(0, relaxed.cost - duals[relaxed.node])
+    return np.where(relaxed.node == relaxed.hub, 0, reduced)
 
 
 def _positions(branch: Branch, part: Branch) -> Ints:

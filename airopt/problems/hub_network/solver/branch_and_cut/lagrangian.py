@@ -18,7 +18,7 @@ _DEFLECTION = PARAMS.deflection
 ERROR = 4e-15
 
 
-class Lagrangian(NamedTuple):
+class Relaxation(NamedTuple):
     """Minimise `constant` plus the costs of the options taken."""
 
     node: Ints
@@ -33,11 +33,9 @@ class Lagrangian(NamedTuple):
 
 
 @kernel
-def _choose(
-    lagrangian: Lagrangian, duals: Floats, order: Ints, gain: Floats, chosen: Flags
-) -> float:
+def _choose(relaxed: Relaxation, duals: Floats, order: Ints, gain: Floats, chosen: Flags) -> float:
     """The bound at these duals. Sorts `order`, and fills each hub's gain and whether it opens."""
-    node, hub, cost, state = lagrangian.node, lagrangian.hub, lagrangian.cost, lagrangian.state
+    node, hub, cost, state = relaxed.node, relaxed.hub, relaxed.cost, relaxed.state
     for site in order:
         gain[site] = 0.0
     for option in range(node.size):
@@ -51,33 +49,28 @@ def _choose(
             order[position] = order[position - 1]
             position -= 1
         order[position] = site
-    bound, count = lagrangian.constant, 0
+    bound, count = relaxed.constant, 0
     for dual in duals:
         bound += dual - ERROR * abs(dual)
     for site in order:
         count += state[site] == OPEN
     for site in order:
-        wanted = count < lagrangian.fewest or (count < lagrangian.most and gain[site] < 0)
+        wanted = count < relaxed.fewest or (count < relaxed.most and gain[site] < 0)
         chosen[site] = state[site] == OPEN or (state[site] == FREE and wanted)
         count += state[site] == FREE and wanted
         bound += gain[site] if chosen[site] else 0.0
-    return float(bound) if lagrangian.fewest <= count <= lagrangian.most else np.inf
+    return float(bound) if relaxed.fewest <= count <= relaxed.most else np.inf
 
 
 @kernel
-def subgradient_ascent(lagrangian: Lagrangian, duals: Floats, target: float, steps: int) -> float:
+def subgradient_ascent(relaxed: Relaxation, duals: Floats, target: float, steps: int) -> float:
     """Raises the bound toward the target by deflected subgradient steps; keeps the best duals."""
-    node, hub, cost, step_scale = (
-        lagrangian.node,
-        lagrangian.hub,
-        lagrangian.cost,
-        lagrangian.step_scale,
-    )
-    order, trial, size = lagrangian.hubs.copy(), duals.copy(), duals.size
+    node, hub, cost, step_scale = (relaxed.node, relaxed.hub, relaxed.cost, relaxed.step_scale)
+    order, trial, size = relaxed.hubs.copy(), duals.copy(), duals.size
     gain, chosen, direction = np.zeros(size), np.zeros(size, dtype=np.bool_), np.zeros(size)
     best, step_size, failures = -np.inf, 0.5, 0
     for step in range(steps + 1):
-        bound = _choose(lagrangian, trial, order, gain, chosen)
+        bound = _choose(relaxed, trial, order, gain, chosen)
         failures += 1
         if bound > best:
             best, failures = bound, 0
@@ -98,32 +91,31 @@ def subgradient_ascent(lagrangian: Lagrangian, duals: Floats, target: float, ste
             norm += step_scale[each] * direction[each] ** 2
         if norm < 1e-6 * step_scale.min():
             break
+        length = 1.5 * step_size * (target - best) / norm
         for each in range(size):
-            trial[each] += (
-                1.5 * step_size * (target - best) / norm * step_scale[each] * direction[each]
-            )
+            trial[each] += length * step_scale[each] * direction[each]
     return best
 
 
 @kernel
-def hub_bounds(lagrangian: Lagrangian, duals: Floats) -> Floats:
+def hub_bounds(relaxed: Relaxation, duals: Floats) -> Floats:
     """By node: the bound at these duals if it is a hub (row 0), and if it is not (row 1)."""
-    order, size = lagrangian.hubs.copy(), duals.size
+    order, size = relaxed.hubs.copy(), duals.size
     gain, chosen = np.zeros(size), np.zeros(size, dtype=np.bool_)
-    bound = _choose(lagrangian, duals, order, gain, chosen)
+    bound = _choose(relaxed, duals, order, gain, chosen)
     count, last_in, first_out = 0, -np.inf, np.inf
     for site in order:
         count += chosen[site]
-        if lagrangian.state[site] == FREE and chosen[site]:
+        if relaxed.state[site] == FREE and chosen[site]:
             last_in = gain[site]
-        elif lagrangian.state[site] == FREE:
+        elif relaxed.state[site] == FREE:
             first_out = min(first_out, gain[site])
-    displaced = last_in if count == lagrangian.most else max(last_in, 0.0)
-    replacement = first_out if count == lagrangian.fewest else min(first_out, 0.0)
+    displaced = last_in if count == relaxed.most else max(last_in, 0.0)
+    replacement = first_out if count == relaxed.fewest else min(first_out, 0.0)
     bounds = np.full((2, size), bound)
     for site in order:
-        if lagrangian.state[site] == FREE and chosen[site]:
+        if relaxed.state[site] == FREE and chosen[site]:
             bounds[1, site] += replacement - gain[site]
-        elif lagrangian.state[site] == FREE:
+        elif relaxed.state[site] == FREE:
             bounds[0, site] += gain[site] - displaced
     return bounds

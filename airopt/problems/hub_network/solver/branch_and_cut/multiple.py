@@ -18,8 +18,11 @@ from airopt.problems.hub_network.solver.branch_and_cut.transport import (
     workspace,
 )
 from airopt.problems.hub_network.solver.instance import Allocation, Network, hubs_of
-from airopt.problems.hub_network.solver.local_search.driver import offer_sets
-from airopt.problems.hub_network.solver.local_search.hub_sets import count_sets, priced_sets
+from airopt.problems.hub_network.solver.local_search.hub_sets import (
+    count_sets,
+    offer_sets,
+    priced_sets,
+)
 from airopt.problems.hub_network.solver.params import PARAMS
 from airopt.problems.hub_network.solver.scorer import Scorer
 from airopt.solving.arrays import Floats, Ints
@@ -53,9 +56,7 @@ class MultipleAllocation(Decomposition):
 
     def try_allocation(self, scorer: Scorer, allocation: Allocation) -> None:
         hubs = hubs_of(allocation)
-        offer_sets(
-            scorer, hubs, *priced_sets(self.network, hubs, hubs[:0], 0, 0, scorer.goal.budget)
-        )
+        offer_sets(scorer, hubs, *priced_sets(scorer, hubs, hubs[:0], 0, 0))
 
     def enumerate_plans(self, scorer: Scorer, branch: Branch) -> bool:
         base, choices = np.flatnonzero(branch.forced), branch.free_hubs
@@ -64,10 +65,9 @@ class MultipleAllocation(Decomposition):
         steps = count_sets(choices.size + 1, fewest, min(most, choices.size))
         if choices.size and steps > PARAMS.max_enumeration_work / max(self.network.flow.size, 400):
             return False
-        budget = scorer.goal.budget
-        added, values = priced_sets(self.network, base, choices, fewest, most, budget)
+        added, values = priced_sets(scorer, base, choices, fewest, most)
         offer_sets(scorer, base, added, values)
-        return bool(values.size) or not budget.expired
+        return bool(values.size) or not scorer.goal.budget.expired
 
     def cuts_at(self, scorer: Scorer, branch: Branch, point: Floats) -> Cuts:
         order = np.argsort(-point, kind="stable")
@@ -146,9 +146,8 @@ def _solve_subproblem(
     for hub in range(hub_dual.size):
         hub_dual[hub] = 0.0
     for row in range(count):
-        hub_dual[sites[row]] = min(
-            dual, (max(0, labels[0, row]) + max(0, dual - labels[1, row])) / 2
-        )
+        both_copies = max(0, labels[0, row]) + max(0, dual - labels[1, row])
+        hub_dual[sites[row]] = min(dual, both_copies / 2)
     return dual
 
 

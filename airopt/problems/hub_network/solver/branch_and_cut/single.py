@@ -108,9 +108,8 @@ class SingleAllocation(Decomposition):
             used, sent, received = merge @ used, merge @ flow.T, merge @ flow
         order = np.argsort(-used, axis=1)
         ranked = np.take_along_axis(used, order, axis=1)
-        shares = ranked[:, : PARAMS.max_support] * (
-            ranked[:, : PARAMS.max_support] > _LEAST_SHARE * ranked[:, :1]
-        )
+        shares = ranked[:, : PARAMS.max_support]
+        shares = shares * (shares > _LEAST_SHARE * shares[:, :1])
         return Groups(
             starts=np.cumulative_sum(np.bincount(group), include_initial=True),
             members=np.argsort(group, kind="stable"),

@@ -57,9 +57,8 @@ class Tree:
             self._waiting_bytes -= branch.size_bytes
             self._busy[worker] = branch.bound
         stack = self._tighten(branch, reports=True)
-        while (
-            stack and self._waiting_bytes > PARAMS.max_waiting_bytes and not self.scorer.goal.done
-        ):
+        most_bytes = PARAMS.max_waiting_bytes
+        while stack and self._waiting_bytes > most_bytes and not self.scorer.goal.done:
             stack += self._tighten(stack.pop(), reports=False)
         with self._lock:
             for each in stack:
@@ -102,11 +101,8 @@ class Tree:
         if len(history) <= patience:
             return False
         (old_bound, old_size), (bound, size) = history[-1 - patience], history[-1]
-        gap = self.scorer.cutoff - old_bound
-        return (
-            bound - old_bound <= PARAMS.little_progress * gap
-            and old_size - size <= PARAMS.little_progress * old_size
-        )
+        gap, little = self.scorer.cutoff - old_bound, PARAMS.little_progress
+        return bound - old_bound <= little * gap and old_size - size <= little * old_size
 
     def _split(self, branch: Branch, point: Floats) -> list[Branch]:
         """Branches on the most fractional option, with priority for hubs and busy nodes."""
@@ -116,16 +112,13 @@ class Tree:
             return [branch]
         blend = 0.9 * point + 0.1 * branch.centre
         fractionality = np.minimum(blend, 1 - blend).clip(0) + 1e-3 * blend
-        traffic = self.scorer.network.traffic
-        weight = np.where(
-            branch.own, PARAMS.hub_priority, traffic[branch.node] / (traffic.max() or 1.0)
-        )
+        traffic = self.scorer.network.traffic / (self.scorer.network.traffic.max() or 1.0)
+        weight = np.where(branch.own, PARAMS.hub_priority, traffic[branch.node])
         option = int(np.where(free, fractionality * weight, -1).argmax())
         others = np.arange(branch.node.size) != option
         forced = branch.forced.copy()
         forced[branch.hub[option]] = True
         refused = self._cutting_planes.narrow(branch, others, branch.forced)
-        taken = self._cutting_planes.narrow(
-            branch, ~others | (branch.node != branch.node[option]), forced
-        )
+        no_rival = ~others | (branch.node != branch.node[option])
+        taken = self._cutting_planes.narrow(branch, no_rival, forced)
         return [each for each in (refused, taken) if each]

@@ -7,14 +7,12 @@ import numpy as np
 
 from airopt.documents.rules import Rule
 from airopt.problems.hub_network.plan import HubNetworkPlan
-from airopt.problems.hub_network.solver.instance import (
-    Allocation,
-    Network,
-    NetworkRun,
-    allocation_around,
-    hubs_of,
+from airopt.problems.hub_network.solver.instance import Allocation, Network, NetworkRun, hubs_of
+from airopt.problems.hub_network.solver.local_search.hub_sets import (
+    hub_set,
+    offer_sets,
+    priced_sets,
 )
-from airopt.problems.hub_network.solver.local_search.hub_sets import priced_sets
 from airopt.problems.hub_network.solver.local_search.moves import DRAWS, clusters_of, iterate
 from airopt.problems.hub_network.solver.params import PARAMS
 from airopt.problems.hub_network.solver.scorer import Scorer, key_of
@@ -81,25 +79,17 @@ def descend(scorer: Scorer, start: Allocation, budget: Budget) -> tuple[Allocati
 
 def _single_steps(scorer: Scorer, random: np.random.Generator) -> Iterator[None]:
     network, terms, kicks = scorer.network, scorer.terms, 4
-    allocation = scorer.incumbent()
+    start = scorer.incumbent()
     while True:
         # Sums are counted afresh at each step, so that rounding cannot build up in them.
-        clusters, best, started = (
-            clusters_of(network, allocation),
-            allocation.copy(),
-            time.monotonic(),
-        )
+        clusters, best, started = clusters_of(network, start), start.copy(), time.monotonic()
         temperature = random.choice(PARAMS.temperatures) / clusters.hub_count[0]
-        if (
-            iterate(network, clusters, terms, random.random((kicks, DRAWS)), temperature, best)
-            < scorer.value
-        ):
+        merit = iterate(network, clusters, terms, random.random((kicks, DRAWS)), temperature, best)
+        if merit < scorer.value:
             scorer.consider(best, clusters_of(network, best).totals)
-        allocation = (
-            scorer.incumbent() if random.random() < PARAMS.restart_chance else clusters.hub_of
-        )
+        start = scorer.incumbent() if random.random() < PARAMS.restart_chance else clusters.hub_of
         if time.monotonic() - started < PARAMS.step_seconds:
-            kicks = min(2 * kicks, 4 * allocation.size)
+            kicks = min(2 * kicks, 4 * start.size)
         yield
 
 
@@ -136,23 +126,10 @@ def _best_swap(
         others = others[near]
     choices = np.concatenate([dropped, others[:room]])
     fewest, most = network.fewest - base.size, min(1, network.most - base.size)
-    added, values = priced_sets(network, base, choices, fewest, most, scorer.goal.budget)
+    added, values = priced_sets(scorer, base, choices, fewest, most)
     if not values.size:
         return hubs, np.inf
     weights, caps, penalties = scorer.terms
     merits = values @ weights + np.maximum(0, values - caps) @ penalties
     offer_sets(scorer, base, added, values)
-    return _hub_set(base, added[merits.argmin()]), float(merits.min())
-
-
-def offer_sets(scorer: Scorer, base: Ints, added: Ints, values: Floats) -> None:
-    """Offers the best of the priced sets, and the next should the checker find it over a cap."""
-    rows = np.flatnonzero(scorer.improves(values))
-    for row in rows[np.argsort(values[rows] @ scorer.weights)]:
-        if not scorer.improves(values[row]):
-            return
-        scorer.consider(allocation_around(scorer.network, _hub_set(base, added[row])), values[row])
-
-
-def _hub_set(base: Ints, added: Ints) -> Ints:
-    return np.concatenate([base, added[added >= 0]])
+    return hub_set(base, added[merits.argmin()]), float(merits.min())

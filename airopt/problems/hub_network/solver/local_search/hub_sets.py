@@ -5,11 +5,11 @@ from math import comb
 import numpy as np
 
 from airopt.problems.hub_network.plan import SAME_COST
-from airopt.problems.hub_network.solver.instance import COST, LENGTH, Network
+from airopt.problems.hub_network.solver.instance import COST, LENGTH, Network, allocation_around
 from airopt.problems.hub_network.solver.params import PARAMS
+from airopt.problems.hub_network.solver.scorer import Scorer
 from airopt.solving.arrays import Floats, Ints
 from airopt.solving.backends.compiled import kernel
-from airopt.solving.budget import Budget
 
 
 def count_sets(choices: int, fewest: int, most: int) -> int:
@@ -17,12 +17,13 @@ def count_sets(choices: int, fewest: int, most: int) -> int:
 
 
 def priced_sets(
-    network: Network, base: Ints, choices: Ints, fewest: int, most: int, budget: Budget
+    scorer: Scorer, base: Ints, choices: Ints, fewest: int, most: int
 ) -> tuple[Ints, Floats]:
     """Every way to add `fewest` to `most` of the choices to the base, with its cost and length.
 
     Each row of added hubs is padded with -1. There are no rows if the budget ends first.
     """
+    network, budget = scorer.network, scorer.goal.budget
     fewest, most = max(fewest, 0 if base.size else 1), min(most, choices.size)
     count = count_sets(choices.size, fewest, most)
     added, values = np.full((count, most), -1), np.zeros((count, 2))
@@ -37,6 +38,19 @@ def priced_sets(
             _add_hubs(network, routes[0], hubs[: min(done + step, base.size)], done)
         _price_sets(network, routes, hubs, choices, fewest, added, values)
     return added, values
+
+
+def offer_sets(scorer: Scorer, base: Ints, added: Ints, values: Floats) -> None:
+    """Offers the best of the priced sets, and the next should the checker find it over a cap."""
+    rows = np.flatnonzero(scorer.improves(values))
+    for row in rows[np.argsort(values[rows] @ scorer.weights)]:
+        if not scorer.improves(values[row]):
+            return
+        scorer.consider(allocation_around(scorer.network, hub_set(base, added[row])), values[row])
+
+
+def hub_set(base: Ints, added: Ints) -> Ints:
+    return np.concatenate([base, added[added >= 0]])
 
 
 @kernel
