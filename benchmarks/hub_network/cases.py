@@ -13,6 +13,18 @@ def scaled(factor):
     return random_network(25 * factor, hubs=5)
 
 
+def _crowded(seed, _):
+    """A few flows among the most nodes allowed, nearly all of them hubs that save nothing."""
+    nodes = random_network(1000, seed)["problem"]["nodes"]
+    demand = [
+        {"origin": one["id"], "destination": two["id"], "passengers": 100}
+        for one, two in zip(nodes[:50], nodes[500:], strict=False)
+    ]
+    problem = {"nodes": nodes, "demand": demand, "hubs": 900, "transfer": 1}
+    options = {"seed": seed, "time_limit_seconds": 2}
+    return {"problem": problem | {"allocation": "multiple"}, "options": options}
+
+
 def _published(name, file, hubs, optimum, seconds, allocation="single", alpha="0.75"):
     wanted = {"file": file, "p": str(hubs), "allocation": allocation, "alpha": alpha}
 
@@ -51,6 +63,12 @@ CASES = [
     _published("AP200, 5 hubs", "ap/200ll.txt", 5, 140062.65, 120),
     _published("AP200, 20 hubs", "ap/200ll.txt", 20, 84955.37, 120),
     Case("100 nodes, fixed costs, generated", lambda seed, _: random_network(100, seed, 15)),
+    Case(
+        "1,000 nodes, 900 hubs, multiple, generated",
+        _crowded,
+        "a plan within a limit of 2 s",
+        lambda result: bool(result.values) and result.seconds <= 3,
+    ),
     Case(
         "25 nodes, front, generated",
         lambda seed, _: random_network(25, seed, hubs=4) | {"objective": FRONT},

@@ -1,13 +1,21 @@
 """Seeded requests with generated demand, for examples, tests and benchmarks."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from airopt.documents.geography import great_circle_km
+from airopt.documents.geography import great_circle_km, position_of
 
 Json = dict[str, Any]
+
+
+def airport_network(sizes: Mapping[str, float], seed: int = 0, **settings: Any) -> Json:
+    """Gravity demand between IATA airports of the given relative sizes."""
+    positions = [position for code in sizes if (position := position_of(code))]
+    flow = _gravity(np.array(list(sizes.values())), positions, np.random.default_rng(seed))
+    return {"problem": {"nodes": [{"id": code} for code in sizes], "flow": flow, **settings}}
 
 
 def random_network(nodes: int, seed: int = 0, fixed_cost: float = 0, **settings: Any) -> Json:

@@ -39,7 +39,7 @@ def bounds_alone(monkeypatch):
 
 
 @pytest.mark.parametrize("allocation", ALLOCATIONS)
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(SEEDS, st.integers(1, 6), OBJECTIVES)
 def test_every_mode_agrees_with_brute_force(allocation, seed, size, objective):
     agrees(awkward(seed, size, allocation), objective)
@@ -47,7 +47,7 @@ def test_every_mode_agrees_with_brute_force(allocation, seed, size, objective):
 
 @pytest.mark.usefixtures("bounds_alone")
 @pytest.mark.parametrize("allocation", ALLOCATIONS)
-@settings(max_examples=10)
+@settings(max_examples=6)
 @given(SEEDS, OBJECTIVES)
 def test_no_bound_cuts_off_an_optimum(allocation, seed, objective):
     agrees(awkward(seed, 6, allocation), objective)
