@@ -1,5 +1,7 @@
 """The problem: airports, candidate hubs, demand, aircraft types and rules."""
 
+from collections.abc import Iterator
+
 from pydantic import Field
 
 from airopt.documents.base import Amount, Count, Document, Id, Number
@@ -127,12 +129,13 @@ class HubProblem(Problem):
 
     def in_scenario(self, scenario: HubScenario) -> "HubProblem":
         """The problem that a scenario's plan solves."""
-        factor = scenario.demand_factor
-        demand = scenario.demand
-        if factor is not None:
-            # Rounding keeps 1000 x 1.1 from being a hair above 1100.
-            demand = [
-                market.model_copy(update={"passengers": round(market.passengers * factor, 6)})
-                for market in self.demand
-            ]
-        return self.model_copy(update={"demand": demand, "scenarios": []})
+        return self.model_copy(update={"demand": list(self.demand_in(scenario)), "scenarios": []})
+
+    def demand_in(self, scenario: HubScenario) -> Iterator[HubMarket]:
+        if (factor := scenario.demand_factor) is None:
+            return iter(scenario.demand)
+        # Rounding keeps 1000 x 1.1 from being a hair above 1100.
+        return (
+            market.model_copy(update={"passengers": round(market.passengers * factor, 6)})
+            for market in self.demand
+        )

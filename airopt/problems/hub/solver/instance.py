@@ -11,7 +11,7 @@ from airopt.problems.hub import rules
 from airopt.problems.hub.plan import HubFleetCount, HubLeg, HubPlan
 from airopt.problems.hub.rules import AIRCRAFT_ROUNDING, PASSENGER_ROUNDING
 from airopt.problems.hub.schema import HubProblem
-from airopt.problems.hub.validation.ranges import distances_km, out_of_range
+from airopt.problems.hub.validation.ranges import Ranges, distances_km
 from airopt.solving.arrays import Flags, Floats, Ints
 
 KNOWN_RULES = (
@@ -28,7 +28,7 @@ KNOWN_RULES = (
 
 @valid_under(*KNOWN_RULES)
 def _unreachable_candidates(instance: "Instance") -> dict[str, Note]:
-    return out_of_range(instance.problem)
+    return Ranges(instance.problem).out_of_range()
 
 
 class Instance:

@@ -57,12 +57,13 @@ class State:
 
 def greedy(state: State, *_: object) -> None:
     """The first plan: the start plan repaired, or else each link's cheapest type."""
-    run, hubs, state.started = state.run, state.hubs, True
+    run, hubs = state.run, state.hubs
     start = run.start_plan if run.start_plan and run.start_plan.hub in hubs else None
     star = state.instance.star(start.hub if start else hubs[0])
     flights = cheapest_types(star, run.budget, star.flights_of(start) if start else None)
     if star.allows(flights):
         run.offer(star.plan(flights), "greedy", KNOWN_RULES)
+    state.started = True
 
 
 def purchase_branching(state: State, goal: Goal[HubPlan], _: Turn) -> None:

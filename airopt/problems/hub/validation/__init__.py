@@ -9,7 +9,7 @@ from airopt.documents.faults import Fault, Path, duplicate_ids, fault, unknown_i
 from airopt.documents.places import position_faults
 from airopt.documents.request import Request
 from airopt.problems.hub.schema import HubAirport, HubMarket, HubProblem
-from airopt.problems.hub.validation.ranges import range_warnings
+from airopt.problems.hub.validation.ranges import Ranges
 
 MAX_FLIGHTS_ON_A_LEG = 10**8
 MAX_VALUE_OF_TIME = 1e9
@@ -144,7 +144,7 @@ def model_size(problem: HubProblem) -> int:
 
 
 def warnings(problem: HubProblem) -> Iterator[Note]:
-    yield from range_warnings(problem)
+    yield from Ranges(problem).warnings()
     period = problem.rules.period_hours
     for each in problem.fleet:
         if each.hours_per_aircraft > period:

@@ -6,8 +6,7 @@ Every row is true of every plan, so the model's bound is a bound at every stage.
 import numpy as np
 from scipy import sparse
 
-from airopt.problems.hub.solver.relaxation.constraints import Variables
-from airopt.problems.hub.solver.relaxation.rows import add_rows
+from airopt.problems.hub.solver.relaxation.constraints import Variables, add_rows
 from airopt.solving.arrays import Flags, Floats, Ints
 from airopt.solving.backends.linear import Indices
 

@@ -3,8 +3,7 @@
 import numpy as np
 
 from airopt.problems.hub.solver.params import PARAMS
-from airopt.problems.hub.solver.relaxation.constraints import Variables
-from airopt.problems.hub.solver.relaxation.rows import add_rows
+from airopt.problems.hub.solver.relaxation.constraints import Variables, add_rows
 from airopt.solving.arrays import Floats, Ints
 from airopt.solving.budget import Budget
 

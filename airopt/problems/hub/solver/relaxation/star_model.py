@@ -10,8 +10,8 @@ from airopt.problems.hub.solver.objective import AIRLINE, PASSENGERS, Objective
 from airopt.problems.hub.solver.params import PARAMS
 from airopt.problems.hub.solver.relaxation import constraints
 from airopt.problems.hub.solver.relaxation.box import Box
+from airopt.problems.hub.solver.relaxation.constraints import add_rows
 from airopt.problems.hub.solver.relaxation.delay import Delay
-from airopt.problems.hub.solver.relaxation.rows import add_rows
 from airopt.problems.hub.solver.relaxation.seat_cuts import add_seat_cuts
 from airopt.solving.arrays import Flags, Floats, Ints
 from airopt.solving.backends.linear import Indices, LinearModel

@@ -2,6 +2,7 @@
 
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from itertools import takewhile
 
 from airopt.problems.hub.schema import HubScenario
 from airopt.problems.hub.solver.methods import HubRun
@@ -35,6 +36,8 @@ class Agenda:
         pool = ThreadPoolExecutor(self._free_threads + 1)
         try:
             tasks = [pool.submit(self._search_base)]
+            # They would take the interpreter from the first plan.
+            self.base.wait_until(lambda: self.base.state.started or len(self.run.methods_run) > 1)
             tasks += [pool.submit(self._search_scenario, each) for each in self._changed]
             for scenario in (None, *self._changed):
                 tasks += [pool.submit(self._search_hub, scenario, hub) for hub in self._hubs]
@@ -60,9 +63,11 @@ class Agenda:
 
     def _search_scenario(self, scenario: HubScenario) -> None:
         try:
+            markets = self.run.problem.demand_in(scenario)
+            demand = list(takewhile(lambda _: not self.run.budget.expired, markets))
             if self._pointless:
                 return
-            problem = self.run.problem.in_scenario(scenario)
+            problem = self.run.problem.model_copy(update={"demand": demand, "scenarios": []})
             study = Study(self.run.variant(problem, self._budget(len(self._hubs))))
             self.scenarios[scenario.id] = study
         finally:
@@ -74,5 +79,5 @@ class Agenda:
             self._started[scenario.id].wait()
         study = self.scenarios[scenario.id] if scenario else self.base
         if study and not self._pointless:
-            study.wait_for_scale()
+            study.wait_until(study.has_scale)
             study.search_alone(hub, self._budget(1), self._mip_seconds)

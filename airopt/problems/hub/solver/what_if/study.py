@@ -1,6 +1,7 @@
 """The searches for one demand: over all candidates together, and for each by itself."""
 
 import threading
+from collections.abc import Callable
 
 from airopt.problems.hub.plan import HubPlan
 from airopt.problems.hub.solver.instance import Instance
@@ -36,15 +37,15 @@ class Study:
         finally:
             self._searched.set()
 
-    def wait_for_scale(self) -> None:
-        """A normalised sum needs the payoff table, which the search over all hubs fills first."""
-        proofs = self.run.proofs
-        while self._needs_scale and not proofs.scales:
-            # A goal that weighs both costs comes only after the table.
-            if any(len(goal.weights) > 1 for goal in list(proofs.goals)) or self._searched.wait(
-                _POLL_SECONDS
-            ):
-                return
+    def wait_until(self, ready: Callable[[], object]) -> None:
+        """Or until the search over all hubs is over."""
+        while not ready() and not self._searched.wait(_POLL_SECONDS):
+            pass
+
+    def has_scale(self) -> bool:
+        """A normalised sum needs the payoff table. Only after it does a goal weigh both costs."""
+        trading = any(len(goal.weights) > 1 for goal in list(self.run.proofs.goals))
+        return trading or not self._needs_scale or bool(self.run.proofs.scales)
 
     @property
     def _needs_scale(self) -> bool:
@@ -74,7 +75,8 @@ class Study:
             _minimise_sum(state.portfolio, *common)
         else:
             search(alone, state.portfolio)
-        state.finish()
+        if not run.budget.expired:
+            state.finish()
         self.alone[hub] = alone
 
 
