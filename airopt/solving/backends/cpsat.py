@@ -3,6 +3,7 @@
 import math
 import threading
 import time
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
@@ -174,27 +175,34 @@ def _set_objective(
         model.minimize(0)
         return 1.0, 0.0
     rates = {name: weight / objectives[name].scale for name, weight in weights.items()}
-    reach = {name: _reach(model, objectives[name].linear) for name in rates}
-    largest = _LARGEST_OBJECTIVE / sum(rate * max(reach[n], 1) for n, rate in rates.items())
-    # The smallest factor that makes every rate whole; failing that, one that is fine enough.
+    factors, offset = defaultdict[int, float](float), 0.0
+    for name, rate in rates.items():
+        model.minimize(objectives[name].linear)
+        stated = model.proto.objective
+        offset += rate * stated.offset
+        for index, coefficient in zip(stated.vars, stated.coeffs, strict=True):
+            factors[index] += rate * coefficient
+    real = np.array([offset, *factors.values()])
+    domains = (model.proto.variables[index].domain for index in factors)
+    sizes = np.array([1, *(max(map(abs, domain)) for domain in domains)], dtype=float)
     least = min(rates.values())
+    largest = _LARGEST_OBJECTIVE / max(float(np.abs(real) @ np.maximum(sizes, 1)), least)
+
+    def rounding(factor: float) -> float:
+        errors = np.abs(np.round(real * factor) / factor - real)
+        return float(errors @ (sizes * (errors > 1e-15 * np.abs(real))))  # beyond a last digit
+
+    # The smallest factor that makes every rate whole; failing that, one that is fine enough.
     ratios = [Fraction(rate / least).limit_denominator(10**6) for rate in rates.values()]
     factor = min(math.lcm(*(r.denominator for r in ratios)), 1e4 / PROOF_GAP) / least
-    factor = min(factor, largest)
-    whole = {name: round(rate * factor) for name, rate in rates.items()}
-    model.minimize(sum(whole[name] * objectives[name].linear for name in rates))
-    rounding = sum(abs(whole[n] / factor - rate) * reach[n] for n, rate in rates.items())
-    return factor, rounding + sum(weight * objectives[n].error for n, weight in weights.items())
-
-
-def _reach(model: cp_model.CpModel, linear: cp_model.LinearExprT) -> float:
-    """No value of the expression is larger in size."""
-    model.minimize(linear)
-    objective, variables = model.proto.objective, model.proto.variables
-    return abs(objective.offset) + sum(
-        abs(coefficient) * max(map(abs, variables[index].domain))
-        for index, coefficient in zip(objective.vars, objective.coeffs, strict=True)
-    )
+    if factor > largest:
+        # One objective can still be counted exactly: the one whose rounding would cost most.
+        exact = [math.floor(largest * rate) / rate for rate in rates.values()]
+        factor = min((each for each in (largest, *exact) if each > 0), key=rounding)
+    constant, *whole = map(int, np.round(real * factor))
+    variables = [model.get_int_var_from_proto_index(index) for index in factors]
+    model.minimize(cp_model.LinearExpr.weighted_sum(variables, whole) + constant)
+    return factor, rounding(factor) + sum(w * objectives[n].error for n, w in weights.items())
 
 
 def smallest_conflict(
