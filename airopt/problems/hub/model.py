@@ -15,7 +15,7 @@ from airopt.solving.reference import Decisions, Formulation
 Leg = tuple[str, str]  # origin and destination
 
 # CP-SAT counts in 64-bit integers. Real numbers are scaled until their sums are about this large.
-_LARGEST_SUM, _LARGEST_PRODUCT = 2**46, 2**59
+_LARGEST_SUM, _LARGEST_HOURS, _LARGEST_PRODUCT = 2**38, 2**46, 2**59
 
 
 class Star:
@@ -164,7 +164,7 @@ def aircraft_are_owned_or_for_sale(model: CpModel, star: Star) -> None:
         if not type_.available:
             model.add(sum(flights[type_.id] for flights in star.flights.values()) == 0)
         # Each flight's share of an aircraft is rounded down, so that no plan is lost.
-        scale = math.floor(_LARGEST_SUM / (1 + star.most_aircraft(type_))) + 1
+        scale = math.floor(_LARGEST_HOURS / (1 + star.most_aircraft(type_))) + 1
         used = sum(
             math.floor(scale * star.aircraft_a_flight(leg, type_)) * flights[type_.id]
             for leg, flights in star.flights.items()

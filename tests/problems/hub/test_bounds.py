@@ -35,7 +35,7 @@ FAST_METHODS = ["greedy", "purchase-branching", "mip"]
 
 
 def solve_without(methods, problem, objective):
-    request = {"problem": problem, "objective": objective, "options": {"time_limit_seconds": 600}}
+    request = {"problem": problem, "objective": objective, "options": {"time_limit_seconds": 60}}
     return run_request(HUB, parse_request(HUB, request), without=methods)
 
 
