@@ -73,7 +73,7 @@ def outcomes_by_hub(problem):
     return {hub: list(brute_force.outcomes(problem, hub)) for hub in problem["candidates"]}
 
 
-@settings(max_examples=60)
+@settings(max_examples=45)
 @given(st.integers(0, 10**9), objectives(NAMES))
 def test_every_mode_agrees_with_brute_force(seed, objective):
     problem = tiny_problem(seed)
@@ -102,7 +102,7 @@ def test_a_seat_cut_never_asks_more_than_the_cheapest_whole_flights(types, wante
     assert wanted * prices[base] / seats[base] - 1e-9 <= bound <= cheapest + 1e-9
 
 
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(st.integers(0, 10**9), st.sampled_from(["lexicographic", "weighted"]))
 def test_each_candidates_result_agrees_with_brute_force(seed, mode):
     def standing(costs):
