@@ -107,8 +107,13 @@ def _still_open(goal: TimingGoal, turn: Turn) -> bool:
     return not goal.done
 
 
-def _lacks_plan(_: State, goal: TimingGoal) -> bool:
-    return goal.best is None
+def _lacks_times(_: State, goal: TimingGoal) -> bool:
+    """No known plan fits the presolved slots, even if the other caps are ignored."""
+    return not goal.archive.within({n: cap for n, cap in goal.caps.items() if n == LARGEST_MOVE})
+
+
+def _lacks_aircraft(state: State, goal: TimingGoal) -> bool:
+    return state.has_aircraft and _lacks_times(state, goal)
 
 
 def _counts_aircraft(state: State, goal: TimingGoal) -> bool:
@@ -126,9 +131,9 @@ def _spans_lead(state: State, goal: TimingGoal) -> bool:
 _Compiled = partial(Method[State], kernels=local_search.KERNELS)
 METHODS: list[Method[State]] = [
     Method("counting", _counting, _KNOWN, "first"),
-    _Compiled("local_search", local_search.first_plan, _KNOWN, "first", _lacks_plan),
-    Method("overload_check", _overload_check, _KNOWN, "first", _lacks_plan),
-    Method("greedy", _greedy, _KNOWN, "first", _lacks_plan),
+    _Compiled("local_search", local_search.first_plan, _KNOWN, "first", lambda _, g: not g.best),
+    Method("overload_check", _overload_check, _KNOWN, "first", _lacks_times),
+    Method("greedy", _greedy, _KNOWN, "first", _lacks_times),
     _Compiled("packing", local_search.pack, _KNOWN, "first", _counts_aircraft),
     Method("assignment", _assignment, _KNOWN, "first", _counts_aircraft),
     _Compiled("local_search", local_search.opening, _KNOWN, "first"),
@@ -137,9 +142,7 @@ METHODS: list[Method[State]] = [
     Method("cp_sat", _cp_sat, _KNOWN, "once", complete=True),
     # Beside those.
     Method("cp_sat", _cp_sat_beside, _KNOWN, "in_turns", _weighs_trips),
-    Method(
-        "assignment", _assignment, _KNOWN, "in_turns", lambda s, g: s.has_aircraft and not g.best
-    ),
+    Method("assignment", _assignment, _KNOWN, "in_turns", _lacks_aircraft),
     Method("span_mip", _span_mip, _KNOWN, "in_turns", lambda s, g: not _spans_lead(s, g)),
     _Compiled("local_search", _local_search, _KNOWN, "in_turns", threads=EVERY_THREAD),
     reference.METHOD,

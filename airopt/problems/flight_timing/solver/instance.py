@@ -177,6 +177,9 @@ class Encoder:
         most = ints(UNLIMITED if a.max_flights is None else a.max_flights for a in problem.aircraft)
         quota, quota_by_route = self._quotas()
         everyone, nobody = np.arange(most.size), ints(())
+        if not problem.aircraft:
+            zeros = np.zeros(len(problem.flights) + 1, dtype=np.int64)
+            return Fleet(Lists(zeros, nobody), nobody, quota, zeros[1:], most)
         choices, quotas, away = [], [], []
         for flight in problem.flights:
             allowed = everyone if flight.movement == "departure" else nobody

@@ -43,6 +43,7 @@ class _Refinement:
         self.detail = state.discretisation(self.bounds, frozenset(self.names))
         self._constant = 0.0  # the goal's sum is the model's plus this
         self._last_bound = -math.inf
+        self._offered: Ints = np.zeros(0, dtype=np.int64)
 
     def run(self) -> None:
         """Unless aircraft are counted, they wait until the times alone have no more to show."""
@@ -115,6 +116,10 @@ class _Refinement:
 
         start = model.values_of(self.state.incumbent(goal).slot) if best else None
         start = None if start is None or start[left_out].any() else start
+        if start is not None and not model.trips:
+            # With the times fixed, an LP fills in the other columns far sooner than a MIP.
+            with solver.restricted(model.chosen, start, start):
+                start = solver.solve_relaxation(budget).values
         with solver.restricted(model.chosen[left_out], 0, 0, cutoff):
             return solver.solve(budget, start=start, on_solution=found, on_bound=self._prove).values
 
@@ -141,7 +146,9 @@ class _Refinement:
         state, goal, budget = self.state, self.goal, self.budget.part(PARAMS.quick_share)
         times = Schedule(slot, state.incumbent(goal).aircraft if aircraft is None else aircraft)
         if valid and not state.has_aircraft:
-            goal.offer(state.plan_of(times))
+            if not np.array_equal(slot, self._offered):
+                goal.offer(state.plan_of(times))
+            self._offered = slot
         elif not can_search(state):
             greedy.construct(state, goal, times, budget)
         elif not state.has_aircraft:
@@ -165,7 +172,7 @@ class _Refinement:
         for name, weight in goal.weights.items():
             costs[sums[name].columns] += weight * sums[name].factors
         self._constant = goal.score({name: each.constant for name, each in sums.items()})
-        solver = LinearModel(self.state.next_seed(), restricted_master=False, **_HIGHS_OPTIONS)
+        solver = LinearModel(self.state.next_seed(), **_HIGHS_OPTIONS)
         program.load(solver)
         solver.set_costs(np.arange(program.columns), costs)
         return solver

@@ -1,10 +1,9 @@
 """The span model: every rule on times, and if need be aircraft, as a mixed-integer program."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from airopt.problems.flight_timing.solver.bounds.counting import LowerBounds
 from airopt.problems.flight_timing.solver.instance import NONE
@@ -19,7 +18,7 @@ from airopt.solving.budget import Budget
 
 class Sum(NamedTuple):
     columns: Ints
-    factors: NDArray[Any]
+    factors: Ints | Floats
     constant: int = 0
 
 
