@@ -77,5 +77,11 @@ CASES = [
         "180 turnarounds, generated",
         lambda seed, _: coordinated_days(seed=seed, turnarounds=True),
     ),
+    Case(
+        "LaGuardia, a front",
+        lambda seed, _: (
+            airopt.example("flight-timing", "laguardia-front") | {"options": {"seed": seed}}
+        ),
+    ),
     Case("50 requests for 15 aircraft, generated", lambda seed, _: shuttle_days(seed=seed)),
 ]

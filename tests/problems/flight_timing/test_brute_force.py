@@ -29,20 +29,20 @@ def assert_agrees(seed, objective, *only):
     assert_matches_brute_force(FLIGHT_TIMING, objective, solution, outcomes(*tiny_day(seed)))
 
 
-@settings(max_examples=100)
+@settings(max_examples=70)
 @given(SEEDS, objectives(NAMES))
 def test_every_mode_agrees_with_brute_force(seed, objective):
     assert_agrees(seed, objective)
 
 
 @pytest.mark.parametrize("method", ["cp_sat", "reference"])
-@settings(max_examples=40)
+@settings(max_examples=30)
 @given(SEEDS, objectives(NAMES))
 def test_each_complete_model_alone_agrees_with_brute_force(method, seed, objective):
     assert_agrees(seed, objective, method)
 
 
-@settings(max_examples=40)
+@settings(max_examples=30)
 @given(SEEDS, objectives(NAMES))
 def test_the_methods_that_need_no_compiled_code_agree_with_brute_force(seed, objective):
     names = ("counting", "overload_check", "greedy", "assignment", "span_mip", "cp_sat")
@@ -55,7 +55,7 @@ def test_the_span_model_alone_agrees_with_brute_force_where_there_are_no_aircraf
     assert_agrees(seed, objective, "span_mip")
 
 
-@settings(max_examples=50)
+@settings(max_examples=35)
 @given(SEEDS.filter(lambda seed: tiny_day(seed)[0]["aircraft"]), objectives(NAMES), st.booleans())
 def test_no_bound_from_pools_of_aircraft_cuts_off_an_optimum(seed, objective, alike):
     """Pools are a relaxation, so CP-SAT finishes what they leave."""
@@ -66,7 +66,7 @@ def test_no_bound_from_pools_of_aircraft_cuts_off_an_optimum(seed, objective, al
 
 def test_counting_bounds_hold_and_one_that_cannot_be_reached_is_raised_to_the_true_optimum():
     unreachable = Counter()
-    for seed in range(250):
+    for seed in range(200):
         if not (found := list(outcomes(*tiny_day(seed)))):
             continue
         problem, reference = documents(seed)

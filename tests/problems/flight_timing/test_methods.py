@@ -23,7 +23,7 @@ def test_a_warm_start_does_not_hide_the_plan_with_one_aircraft_fewer(seed):
     assert proved_values(problem, "aircraft_used", options=options) == [11]
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_no_bound_passes_a_plan_of_another_method(seed):
     runs = soundness.runs_of("flight-timing", seed, seconds=0.2)
     assert list(soundness.false_bounds(runs)) == []

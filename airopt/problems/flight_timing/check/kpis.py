@@ -61,9 +61,8 @@ def _imbalance(counts: list[int]) -> int:
 
 
 def _period_loads(timetable: Timetable) -> Iterator[TimingPeriodLoad]:
-    edges = np.append(
-        np.arange(0, timetable.length, timetable.problem.period_minutes), timetable.length
-    )
+    starts = np.arange(0, timetable.length, timetable.problem.period_minutes)
+    edges = np.append(starts, timetable.length)
     times = [timetable.clock.time(timetable.start + edge) for edge in edges.tolist()]
     before, after = (each.tolist() for each in timetable.count(edges[:-1], edges[1:], None))
     known = any(each.before is not None for each in timetable.entries)

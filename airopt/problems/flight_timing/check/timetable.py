@@ -58,9 +58,7 @@ class Timetable:
         self.start = self.clock.minute(problem.horizon.start)
         self.length = self.clock.minute(problem.horizon.end) - self.start
         self.entries = list(self._entries(reference))
-        self._times = {
-            movement: self._sorted_times(movement) for movement in ("departure", "arrival", None)
-        }
+        self._times = {each: self._sorted_times(each) for each in ("departure", "arrival", None)}
         self.windows = [self._windows(*each) for each in enumerate(problem.capacity)]
 
     def _entries(self, reference: FlightTimingPlan | None) -> Iterator[Entry]:

@@ -127,9 +127,8 @@ def _airport_notes(problem: FlightTimingProblem, words: WallClock) -> Iterator[N
         sides = (("from", limit.start), ("before", limit.end))
         span = " and ".join(f"{word} {words.of(time)}" for word, time in sides if time)
         starting = f", in windows that start {span}" if span else ""
-        yield Note(
-            code="capacity", message=f"The limit is {limit_words(problem, position)}{starting}."
-        )
+        message = f"The limit is {limit_words(problem, position)}{starting}."
+        yield Note(code="capacity", message=message)
     if problem.gates:
         message = f"The airport has {limit_words(problem, None)}."
         yield Note(code="gates", message=message, items=[each.id for each in problem.gates])

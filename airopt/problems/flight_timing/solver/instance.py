@@ -8,13 +8,7 @@ import numpy as np
 
 from airopt.problems.flight_timing.plan import FlightTimingPlan
 from airopt.problems.flight_timing.schema import FlightTimingProblem
-from airopt.problems.flight_timing.solver.windows import (
-    MOVEMENTS,
-    Series,
-    Windows,
-    series_of,
-    windows_of,
-)
+from airopt.problems.flight_timing.solver.windows import MOVEMENTS, Windows, series_of, windows_of
 from airopt.problems.flight_timing.validation import horizon_minutes
 from airopt.solving.arrays import Flags, Ints
 
@@ -105,7 +99,6 @@ class Encoder:
         self.origin = self.clock.minute(problem.horizon.start)
         self.length = horizon_minutes(problem)
         self.slots = self.steps(self.length)
-        self.series: list[Series] = series_of(problem, self.origin, self.length)
         self.flight_index = {flight.id: row for row, flight in enumerate(problem.flights)}
         self.aircraft_index = {each.id: row for row, each in enumerate(problem.aircraft)}
 
@@ -116,7 +109,7 @@ class Encoder:
         return -(-minutes // self.step)
 
     def instance(self, reference: FlightTimingPlan | None) -> Instance:
-        windows = windows_of(self.series, self.step)
+        windows = windows_of(series_of(self.problem, self.origin, self.length), self.step)
         return Instance(
             self._grid(), self._flights(reference), windows, self._ties(), self._fleet()
         )

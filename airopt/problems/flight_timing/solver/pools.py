@@ -49,9 +49,8 @@ def _pools(fleet: Fleet, of_aircraft: Ints, alike: bool) -> Pools:
     np.maximum.at(most, of_aircraft, np.minimum(fleet.max_flights, fleet.away.size))
     pairs = _choosers(fleet) * size.size + of_aircraft[fleet.choices.items]
     pairs, place = np.unique(pairs, return_index=True)
-    choices = Lists(
-        pairs.searchsorted(np.arange(fleet.away.size + 1) * size.size), pairs % size.size
-    )
+    starts = pairs.searchsorted(np.arange(fleet.away.size + 1) * size.size)
+    choices = Lists(starts, pairs % size.size)
     quota = fleet.quota_of_choice[place] if alike else np.full(place.size, NONE)
     return Pools(of_aircraft, size, most, choices, quota, alike)
 

@@ -145,10 +145,8 @@ class Shortfalls:
             first, last = int(flights.first[served].min()), int(flights.last[served].max())
             place, room = open_slots.searchsorted(first), 0
             while room < len(served) and place < open_slots.size and open_slots[place] <= last:
-                place, room = (
-                    open_slots.searchsorted(open_slots[place] + ties.spacing[row]),
-                    room + 1,
-                )
+                place = open_slots.searchsorted(open_slots[place] + ties.spacing[row])
+                room += 1
             if room < len(served):
                 verb = self._verb(served)
                 curfews = " outside curfews" * (not self.instance.grid.open[first : last + 1].all())

@@ -13,7 +13,7 @@ from airopt.solving.arrays import Ints
 
 
 class LowerBounds:
-    """No plan of the instance has less. Every flight must have a slot."""
+    """No plan of the presolved instance has less."""
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
@@ -76,10 +76,8 @@ class LowerBounds:
         grid, movements = self.instance.grid, np.unique(self.instance.flights.movement).tolist()
         cover = Cover(self.instance, movements or [0])
         edges = grid.period.searchsorted(np.arange(grid.periods + 1)).tolist()
-        if (
-            cover.low.size * (1 + cover.longest * grid.periods / grid.open.size)
-            > PARAMS.cover_steps
-        ):
+        visits = cover.low.size * (1 + cover.longest * grid.periods / grid.open.size)
+        if visits > PARAMS.cover_steps:
             return UNLIMITED * (np.bincount(grid.period, grid.open, grid.periods) > 0)
         return ints(map(cover.most_flights, edges, edges[1:]))
 
@@ -92,10 +90,8 @@ class LowerBounds:
         One that equals its imbalance therefore has the same counts, in some order.
         """
         flights, period = self.instance.flights, self.instance.grid.period
-        alike = Counter(
-            zip(period[flights.last].tolist(), period[flights.first].tolist(), strict=True)
-        )
-        groups, total = sorted(alike.items()), flights.first.size
+        ranges = zip(period[flights.last].tolist(), period[flights.first].tolist(), strict=True)
+        groups, total = sorted(Counter(ranges).items()), flights.first.size
 
         def fitting(ceiling: int) -> int:
             return _most_that_fit(groups, np.minimum(self.room, ceiling).tolist())

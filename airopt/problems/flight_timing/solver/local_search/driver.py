@@ -9,12 +9,7 @@ from airopt.problems.flight_timing.generate import HubSize, hub_day
 from airopt.problems.flight_timing.schema import FlightTimingProblem
 from airopt.problems.flight_timing.solver.instance import NONE, Encoder, Instance, Schedule
 from airopt.problems.flight_timing.solver.local_search import reinsertion
-from airopt.problems.flight_timing.solver.local_search.reinsertion import (
-    BEST_SCORE,
-    FACTOR,
-    OBJECTIVES,
-    VISITS,
-)
+from airopt.problems.flight_timing.solver.local_search.reinsertion import OBJECTIVES
 from airopt.problems.flight_timing.solver.local_search.state import Loads, Penalties, Search
 from airopt.problems.flight_timing.solver.params import PARAMS
 from airopt.problems.flight_timing.solver.pools import fewest_for, linked_pools
@@ -50,7 +45,8 @@ class LocalSearch:
             np.zeros(5),
             *_usable(instance, start),
         )
-        self._search.counters[[FACTOR, BEST_SCORE]] = reinsertion.MOST_FACTOR, math.inf
+        self._search.counters[reinsertion.FACTOR] = reinsertion.MOST_FACTOR
+        self._search.counters[reinsertion.BEST_SCORE] = math.inf
         flights = instance.flights
         # Flights that are placed already go first, then those with the least freedom.
         freedom = (np.diff(instance.fleet.choices.starts), flights.last - flights.first)
@@ -59,12 +55,12 @@ class LocalSearch:
 
     @property
     def sweeps(self) -> float:
-        return float(self._search.counters[VISITS] / self._order.size)
+        return float(self._search.counters[reinsertion.VISITS] / self._order.size)
 
     @property
     def score(self) -> float:
         """Of the best valid schedule within the caps; infinite until there is one."""
-        return float(self._search.counters[BEST_SCORE] * self._unit)
+        return float(self._search.counters[reinsertion.BEST_SCORE] * self._unit)
 
     def advance(self, target: float) -> None:
         """One slice, cut short where the score reaches the target."""

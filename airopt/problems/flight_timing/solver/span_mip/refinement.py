@@ -43,7 +43,7 @@ class _Refinement:
         self.detail = state.discretisation(self.bounds, frozenset(self.names))
         self._constant = 0.0  # the goal's sum is the model's plus this
         self._last_bound = -math.inf
-        self._offered: Ints = np.zeros(0, dtype=np.int64)
+        self._offered: Ints = np.zeros(0, dtype=np.int64)  # the times last offered
 
     def run(self) -> None:
         """Unless aircraft are counted, they wait until the times alone have no more to show."""

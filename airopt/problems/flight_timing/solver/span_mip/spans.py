@@ -118,9 +118,8 @@ class Discretisation:
         """The finest pools, and the fewest slots in a departure's span, that keep a model small."""
         step, (first, last) = self.instance.grid.step, self._near()
         for pools in self._pools:
-            minutes = (
-                (last - first + 1) @ np.diff(pools.choices.starts) * step / PARAMS.trip_columns
-            )
+            columns = (last - first + 1) @ np.diff(pools.choices.starts)
+            minutes = columns * step / PARAMS.trip_columns
             if minutes <= PARAMS.longest_trip_span_minutes:
                 break
         unit = PARAMS.shortest_trip_span_minutes

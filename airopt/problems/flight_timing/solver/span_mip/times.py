@@ -68,18 +68,15 @@ class SpanModel:
         for movement, total in enumerate(np.bincount(flights.movement).tolist()):
             if not total:
                 continue
-            counted = program.add_columns(
-                self.edges.size, np.where(self.edges > 0, total, 0), whole=False
-            )
+            counted = program.add_columns(self.edges.size, total * (self.edges > 0), whole=False)
             rows = program.add_rows(self.edges.size - 1, lower=0, upper=0)
             program.add_entries(rows, counted[1:], -1)
             program.add_entries(rows, counted[:-1])
             mine = flights.movement[spans.flight] == movement
             program.add_entries(rows[cell[mine & ~spans.far]], self.chosen[mine & ~spans.far])
             if (mine & spans.far).any():
-                placed = program.add_columns(
-                    rows.size, total * self.instance.grid.open[self.edges[:-1]], whole=False
-                )
+                room = total * self.instance.grid.open[self.edges[:-1]]
+                placed = program.add_columns(rows.size, room, whole=False)
                 program.add_entries(rows, placed)
                 all_placed = program.add_rows(1, lower=0, upper=0)
                 program.add_entries(all_placed, placed)
@@ -147,14 +144,12 @@ class SpanModel:
             return Sum(self.chosen, np.minimum(moves, 1))
         if name == "changes":
             old = flights.reference[spans.flight]
-            return Sum(
-                self.chosen, 1 * ((old != NONE) & ((old < spans.first) | (old > spans.last)))
-            )
+            outside = (old < spans.first) | (old > spans.last)
+            return Sum(self.chosen, 1 * ((old != NONE) & outside))
         if name == "aircraft_used" and self.trips:
             used = self.trips.used
-            self.program.add_entries(
-                self.program.add_rows(1, lower=self.bounds.aircraft_used), used
-            )
+            row = self.program.add_rows(1, lower=self.bounds.aircraft_used)
+            self.program.add_entries(row, used)
             return Sum(used, np.ones(used.size))
         if name == "peak":
             return self._peak()
@@ -183,9 +178,7 @@ class SpanModel:
         levels, program = self.bounds.levels, self.program
         rows, heights = self._period_rows(0), np.arange(1, levels.size + 1)
         program.expect(2 * rows.size * levels.size)
-        layers = program.add_columns(rows.size * levels.size, 1, whole=False).reshape(
-            rows.size, levels.size
-        )
+        layers = program.add_columns(rows.size * levels.size, 1, whole=False).reshape(rows.size, -1)
         program.add_entries(rows[:, None], layers, -1)
         program.add_entries(program.add_rows(1, upper=heights @ levels), layers, heights)
 
@@ -202,9 +195,7 @@ class SpanModel:
         least = np.minimum(ranks[:, None], self.bounds.levels).sum(axis=1)
         busiest = program.add_columns(ranks.size, total, least)
         threshold = program.add_columns(ranks.size, total, whole=False)
-        excess = program.add_columns(ranks.size * periods, total, whole=False).reshape(
-            ranks.size, periods
-        )
+        excess = program.add_columns(ranks.size * periods, total, whole=False).reshape(-1, periods)
         rows = program.add_rows(excess.size, upper=0).reshape(excess.shape)
         program.add_entries(rows, count)
         program.add_entries(rows, threshold[:, None], -1)
