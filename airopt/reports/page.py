@@ -13,7 +13,7 @@ from airopt.documents.request import CheckRequest, Request
 from airopt.documents.solution import CheckResult, FrontPoint, Solution
 from airopt.reports import bundle, summary, words
 from airopt.reports.comparison import Baseline
-from airopt.reports.parts import Picture
+from airopt.reports.parts import Answer, Picture
 from airopt.reports.plans import Drawn, PlanDrawer, Shown
 from airopt.reports.templates import render
 
@@ -84,6 +84,15 @@ def render_check(
         version=version("airopt"),
         passed=False,
     )
+
+
+def answer_of(kind: AnyKind, request: Request[Any, Any], solution: Solution[Any, Any]) -> Answer:
+    """What the page would lead with."""
+    best = None
+    if solution.plan is not None:
+        shown = Shown(solution.plan, solution.kpis, solution.objectives)
+        best = PlanDrawer(kind, request, solution, None).draw(shown, with_picture=False).answer
+    return summary.solution_answer(kind, solution, best)
 
 
 def _page(drawer: PlanDrawer, plans: Sequence[Drawn], **values: object) -> str:

@@ -20,7 +20,7 @@ from airopt.reports.tables import MAX_ROWS
 from airopt.reports.templates import render
 
 _MOST_NAMED = 3
-_ROLES = ("Reference plan", "Initial plan", "Optimised plan")
+_ROLES = ("Reference plan", "Initial plan")
 
 
 @dataclass(frozen=True)

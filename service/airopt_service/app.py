@@ -11,12 +11,13 @@ from starlette.types import Receive, Scope, Send
 
 from airopt import __version__
 from airopt.problems.catalog import KINDS
+from airopt_service import console
 from airopt_service.auth import Keyring
 from airopt_service.backend import Backend
 from airopt_service.errors import handle_errors
 from airopt_service.middleware import Envelope
 from airopt_service.openapi import describe
-from airopt_service.routes import files, health, jobs, kinds, report
+from airopt_service.routes import catalog, files, health, jobs, kinds, report
 from airopt_service.settings import Settings
 
 
@@ -45,7 +46,7 @@ def routed_app(**options: Any) -> FastAPI:
     # Status polls are most of the traffic, so they are tried first and skip FastAPI's layers.
     # The same function in `jobs.router` supplies their description.
     app.routes.insert(0, _PlainRoute("/v1/jobs/{id}", jobs.get_job))
-    shared = (jobs.router, report.router, health.router)
+    shared = (jobs.router, report.router, health.router, catalog.router, console.router)
     for router in (*shared, *map(kinds.router_for, KINDS.values()), files.router):
         app.include_router(router)
     app.openapi = cache(partial(describe, app))  # type: ignore[method-assign]

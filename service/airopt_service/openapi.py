@@ -10,6 +10,7 @@ from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 from airopt.problems.catalog import KINDS
 from airopt_service.errors import ProblemDetails
 from airopt_service.middleware import GUARDED_PREFIX
+from airopt_service.routes.catalog import KindList, Outline
 from airopt_service.routes.examples import ExampleList
 from airopt_service.routes.health import Health, Readiness
 from airopt_workers.job import JobPage
@@ -45,6 +46,7 @@ class _ForClients(GenerateJsonSchema):
 def describe(app: FastAPI) -> Json:
     tags = [{"name": kind.name, "description": kind.summary} for kind in KINDS.values()]
     tags += [
+        {"name": "kinds", "description": "What the service can solve."},
         {"name": "jobs", "description": "Follow, read, cancel and remove jobs of any kind."},
         {"name": "operations", "description": "Probes and metrics."},
     ]
@@ -63,6 +65,7 @@ def describe(app: FastAPI) -> Json:
 
 def _schemas() -> Json:
     models: list[type[BaseModel]] = [JobPage, ExampleList, Health, Readiness, ProblemDetails]
+    models += [KindList, Outline]
     for kind in KINDS.values():
         models += [kind.request_model, kind.solution_model]
         models += [kind.check_request_model, kind.check_result_model]

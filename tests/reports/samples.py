@@ -164,7 +164,7 @@ def check_page(kind, request, plan, **options):
     return render_check(KINDS[kind], checked, result, **options)
 
 
-def front_page(terms=("unassigned", "delay")):
+def front(terms=("unassigned", "delay")):
     """Three flights at once, and one gate. Ranks 1, 2 and 3 leave out 1, 2 and 0 of them."""
     stay = {"arrival": at("08:00"), "departure": at("09:00"), "max_delay_minutes": 120}
     flights = [{"id": f"F{k}", **stay} for k in range(3)]
@@ -177,7 +177,11 @@ def front_page(terms=("unassigned", "delay")):
         point = judged("gate", request, plan, terms)
         points.append({"rank": rank, "score": 1 / rank, **point})
     best = {name: points[0][name] for name in ("plan", "kpis", "objectives")}
-    return html_report(KINDS["gate"], request, solution("gate", front=points, **best))
+    return request, solution("gate", front=points, **best)
+
+
+def front_page(*terms):
+    return html_report(KINDS["gate"], *front(*terms))
 
 
 def charts_in(page):

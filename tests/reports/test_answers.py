@@ -40,7 +40,7 @@ def compared(page, name):
         ("crew", "1 of 3 flights is not flown.", True),
         ("flight-timing", "1 of 3 flights moves, by 1 h at most.", False),
         ("hub", "The hub is Nadi, with 2 spokes and 1 aircraft.", False),
-        ("hub-network", "2 hubs serve 3 nodes: Nadi and Apia.", False),
+        ("hub-network", "The 2 hubs are Nadi and Apia.", False),
     ],
 )
 def test_the_page_leads_with_the_answer_and_never_with_the_method(kind, sentence, undone):
@@ -92,7 +92,7 @@ def test_a_planners_own_plan_has_its_violations_marked_and_its_figures_compared(
     own["assignments"][1]["gate"] = "A1"
     kind = KINDS["gate"]
     problem = kind.problem(**request["problem"])
-    baseline = Baseline.of(kind, "Optimised plan", problem, kind.plan(**best))
+    baseline = Baseline.of(kind, "best.json", problem, kind.plan(**best))
     page = check_page("gate", request, own, baseline=baseline)
     assert text_of(page, "answer") == "The plan has 2 violations."
     assert "has passed an independent checker" not in page

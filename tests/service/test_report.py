@@ -2,15 +2,17 @@
 
 import json
 import re
+import sys
 from base64 import b64encode
 from hashlib import sha256
 
 import pytest
 from typer.testing import CliRunner
 
+from airopt.problems.catalog import KINDS
 from airopt_service.cli import app
 from tests.reports.conftest import tab  # noqa: F401
-from tests.reports.samples import charts_in
+from tests.reports.samples import SAMPLES, charts_in, front, gate
 from tests.service.requests import slow, trivial
 
 
@@ -83,3 +85,72 @@ def test_a_bad_place_for_the_page_is_refused_before_the_solve(tmp_path, name, ca
     refused = run("solve", trivial(), tmp_path, "--report", tmp_path / name)
     assert (refused.exit_code, refused.stdout) == (2, "")
     assert cause in refused.stderr
+
+
+def test_only_a_job_of_the_same_kind_can_be_compared_with(http):
+    own = http.ended(http.submit(trivial()))["id"]
+    other = http.submit(SAMPLES["hub-network"]()[0], "hub-network")
+    http.cancel(other)
+    answers = (http.get(f"/v1/jobs/{own}/report?against={id_}") for id_ in (own, other, "none"))
+    assert [each.status_code for each in answers] == [200, 409, 404]
+
+
+@pytest.fixture
+def saved(tmp_path):
+    """A request, and the file of its front of three plans."""
+    request, solution = front()
+    (tmp_path / "front.json").write_text(json.dumps(solution))
+    return request, tmp_path / "front.json"
+
+
+def test_a_saved_solution_is_drawn_under_its_files_name(saved, tmp_path):
+    request, solution = saved
+    page = run("report", request, tmp_path, solution).stdout
+    assert 'id="name">request.json<' in page
+    assert "3 plans trade off unassigned and delay." in page
+    refused = run("report", gate()[0], tmp_path, solution)
+    assert (refused.exit_code, "does not fit this request" in refused.stderr) == (2, True)
+
+
+def test_a_plan_of_a_front_is_exported_by_its_rank(saved, tmp_path):
+    (request, solution), table = saved, tmp_path / "plan.csv"
+    for rank, assigned in ((2, 1), (3, 3)):
+        run("report", request, tmp_path, solution, "--rank", rank, "--plan-output", table)
+        checked = json.loads(run("check", request, tmp_path, "--plan", table).stdout)
+        assert checked["kpis"]["assigned"] == assigned
+    refused = run("report", request, tmp_path, solution, "--rank", 4, "--plan-output", table)
+    assert (refused.exit_code, "the last is 3" in refused.stderr) == (2, True)
+
+
+def test_a_page_never_overwrites_the_solution_that_it_draws(saved, tmp_path):
+    request, solution = saved
+    assert "would overwrite" in run("report", request, tmp_path, solution, "-o", solution).stderr
+
+
+def test_check_draws_a_broken_plan_beside_a_saved_solution(saved, tmp_path):
+    (request, solution), own, page = saved, tmp_path / "mine.csv", tmp_path / "mine.html"
+    own.write_text("flight,gate\nF0,A1\nF1,A1\nF2,\n")
+    options = ("--plan", own, "--against", solution, "--report", page)
+    assert run("check", request, tmp_path, *options).exit_code == 1
+    html = page.read_text(encoding="utf-8")
+    assert "The plan has 1 violation." in html
+    assert "Compared with <bdi>front.json</bdi>" in html
+
+
+def test_the_help_of_solve_lists_every_kind_and_an_example():
+    words = " ".join(CliRunner().invoke(app, ["solve", "--help"]).stdout.split())
+    assert all(f" {kind.name} {kind.summary[:20]}" in words for kind in KINDS.values())
+    assert "Example: airopt example gate" in words
+
+
+@pytest.mark.parametrize("kept", [False, True])
+def test_a_solve_in_a_terminal_leads_with_the_answer_and_says_how_to_keep_it(
+    tmp_path, capsys, monkeypatch, kept
+):
+    (tmp_path / "request.json").write_text(json.dumps(trivial()))
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    app(["solve", "gate", "request.json", *["-o", "kept.json"] * kept], standalone_mode=False)
+    shown = capsys.readouterr().out
+    assert "1 flight" in shown.splitlines()[0]
+    assert ("The plan was not saved." in shown) != kept

@@ -16,6 +16,7 @@ from airopt.reports.parts import Answer, Link, Network, Node, Picture, Section
 from airopt.reports.tables import table_of
 
 MAX_LINKS = 3000
+_MOST_IN_A_CAPTION = 3
 # Names such as AAA or HUB are IATA codes by accident; their distances then fit no map.
 _LEAST_CORRELATION = 0.7
 
@@ -45,12 +46,14 @@ class HubNetworkPicture(Picture[HubNetworkProblem, HubNetworkPlan, HubNetworkKpi
         self.note = "" if self.geographic else "Laid out from the distance matrix: not a map."
 
     def answer(self, plan: HubNetworkPlan, kpis: HubNetworkKpis) -> Answer:
-        hubs = listed(map(self._name, plan.hubs), most=6)
-        serve = words.agreeing(len(plan.hubs), "hub serves", "hubs serve")
-        return Answer(f"{serve} {words.counted(len(self.ids), 'node')}: {hubs}.")
+        hubs = listed(map(self._name, plan.hubs), most=12)
+        subject = "The hub is" if len(plan.hubs) == 1 else f"The {len(plan.hubs):,} hubs are"
+        size = f"The network has {words.counted(len(self.ids), 'node')}."
+        return Answer(f"{subject} {hubs}.", size)
 
     def caption(self, plan: HubNetworkPlan) -> str:
-        return words.listed(plan.hubs)
+        few = len(plan.hubs) <= _MOST_IN_A_CAPTION
+        return words.listed(plan.hubs) if few else words.counted(len(plan.hubs), "hub")
 
     def placements(self, plan: HubNetworkPlan) -> Mapping[str, str]:
         served = {id_: f"on {self._name(hub)}" for id_, hub in plan.allocation.items()}

@@ -54,11 +54,13 @@ function menu(label, choices, chosen, action) {
 
 // Buttons, the keys + - 0, and Ctrl with the wheel (which a pinch also sends).
 function addZoom(card, surface, zoom, fit) {
-  card.querySelector(".tools").append(
+  card.querySelector(".tools").append(html(
+    "span",
+    "zoom",
     button("−", "Zoom out", () => zoom(1 / 2)),
     button("+", "Zoom in", () => zoom(2)),
     button("Fit", "Show everything", fit),
-  );
+  ));
   surface.addEventListener("keydown", (event) => {
     if (event.ctrlKey || event.metaKey) return;
     if (event.key === "+" || event.key === "=") zoom(2);

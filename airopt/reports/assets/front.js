@@ -66,7 +66,7 @@ class Front {
     const third = [...this.terms.keys()].slice(0, -1).find((term) => !this.axes.includes(term));
     if (third !== undefined) return this.shade(third);
     const hues = huesOf(this.points.map((point) => point.caption).filter(Boolean));
-    if (hues.size < 2) return;
+    if (hues.size < 2 || hues.size > this.points.length / 2) return;
     this.marks.forEach((mark, index) => mark.classList.add(hues.get(this.points[index].caption)));
     setLegend(this.card, legendOf(hues));
   }
@@ -74,8 +74,10 @@ class Front {
   shade(term) {
     const ranked = [...this.points].sort((a, b) => a.at[term] - b.at[term]);
     const [least, most] = [ranked[0], ranked.at(-1)];
+    // By order and not by size, or one far point would leave all the others alike.
+    const values = [...new Set(ranked.map((point) => point.at[term]))];
     this.marks.forEach((mark, index) => {
-      const share = (this.points[index].at[term] - least.at[term]) / (most.at[term] - least.at[term] || 1);
+      const share = values.indexOf(this.points[index].at[term]) / (values.length - 1 || 1);
       mark.classList.add("shaded");
       mark.style.setProperty("--hue", `color-mix(in oklab, var(--most) ${100 * share}%, var(--least))`);
     });

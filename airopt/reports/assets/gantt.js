@@ -85,6 +85,7 @@ class Gantt {
     return {
       readable: clamp(1.3 * nameWidth, 48, 110) / Math.max(quantile(bars.map(([start, end]) => end - start), 0.5), 1),
       busyFrom: quantile(bars.map(([start]) => start), 0.01),
+      rush: [quantile(bars.map(([, end]) => end), 0.02), quantile(bars.map(([start]) => start), 0.98)],
     };
   }
 

@@ -22,7 +22,13 @@ function showPlan(index) {
   fill(planArea, [...plans[index].cloneNode(true).children]);
   drawCharts();
   placed(planArea, { minHeight: 0 });
+  // The console, which shows this page in a frame, offers that plan for download.
+  parent.postMessage({ rank: index + 1 }, "*");
 }
+
+// A frame may run its script before it has been given a size.
+if (!innerWidth) await new Promise((resolve) => addEventListener("resize", resolve, { once: true }));
+document.body.classList.toggle("framed", parent !== window);
 
 const frontCard = document.getElementById("front");
 if (frontCard) {

@@ -12,7 +12,7 @@ let sharedView = null;
 class Timeline {
   // `paint(area)` returns the elements for some minutes and pixel rows. `readable` is the
   // scale, in pixels a minute, at which a long chart opens, and `busyFrom` is where.
-  constructor(card, { axis, corner, height, readable, busyFrom = axis[0], markers = [], paint }) {
+  constructor(card, { axis, corner, height, readable, busyFrom = axis[0], rush = axis, markers = [], paint }) {
     [this.start, this.end] = axis;
     this.clock = new Clock(axis[2]);
     Object.assign(this, { height, paint, markers, isCalendar: axis[3] });
@@ -31,7 +31,7 @@ class Timeline {
     fill(card.querySelector(".chart"), [this.scroller, this.paper]);
     this.labels = this.scroller.clientWidth < 600 ? 100 : 150;
     this.sheet.style.setProperty("--labels", `${this.labels}px`);
-    sharedView ??= this.openingView(readable, busyFrom);
+    sharedView ??= this.openingView(readable, busyFrom, rush);
     this.extent = html("span", "extent");
     card.querySelector(".tools").prepend(this.extent);
     addZoom(card, this.scroller, (...how) => this.zoom(...how), () => this.share(this.start, 0));
@@ -49,7 +49,12 @@ class Timeline {
   }
 
   // A chart that is only a little too long is better whole than scrolled.
-  openingView(readable, busyFrom) {
+  openingView(readable, busyFrom, [first, last]) {
+    // A few long stays can stretch the axis far beyond the hours in which most things happen.
+    const minutes = (last - first) * 1.2;
+    if (minutes > 60 && minutes < (this.end - this.start) / 2 && this.room / minutes < readable * 3) {
+      return { from: first - minutes / 12, scale: Math.max(this.room / minutes, readable / 2) };
+    }
     if (this.fitted() >= readable / 3) return { from: this.start, scale: 0 };
     const quietPixels = (busyFrom - this.start) * readable;
     return { from: quietPixels > this.room / 2 ? busyFrom - 60 / readable : this.start, scale: readable };

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from airopt_service.cli import demo, examples, files, serving, solving, tools
+from airopt_service.cli import demo, examples, files, report, serving, solving, tools
 from airopt_service.cli.exits import clear_errors
 
 app = typer.Typer(
@@ -17,19 +17,13 @@ app = typer.Typer(
 )
 
 _COMMANDS: tuple[Callable[..., None], ...] = (
-    *(
-        solving.solve,
-        solving.check,
-        solving.submit,
-        files.import_,
-        files.map_,
-        examples.example,
-        demo.demo,
-    ),
+    *(solving.solve, solving.check, solving.submit, report.report),
+    *(files.import_, files.map_, examples.example, demo.demo),
     *(serving.serve, serving.api, serving.worker, serving.worker_alive, tools.warm, tools.openapi),
 )
 for command in _COMMANDS:
-    app.command(command.__name__.strip("_").replace("_", "-"))(clear_errors(command))
+    cls = solving.ListsKinds if command in (solving.solve, solving.check, solving.submit) else None
+    app.command(command.__name__.strip("_").replace("_", "-"), cls=cls)(clear_errors(command))
 
 
 def _show_version(wanted: bool) -> None:

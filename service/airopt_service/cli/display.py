@@ -14,6 +14,7 @@ from rich.text import Text
 
 from airopt.documents.base import Note
 from airopt.documents.solution import CheckResult, ObjectiveValue, Solution
+from airopt.reports.parts import Answer
 from airopt_service.cli.outputs import plain_console
 from airopt_workers.job import JobProgress
 from airopt_workers.text import printable
@@ -52,6 +53,20 @@ class ProgressLine:
             parts += [f"{each.name} {_shown(each.value)}" for each in best.objectives]
             parts.append(f"front of {best.front_points}" if best.front_points else _gap(best.gap))
         return Text(printable("  ".join(parts)), no_wrap=True, overflow="ellipsis")
+
+
+def show_answer(console: Console, answer: Answer) -> None:
+    console.print(Text(printable(answer.sentence), "bold yellow" if answer.undone else "bold"))
+    if answer.why:
+        console.print(Text(printable(answer.why)))
+
+
+def show_how_to_keep(console: Console) -> None:
+    console.print()
+    console.print(Text("The plan was not saved. To keep it, run this again with one of:"))
+    console.print(Text("  --plan-output plan.xlsx   a table"))
+    console.print(Text("  --report plan.html        a page with its picture"))
+    console.print(Text("  -o solution.json          everything, for `airopt report`"))
 
 
 def show_solution(console: Console, solution: Solution[Any, Any]) -> None:

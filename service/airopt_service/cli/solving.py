@@ -1,11 +1,13 @@
 """Commands that solve and check."""
 
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
-from airopt_service.cli.exits import NO_PLAN
+from airopt_service.cli.exits import NO_PLAN, CommandError
 from airopt_service.cli.files import (
     FileFlags,
     InputFiles,
@@ -16,9 +18,18 @@ from airopt_service.cli.files import (
     require_outputs,
     write_table,
 )
-from airopt_service.cli.report import ReportFile, require_report_file, write_report
+from airopt_service.cli.report import (
+    Against,
+    ReportFile,
+    name_of,
+    read_baseline,
+    require_report_file,
+    write_report,
+)
 
 if TYPE_CHECKING:
+    from rich.console import Console
+
     from airopt import Solution
     from airopt.documents.kind import AnyKind
 
@@ -27,6 +38,25 @@ Output = Annotated[
     Path | None,
     typer.Option("--output", "-o", help="Write the JSON here. Default: standard output, if piped."),
 ]
+
+_EXAMPLE = (
+    "airopt example {kind} -o day.xlsx",
+    "airopt solve {kind} day.xlsx --report plan.html --plan-output plan.xlsx",
+    "airopt check {kind} day.xlsx --plan plan.xlsx --report checked.html",
+)
+
+
+class ListsKinds(TyperCommand):
+    """Ends its help with the kinds and an example. Only then does the catalog need loading."""
+
+    def format_epilog(self, ctx: Any, formatter: Any) -> None:
+        from airopt.problems.catalog import KINDS
+
+        with formatter.section("Kinds"):
+            formatter.write_dl([(each.name, each.summary) for each in KINDS.values()])
+        with formatter.section("Example"):
+            for line in _EXAMPLE:
+                formatter.write(f"  {line.format(kind=next(iter(KINDS)))}\n")
 
 
 @reads_files
@@ -53,7 +83,8 @@ def solve(
     refuse_overwriting(output, *files, flags.column_map)
     require_outputs(output, plan_output, flags.with_inputs(files))
     require_report_file(report, output, plan_output, *flags.with_inputs(files))
-    _conclude(found, reading.data, solve_here(found, parsed), output, report, plan_output)
+    solution = solve_here(found, parsed)
+    _conclude(found, reading.data, solution, name_of(files), output, report, plan_output)
 
 
 @reads_files
@@ -88,7 +119,7 @@ def submit(
     # The service validates it, since its limits may be above the usual ones.
     with reading.placing_faults():
         solution = Remote(url, api_key).solve(found, reading.data)
-    _conclude(found, reading.data, solution, output, report, plan_output)
+    _conclude(found, reading.data, solution, name_of(files), output, report, plan_output)
 
 
 @reads_files
@@ -101,6 +132,10 @@ def check(
         typer.Option(help="The plan, as a table or JSON, where FILE holds only the problem."),
     ] = None,
     output: Output = None,
+    report: Annotated[
+        Path | None, typer.Option(help="Also draw the plan here, with its violations marked.")
+    ] = None,
+    against: Against = None,
 ) -> None:
     """Judge a plan, or only validate a problem.
 
@@ -108,14 +143,23 @@ def check(
     """
     from airopt.documents.judging import judge
     from airopt.problems.catalog import kind_named
+    from airopt.reports import render_check
     from airopt_service.cli.display import show_check
     from airopt_service.cli.outputs import deliver
 
     found = kind_named(kind)
-    result = judge(found, flags.read(found, files, plan, check=True).check_request(found))
-    refuse_overwriting(output, *flags.with_inputs(files), plan)
+    if against and not report:
+        raise CommandError("--against compares two plans on a page. Name it with --report.")
+    checked = flags.read(found, files, plan, check=True).check_request(found)
+    result, baseline = judge(found, checked), read_baseline(found, files, flags, against)
+    refuse_overwriting(output, *flags.with_inputs(files), plan, against)
     require_outputs(output, None, ())
+    require_report_file(report, output, plan, against, *flags.with_inputs(files))
     deliver(result, output, lambda console: show_check(console, result))
+    if report:
+        name = name_of([plan] if plan else files)
+        page = render_check(found, checked, result, name=name, baseline=baseline)
+        report.write_bytes(page.encode())
     if not result.valid:
         raise typer.Exit(NO_PLAN)
 
@@ -131,15 +175,23 @@ def _conclude(
     kind: "AnyKind",
     request: dict[str, Any],
     solution: "Solution[Any, Any]",
+    name: str | None,
     output: Path | None,
     report: Path | None,
     table: Path | None,
 ) -> None:
-    from airopt_service.cli.display import show_solution
+    from airopt.reports.page import answer_of
+    from airopt_service.cli.display import show_answer, show_how_to_keep, show_solution
     from airopt_service.cli.outputs import deliver
 
-    deliver(solution, output, lambda console: show_solution(console, solution))
-    write_report(report, kind, request, solution)
+    def show(console: "Console") -> None:
+        show_answer(console, answer_of(kind, kind.request_model.model_validate(request), solution))
+        show_solution(console, solution)
+        if solution.plan is not None and sys.stdout.isatty() and not (output or report or table):
+            show_how_to_keep(console)
+
+    deliver(solution, output, show)
+    write_report(report, kind, request, solution, name)
     write_table(table, kind, request, solution)
     if solution.plan is None:
         raise typer.Exit(NO_PLAN)

@@ -1,15 +1,28 @@
 """Each kind's bundled requests."""
 
+import asyncio
 import json
-from typing import Annotated
+from functools import cache
+from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, Path, Response
+from fastapi import APIRouter, Path, Query, Request, Response
 from pydantic import BaseModel, Field
 
 from airopt import InputError, example
+from airopt.documents.faults import fault
 from airopt.documents.kind import AnyKind
+from airopt.documents.validation import parse_request
+from airopt.files import writing
+from airopt.problems.catalog import KINDS
+from airopt_service.backend import backend_of
 from airopt_service.errors import ApiError, documented
 from airopt_service.routes.replies import json_of, reply
+
+_BINARY = {"type": "string", "format": "binary"}
+_TEMPLATES = {
+    "xlsx": ("xlsx", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
+    "csv": ("zip", "application/zip"),
+}
 
 
 class Example(BaseModel):
@@ -36,16 +49,51 @@ def add_examples(router: APIRouter, kind: AnyKind, slug: str) -> None:
         found = [Example(name=name, description=line) for name, line in kind.examples.items()]
         return reply(ExampleList(examples=found))
 
+    the_request = json_of(kind.request_model, "The request.")
+    the_request["content"] |= {each: {"schema": _BINARY} for _, each in _TEMPLATES.values()}
+
     @router.get(
         "/examples/{name}",
         name=f"get_{slug}_example",
-        responses={200: json_of(kind.request_model, "The request."), **documented(404, 422)},
+        responses={200: the_request, **documented(404, 422, 503)},
     )
-    def get_example(
+    async def get_example(
+        request: Request,
         name: Annotated[str, Path(description="The example.", examples=list(kind.examples)[:1])],
+        format_: Annotated[
+            Literal["json", "xlsx", "csv"],
+            Query(alias="format", description="`xlsx` is a template; `csv`, a zip of its tables."),
+        ] = "json",
+        blank: Annotated[bool, Query(description="A template with nothing filled in.")] = False,
     ) -> Response:
-        """A request that is ready to submit."""
-        try:
-            return reply(json.dumps(example(kind, name)).encode())
-        except InputError as error:
-            raise ApiError(404, str(error)) from None
+        """A request that is ready to submit, or the same as a filled template."""
+        if format_ == "json" and blank:
+            raise InputError([fault((), "A blank template needs format=xlsx or format=csv.")])
+        if format_ == "json":
+            return reply(await asyncio.to_thread(_as_json, kind, name))
+        template = await backend_of(request).offload.run(as_tables, kind.name, name, format_, blank)
+        suffix, media_type = _TEMPLATES[format_]
+        file_name = f"{kind.name}-{'blank' if blank else name}.{suffix}"
+        headers = {"Content-Disposition": f'attachment; filename="{file_name}"'}
+        return Response(template, headers=headers, media_type=media_type)
+
+
+def _example(kind: AnyKind, name: str) -> dict[str, Any]:
+    try:
+        return example(kind, name)
+    except InputError as error:
+        raise ApiError(404, str(error)) from None
+
+
+def _as_json(kind: AnyKind, name: str) -> bytes:
+    return json.dumps(_example(kind, name)).encode()
+
+
+@cache
+def as_tables(kind_name: str, name: str, format_: str, blank: bool) -> bytes:
+    kind = KINDS[kind_name]
+    request = parse_request(kind, _example(kind, name))
+    if format_ == "xlsx":
+        return writing.blank_workbook(kind) if blank else writing.request_workbook(kind, request)
+    files = writing.blank_csv_files(kind) if blank else writing.request_csv_files(kind, request)
+    return writing.zipped(files)

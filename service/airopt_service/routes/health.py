@@ -3,7 +3,7 @@
 from typing import Literal
 
 from fastapi import APIRouter, Request, Response
-from fastapi.responses import PlainTextResponse, RedirectResponse
+from fastapi.responses import PlainTextResponse
 from pydantic import BaseModel, Field
 from redis import RedisError
 
@@ -52,8 +52,3 @@ async def get_metrics(request: Request) -> Response:
     except RedisError:
         totals = None
     return Response(exposition(backend.metrics, totals), media_type="text/plain; version=0.0.4")
-
-
-@router.get("/", include_in_schema=False)
-async def go_to_docs() -> Response:
-    return RedirectResponse("docs")
