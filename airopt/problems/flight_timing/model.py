@@ -47,7 +47,7 @@ class Variables:
         fleet = [each.id for each in problem.aircraft]
         self.aircraft: dict[str, dict[str, IntVar]] = {each.id: {} for each in problem.flights}
         self.trips: dict[str, list[tuple[TimingFlight, IntVar]]] = {each: [] for each in fleet}
-        for flight in self.departures:
+        for flight in self.departures if fleet else ():
             for aircraft in dict.fromkeys(flight.allowed_aircraft or fleet):
                 self.aircraft[flight.id][aircraft] = flies = model.new_bool_var("")
                 self.trips[aircraft].append((flight, flies))

@@ -119,3 +119,9 @@ def test_a_turnaround_that_does_not_fit_is_named_with_both_flights():
         "Flight 'F3' must leave by 07:30.",
         "Flight 'F3' must be 45 or more minutes after 'F2'.",
     ]
+
+
+def test_cp_sat_can_try_a_conflict_without_the_aircraft_that_its_flights_name():
+    trip = {**TRIP, **MORNING, "allowed_aircraft": ["V1"]}
+    solution = solve(day([trip, trip], aircraft=[{"id": "V1"}, {"id": "V2"}]), only={"cp_sat"})
+    assert [each.code for each in solution.conflict] == ["flight_times", "aircraft"]
