@@ -1,5 +1,6 @@
 """The base of every document, and the field types that all kinds share."""
 
+from itertools import islice
 from typing import Annotated, Any, cast
 
 from pydantic import (
@@ -10,6 +11,8 @@ from pydantic import (
     GetPydanticSchema,
     model_validator,
 )
+
+MAX_FAULTS = 100
 
 _KEYWORDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}
 
@@ -34,6 +37,10 @@ class Document(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _null_means_absent(cls, data: Any) -> Any:
+        if isinstance(data, dict) and len(data) > 2 * MAX_FAULTS:
+            # Each unknown field would become an error, of which only the first are reported.
+            given = {name: data[name] for name in cls.model_fields if name in data}
+            data = dict(islice(data.items(), 2 * MAX_FAULTS)) | given
         # Generated clients and data frames write null for a field that was never set.
         if isinstance(data, dict) and None in data.values():
             known = cls.model_fields

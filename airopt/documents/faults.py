@@ -1,14 +1,17 @@
 """What is wrong with an input, and the checks that most kinds need."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from difflib import get_close_matches
+from heapq import nlargest
 from itertools import islice
 
 from pydantic import Field
 
+from airopt.documents.base import MAX_FAULTS as MAX_FAULTS
 from airopt.documents.base import Document
 
-MAX_FAULTS = 100
+_MOST_LETTER_PAIRS = 5000  # that difflib may compare for one suggestion, before a shortlist is made
 
 Path = tuple[str | int, ...]
 
@@ -53,8 +56,21 @@ def under(path: Path, faults: Iterable[Fault]) -> Iterator[Fault]:
 def suggestion(name: str, known: Iterable[str], cutoff: float = 0.6) -> str:
     """A closing " Did you mean 'x'?", or nothing where no known name is near."""
     by_folded = {each.casefold(): each for each in islice(known, 2000)}
-    nearest = get_close_matches(name[:200].casefold(), by_folded, n=1, cutoff=cutoff)
+    name = name[:200].casefold()
+    nearest = get_close_matches(name, _shortlist(name, by_folded), n=1, cutoff=cutoff)
     return f" Did you mean {by_folded[nearest[0]]!r}?" if nearest else ""
+
+
+def _shortlist(name: str, known: Collection[str]) -> Iterable[str]:
+    """difflib is slow on many or long names, so it gets those that share most pieces of this."""
+    if len(name) * sum(map(len, known)) <= 4 * _MOST_LETTER_PAIRS:
+        return known
+    width = max(2, len(name) // 8)
+    step = 1 if width == 2 else width
+    pieces = [name[start : start + width] for start in range(0, len(name) - width + 1, step)]
+    shared = Counter(each for piece in pieces for each in known if piece in each)
+    most = max(2, _MOST_LETTER_PAIRS // len(name) ** 2)
+    return nlargest(most, shared, key=lambda each: (shared[each], -abs(len(each) - len(name))))
 
 
 def duplicate_ids(table: str, noun: str, ids: Iterable[str]) -> Iterator[Fault]:

@@ -1,12 +1,16 @@
 """JSON as editors and other systems really write it."""
 
 import json
+import math
+import re
 from collections import Counter
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from airopt.documents.faults import InputError, fault
+from airopt.documents.faults import Fault, InputError, Path, fault
+from airopt.documents.wording import describe
 
 MAX_DEPTH = 32
 _USE_IMPORT = (
@@ -14,8 +18,11 @@ _USE_IMPORT = (
     "which gives the request."
 )
 
+_ESCAPED_SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
+_SURROGATE = re.compile("[\ud800-\udfff]")
 
-def read_json(data: bytes, max_depth: int = MAX_DEPTH) -> Any:
+
+def read_json(data: bytes, max_depth: int = MAX_DEPTH, max_objects: float = math.inf) -> Any:
     """Reads UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise _refusal(f"The input is a workbook or a zip archive, not JSON. {_USE_IMPORT}")
@@ -25,12 +32,15 @@ def read_json(data: bytes, max_depth: int = MAX_DEPTH) -> Any:
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise _refusal(f"Line {line} is not valid {encoding}. Save the JSON as UTF-8.") from None
-    if not text.strip():
+    if not text or text.isspace():
         raise _refusal("The input is empty; expected a JSON document.")
-    if _depth(text) > max_depth:
+    depth, objects = _shape(text)
+    if objects > max_objects:
+        raise _refusal(f"The JSON has {objects:,} objects and lists; the limit is {max_objects:,}.")
+    if depth > max_depth:
         raise _refusal(f"The JSON is nested more than {max_depth} levels deep.")
     try:
-        return json.loads(text, object_pairs_hook=_object)
+        document = json.loads(text, object_pairs_hook=_object)
     except InputError:
         raise
     except json.JSONDecodeError as error:
@@ -39,20 +49,39 @@ def read_json(data: bytes, max_depth: int = MAX_DEPTH) -> Any:
         raise _refusal(f"The input is not valid JSON at {place}: {error.msg}.{hint}") from None
     except (ValueError, RecursionError):
         raise _refusal("The JSON holds a number or a nesting too large to read.") from None
+    if _ESCAPED_SURROGATE.search(text) and (first := next(_half_pairs(document, document), None)):
+        raise InputError([first])
+    return document
+
+
+def _half_pairs(document: Any, value: Any, path: Path = ()) -> Iterator[Fault]:
+    """JSON can spell half a surrogate pair, which is no character and cannot be written back."""
+    if isinstance(value, str) and (half := _SURROGATE.search(value)):
+        cause = "is half of a character, as where text was cut in the middle of an emoji"
+        yield fault(path, f"{describe(document, path)} holds {half[0]!a}, which {cause}.")
+    elif isinstance(value, list):
+        for position, inner in enumerate(value):
+            yield from _half_pairs(document, inner, (*path, position))
+    elif isinstance(value, dict):
+        for name, inner in value.items():
+            yield from _half_pairs(document, name, (*path, name))
+            yield from _half_pairs(document, inner, (*path, name))
 
 
 def _refusal(message: str) -> InputError:
     return InputError([fault((), message)])
 
 
-def _depth(text: str) -> int:
+def _shape(text: str) -> tuple[int, int]:
+    """The deepest nesting, and the count of objects and lists, without building any."""
     unescaped = text.encode().replace(b"\\\\", b"").replace(b'\\"', b"")
     others = bytes(set(range(256)) - set(b'"[]{}'))
     marks = np.frombuffer(unescaped.translate(None, others), np.uint8)
     is_quote = marks == ord('"')
     brackets = marks[~(np.logical_xor.accumulate(is_quote) | is_quote)]
     opens = (brackets == ord("[")) | (brackets == ord("{"))
-    return int(np.cumsum(opens.astype(np.int8) * 2 - 1, dtype=np.int32).max(initial=0))
+    depths = np.cumsum(opens.astype(np.int8) * 2 - 1, dtype=np.int32)
+    return int(depths.max(initial=0)), int(np.count_nonzero(opens))
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

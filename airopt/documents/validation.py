@@ -1,9 +1,9 @@
 """Turns raw input into a request that the solver can trust, or says all that is wrong with it."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from copy import deepcopy
+from copy import copy
 from itertools import chain, islice
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
@@ -12,6 +12,7 @@ from airopt.documents.kind import AnyKind, Kind
 from airopt.documents.objective_faults import objective_faults
 from airopt.documents.problem import TimedProblem
 from airopt.documents.request import CheckRequest, PlanT, ProblemT, Request
+from airopt.documents.screening import first_errors, read_as
 from airopt.documents.times import times_in
 from airopt.documents.wording import describe, explain, place_of
 
@@ -42,9 +43,9 @@ def _parse(
     data = _plain(data)
     _refuse(_long_tables(data, limits))
     try:
-        parsed = cast(InputT, model.model_validate(data))
+        parsed = read_as(model, data)
     except ValidationError as error:
-        details = error.errors(include_url=False, include_context=False)[:MAX_FAULTS]
+        details = first_errors(model, data, error)
         # Each branch of a union reports the same place.
         faults = {each.pointer: each for each in (explain(model, data, e) for e in details)}
         hidden = _faults_behind(kind, model, data, [place_of(data, each) for each in details])
@@ -99,14 +100,17 @@ def _faults_behind(
     """What else is wrong once the malformed optional fields of single rows are set aside."""
     if len(places) >= MAX_FAULTS or not all(len(p) > 3 and type(p[2]) is int for p in places):
         return
-    trimmed = deepcopy(data)
+    trimmed = copy(data)
     for section, table, row, field, *_ in places:
         try:
-            del trimmed[section][table][row][field]
+            holder = trimmed
+            for step in (section, table, row):  # the caller's data stays as it is
+                holder[step] = holder = copy(holder[step])
+            del holder[field]
         except (LookupError, TypeError):
             return
     try:
-        parsed = model.model_validate(trimmed)
+        parsed = read_as(model, trimmed)
     except ValidationError:
         return
     trimmed_rows = tuple(fault(place[:3], "").pointer + "/" for place in places)

@@ -6,6 +6,7 @@ from typing import Any
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 from starlette.exceptions import HTTPException
+from starlette.middleware.cors import CORSMiddleware
 from starlette.routing import Route
 from starlette.types import Receive, Scope, Send
 
@@ -17,8 +18,8 @@ from airopt_service.backend import Backend
 from airopt_service.errors import handle_errors
 from airopt_service.middleware import Envelope
 from airopt_service.openapi import describe
-from airopt_service.routes import catalog, files, health, jobs, kinds, report
-from airopt_service.settings import Settings
+from airopt_service.routes import catalog, events, files, health, jobs, kinds, replan, report
+from airopt_service.settings import Settings, entries_of
 
 
 class _PlainRoute(Route):
@@ -46,7 +47,8 @@ def routed_app(**options: Any) -> FastAPI:
     # Status polls are most of the traffic, so they are tried first and skip FastAPI's layers.
     # The same function in `jobs.router` supplies their description.
     app.routes.insert(0, _PlainRoute("/v1/jobs/{id}", jobs.get_job))
-    shared = (jobs.router, report.router, health.router, catalog.router, console.router)
+    of_jobs = (jobs.router, events.router, replan.router, report.router)
+    shared = (*of_jobs, health.router, catalog.router, console.router)
     for router in (*shared, *map(kinds.router_for, KINDS.values()), files.router):
         app.include_router(router)
     app.openapi = cache(partial(describe, app))  # type: ignore[method-assign]
@@ -59,4 +61,13 @@ def create_app(settings: Settings) -> FastAPI:
     app.state.backend = backend
     handle_errors(app)
     app.add_middleware(Envelope, keyring=Keyring(settings), metrics=backend.metrics)
+    if settings.cors_origins:
+        # Outermost, since a preflight carries no key and a page must be able to read a 401.
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=entries_of(settings.cors_origins.lower()),
+            allow_methods=["GET", "HEAD", "POST", "DELETE"],
+            allow_headers=["*"],
+            expose_headers=["Content-Disposition", "Location", "Retry-After", "X-Request-ID"],
+        )
     return app

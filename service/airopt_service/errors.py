@@ -19,15 +19,18 @@ log = logging.getLogger(__name__)
 
 PROBLEM_JSON = "application/problem+json"
 RETRY_AFTER = {"Retry-After": "2"}
+DISK_FULL = "The job store's disk is full, or nearly. Its operator must free some space."
 _MEANINGS = {
     400: "The body could not be received or unpacked.",
     401: "The API key is missing or unknown.",
+    403: "The key is read-only, or the tenant may not send urgent jobs.",
     404: "There is no such thing, or it belongs to another tenant.",
+    408: "The body arrived too slowly.",
     409: "The call conflicts with the state of a job.",
-    413: "The body is too large, before or after gzip.",
+    413: "The body is too large, before or after gzip, or needs too much memory or time.",
     415: "The Content-Encoding is not gzip.",
     422: "The input was refused; `errors` says where and why.",
-    429: "The tenant has too many jobs waiting.",
+    429: "The tenant has too many jobs, or too many calls, waiting.",
     503: "Redis is away or full, or the service is busy. Try again.",
 }
 
@@ -90,6 +93,8 @@ def _as_api_error(error: Exception) -> ApiError:
     if isinstance(error, UnknownFormatError):
         return ApiError(503, str(error), RETRY_AFTER)
     log.warning("Redis refused a call", extra={"error": str(error)})
+    if "MISCONF" in str(error):
+        return ApiError(503, DISK_FULL, RETRY_AFTER)
     return ApiError(503, "The job store is away or full. Try again shortly.", RETRY_AFTER)
 
 

@@ -4,13 +4,17 @@ import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
+from airopt import example
 from airopt.documents.faults import InputError, fault
 from airopt.documents.json_text import read_json
 from airopt.documents.judging import judge
 from airopt.documents.validation import parse_check_request, parse_request
 from airopt.problems.catalog import KINDS
-from airopt_service.settings import Settings
+
+if TYPE_CHECKING:
+    from airopt_service.settings import Settings
 
 
 @dataclass(frozen=True)
@@ -21,11 +25,21 @@ class Rules:
     limits: Mapping[str, int]
     max_json_depth: int
     max_time_limit_seconds: float
+    max_json_objects: int
 
     @classmethod
-    def of(cls, kind: str, settings: Settings) -> "Rules":
+    def of(cls, kind: str, settings: "Settings") -> "Rules":
         limits = (settings.limits or {}).get(kind, {})
-        return cls(kind, limits, settings.max_json_depth, settings.max_time_limit_seconds)
+        return cls(
+            kind,
+            limits,
+            settings.max_json_depth,
+            settings.max_time_limit_seconds,
+            settings.max_json_objects,
+        )
+
+    def read(self, body: bytes) -> Any:
+        return read_json(body, self.max_json_depth, self.max_json_objects)
 
 
 @dataclass(frozen=True)
@@ -35,18 +49,30 @@ class Accepted:
 
 
 def accept_request(rules: Rules, body: bytes, with_fingerprint: bool) -> Accepted:
-    data = read_json(body, rules.max_json_depth)
-    # Spacing and the order of fields do not make another request.
-    canonical = json.dumps([rules.kind, data], sort_keys=True) if with_fingerprint else ""
+    data = rules.read(body)
+    fingerprint = fingerprint_of([rules.kind, data]) if with_fingerprint else ""
     options = parse_request(KINDS[rules.kind], data, rules.limits).options
     asked, allowed = options.time_limit_seconds, rules.max_time_limit_seconds
     if asked > allowed and "time_limit_seconds" in options.model_fields_set:
         message = f"time_limit_seconds is {asked:g}; this service allows at most {allowed:g}."
         raise InputError([fault(("options", "time_limit_seconds"), message)])
-    return Accepted(min(asked, allowed), hashlib.sha256(canonical.encode()).hexdigest())
+    return Accepted(min(asked, allowed), fingerprint)
+
+
+def fingerprint_of(data: object) -> str:
+    """Spacing and the order of fields do not make another request."""
+    return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()
 
 
 def check_plan(rules: Rules, body: bytes) -> bytes:
     kind = KINDS[rules.kind]
-    request = parse_check_request(kind, read_json(body, rules.max_json_depth), rules.limits)
+    request = parse_check_request(kind, rules.read(body), rules.limits)
     return judge(kind, request).model_dump_json().encode()
+
+
+def warm_up() -> None:
+    """Builds what reading needs on first use, once for all helpers: validators and airports."""
+    for kind in KINDS.values():
+        request = example(kind)
+        parse_request(kind, request)
+        judge(kind, parse_check_request(kind, {"problem": request["problem"]}))

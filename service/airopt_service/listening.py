@@ -6,6 +6,8 @@ import socket
 
 from airopt_service.settings import Settings
 
+BACKLOG = 8192
+
 
 class StartError(Exception):
     """The service cannot start; the message says what to change."""
@@ -17,7 +19,7 @@ def open_port(settings: Settings) -> socket.socket:
         found = socket.getaddrinfo(settings.host, settings.port, type=socket.SOCK_STREAM)
         family, _, _, _, address = min(found, key=lambda each: each[0] != socket.AF_INET)
         _refuse_open_door(settings, str(address[0]))
-        return socket.create_server(address, family=family, backlog=2048)
+        return socket.create_server(address, family=family, backlog=BACKLOG)
     except (OSError, UnicodeError) as error:
         if getattr(error, "errno", None) == errno.EADDRINUSE:
             raise StartError(f"{place} is already in use. Choose another --port.") from None
@@ -25,7 +27,7 @@ def open_port(settings: Settings) -> socket.socket:
 
 
 def _refuse_open_door(settings: Settings, address: str) -> None:
-    guarded = settings.api_keys or settings.allow_anonymous
+    guarded = settings.api_keys or settings.read_only_api_keys or settings.allow_anonymous
     if not guarded and not ipaddress.ip_address(address).is_loopback:
         raise StartError(
             f"Refusing to listen on {settings.host} with no API keys. Set AIROPT_API_KEYS to "

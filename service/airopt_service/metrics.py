@@ -4,7 +4,8 @@
 read from Redis, so every replica reports the same values: take their `max`, never their sum.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import cache
 from itertools import accumulate
 
@@ -26,7 +27,8 @@ from prometheus_client.registry import Collector
 from prometheus_client.utils import floatToGoString
 
 from airopt.problems.catalog import KINDS
-from airopt_workers.store.totals import BUCKETS, OUTCOMES, RETRY_CAUSES, Totals
+from airopt_workers.store.concerns import CONCERNS
+from airopt_workers.store.totals import BUCKETS, OUTCOMES, RETRY_CAUSES, WEBHOOK_OUTCOMES, Totals
 
 
 class HttpMetrics:
@@ -58,20 +60,38 @@ class HttpMetrics:
         durations.observe(seconds)
 
 
+@dataclass
+class StoreReading:
+    totals: Totals | None = None
+    concerns: Sequence[str] = ()
+    accepting: bool = False
+
+
 class JobMetrics(Collector):
     """With Redis away there are no totals, and only `airopt_redis_up` is reported."""
 
-    def __init__(self, totals: Totals | None) -> None:
-        self._totals = totals
+    def __init__(self, reading: StoreReading) -> None:
+        self._reading = reading
 
     def collect(self) -> Iterator[Metric]:
-        totals = self._totals
+        totals = self._reading.totals
         yield GaugeMetricFamily("airopt_redis_up", "1 if Redis answers.", int(totals is not None))
         if totals:
+            yield from _health(self._reading)
             yield from _gauges(totals)
             yield from _counters(totals)
             yield _histogram(totals, "seconds", "airopt_solve_duration_seconds", "Time solving.")
             yield _histogram(totals, "gap", "airopt_solution_gap", "Final gaps, where known.")
+
+
+def _health(reading: StoreReading) -> Iterator[Metric]:
+    yield GaugeMetricFamily(
+        "airopt_accepting_jobs", "1 if a job would be stored.", reading.accepting
+    )
+    concerns = GaugeMetricFamily("airopt_redis_concern", "1 if it applies.", labels=["concern"])
+    for name in CONCERNS:
+        concerns.add_metric([name], name in reading.concerns)
+    yield concerns
 
 
 def _gauges(totals: Totals) -> Iterator[Metric]:
@@ -81,6 +101,7 @@ def _gauges(totals: Totals) -> Iterator[Metric]:
         ("airopt_jobs_running", "Jobs that a worker holds.", totals.running),
         ("airopt_workers_live", "Workers heard from within a lease.", totals.workers),
         ("airopt_redis_memory_ratio", "Share of maxmemory used; 0 if unset.", totals.memory_share),
+        ("airopt_webhooks_pending", "Webhooks not yet delivered.", totals.webhooks_pending),
     ):
         yield GaugeMetricFamily(name, meaning, value)
 
@@ -91,14 +112,21 @@ def _counters(totals: Totals) -> Iterator[Metric]:
     retries = CounterMetricFamily(
         "airopt_job_retries", "Jobs put back in the queue.", labels=["kind", "cause"]
     )
+    interrupted = CounterMetricFamily(
+        "airopt_job_interruptions", "Times that a job made way for an urgent one.", labels=["kind"]
+    )
+    webhooks = CounterMetricFamily("airopt_webhook_tries", "Webhooks sent.", labels=["outcome"])
+    for outcome in WEBHOOK_OUTCOMES:
+        webhooks.add_metric([outcome], totals.count("webhooks", outcome))
     # Series start at zero, so that increase() sees the first event.
     for kind in KINDS:
         submitted.add_metric([kind], totals.count("submitted", kind))
+        interrupted.add_metric([kind], totals.count("interrupted", kind))
         for outcome in OUTCOMES:
             ended.add_metric([kind, outcome], totals.count("finished", kind, outcome))
         for cause in RETRY_CAUSES:
             retries.add_metric([kind, cause], totals.count("retries", kind, cause))
-    yield from (submitted, ended, retries)
+    yield from (submitted, ended, retries, interrupted, webhooks)
 
 
 def _histogram(totals: Totals, counter: str, name: str, meaning: str) -> Metric:
@@ -110,5 +138,5 @@ def _histogram(totals: Totals, counter: str, name: str, meaning: str) -> Metric:
     return family
 
 
-def exposition(http: HttpMetrics, totals: Totals | None) -> bytes:
-    return generate_latest(http.registry) + generate_latest(JobMetrics(totals))
+def exposition(http: HttpMetrics, reading: StoreReading) -> bytes:
+    return generate_latest(http.registry) + generate_latest(JobMetrics(reading))

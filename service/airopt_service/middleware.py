@@ -7,9 +7,11 @@ import time
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from airopt_service.auth import Keyring
+from airopt_service.auth import Caller, Keyring
 from airopt_service.errors import problem_response
 from airopt_service.metrics import HttpMetrics
+from airopt_service.sending import ReaderStalledError, send_whole
+from airopt_service.shares import CALL, Call
 
 log = logging.getLogger(__name__)
 
@@ -30,30 +32,40 @@ class Envelope:
         started, status, headers = time.perf_counter(), 0, dict(scope["headers"])
         offered = headers.get(b"x-request-id", b"")
         request_id = offered.decode() if _USABLE_REQUEST_ID.fullmatch(offered) else _new_id()
-        tenant = self._keyring.tenant_of(headers)
-        scope.setdefault("state", {}).update(request_id=request_id, tenant=tenant)
+        caller = self._keyring.caller_of(headers)
+        scope.setdefault("state", {}).update(request_id=request_id, tenant=caller and caller.tenant)
+        CALL.set(call := Call(caller.tenant if caller else ""))
+        start: Message = {}
 
         async def send_with_id(message: Message) -> None:
-            nonlocal status
+            nonlocal status, start
             if message["type"] == "http.response.start":
-                status = message["status"]
-                message["headers"] = [
+                start = message  # held back until the body shows whether to pack it
+                start["headers"] = [
                     *message["headers"],
                     (b"x-request-id", request_id.encode()),
                     (b"x-content-type-options", b"nosniff"),
                 ]
-            await send(message)
+                return None
+            if not status:
+                status = start["status"]
+                if message["type"] == "http.response.body" and not message.get("more_body"):
+                    accepted = headers.get(b"accept-encoding", b"")
+                    return await send_whole(send, start, message.get("body", b""), accepted)
+                await send(start)
+            return await send(message)
 
-        refused = tenant is None and scope["path"].startswith(GUARDED_PREFIX)
         try:
-            await (_unauthorised(request_id) if refused else self._app)(
-                scope, receive, send_with_id
-            )
+            await (_refusal(scope, caller, request_id) or self._app)(scope, receive, send_with_id)
+        except ReaderStalledError:
+            log.warning("reply not read", extra={"request_id": request_id})
         except Exception:
             log.exception("request failed", extra={"request_id": request_id})
             if not status:
                 detail = "The service failed. Its log has the cause, under this request's id."
                 await problem_response(request_id, 500, detail)(scope, receive, send_with_id)
+        finally:
+            call.end()
         self._record(scope, status, time.perf_counter() - started)
         return None
 
@@ -79,6 +91,12 @@ def _new_id() -> str:
     return os.urandom(8).hex()
 
 
-def _unauthorised(request_id: str) -> ASGIApp:
-    detail = "Send a valid API key, as `Authorization: Bearer KEY` or `X-API-Key: KEY`."
-    return problem_response(request_id, 401, detail, {"WWW-Authenticate": "Bearer"})
+def _refusal(scope: Scope, caller: Caller | None, request_id: str) -> ASGIApp | None:
+    if not scope["path"].startswith(GUARDED_PREFIX):
+        return None
+    if caller is None:
+        detail = "Send a valid API key, as `Authorization: Bearer KEY` or `X-API-Key: KEY`."
+        return problem_response(request_id, 401, detail, {"WWW-Authenticate": "Bearer"})
+    if caller.read_only and not caller.may(scope["method"], scope["path"]):
+        return problem_response(request_id, 403, "This API key is read-only.")
+    return None

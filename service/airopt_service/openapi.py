@@ -1,5 +1,7 @@
 """The OpenAPI document: FastAPI's paths, with one schema for each document."""
 
+import math
+from collections.abc import Iterator
 from typing import Any
 
 from fastapi import FastAPI
@@ -13,6 +15,7 @@ from airopt_service.middleware import GUARDED_PREFIX
 from airopt_service.routes.catalog import KindList, Outline
 from airopt_service.routes.examples import ExampleList
 from airopt_service.routes.health import Health, Readiness
+from airopt_service.routes.replan import PATCH_OPERATION
 from airopt_workers.job import JobPage
 
 Json = dict[str, Any]
@@ -55,12 +58,50 @@ def describe(app: FastAPI) -> Json:
     )
     components = document.setdefault("components", {})
     schemas = {**components.get("schemas", {}), **_schemas(), "Solution": _any_solution()}
+    schemas["PatchOperation"] = PATCH_OPERATION
     components["schemas"] = dict(sorted(schemas.items()))
     components["securitySchemes"] = _SECURITY_SCHEMES
     for path, operations in document["paths"].items():
         for operation in operations.values() if path.startswith(GUARDED_PREFIX) else ():
             operation["security"] = [{name: []} for name in _SECURITY_SCHEMES]
+    _open_up(document["paths"], schemas, set())
+    _give_formats(document)
     return document
+
+
+def _objects_in(part: object) -> Iterator[Json]:
+    if isinstance(part, dict):
+        yield part
+    for inner in (
+        part.values() if isinstance(part, dict) else part if isinstance(part, list) else ()
+    ):
+        yield from _objects_in(inner)
+
+
+def _open_up(part: Json, schemas: Json, seen: set[str]) -> None:
+    """Replies may gain fields, and requests are replies too. The service still refuses a typo."""
+    for each in list(_objects_in(part)):
+        if each.get("type") == "object" and not each.get("additionalProperties"):
+            each["additionalProperties"] = True
+        name = each["$ref"].rpartition("/")[2] if isinstance(each.get("$ref"), str) else None
+        if name and name not in seen:
+            seen.add(name)
+            _open_up(schemas[name], schemas, seen)
+
+
+def _give_formats(document: Json) -> None:
+    """Without one, Go reads a number as float32, and Java an integer as 32 bits."""
+    for each in list(_objects_in(document)):
+        branches = [branch.get("type") for branch in each.get("anyOf", ())]
+        if "number" in branches and "integer" in branches:  # generators make a class of such a pair
+            del each["anyOf"][branches.index("integer")]
+            if len(each["anyOf"]) == 1:
+                each.update(each.pop("anyOf")[0])
+        if each.get("type") == "number":
+            each.setdefault("format", "double")
+        elif each.get("type") == "integer":
+            fits = each.get("maximum", math.inf) < 2**31
+            each.setdefault("format", "int32" if fits else "int64")
 
 
 def _schemas() -> Json:

@@ -1,5 +1,6 @@
 """Runs the API on an open port."""
 
+import gc
 import logging
 import math
 import os
@@ -9,18 +10,21 @@ import socket
 import uvicorn
 
 from airopt_service.app import create_app
-from airopt_service.listening import url_of
+from airopt_service.listening import BACKLOG, url_of
+from airopt_service.protocol import HttpProtocol
 from airopt_service.settings import Settings
+from airopt_service.waiting import raise_file_limit
 
 log = logging.getLogger(__name__)
 
 
 def run_api(settings: Settings, listener: socket.socket) -> None:
+    raise_file_limit()
     app = create_app(settings)
 
     class Server(uvicorn.Server):
         async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
-            app.state.backend.endings.release_all()
+            app.state.backend.changes.release_all()
             await super().shutdown(sockets)
 
     config = uvicorn.Config(
@@ -29,6 +33,8 @@ def run_api(settings: Settings, listener: socket.socket) -> None:
         access_log=False,
         server_header=False,
         proxy_headers=False,
+        http=HttpProtocol,
+        backlog=BACKLOG,
         ws="none",
         # Longer than a load balancer's usual 60 s, so that it never reuses a closing connection.
         timeout_keep_alive=75,
@@ -39,4 +45,5 @@ def run_api(settings: Settings, listener: socket.socket) -> None:
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, server.handle_exit)
     log.info("API listening", extra={"url": url_of(listener), "pid": os.getpid()})
+    gc.freeze()  # a full collection then skips the libraries, and stalls no caller
     server.run([listener])

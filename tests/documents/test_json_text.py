@@ -30,5 +30,24 @@ def test_brackets_inside_text_are_not_nesting():
     assert read_json(b'["\\\\", "\\"' + b"[" * 99 + b'"]', max_depth=1) == ["\\", '"' + "[" * 99]
 
 
-def test_half_a_surrogate_pair_does_not_crash_the_reader():
-    assert read_json(b'["\\ud800"]') == ["\ud800"]
+@pytest.mark.parametrize(
+    ("text", "pointer"),
+    [
+        (rb'{"flights": [{"id": "F1", "airline": "\ud83d"}]}', "/flights/0/airline"),
+        (rb'{"scores": {"\uDE00": 1}}', r"/scores/\ude00"),
+    ],
+)
+def test_half_a_surrogate_pair_is_refused_wherever_it_stands(text, pointer):
+    with pytest.raises(InputError, match="half of a character") as refusal:
+        read_json(text)
+    assert refusal.value.faults[0].pointer == pointer
+
+
+def test_a_whole_pair_and_an_escaped_backslash_are_read():
+    assert read_json(rb'["\ud83d\ude00", "\\ud800"]') == ["\U0001f600", r"\ud800"]
+
+
+def test_objects_are_counted_before_any_is_built():
+    assert read_json(b'[{}, "{{{{"]', max_objects=2) == [{}, "{{{{"]
+    with pytest.raises(InputError, match="3 objects and lists; the limit is 2"):
+        read_json(b"[{}, []]", max_objects=2)

@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from tests.released.frozen import FOLDER, JOBS, complaints, title
-from tests.service.stack import Client, Stack
+from tests.service.stack import Client, Stack, eventually
 
 ENDED = [name for name, stored in JOBS.items() if stored["job"]["finished_at"]]
 
@@ -82,3 +82,10 @@ def test_other_replies_keep_to_the_released_schemas(opened):
         ]
     for schema, document in replies:
         assert complaints(schema, document) == [], schema
+
+
+def test_a_job_takes_the_new_format_only_when_it_changes(opened):
+    for name, stored in JOBS.items():
+        if name in ENDED or stored["job"]["state"] == "queued":
+            wanted, key = b"1" if name in ENDED else b"2", f"airopt:job:{stored['id']}"
+            eventually(lambda k=key, w=wanted: opened.redis.hget(k, "format") == w)

@@ -53,13 +53,13 @@ class Client(httpx.Client):
         headers = {"Authorization": f"Bearer {key}"} if key else {}
         super().__init__(base_url=url, headers=headers, timeout=PATIENCE_SECONDS, trust_env=False)
 
-    def submit(self, request, kind="gate"):
-        answer = self.post(f"/v1/{kind}/jobs", json=request)
+    def submit(self, request, kind="gate", **parameters):
+        answer = self.post(f"/v1/{kind}/jobs", json=request, params=parameters)
         assert answer.status_code == 202, answer.text
         return answer.json()["id"]
 
-    def job(self, job_id, wait=0):
-        return self.get(f"/v1/jobs/{job_id}", params={"wait": wait}).json()
+    def job(self, job_id, wait=0, **parameters):
+        return self.get(f"/v1/jobs/{job_id}", params={"wait": wait, **parameters}).json()
 
     def ended(self, job_id):
         return eventually(lambda: (job := self.job(job_id, 10)).get("finished_at") and job)
@@ -76,6 +76,16 @@ class Client(httpx.Client):
     def cancel(self, job_id):
         return self.post(f"/v1/jobs/{job_id}/cancel").raise_for_status().json()
 
+    def events(self, job_id):
+        """The name and data of each server-sent event, as it arrives."""
+        with self.stream("GET", f"/v1/jobs/{job_id}/events") as answer:
+            assert answer.headers["content-type"] == "text/event-stream"
+            for line in answer.iter_lines():
+                if line.startswith("event: "):
+                    name = line[7:]
+                elif line.startswith("data: "):
+                    yield name, json.loads(line[6:])
+
     def metric(self, name, **labels):
         """The sum of the samples that have these labels."""
         families = text_string_to_metric_families(self.get("/metrics").text)
@@ -87,10 +97,10 @@ class Client(httpx.Client):
 class Process(Tethered):
     """An airopt command, with its output in a file."""
 
-    def __init__(self, arguments, log_file, env, **options):
+    def __init__(self, arguments, log_file, env, prefix=(), **options):
         self.log_file = log_file
         with log_file.open("ab") as log:
-            command = python_module("airopt_service", *map(str, arguments))
+            command = [*prefix, *python_module("airopt_service", *map(str, arguments))]
             super().__init__(command, env=env, stdout=log, stderr=log, **options)
 
     def events(self, message=None, **fields):
@@ -109,9 +119,9 @@ class Process(Tethered):
 
 
 class Api(Process):
-    def __init__(self, log_file, env, listener):
+    def __init__(self, log_file, env, listener, prefix):
         port = listener.fileno()
-        super().__init__(["api", f"--fd={port}"], log_file, env, pass_fds=[port])
+        super().__init__(["api", f"--fd={port}"], log_file, env, prefix, pass_fds=[port])
         self.url = f"http://127.0.0.1:{listener.getsockname()[1]}"
 
 
@@ -128,8 +138,9 @@ class Stack:
         self._valkey = EmbeddedValkey(self.folder / "data", named)
         self.settings = {"redis_url": self._valkey.url, "preload": False, "threads": 1, **settings}
         self.redis = connect(WorkerSettings(redis_url=self._valkey.url))
-        self._listener = socket.create_server(("127.0.0.1", 0))
-        self.url = f"http://127.0.0.1:{self._listener.getsockname()[1]}"
+        self._listener = socket.create_server(("127.0.0.1", 0), backlog=4096)
+        self.port = self._listener.getsockname()[1]
+        self.url = f"http://127.0.0.1:{self.port}"
         self.http = Client(self.url)
         self.start_redis()
 
@@ -137,11 +148,11 @@ class Stack:
         self.redis_server = self._valkey.start()
         eventually(lambda: self.redis.dbsize() >= 0)
 
-    def start_api(self, *, replica=False, **settings):
+    def start_api(self, *, replica=False, prefix=(), **settings):
         """At `self.url`; a replica gets a port of its own. Calls wait until it is up."""
         with socket.create_server(("127.0.0.1", 0)) as other:
             listener = other if replica else self._listener
-            return self._keep(Api(self._log_file(), self._environment(settings), listener))
+            return self._keep(Api(self._log_file(), self._environment(settings), listener, prefix))
 
     def start_worker(self, env=None, **settings):
         return self._keep(

@@ -8,7 +8,7 @@ import pytest
 
 from airopt_workers.broker import Broker
 from airopt_workers.settings import WorkerSettings
-from airopt_workers.store.layout import BACK_LIST
+from airopt_workers.store.layout import QUEUE
 from tests.service.requests import slow, trivial
 from tests.service.stack import Client, Stack, eventually, is_gone
 
@@ -123,10 +123,9 @@ def test_a_job_stored_but_never_enqueued_is_solved(live):
     blocker = live.http.submit(slow())
     live.http.with_plan(blocker)
     job_id = live.http.submit(trivial())
-    assert live.redis.delete(BACK_LIST)
+    eventually(lambda: live.redis.delete(QUEUE))
     live.http.cancel(blocker)
     assert live.http.ended(job_id)["state"] == "completed"
-    assert live.events("job enqueued again", job_id=job_id)
 
 
 def test_a_killed_api_loses_nothing(live):
@@ -171,12 +170,24 @@ def test_while_redis_is_full_jobs_are_refused_and_results_still_read(live):
     http, done = live.http, live.http.ended(live.http.submit(trivial()))
     live.redis.config_set("maxmemory", 1)
     try:
-        for answer in (http.post("/v1/gate/jobs", json=trivial()), http.get("/readyz")):
-            assert (answer.status_code, answer.headers["retry-after"]) == (503, "2")
+        answer = http.post("/v1/gate/jobs", json=trivial())
+        assert (answer.status_code, answer.headers["retry-after"]) == (503, "2")
+        assert http.get("/readyz").is_success
+        assert http.metric("airopt_accepting_jobs") == 0
         assert http.solution(done["id"])["status"] == "optimal"
     finally:
         live.redis.config_set("maxmemory", 0)
     assert http.ended(http.submit(trivial()))["state"] == "completed"
+
+
+def test_a_job_that_is_handed_over_while_redis_is_full_resumes(live):
+    job_id, before = searched_job(live.http)
+    live.redis.config_set("maxmemory", 1)
+    try:
+        replace_worker(live)
+        assert_resumes(live, job_id, before)
+    finally:
+        live.redis.config_set("maxmemory", 0)
 
 
 def test_sigterm_in_mid_solve_hands_the_job_over(live):

@@ -20,6 +20,9 @@ def guarded(tmp_path_factory):
     with Stack(tmp_path_factory.mktemp("guarded")) as stack:
         stack.api = stack.start_api(
             api_keys=",".join(f"{name}:{name}-secret" for name in TENANTS) + "\nnorth:new-secret",
+            read_only_api_keys="north:looking-secret",
+            urgent_tenants="north",
+            cors_origins="https://planning.example",
             max_body_bytes=MAX_BYTES,
             max_json_depth=6,
             max_queued_jobs=5,
@@ -49,8 +52,10 @@ def test_a_tenant_sees_only_its_own_jobs(guarded):
         each.post("/v1/gate/jobs", json=trivial(), headers=key).json()["id"]
         for each in (north, south)
     )
-    for method, tail in (("GET", ""), ("POST", "/cancel"), ("DELETE", "")):
+    for method, tail in (("GET", ""), ("POST", "/cancel"), ("POST", "/replan"), ("DELETE", "")):
         assert south.request(method, f"/v1/jobs/{mine}{tail}").status_code == 404
+    for tail in ("request", "events"):
+        assert south.get(f"/v1/jobs/{mine}/{tail}").status_code == 404
     for tail in ("solution", "report", "plan"):
         answers = [each.get(f"/v1/jobs/{mine}/{tail}") for each in (guarded.http, south, north)]
         assert [each.status_code for each in answers] == [401, 404, 409]
@@ -60,6 +65,39 @@ def test_a_tenant_sees_only_its_own_jobs(guarded):
     assert with_second_key.json()["state"] == "queued"
     assert guarded.api.events("request", tenant="north")
     assert "secret" not in guarded.api.log_file.read_text()
+
+
+def test_a_read_only_key_reads_and_checks_but_changes_nothing(guarded):
+    job_id, looking = (
+        guarded.tenants["north"].submit(trivial()),
+        Client(guarded.url, "looking-secret"),
+    )
+    route = f"/v1/jobs/{job_id}"
+    for path in ("/v1/gate/jobs", f"{route}/cancel", f"{route}/replan"):
+        assert looking.post(path, json=trivial()).status_code == 403
+    assert looking.delete(route).status_code == 403
+    assert looking.job(job_id)["state"] == "queued"
+    assert looking.post("/v1/gate/check", json=trivial()).json()["valid"]
+
+
+def test_only_the_named_tenants_may_be_urgent(guarded):
+    guarded.tenants["north"].submit(trivial(), priority="urgent")
+    refused = guarded.tenants["other"].post("/v1/gate/jobs?priority=urgent", json=trivial())
+    assert (refused.status_code, "urgent" in refused.json()["detail"]) == (403, True)
+
+
+@pytest.mark.parametrize("origin", ["https://planning.example", "https://other.example"])
+def test_only_pages_of_the_named_origins_may_call(guarded, origin):
+    asking = {
+        "Access-Control-Request-Method": "POST",
+        "Access-Control-Request-Headers": "x-api-key",
+    }
+    preflight = guarded.http.options("/v1/gate/jobs", headers={"Origin": origin, **asking})
+    refusal = guarded.http.get("/v1/jobs", headers={"Origin": origin})
+    allowed = origin if "planning" in origin else None
+    assert preflight.is_success == bool(allowed)
+    for answer in (preflight, refusal):
+        assert answer.headers.get("access-control-allow-origin") == allowed
 
 
 def test_a_full_queue_refuses_only_that_tenants_new_jobs(guarded):
@@ -124,15 +162,20 @@ def test_without_keys_only_loopback_is_served_unless_allowed(monkeypatch):
 @pytest.mark.parametrize(
     "settings",
     [
-        {"api_keys": "a:secret,b:secret"},
-        {"api_keys": "a b:c:secret"},
+        {"api_keys": "a:s3cret,b:s3cret"},
+        {"api_keys": "a b:c:s3cret"},
         {"api_keys": "tenant:"},
         {"api_keys": " , "},
         {"limits": '{"gate": {"flihgts": 1}}'},
         {"limits": '{"gates": {}}'},
+        {"api_keys": "a:s3cret", "read_only_api_keys": "a:s3cret"},
+        {"cors_origins": "https://planning.example/page"},
+        {"webhooks": json.dumps({"default": {"url": "http://127.0.0.1/", "secret": "s3cret"}})},
+        {"webhooks": json.dumps({"default": {"url": "127.0.0.1/s3cret", "secret": "A" * 32}})},
+        {"webhooks": json.dumps({"nobody": {"url": "http://127.0.0.1/", "secret": "A" * 32}})},
     ],
 )
 def test_doubtful_settings_are_refused_without_quoting_a_key(settings):
     with pytest.raises(ValidationError) as refusal:
         Settings(**settings)
-    assert "secret" not in str(refusal.value)
+    assert "s3cret" not in str(refusal.value)

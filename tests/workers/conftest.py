@@ -6,6 +6,7 @@ from airopt_workers.settings import WorkerSettings
 from airopt_workers.store.connection import connect_async
 from airopt_workers.store.jobs import JobStore, Submission
 from airopt_workers.store.leases import Leases
+from airopt_workers.store.scripts import Scripts
 from tests.service.stack import Stack
 
 
@@ -16,8 +17,9 @@ class Store:
         self.redis, self.run = stack.redis, runner.run
         self.settings = WorkerSettings(redis_url=stack.settings["redis_url"], lease_seconds=600)
         self.client = connect_async(self.settings)
-        self.jobs = JobStore(self.client, keep_seconds=600, max_queued=100)
-        self.leases = Leases(self.settings)
+        self.scripts = Scripts(self.client)
+        self.jobs = JobStore(self.scripts, keep_seconds=600, max_queued=100)
+        self.leases = Leases(self.settings, ["k"])
 
     def submit(self, tenant="t", kind="k", **fields):
         return self.run(self.jobs.submit(Submission(tenant, kind, b"{}", 40, **fields)))[1]
@@ -25,11 +27,13 @@ class Store:
     def get(self, job):
         return self.run(self.jobs.get("t", job.id))
 
-    def claim(self, job):
-        return self.leases.claim(job.id, ["k"])
+    def claim(self, expected, reason="message"):
+        claim = self.leases.claim(reason)
+        assert claim is None or claim.job_id == expected.id
+        return claim
 
     def backdate(self, index, job):
-        """As if the job's entry in `leases` or `queued` dated from long ago."""
+        """As if the job's entry in `leases` or `waiting:PRIORITY` dated from long ago."""
         self.redis.zadd(f"airopt:{index}", {job.id: 1}, xx=True)
 
 

@@ -3,7 +3,6 @@
 import json
 import sys
 import threading
-from types import SimpleNamespace
 
 from numba.core import event
 
@@ -33,12 +32,12 @@ def requests_of(kind):
 
 def main(kind):
     child._load(kind)
-    loaded, worker = set(sys.modules), SimpleNamespace(send=lambda _: None)
+    loaded = set(sys.modules)
     # Loading a kernel from the cache takes this lock too.
     with event.install_recorder("numba:compiler_lock") as compiled:
         for request in requests_of(kind):
             order = Solve(kind.name, request, 0.4, None)
-            outcome = child._outcome(order, worker, threading.Event())
+            outcome = child._outcome(order, lambda _: None, threading.Event())
             assert isinstance(outcome, Result), outcome
     print(
         json.dumps({"imported": sorted({*sys.modules} - loaded), "compiled": bool(compiled.buffer)})

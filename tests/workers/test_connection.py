@@ -16,7 +16,15 @@ PASSWORD = "s3cret/with@odd:#;%characters"
 
 
 @pytest.mark.parametrize(
-    "url", ["http://:s3cret@localhost", "redis://:s3cret/x@localhost", "redis://:s3cret@a/zero"]
+    "url",
+    [
+        "http://:s3cret@localhost",
+        "redis://:s3cret/x@localhost",
+        "redis://:s3cret@a/zero",
+        "redis://:s3cret@a,b",
+        "redis+sentinel://:s3cret@a,b",
+        "redis+sentinel://:s3cret@a:x,b/main",
+    ],
 )
 def test_a_bad_url_is_refused_without_being_quoted(url):
     with pytest.raises(ValidationError) as refusal:
@@ -30,6 +38,23 @@ def test_the_password_may_be_given_apart_and_tls_verifies_by_default():
     assert (found["username"], found["password"], found["db"]) == ("me", PASSWORD, 2)
     assert (found["ssl_cert_reqs"], found["ssl_check_hostname"]) == ("required", True)
     assert PASSWORD not in repr(settings)
+
+
+def test_a_sentinel_url_names_several_hosts_and_a_primary():
+    url = "rediss+sentinel://me:pass@one,[::1]:7,two:9/main/3"
+    found = connection_arguments(WorkerSettings(redis_url=url, redis_sentinel_password=PASSWORD))
+    assert (found["username"], found["password"], found["db"], found["ssl"]) == (
+        "me",
+        "pass",
+        3,
+        True,
+    )
+    assert found["sentinel"] == {
+        "addresses": [("one", 26379), ("::1", 7), ("two", 9)],
+        "name": "main",
+        "username": None,
+        "password": PASSWORD,
+    }
 
 
 @pytest.fixture
@@ -60,7 +85,7 @@ def test_store_and_broker_use_tls_and_a_password_that_is_never_logged(tls_url, t
         assert worker.solver_of(job_id)
         stack.http.cancel(job_id)
         eventually(lambda: len(worker.events(job_id=job_id, attempt=1)) == 2)
-        assert not api.events("job not enqueued yet")
+        assert not api.events("job's message not sent")
         server.end()
         eventually(lambda: worker.events(logger="celery.worker.consumer.consumer"))
         assert stack.http.get("/readyz").status_code == 503

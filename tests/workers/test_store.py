@@ -3,10 +3,8 @@ import json
 import pytest
 from redis import RedisError
 
-from airopt_workers.broker import Broker
 from airopt_workers.job import JobProgress
-from airopt_workers.store.jobs import JobStore
-from airopt_workers.store.layout import BACK_LIST, FRONT_LIST
+from airopt_workers.store.jobs import JobStore, Selection
 from airopt_workers.store.records import UnknownFormatError
 from tests.service.stack import eventually
 
@@ -21,7 +19,7 @@ def progress(seconds=1.0):
 
 def lapse(store, job):
     store.backdate("leases", job)
-    return store.leases.sweep()[0]
+    return store.leases.sweep()
 
 
 def test_a_job_is_claimed_once(store):
@@ -52,7 +50,7 @@ def test_a_renewed_lease_does_not_lapse(store):
     claim = store.claim(job)
     store.backdate("leases", job)
     assert store.leases.renew(claim) == "held"
-    assert store.leases.sweep()[0] == {}
+    assert store.leases.sweep() == {}
 
 
 def test_a_new_attempt_gets_the_best_plan_and_the_time_that_is_left(store):
@@ -96,12 +94,12 @@ def test_a_cancelled_job_is_not_retried_when_its_worker_dies(store):
 
 
 def leftovers(store):
-    totals = {b"airopt:counters", b"airopt:sequence", b"airopt:taken"}
+    totals = {b"airopt:counters", b"airopt:sequence", b"airopt:served"}
     return set(store.redis.scan_iter("airopt:*")) - totals
 
 
 def test_a_deleted_job_leaves_nothing_and_never_comes_back(store):
-    job = store.submit(idempotency_key="key")
+    job = store.submit(idempotency_key="key", name="n", labels={"a": "b"})
     claim = store.claim(job)
     store.leases.save(claim, OPEN, progress())
     assert store.run(store.jobs.delete("t", job.id))
@@ -111,27 +109,21 @@ def test_a_deleted_job_leaves_nothing_and_never_comes_back(store):
 
 
 def test_only_ended_jobs_expire_and_they_leave_nothing(store):
-    store.jobs = JobStore(store.client, keep_seconds=0.05, max_queued=9)
-    waiting, job = store.submit(), store.submit(idempotency_key="key")
+    store.jobs = JobStore(store.scripts, keep_seconds=0.05, max_queued=9)
+    job, waiting = store.submit(idempotency_key="key", name="n", labels={"a": "b"}), store.submit()
     store.leases.finish(store.claim(job), OPEN, progress())
     eventually(lambda: store.get(job) is None)
-    assert store.run(store.jobs.page("t", None, None, None, 1)).jobs == [waiting]
+    assert store.run(store.jobs.page("t", Selection(), None, 1)).jobs == [waiting]
     store.run(store.jobs.delete("t", waiting.id))
-    eventually(lambda: store.leases.sweep() and leftovers(store) == set())
+    eventually(lambda: not store.leases.sweep() and leftovers(store) == set())
 
 
-def test_a_backlog_is_not_sent_again_but_an_overtaken_job_is(store):
-    broker = Broker(store.settings)
-    lost, taken, waiting = (store.submit() for _ in range(3))
-    broker.send(waiting.id)
-    for job in (lost, waiting):
-        store.backdate("queued", job)
-    assert (store.redis.llen(BACK_LIST), store.leases.sweep()[1]) == (1, [])
-    store.claim(taken)
-    assert store.leases.sweep()[1] == [lost.id]
-    broker.send(lost.id, first=True)
-    store.redis.delete("airopt:resending")
-    assert (store.redis.llen(FRONT_LIST), store.leases.sweep()[1]) == (1, [])
+def test_an_idle_worker_takes_only_a_job_whose_message_is_overdue(store):
+    job = store.submit()
+    store.redis.zadd("airopt:waiting:normal", {job.id: 2**50})
+    assert store.claim(job, "idle") is None
+    store.backdate("waiting:normal", job)
+    assert store.claim(job, "idle")
 
 
 def test_a_job_of_another_format_or_kind_waits_for_a_release_that_knows_it(store):
@@ -148,9 +140,9 @@ def test_a_full_store_takes_no_job_but_lets_accepted_ones_finish(store, share_us
     job = store.submit()
     store.redis.config_set("maxmemory", int(store.redis.info()["used_memory"] / share_used))
     try:
-        for call in (store.submit, lambda: store.run(store.jobs.live_workers_if_ready())):
-            with pytest.raises(RedisError, match=r"full|memory"):
-                call()
+        with pytest.raises(RedisError, match=r"full|memory"):
+            store.submit()
+        assert not store.run(store.jobs.would_take_a_job())
         assert store.leases.finish(store.claim(job), OPEN, progress()) == "completed"
         assert store.run(store.jobs.delete("t", job.id))
     finally:

@@ -15,7 +15,7 @@ from airopt.documents.solution import SolverInfo
 from airopt.problems.catalog import KINDS
 from airopt_workers.processes import describe_exit
 from airopt_workers.settings import WorkerSettings
-from airopt_workers.solver.messages import Died, Raised, Result, Solve, Started, Stop
+from airopt_workers.solver.messages import Died, Event, Notice, Raised, Result, Solve, Started, Stop
 from airopt_workers.solver.process import SolverProcess
 from airopt_workers.store.leases import Cause, Claim, Leases
 
@@ -23,6 +23,8 @@ log = logging.getLogger(__name__)
 
 _WATCH_SECONDS = 0.1
 _CANCEL_GRACE_SECONDS = 2.0
+# An urgent job must start within a second, so this is shorter.
+_INTERRUPTION_GRACE_SECONDS = 0.6
 # A solver that is still loading cannot hear a cancel. A warm one starts well within this.
 _START_GRACE_SECONDS = 0.2
 # Compiling may take as long as it needs, but a process that uses no CPU at all has hung.
@@ -36,6 +38,7 @@ class Unfinished:
     cause: Cause
     reason: str = ""
     retry: bool = True
+    seconds: float = 0  # of its time limit
 
 
 class Attempt:
@@ -55,6 +58,8 @@ class Attempt:
         self._overdue_at = time.monotonic() + _STALLED_SECONDS
         self._cpu_seconds = 0.0
         self._kill_at = math.inf  # set once the solver has been asked to stop
+        self._stopped_for: Cause = "shutdown"
+        self._has_notice = False
 
     def run(self, shutting_down: Callable[[], bool]) -> Result | Unfinished:
         claim, watch_at = self._claim, time.monotonic() + _WATCH_SECONDS
@@ -75,13 +80,18 @@ class Attempt:
                 return ending
             watch_at = time.monotonic() + _WATCH_SECONDS
 
-    def _hear(self, event: Started | Result | Raised | Died) -> Result | Unfinished | None:
+    def _hear(self, event: Event) -> Result | Unfinished | None:
         if isinstance(event, Started):
             self._started = time.monotonic()
             allowed = self._claim.time_limit_seconds + self._settings.overrun_seconds
             self._overdue_at = self._started + allowed
             if self._kill_at < math.inf:  # it can now stop by itself, and stay warm
-                self._kill_at = self._started + _CANCEL_GRACE_SECONDS
+                self._kill_at = self._started + self._grace_seconds()
+            if self._has_notice:
+                self._post_notice("")
+        elif isinstance(event, Notice):
+            log.warning(event.text, extra={"job_id": self._claim.job_id})
+            self._post_notice(event.text)
         elif isinstance(event, Raised):
             log.error("solver raised", extra={"job_id": self._claim.job_id, "trace": event.trace})
             self._solver.kill()  # its threads may still be running
@@ -89,14 +99,26 @@ class Attempt:
         elif isinstance(event, Died):
             how = describe_exit(self._solver.kill())
             return self._give_up(Unfinished("crash", f"The solver process {how}."))
-        elif event.last and not event.interrupted:
-            return event
         else:
+            if event.search_left:
+                log.warning("solver replaced", extra={"job_id": self._claim.job_id})
+                self._solver.kill()
+            if event.last and not event.interrupted:
+                return event
             if event.progress.status != "no_solution":
                 self._unsaved, self._best = event, event.solution
             if event.last:
-                return self._give_up(Unfinished("shutdown"))
+                return self._give_up(self._stopped())
         return None
+
+    def _stopped(self) -> Unfinished:
+        seconds = time.monotonic() - self._started if self._started else 0
+        return Unfinished(self._stopped_for, seconds=seconds)
+
+    def _post_notice(self, text: str) -> None:
+        self._has_notice = bool(text)
+        with suppress(RedisError):
+            self._leases.post_notice(self._claim, text)
 
     def _give_up(self, ending: Unfinished) -> Unfinished:
         self._save()
@@ -111,8 +133,15 @@ class Attempt:
 
     def _renew(self) -> None:
         with suppress(RedisError):
-            if self._leases.renew(self._claim) != "held":
-                self._ask_to_stop(_CANCEL_GRACE_SECONDS if self._started else _START_GRACE_SECONDS)
+            standing = self._leases.renew(self._claim)
+            if standing == "interrupted":
+                self._stopped_for = "interrupted"
+            if standing != "held":
+                self._ask_to_stop(self._grace_seconds() if self._started else _START_GRACE_SECONDS)
+
+    def _grace_seconds(self) -> float:
+        urgent = self._stopped_for == "interrupted"
+        return _INTERRUPTION_GRACE_SECONDS if urgent else _CANCEL_GRACE_SECONDS
 
     def _ask_to_stop(self, grace_seconds: float) -> None:
         if self._kill_at == math.inf:
@@ -125,7 +154,7 @@ class Attempt:
             self._cpu_seconds, self._overdue_at = used, now + _STALLED_SECONDS
         ending: Result | Unfinished
         if now >= self._kill_at:
-            ending = Unfinished("shutdown")
+            ending = self._stopped()
         elif self._solver.memory_mb > self._memory_limit_mb:
             reason = f"The solver exceeded its memory limit of {self._memory_limit_mb:,} MB."
             ending = Unfinished("memory", reason)

@@ -1,17 +1,20 @@
-"""The Celery app. A message carries only a job's id; the job's record decides everything else."""
+"""The Celery app. Each job sends one message; the worker that gets it takes the job that is due.
+
+So the store alone decides priorities and turns, and a lost or doubled message does no harm.
+"""
 
 import logging
 import os
 from typing import Any
-from urllib.parse import quote
 
 from celery import Celery
 from kombu.exceptions import KombuError
+from kombu.transport import redis as transport
 from redis import RedisError
 
 from airopt_workers.settings import WorkerSettings
-from airopt_workers.store.connection import TIMEOUT_SECONDS, connection_arguments
-from airopt_workers.store.layout import BACK_PRIORITY, FRONT_PRIORITY, QUEUE
+from airopt_workers.store.connection import pool_arguments
+from airopt_workers.store.layout import QUEUE
 
 SOLVE_TASK = "airopt.solve"
 log = logging.getLogger(__name__)
@@ -23,30 +26,40 @@ class Broker:
         for name in ("BROKER_URL", "BROKER_READ_URL", "BROKER_WRITE_URL", "RESULT_BACKEND"):
             os.environ.pop(f"CELERY_{name}", None)
         self.app = Celery("airopt", set_as_current=False)
-        self.app.conf.update(_configuration(connection_arguments(settings)))
+        self.app.conf.update(_configuration(pool_arguments(settings)))
         # Celery sets these up on first use, which the first job should not wait for.
         _ = self.app.tasks, self.app.backend, self.app.producer_pool
 
-    def send(self, job_id: str, *, first: bool = False) -> None:
-        """Never fails: the job is already stored, and recovery sends what was not sent."""
-        priority = FRONT_PRIORITY if first else BACK_PRIORITY
+    def send(self, job_id: str) -> None:
+        """Never fails: the job is already stored, and idle workers look for such jobs."""
         try:
-            self.app.send_task(SOLVE_TASK, [job_id], priority=priority, ignore_result=True)
+            self.app.send_task(SOLVE_TASK, [job_id], ignore_result=True)
         except (KombuError, RedisError, OSError) as error:
-            log.warning("job not enqueued yet", extra={"job_id": job_id, "error": str(error)})
+            log.warning("job's message not sent", extra={"job_id": job_id, "error": str(error)})
+
+
+class _Channel(transport.Channel):  # type: ignore[misc]
+    """Connects as the store does, so that both follow the same primary."""
+
+    def _connparams(self, asynchronous: bool = False) -> dict[str, Any]:
+        server = self.connection.client.transport_options["server"]()
+        self.connection_class = server["connection_class"]
+        wrapped = super()._connparams(asynchronous)["connection_class"]
+        return {**server, "connection_class": wrapped, "health_check_interval": 10}
+
+
+class Transport(transport.Transport):  # type: ignore[misc]
+    Channel = _Channel
 
 
 def _configuration(server: dict[str, Any]) -> dict[str, Any]:
-    tls = {name: value for name, value in server.items() if name.startswith("ssl_")}
     return {
-        "broker_url": _broker_url(server),
-        "broker_use_ssl": tls or False,
+        "broker_transport": f"{__name__}:Transport",
         "broker_transport_options": {
+            "server": lambda: server,  # a function, so that no log line can show its password
             "sep": ":",
             # Leases bring back a dead worker's job, so the broker need not track deliveries.
             "ack_emulation": False,
-            "socket_timeout": TIMEOUT_SECONDS,
-            "socket_connect_timeout": TIMEOUT_SECONDS,
             "health_check_interval": 10,
             "max_retries": 0,
         },
@@ -58,12 +71,3 @@ def _configuration(server: dict[str, Any]) -> dict[str, Any]:
         "worker_prefetch_multiplier": 1,
         "worker_enable_remote_control": False,
     }
-
-
-def _broker_url(server: dict[str, Any]) -> str:
-    user, password = (quote(server[name] or "", safe="") for name in ("username", "password"))
-    login = f"{user}:{password}@" if user or password else ""
-    if path := server.get("unix_socket_path"):
-        return f"redis+socket://{login}{quote(path)}?virtual_host={server['db']}"
-    host = f"[{server['host']}]" if ":" in server["host"] else server["host"]
-    return f"redis://{login}{host}:{server['port']}/{server['db']}"

@@ -5,9 +5,11 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
+from airopt.documents.base import added
 from airopt.documents.solution import ObjectiveValue, Solution, Status, WeightedSum
 
 JobState = Literal["queued", "running", "completed", "cancelled", "failed"]
+Priority = Literal["low", "normal", "urgent"]
 
 
 class JobProgress(BaseModel):
@@ -51,9 +53,15 @@ class Job(BaseModel):
     started_at: datetime | None = Field(description="When a worker first took it.")
     finished_at: datetime | None = Field(description="When it ended.")
     expires_at: datetime | None = Field(description="When an ended job will be removed.")
-    attempts: int = Field(description="How many times a worker has taken it.")
+    attempts: int = Field(description="How many times a worker has taken it, interruptions apart.")
     progress: JobProgress | None = Field(description="The best values and bounds so far.")
     error: str | None = Field(description="Why a failed job failed.")
+    name: str | None = added("The name that it was given.")
+    labels: dict[str, str] = added("The labels that it was given.", {})
+    priority: Priority | None = added("The priority that it was given.")
+    replan_of: str | None = added("The id of the job whose plan it replans.")
+    interruptions: int | None = added("With `details`: how often it made way for an urgent job.")
+    notice: str | None = added("With `details`: what a running job waits for, such as a compile.")
 
     @property
     def ended(self) -> bool:

@@ -54,6 +54,12 @@ def _die_with(parent: int, prctl: Any) -> None:
         os._exit(1)
 
 
+def die_with_parent(parent: int) -> None:
+    """For a forked child. Without prctl, it must notice by itself."""
+    if sys.platform == "linux":
+        _die_with(parent, ctypes.CDLL(None).prctl)
+
+
 def _watch(pid: int) -> "subprocess.Popen[bytes]":
     """Without prctl: a shell that kills the child when this process's end of a pipe closes."""
     command = ["/bin/sh", "-c", f"read _; kill -9 {pid}"]

@@ -1,4 +1,4 @@
-"""Brings back jobs whose worker or message was lost. Every worker and API process runs it."""
+"""Brings back jobs whose worker was lost. Every worker and API process runs it."""
 
 import logging
 import threading
@@ -8,6 +8,7 @@ from contextlib import suppress
 from redis import RedisError
 
 from airopt_workers.broker import Broker
+from airopt_workers.store.concerns import CONCERNS
 from airopt_workers.store.leases import Leases
 
 log = logging.getLogger(__name__)
@@ -37,13 +38,17 @@ class Recovery:
                 self._leases.announce(self._worker, present=False)
 
     def _run(self) -> None:
-        away, truce_ends = False, 0.0
+        away, inspected, truce_ends = False, False, 0.0
         while not self._stopping.is_set():
             try:
+                if not inspected:
+                    for concern in self._leases.concerns():
+                        log.warning(CONCERNS[concern], extra={"concern": concern})
+                    inspected = True
                 self._show_presence()
                 if away:
                     log.info("Redis is back")
-                    away, truce_ends = False, time.monotonic() + _TRUCE_SECONDS
+                    away, inspected, truce_ends = False, False, time.monotonic() + _TRUCE_SECONDS
                 if time.monotonic() >= truce_ends:
                     self._sweep()
             except RedisError as error:
@@ -58,14 +63,10 @@ class Recovery:
         if self._worker:
             self._leases.announce(self._worker)
         else:
-            self._leases.client.ping()
+            self._leases.require_primary()
 
     def _sweep(self) -> None:
-        lapsed, unsent = self._leases.sweep()
-        for job_id, state in lapsed.items():
+        for job_id, state in self._leases.sweep().items():
             log.warning("lease lapsed", extra={"job_id": job_id, "state": state})
             if state == "queued":
-                self._broker.send(job_id, first=True)
-        for job_id in unsent:
-            log.info("job enqueued again", extra={"job_id": job_id})
-            self._broker.send(job_id, first=True)
+                self._broker.send(job_id)

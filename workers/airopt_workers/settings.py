@@ -5,6 +5,8 @@ from typing import Literal
 from pydantic import Field, SecretStr, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
+from airopt_workers.store.url import read_url
+
 
 class WorkerSettings(BaseSettings):
     model_config = SettingsConfigDict(
@@ -16,15 +18,21 @@ class WorkerSettings(BaseSettings):
     )
 
     redis_url: SecretStr | None = Field(
-        default=None, description="Store and broker: a redis://, rediss:// or unix:// URL."
+        default=None, description="Store and broker: a Redis, Sentinel or unix:// URL."
     )
     redis_password: SecretStr | None = Field(
         default=None, description="Used where the URL holds no password; needs no escaping."
+    )
+    redis_sentinel_password: SecretStr | None = Field(
+        default=None, description="The sentinels' own password, where the URL holds none."
     )
     lease_seconds: float = Field(
         default=8, ge=1, description="How long a silent worker keeps its job."
     )
     max_attempts: int = Field(default=3, ge=1, description="Crashes after which a job fails.")
+    max_overtakes: int = Field(
+        default=20, ge=1, description="More urgent jobs that may start before a waiting one does."
+    )
     memory_limit_mb: int | None = Field(
         default=None,
         ge=1,
@@ -53,7 +61,5 @@ class WorkerSettings(BaseSettings):
     @classmethod
     def _readable_url(cls, url: SecretStr | None) -> SecretStr | None:
         if url is not None:
-            from airopt_workers.store.connection import read_url
-
             read_url(url.get_secret_value())
         return url

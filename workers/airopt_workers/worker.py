@@ -6,6 +6,7 @@ import signal
 import socket
 import time
 import uuid
+from collections.abc import Callable
 from typing import Any
 
 from celery.app.trace import setup_worker_optimizations
@@ -22,7 +23,7 @@ from airopt_workers.settings import WorkerSettings
 from airopt_workers.solver.compiler import Compiler
 from airopt_workers.solver.messages import Result
 from airopt_workers.solver.process import SolverProcess, default_memory_limit_mb
-from airopt_workers.store.leases import Claim, Leases
+from airopt_workers.store.leases import Claim, Leases, Reason
 
 log = logging.getLogger(__name__)
 
@@ -31,13 +32,16 @@ _RESTART_SECONDS = 1.0
 
 
 class Worker:
-    def __init__(self, settings: WorkerSettings) -> None:
+    def __init__(
+        self, settings: WorkerSettings, new_solver: Callable[[], SolverProcess] = SolverProcess
+    ) -> None:
         self._name = f"{socket.gethostname()}-{os.getpid()}-{uuid.uuid4().hex[:6]}"
         self._settings = settings
         self._memory_limit_mb = settings.memory_limit_mb or default_memory_limit_mb()
-        self._leases, self._broker = Leases(settings), Broker(settings)
+        self._leases, self._broker = Leases(settings, KINDS), Broker(settings)
         self._pulse = Pulse()
-        self._solver, self._restart_at = SolverProcess(), 0.0
+        self._new_solver = new_solver
+        self._solver, self._restart_at = new_solver(), 0.0
         self._compiler = Compiler() if settings.preload else None
         self._signalled = False
 
@@ -59,17 +63,22 @@ class Worker:
             raise SystemExit(1)
 
     def _celery_controller(self) -> Any:
-        app, pulse = self._broker.app, self._pulse
+        app, look_for_jobs = self._broker.app, self._look_for_jobs
 
         def solve(job_id: str) -> None:
-            self._take(job_id)
+            if self._shutting_down():
+                self._broker.send(job_id)
+            else:
+                self._take("message")
 
         def while_waiting() -> None:
-            pulse()
+            # A full Redis refuses Celery's writes, but still lets accepted jobs finish.
+            look_for_jobs()
             celery_state.maybe_shutdown()
 
         class PromptConsumer(Consumer):  # type: ignore[misc]
             def ensure_connected(self, connection: Any) -> Any:
+                while_waiting()
                 # Celery's own pauses grow to 30 s, for which recovered jobs would wait.
                 return connection.ensure_connection(
                     interval_start=1, interval_step=0, callback=while_waiting
@@ -100,6 +109,7 @@ class Worker:
         return self._signalled
 
     def _while_idle(self) -> None:
+        self._look_for_jobs()
         if self._shutting_down() or time.monotonic() < self._restart_at:
             return
         solver = self._living_solver()
@@ -107,33 +117,39 @@ class Worker:
             solver.preload(kind)
 
     def _living_solver(self) -> SolverProcess:
-        if not self._solver.child.alive:
+        if not self._solver.alive:
             self._solver.kill()
-            self._solver, self._restart_at = SolverProcess(), time.monotonic() + _RESTART_SECONDS
+            self._solver, self._restart_at = self._new_solver(), time.monotonic() + _RESTART_SECONDS
         return self._solver
 
-    def _take(self, job_id: str) -> None:
-        if self._shutting_down():
-            self._broker.send(job_id, first=True)
-            return
-        try:
-            claim = self._leases.claim(job_id, KINDS)
-        except RedisError as error:  # recovery sends the job again
-            log.warning("job not claimed", extra={"job_id": job_id, "error": str(error)})
-            return
-        if claim:
-            self._work_on(claim)
+    def _look_for_jobs(self) -> None:
+        """Takes those whose message was lost, or could not be sent."""
+        while not self._shutting_down() and self._take("idle"):
+            pass
 
-    def _work_on(self, claim: Claim) -> None:
+    def _take(self, reason: Reason) -> bool:
+        """Works on the job that is due, and on any that interrupts it. False if there was none."""
+        try:
+            claim = self._leases.claim(reason)
+        except RedisError:  # recovery logs it, and the job is found again while idle
+            return False
+        # The urgent job's message is still on its way, and now stands for the interrupted one.
+        if claim and self._work_on(claim) and not self._shutting_down():
+            self._take("urgent")
+        return claim is not None
+
+    def _work_on(self, claim: Claim) -> bool:
+        """True if the job made way for an urgent one."""
         solver = self._living_solver()
         about = {
             "job_id": claim.job_id,
             "request_id": claim.request_id,
             "kind": claim.kind,
             "attempt": claim.attempt,
+            "priority": claim.priority,
             "worker": self._name,
         }
-        log.info("job started", extra={**about, "solver_pid": solver.child.pid})
+        log.info("job started", extra={**about, "solver_pid": solver.pid})
         attempt = Attempt(claim, solver, self._leases, self._settings, self._memory_limit_mb)
         try:
             ending = attempt.run(self._shutting_down)
@@ -147,9 +163,13 @@ class Worker:
         else:
             about["reason"] = ending.reason or None
         level = logging.WARNING if about.get("reason") else logging.INFO
+        if state == "queued" and isinstance(ending, Unfinished) and ending.cause == "interrupted":
+            log.info("job interrupted", extra=about)
+            return True
         log.log(level, f"job {state}" if state else "job no longer held", extra=about)
         if state == "queued":
-            self._broker.send(claim.job_id, first=True)
+            self._broker.send(claim.job_id)
+        return False
 
     def _record(self, claim: Claim, ending: Result | Unfinished) -> str | None:
         """Waits for Redis if it must: a finished solve is worth more than a free worker."""
@@ -157,7 +177,9 @@ class Worker:
             try:
                 if isinstance(ending, Result):
                     return self._leases.finish(claim, ending.solution, ending.progress)
-                return self._leases.release(claim, ending.cause, ending.reason, retry=ending.retry)
+                return self._leases.release(
+                    claim, ending.cause, ending.reason, retry=ending.retry, seconds=ending.seconds
+                )
             except RedisError:
                 if self._shutting_down():
                     return None

@@ -47,7 +47,7 @@ def serve(
     interrupt_once()
     with suppress(KeyboardInterrupt), Supervisor(settings) as service:
         service.wait_until_ready()
-        print(f"airopt is ready at {service.url} (documentation: {service.url}/docs)")
+        print(f"airopt is ready at {service.url} (the console; the API is described at /docs)")
         if service.valkey:
             print(f"Jobs are kept in {service.valkey.data_dir} ({service.valkey.url})")
         print("Ctrl-C stops it.", flush=True)
@@ -128,6 +128,7 @@ def _settings(**flags: Any) -> "Settings":
         for each in error.errors():
             name = str(each["loc"][0])
             source = f"--{name.replace('_', '-')}" if name in given else f"AIROPT_{name.upper()}"
+            source += "".join(f" {step}" for step in each["loc"][1:] if name == "webhooks")
             lines.append(f"{source}: {each['msg'].removeprefix('Value error, ').rstrip('.')}.")
         raise CommandError(*lines) from None
     configure_logs(settings)

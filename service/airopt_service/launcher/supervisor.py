@@ -30,7 +30,10 @@ class Role:
     def revive(self) -> None:
         if not self.child.alive and time.monotonic() > self._started + _RESTART_SECONDS:
             log.warning(f"{self.name} {describe_exit(self.child.end())}; starting it again")
-            self.child, self._started = self._start(), time.monotonic()
+            self.restart()
+
+    def restart(self) -> None:
+        self.child, self._started = self._start(), time.monotonic()
 
 
 class Supervisor:
@@ -42,6 +45,7 @@ class Supervisor:
         self._exits = ExitStack()
         self.valkey: EmbeddedValkey | None = None
         self.url = ""
+        self._mended = False
 
     def __enter__(self) -> "Supervisor":
         with ExitStack() as exits:
@@ -68,6 +72,7 @@ class Supervisor:
         self.valkey = EmbeddedValkey(self._settings.data_dir)
         exits.callback(self.valkey.close)
         self._environment.pop("AIROPT_REDIS_PASSWORD", None)
+        self._environment["AIROPT_STORE_DIR"] = str(self.valkey.data_dir)
         self._roles.append(store := Role("Valkey", self.valkey.start))
         exits.callback(self._stop, [store])
         return self.valkey.url
@@ -93,7 +98,8 @@ class Supervisor:
                     answer = client.get(f"{self.url}/readyz")
                 except httpx.TransportError:
                     continue
-                if answer.is_success and answer.json()["workers"]:
+                # With a full disk no worker can sign in, but results can be read.
+                if answer.is_success and (answer.json()["workers"] or self._short_of_disk()):
                     return
                 first_answer = first_answer or time.monotonic()
                 waited = time.monotonic() - first_answer
@@ -101,7 +107,18 @@ class Supervisor:
                     raise StartError("The Redis server does not take jobs; the log says why.")
                 time.sleep(0.1)
 
+    def _short_of_disk(self) -> bool:
+        return bool(self.valkey and self.valkey.strained)
+
     def _refuse_early_death(self) -> None:
+        if (
+            self.valkey
+            and not self._roles[0].child.alive
+            and self.valkey.can_mend()
+            and not self._mended
+        ):
+            self._mended = True
+            self._roles[0].restart()
         for role in self._roles:
             if not role.child.alive:
                 message = f"While starting, {role.name} {describe_exit(role.child.end())}."
@@ -114,4 +131,6 @@ class Supervisor:
         while True:
             for role in self._roles:
                 role.revive()
+            if self.valkey:
+                self.valkey.tend()
             time.sleep(0.2)

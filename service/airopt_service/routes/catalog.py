@@ -6,7 +6,6 @@ from fastapi import APIRouter, Request, Response
 from pydantic import BaseModel, Field
 
 from airopt.documents.base import Note
-from airopt.documents.json_text import read_json
 from airopt.documents.kind import AnyKind
 from airopt.documents.solution import Sense
 from airopt.documents.validation import parse_request
@@ -83,7 +82,7 @@ def _summary(kind: AnyKind) -> KindSummary:
 
 def outline_request(rules: Rules, body: bytes) -> bytes:
     kind = KINDS[rules.kind]
-    request = parse_request(kind, read_json(body, rules.max_json_depth), rules.limits)
+    request = parse_request(kind, rules.read(body), rules.limits)
     outline = Outline(
         tables=list(_tables(request.problem)),
         default_objectives=list(kind.default_terms(request.problem)),

@@ -1,5 +1,6 @@
 """Routes for probes and scrapers. They need no key, and show nothing of any tenant's."""
 
+from contextlib import suppress
 from typing import Literal
 
 from fastapi import APIRouter, Request, Response
@@ -10,7 +11,7 @@ from redis import RedisError
 from airopt import __version__
 from airopt_service.backend import backend_of
 from airopt_service.errors import documented
-from airopt_service.metrics import exposition
+from airopt_service.metrics import StoreReading, exposition
 from airopt_service.routes.replies import json_of, reply
 
 router = APIRouter(tags=["operations"])
@@ -24,7 +25,7 @@ class Health(BaseModel):
 
 
 class Readiness(BaseModel):
-    """Redis would take a job."""
+    """The job store answers, and is the primary."""
 
     status: Literal["ready"] = Field(description="Always `ready`.")
     workers: int = Field(description="Live workers. With none, jobs are accepted and wait.")
@@ -38,17 +39,19 @@ async def get_health() -> Response:
 
 @router.get("/readyz", responses={200: json_of(Readiness, "Ready."), **documented(503)})
 async def get_readiness(request: Request) -> Response:
-    """Readiness: 503 while Redis is away, full or read-only."""
-    workers = await backend_of(request).store.live_workers_if_ready()
-    return reply(Readiness(status="ready", workers=workers))
+    """Readiness: 503 while Redis is away or a replica. A full one still serves reads."""
+    store = backend_of(request).store
+    await store.would_take_a_job()
+    return reply(Readiness(status="ready", workers=await store.live_workers()))
 
 
 @router.get("/metrics", response_class=PlainTextResponse)
 async def get_metrics(request: Request) -> Response:
     """Prometheus metrics."""
     backend = backend_of(request)
-    try:
-        totals = await backend.store.totals()
-    except RedisError:
-        totals = None
-    return Response(exposition(backend.metrics, totals), media_type="text/plain; version=0.0.4")
+    store, reading = backend.store, StoreReading()
+    with suppress(RedisError):
+        reading.totals = await store.totals(backend.settings.webhooks or ())
+        reading.concerns = await store.concerns()
+        reading.accepting = await store.would_take_a_job() and backend.has_disk_for()
+    return Response(exposition(backend.metrics, reading), media_type="text/plain; version=0.0.4")

@@ -57,11 +57,12 @@ async def get_report(
 ) -> Response:
     """One self-contained page: the best plan so far while the job runs, 409 while there is none."""
     job = await find_job(request, job_id)
-    own, theirs = await _stored(request, job), None
-    if against:
-        other = await find_job(request, against)
+    if other := await find_job(request, against) if against else None:
         if other.kind != job.kind:
             raise ApiError(409, f"A {job.kind} job cannot be compared with a {other.kind} job.")
+        await backend_of(request).store.make_room_for(job, other)
+    own, theirs = await _stored(request, job), None
+    if other:
         theirs = await _stored(request, other)
         if theirs.name == own.name:
             theirs = theirs._replace(name=f"{theirs.name} ({other.id[:8]})")
@@ -74,7 +75,7 @@ async def _stored(request: Request, job: Job) -> Stored:
     solution, body = await find_solution(request, job), await backend_of(request).store.request(job)
     if body is None:
         raise no_such_job()
-    return Stored(getattr(job, "name", None) or f"job {job.id[:8]}", body, solution)
+    return Stored(job.name or f"job {job.id[:8]}", body, solution)
 
 
 def _failure(job: Job) -> str | None:
@@ -105,7 +106,7 @@ def _baseline(kind: AnyKind, stored: Stored) -> Baseline:
 
 def draw_check(rules: Rules, body: bytes, name: str | None) -> bytes:
     kind = KINDS[rules.kind]
-    checked = parse_check_request(kind, read_json(body, rules.max_json_depth), rules.limits)
+    checked = parse_check_request(kind, rules.read(body), rules.limits)
     return render_check(kind, checked, judge(kind, checked), name=name).encode()
 
 

@@ -4,13 +4,15 @@ import ctypes
 import gc
 import itertools
 import json
+import logging
 import os
 import signal
 import sys
 import threading
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -24,11 +26,23 @@ from airopt.documents.json_text import read_json
 from airopt.documents.kind import AnyKind
 from airopt.documents.validation import parse_request
 from airopt.problems.catalog import KINDS
-from airopt.solving.runner import load_solver, run_request
-from airopt_workers.solver.messages import Load, Raised, Result, Solve, Started, Stop
+from airopt.solving.runner import join_late_searches, load_solver, prepare, run_request
+from airopt_workers.solver.messages import Event, Load, Notice, Raised, Result, Solve, Started, Stop
 
 # Jobs sort before loads, so that a job waits for at most one other kind, read from the cache.
 Orders = PriorityQueue[tuple[bool, int, Load | Solve]]
+Send = Callable[[Event], None]
+
+_LATE_SEARCH_SECONDS = 0.1
+
+
+class _Notices(logging.Handler):
+    def __init__(self, send: Send) -> None:
+        super().__init__(logging.WARNING)
+        self._send = send
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._send(Notice(record.getMessage()))
 
 
 def main(descriptor: int) -> None:
@@ -39,11 +53,18 @@ def main(descriptor: int) -> None:
         Path("/proc/self/oom_score_adj").write_text("1000")
     worker, stop = Connection(descriptor), threading.Event()
     orders: Orders = PriorityQueue()
+    sending = threading.Lock()
+
+    def send(event: Event) -> None:
+        with sending:
+            worker.send(event)
+
+    logging.getLogger("airopt").addHandler(_Notices(send))
     threading.Thread(target=_listen, args=(worker, orders, stop), daemon=True).start()
     while True:
         order = orders.get()[2]
         if isinstance(order, Solve):
-            worker.send(_outcome(order, worker, stop))
+            send(_outcome(order, send, stop))
             del order
             _return_memory()
         else:
@@ -71,27 +92,27 @@ def _load(kind: AnyKind) -> None:
     # Reading a request brings in what is loaded on first use: time zones, airports.
     parse_request(kind, example(kind))
     _ = kind.solution_model
-    gc.collect()
-    gc.freeze()  # later collections skip the libraries, and take a millisecond
+    _return_memory()
 
 
-def _outcome(order: Solve, worker: Connection, stop: threading.Event) -> Result | Raised:
+def _outcome(order: Solve, send: Send, stop: threading.Event) -> Result | Raised:
     try:
         kind = KINDS[order.kind]
-        _load(kind)
         # The API has already checked the request's meaning, under its own limits.
         request = kind.request_model.model_validate(read_json(order.request, max_depth=1000))
         request.options.time_limit_seconds = order.time_limit_seconds
         earlier = list(_plans_in(kind, order.best_solution))
-        worker.send(Started())
+        prepare(kind, request)
+        send(Started())
         solution = run_request(
             kind,
             request,
-            on_progress=lambda best: worker.send(Result.of(best)),
+            on_progress=lambda best: send(Result.of(best)),
             stop=stop,
             resume_from=earlier,
         )
-        return Result.of(solution, last=True)
+        result = Result.of(solution, last=True)
+        return replace(result, search_left=not join_late_searches(_LATE_SEARCH_SECONDS))
     except Exception as error:
         reason = f"The solver raised {type(error).__name__}: {error!s:.500}"
         lasting = isinstance(error, SolverError | InputError | ValidationError)
@@ -106,8 +127,15 @@ def _plans_in(kind: AnyKind, solution: bytes | None) -> Iterator[Any]:
                 yield kind.plan.model_validate(point["plan"])
 
 
+@cache
+def _freeze(modules_loaded: int) -> None:
+    """After new imports. Later collections then skip the libraries, and take a millisecond."""
+    gc.freeze()
+
+
 def _return_memory() -> None:
     gc.collect()
+    _freeze(len(sys.modules))
     with suppress(AttributeError):  # only glibc has it, and only glibc hoards freed pages
         ctypes.CDLL(None).malloc_trim(0)
 

@@ -33,11 +33,19 @@ class Started:
 
 
 @dataclass(frozen=True)
+class Notice:
+    """What the library warns of while it solves: above all, that it is compiling."""
+
+    text: str
+
+
+@dataclass(frozen=True)
 class Result:
     solution: bytes
     progress: JobProgress
     last: bool = False  # the process is free again
     interrupted: bool = False  # by `Stop`; the solution's stop_reason is left open
+    search_left: bool = False  # a search has not ended, so the process must take no other job
 
     @classmethod
     def of(cls, solution: Solution[Any, Any], *, last: bool = False) -> "Result":
@@ -60,4 +68,4 @@ class Died:
 
 
 Order = Load | Solve | Stop
-Event = Started | Result | Raised | Died
+Event = Started | Notice | Result | Raised | Died

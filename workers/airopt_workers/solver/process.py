@@ -21,7 +21,8 @@ class SolverProcess:
         ours, theirs = socket.socketpair()
         with theirs:
             command = python_module("airopt_workers.solver.child", str(theirs.fileno()))
-            self.child = Tethered(command, pass_fds=[theirs.fileno()], stdout=sys.stderr)
+            self._child = Tethered(command, pass_fds=[theirs.fileno()], stdout=sys.stderr)
+        self.pid = self._child.pid
         self._connection = Connection(ours.detach())
         self._orders: SimpleQueue[Order | None] = SimpleQueue()
         self._events: SimpleQueue[Event] = SimpleQueue()
@@ -44,22 +45,26 @@ class SolverProcess:
             return None
 
     @property
+    def alive(self) -> bool:
+        return self._child.alive
+
+    @property
     def memory_mb(self) -> float:
         try:
-            return psutil.Process(self.child.pid).memory_info().rss / _MB
+            return psutil.Process(self.pid).memory_info().rss / _MB
         except psutil.Error:
             return 0
 
     @property
     def cpu_seconds(self) -> float:
         try:
-            return sum(psutil.Process(self.child.pid).cpu_times()[:2])
+            return sum(psutil.Process(self.pid).cpu_times()[:2])
         except psutil.Error:
             return 0
 
     def kill(self) -> int:
         self._orders.put(None)
-        return self.child.end()
+        return self._child.end()
 
     def _write(self) -> None:
         with suppress(OSError):

@@ -1,7 +1,6 @@
-"""One reading of the Redis URL, for the store's clients and for the broker alike."""
+"""Connections that follow the primary, for the store's clients and for the broker alike."""
 
 from typing import Any
-from urllib.parse import parse_qsl, unquote, urlsplit
 
 import redis
 import redis.asyncio
@@ -10,68 +9,92 @@ from redis.backoff import NoBackoff
 from redis.retry import Retry
 
 from airopt_workers.settings import WorkerSettings
+from airopt_workers.store.url import read_url
 
 TIMEOUT_SECONDS = 4
-_TLS_FILES = ("ssl_ca_certs", "ssl_certfile", "ssl_keyfile")
-
-
-def read_url(url: str) -> dict[str, Any]:
-    """Connection arguments. No error quotes the URL, which may hold a password."""
-    try:
-        parts = urlsplit(url.strip())
-        port = parts.port or 6379
-    except ValueError:
-        raise ValueError("is not a URL; percent-encode the password") from None
-    query = dict(parse_qsl(parts.query))
-    database = query.pop("db", "0")
-    found: dict[str, Any] = {
-        "username": unquote(parts.username or "") or None,
-        "password": unquote(parts.password or "") or query.get("password"),
-    }
-    query.pop("password", None)
-    if parts.scheme == "unix":
-        found["unix_socket_path"] = unquote(parts.path)
-    elif parts.scheme in ("redis", "rediss"):
-        found |= {"host": parts.hostname or "localhost", "port": port}
-        database = parts.path.strip("/") or database
-    else:
-        raise ValueError("must start with redis://, rediss:// or unix://")
-    if parts.scheme == "rediss":
-        found |= _tls_arguments(query)
-    if not database.isdecimal() or parts.fragment:
-        raise ValueError("must name its database by number; percent-encode the password")
-    if query:
-        raise ValueError("has an option that is unknown, or that needs rediss://")
-    return {**found, "db": int(database)}
-
-
-def _tls_arguments(query: dict[str, str]) -> dict[str, Any]:
-    """Takes its options out of `query`."""
-    wanted = query.pop("ssl_cert_reqs", "required").lower().removeprefix("cert_")
-    if wanted not in ("required", "optional", "none"):
-        raise ValueError("must give ssl_cert_reqs as required, optional or none")
-    by_name = query.pop("ssl_check_hostname", "true").lower() not in ("false", "no", "0")
-    return {
-        "ssl": True,
-        "ssl_cert_reqs": wanted,
-        "ssl_check_hostname": by_name and wanted != "none",
-        **{name: query.pop(name) for name in _TLS_FILES if name in query},
-    }
+_SENTINEL_SECONDS = 1
+_DEMOTED = ("readonly replica", "instance state changed")
 
 
 def connection_arguments(settings: WorkerSettings) -> dict[str, Any]:
     assert settings.redis_url, "the commands refuse to start without one"
     found = read_url(settings.redis_url.get_secret_value())
-    if settings.redis_password and not found["password"]:
-        found["password"] = settings.redis_password.get_secret_value()
+    for login, apart in (
+        (found, settings.redis_password),
+        (found.get("sentinel"), settings.redis_sentinel_password),
+    ):
+        if login and apart and not login["password"]:
+            login["password"] = apart.get_secret_value()
     return found
 
 
-def _client_arguments(settings: WorkerSettings) -> dict[str, Any]:
+def _is_from_a_replica(error: redis.ResponseError) -> bool:
+    replica_errors = redis.ReadOnlyError | redis.exceptions.MasterDownError
+    return isinstance(error, replica_errors) or any(words in str(error) for words in _DEMOTED)
+
+
+def _following(base: Any, sentinels: Any, name: str) -> type:
+    """A demoted primary keeps its connections open. They are closed here, and made anew."""
+
+    class Connection(base):  # type: ignore[misc]
+        def _connect(self) -> Any:
+            if sentinels:
+                self.host, self.port = sentinels.discover_master(name)
+            return super()._connect()
+
+        def read_response(self, *arguments: Any, **options: Any) -> Any:
+            try:
+                return super().read_response(*arguments, **options)
+            except redis.ResponseError as error:
+                if not _is_from_a_replica(error):
+                    raise
+                self.disconnect()
+                raise redis.ConnectionError(f"The server is a replica: {error}") from None
+
+    return Connection
+
+
+def _following_async(base: Any, sentinels: Any, name: str) -> type:
+    class Connection(base):  # type: ignore[misc]
+        async def _connect(self) -> None:
+            if sentinels:
+                self.host, self.port = await sentinels.discover_master(name)
+            await super()._connect()
+
+        async def read_response(self, *arguments: Any, **options: Any) -> Any:
+            try:
+                return await super().read_response(*arguments, **options)
+            except redis.ResponseError as error:
+                if not _is_from_a_replica(error):
+                    raise
+                await self.disconnect()
+                raise redis.ConnectionError(f"The server is a replica: {error}") from None
+
+    return Connection
+
+
+def pool_arguments(settings: WorkerSettings, *, asynchronous: bool = False) -> dict[str, Any]:
+    library: Any = redis.asyncio if asynchronous else redis
+    found = connection_arguments(settings)
+    sentinels, name = None, ""
+    if watchers := found.pop("sentinel", None):
+        tls = {option: value for option, value in found.items() if option.startswith("ssl")}
+        addresses, name = watchers.pop("addresses"), watchers.pop("name")
+        waits = dict.fromkeys(("socket_timeout", "socket_connect_timeout"), _SENTINEL_SECONDS)
+        options = {**watchers, **tls, **waits, "protocol": 2}
+        sentinels = library.Sentinel(addresses, sentinel_kwargs=options)
+    if path := found.pop("unix_socket_path", None):
+        base, found["path"] = library.UnixDomainSocketConnection, path
+    else:
+        base = library.SSLConnection if found.pop("ssl", False) else library.Connection
+        found["socket_keepalive"] = True
+    following = _following_async if asynchronous else _following
     return {
-        **connection_arguments(settings),
+        **found,
+        "connection_class": following(base, sentinels, name),
         "socket_connect_timeout": TIMEOUT_SECONDS,
-        "socket_keepalive": True,
+        # The API sets its own deadlines: the client's would add a task to every call.
+        "socket_timeout": None if asynchronous else TIMEOUT_SECONDS,
         "protocol": 2,
     }
 
@@ -79,12 +102,10 @@ def _client_arguments(settings: WorkerSettings) -> dict[str, Any]:
 def connect(settings: WorkerSettings) -> redis.Redis:
     # One retry replaces a connection that a restart broke. Every script is safe to repeat.
     retry = Retry(NoBackoff(), 1, (redis.ConnectionError,))
-    return redis.Redis(**_client_arguments(settings), retry=retry, socket_timeout=TIMEOUT_SECONDS)
+    return redis.Redis.from_pool(redis.ConnectionPool(**pool_arguments(settings), retry=retry))
 
 
 def connect_async(settings: WorkerSettings) -> redis.asyncio.Redis:
-    """Its callers set their own deadlines: the client's would add a task to every call."""
     retry = redis.asyncio.retry.Retry(NoBackoff(), 1, (redis.ConnectionError,))
-    return redis.asyncio.Redis(
-        **_client_arguments(settings), retry=retry, socket_timeout=None, max_connections=4096
-    )
+    arguments = pool_arguments(settings, asynchronous=True)
+    return redis.asyncio.Redis.from_pool(redis.asyncio.ConnectionPool(**arguments, retry=retry))

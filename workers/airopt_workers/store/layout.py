@@ -3,18 +3,14 @@
 from functools import cache
 from importlib.resources import files
 
-# Raise this when a stored job changes shape. A release leaves jobs of other formats alone.
-FORMAT = 1
+# Raise this when a stored job changes shape, and extend `migrate` in lua/shared.lua. A release
+# leaves jobs of later formats alone.
+FORMAT = 2
+READABLE_FORMATS = ("1", "2")
 PREFIX = "airopt:"
-ENDED_CHANNEL = PREFIX + "ended"
+CHANGED_CHANNEL = PREFIX + "changed"  # "ID RECORD", with no record for a deleted job
+ENDED_CHANNEL = PREFIX + "ended"  # "ID"
 QUEUE = "airopt-queue"  # no colon: the broker reads what follows one as a priority
-# The broker keeps a list for each priority. A job that has already waited its turn goes first.
-FRONT_PRIORITY, BACK_PRIORITY = 0, 3
-FRONT_LIST, BACK_LIST = QUEUE, f"{QUEUE}:{BACK_PRIORITY}"
-
-
-def key(family: str, job_id: str) -> str:
-    return f"{PREFIX}{family}:{job_id}"
 
 
 @cache

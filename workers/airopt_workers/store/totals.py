@@ -8,6 +8,7 @@ from airopt_workers.job import JobProgress
 
 OUTCOMES = ("optimal", "feasible", "infeasible", "no_solution", "cancelled", "failed", "deleted")
 RETRY_CAUSES = ("crash", "memory", "lease_lapsed", "shutdown")
+WEBHOOK_OUTCOMES = ("delivered", "failed", "abandoned")
 BUCKETS: Mapping[str, tuple[float, ...]] = {
     "seconds": (0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 120, 300, 900, 3600, math.inf),
     "gap": (0, 0.0001, 0.001, 0.01, 0.02, 0.05, 0.1, 0.25, 0.5, 1, math.inf),
@@ -21,6 +22,7 @@ class Totals:
     running: int
     workers: int
     memory_share: float
+    webhooks_pending: int
     counters: Mapping[str, float]
 
     def count(self, *name: object) -> float:

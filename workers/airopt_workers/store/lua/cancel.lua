@@ -2,7 +2,7 @@
 local id, tenant, at_once = unpack(ARGV)
 local job = owned(id, tenant)
 if not job then return false end
-if job.format == FORMAT then
+if is_readable(job) then
   if job.state == 'queued' or (job.state == 'running' and at_once == '1') then
     conclude_cancelled(job)
   elseif job.state == 'running' then

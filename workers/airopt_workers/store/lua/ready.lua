@@ -1,4 +1,3 @@
-#!lua
--- Declared as a writer, so the server refuses it whenever it would refuse a submission.
-if not has_room(0) then return redis.error_reply('OOM Redis is nearly full') end
-return redis.call('ZCOUNT', key('workers'), now, '+inf')
+#!lua flags=allow-oom
+-- Declared as a writer, so that a replica refuses it, and so does a server that cannot persist.
+return has_room(0) and 1 or 0

@@ -1,0 +1,1 @@
+"""Runs callers' work in helper processes, so that it stalls neither the API nor other callers."""
