@@ -4,7 +4,7 @@ import atexit
 import math
 import threading
 import time
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
 from concurrent.futures import Future, wait
 from functools import cache
 from importlib.util import find_spec
@@ -62,11 +62,17 @@ def run_request(
     """`on_progress` is called from another thread. `resume_from`: an earlier attempt's plans."""
     prepare(kind, request)
     run = Run(kind, request, Budget(request.options.time_limit_seconds, stop), without)
-    ended = threading.Event()
-    reporter = threading.Thread(target=_report, args=(run, on_progress, ended), daemon=True)
+    resumed, ended = threading.Event(), threading.Event()
+
+    def earlier_plans() -> Iterator[PlanT]:
+        yield from resume_from
+        resumed.set()  # a report before this could be worse than the earlier attempt's last
+
+    events = (resumed, ended)
+    reporter = threading.Thread(target=_report, args=(run, on_progress, *events), daemon=True)
     reporter.start()
     try:
-        solve_in_time(run, resume_from)
+        solve_in_time(run, earlier_plans())
     finally:
         ended.set()
         reporter.join()
@@ -119,11 +125,12 @@ def join_late_searches(seconds: float = math.inf) -> bool:
 def _report(
     run: Run[Any, PlanT, KpisT],
     on_progress: Callable[[Solution[PlanT, KpisT]], None] | None,
+    resumed: threading.Event,
     ended: threading.Event,
 ) -> None:
     reported, pause = None, _POLL_SECONDS
     while on_progress and not ended.wait(pause):
-        if run.archive.version and (version := run.proofs.version) != reported:
+        if resumed.is_set() and run.archive.version and (version := run.proofs.version) != reported:
             started = time.thread_time()
             on_progress(solution_of(run, finished=False))
             # However large the document, reporting takes at most a tenth of one core.

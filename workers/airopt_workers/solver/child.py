@@ -101,7 +101,7 @@ def _outcome(order: Solve, send: Send, stop: threading.Event) -> Result | Raised
         # The API has already checked the request's meaning, under its own limits.
         request = kind.request_model.model_validate(read_json(order.request, max_depth=1000))
         request.options.time_limit_seconds = order.time_limit_seconds
-        earlier = list(_plans_in(kind, order.best_solution))
+        earlier = iter(list(_plans_in(kind, order.best_solution)))
         prepare(kind, request)
         send(Started())
         solution = run_request(
@@ -111,6 +111,9 @@ def _outcome(order: Solve, send: Send, stop: threading.Event) -> Result | Raised
             stop=stop,
             resume_from=earlier,
         )
+        if order.best_solution and next(earlier, None):  # it ended before it had read them all
+            stored = kind.solution_model.model_validate_json(order.best_solution)
+            solution = stored.model_copy(update={"stop_reason": solution.stop_reason})
         result = Result.of(solution, last=True)
         return replace(result, search_left=not join_late_searches(_LATE_SEARCH_SECONDS))
     except Exception as error:
