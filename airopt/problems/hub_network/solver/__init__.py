@@ -111,7 +111,8 @@ def solve(run: NetworkRun) -> None:
 def _answer_at_once(run: NetworkRun, state: State) -> None:
     """A plan and a bound that need no search, so that even the shortest solve reports a gap."""
     start = read_plan(run.problem, run.start_plan or HubNetworkPlan())
-    run.offer(plan_of(run.problem, construction.repaired(state.network, *start)), handles=HANDLED)
+    plan = plan_of(run.problem, construction.repaired(state.network, *start))
+    run.offer(plan, "construction", HANDLED)
     for name, bound in shortest_path_bounds(run.problem, state.network).items():
         if name in run.names:
             # Holds since no flow beats its shortest path, and further rules only remove plans.
