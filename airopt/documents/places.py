@@ -1,6 +1,6 @@
 """An airport in a request: named by its IATA code, or placed by its own coordinates."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from pydantic import Field
@@ -96,18 +96,6 @@ def _far_codes(placed: Sequence[tuple[Place, tuple[float, float]]]) -> dict[str,
 
 def _by_km(distances: dict[str, float]) -> str:
     return listed(f"{id_!r} ({km:,.0f} km)" for id_, km in distances.items())
-
-
-def case_warnings(noun: str, ids: Iterable[str]) -> Iterator[Note]:
-    """Ids such as 'muc' and 'MUC', which count as two although one is probably meant."""
-    spellings: dict[str, list[str]] = {}
-    for id_ in dict.fromkeys(ids):
-        spellings.setdefault(id_.casefold(), []).append(id_)
-    if alike := [group for group in spellings.values() if len(group) > 1]:
-        names = listed(" / ".join(map(repr, group[:3])) for group in alike)
-        message = f"Some ids differ only in case, and each counts as its own {noun}: {names}."
-        items = [id_ for group in alike for id_ in group]
-        yield Note(code="ids_differ_in_case", message=message, items=items[:_MOST_ITEMS])
 
 
 def _why_unplaced(code: str) -> str:

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from airopt.documents.base import Note
+from airopt.documents.doubts import case_warnings
 from airopt.documents.faults import Fault, duplicate_ids, fault, unknown_ids
 from airopt.documents.phrases import counted, listed
-from airopt.documents.places import case_warnings, position_faults, position_warnings
+from airopt.documents.places import position_faults, position_warnings
 from airopt.problems.hub_network.schema import HubNetworkProblem
 
 
@@ -67,7 +68,7 @@ def _demand_faults(problem: HubNetworkProblem) -> Iterator[Fault]:
 
 
 def problem_warnings(problem: HubNetworkProblem) -> Iterator[Note]:
-    yield from case_warnings("node", (node.id for node in problem.nodes))
+    yield from case_warnings("nodes", (node.id for node in problem.nodes))
     if problem.distance is None:
         yield from position_warnings(problem.nodes)
     else:
