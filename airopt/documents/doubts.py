@@ -63,7 +63,7 @@ def case_warnings(plural: str, codes: Iterable[str | None]) -> Iterator[Note]:
         pairs = listed(" / ".join(map(repr, each[:3])) for each in twins)
         message = f"These differ only in case or spacing, and count as different {plural}: {pairs}."
         items = [code for each in twins for code in each]
-        yield Note(code="similar_codes", message=message, items=items[:_MAX_ITEMS])
+        yield Note(code="ids_differ_in_case", message=message, items=items[:_MAX_ITEMS])
 
 
 def is_plausible(minutes: int, km: float) -> bool:

@@ -18,10 +18,11 @@ from airopt.files.tables.exports import is_on_time_export
 from airopt.files.tables.guesses import Match, Sample, matches_for
 from airopt.files.tables.layout import Table, layout_of
 from airopt.files.tables.matching import GUIDE, match_sheets
-from airopt.files.tables.recognition import MAX_SOURCES, Recogniser
+from airopt.files.tables.recognition import Recogniser
 
 _SAMPLE_ROWS = 200
 _MAX_COLUMNS = 200
+_MAX_GUESSED_SHEETS = 20
 _MAX_REMARKS = 10
 
 
@@ -90,10 +91,11 @@ def _drafts(context: Context, sources: list[Source], has_schedule: bool) -> list
 
     drafts = [draft(e, matched[e.name], False) for e in recogniser.tables if e.name in matched]
     taken = set(matched) | ({"flights"} if has_schedule else set())
-    free = [e for e in sources[:MAX_SOURCES] if e not in matched.values() and e.name != GUIDE]
-    options = [
-        draft(table, e, True) for e in free for table in recogniser.tables if not table.parent
+    free = [e for e in sources if e not in matched.values() and e.name != GUIDE][
+        :_MAX_GUESSED_SHEETS
     ]
+    needed = [e for e in recogniser.tables if not e.parent and recogniser.is_needed(e.name, taken)]
+    options = [draft(table, source, True) for source in free for table in needed]
     for each in sorted(filter(_is_plausible, options), key=_merit, reverse=True):
         if each.source in free and recogniser.is_needed(each.table.name, taken):
             drafts.append(each)

@@ -20,6 +20,7 @@ from airopt.files.tables.pages import (
     Page,
     Value,
     blank_pages,
+    data_pages,
     in_local_time,
     plan_page,
     request_pages,
@@ -47,6 +48,15 @@ def blank_workbook(kind: AnyKind) -> bytes:
 
 def blank_csv_files(kind: AnyKind) -> dict[str, bytes]:
     return _csv_files(with_guide(kind, blank_pages(kind)))
+
+
+def unfinished_workbook(kind: AnyKind, data: dict[str, Any]) -> bytes:
+    """For an imported schedule, with empty sheets for the tables that it still needs."""
+    return workbook(with_guide(kind, data_pages(kind, data)))
+
+
+def unfinished_csv_files(kind: AnyKind, data: dict[str, Any]) -> dict[str, bytes]:
+    return _csv_files(with_guide(kind, data_pages(kind, data)))
 
 
 def _csv_files(pages: list[Page]) -> dict[str, bytes]:

@@ -104,6 +104,16 @@ def test_the_options_reach_the_reader(here):
     )
 
 
+def test_a_schedule_alone_becomes_a_workbook_to_which_the_gates_are_added(here):
+    (here / "s.ssim").write_text(ssim(leg()))
+    assert run("import gate s.ssim --airport LHR --lone-leg-minutes 20 -o a.xlsx").exit_code == 0
+    book = openpyxl.load_workbook("a.xlsx")
+    book["gates"].append(["A1"])
+    book.save("a.xlsx")
+    (flight,) = printed("import gate a.xlsx")["problem"]["flights"]
+    assert flight["arrival"] == "2027-03-01T07:45+00:00"
+
+
 def test_a_map_is_drafted_and_a_blank_form_written(here):
     (here / "export.csv").write_text(test_drafting.EXPORT)
     (here / "crews.csv").write_text("id\nC1")

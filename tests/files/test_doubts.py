@@ -5,7 +5,7 @@ import pytest
 import airopt
 from airopt.problems.crew import CREW
 
-DOUBTS = {"similar_codes", "doubtful_length", "doubtful_offset"}
+DOUBTS = {"ids_differ_in_case", "doubtful_length", "doubtful_offset"}
 
 
 def doubts(*legs, **more):
@@ -35,7 +35,19 @@ def test_a_flight_is_held_against_its_distance(leg, is_doubtful):
 
 def test_codes_that_differ_only_in_case():
     legs = "FRA MUC 2027-03-01T08:00 2027-03-01T09:00", "muc FRA 2027-03-01T10:00 2027-03-01T11:00"
-    assert doubts(*legs) == {"similar_codes": ["MUC", "muc"]}
+    assert doubts(*legs) == {"ids_differ_in_case": ["MUC", "muc"]}
+
+
+def test_attribute_values_and_routes_that_differ_only_in_case():
+    stay = {"arrival": "2027-03-01T08:00", "departure": "2027-03-01T09:00"}
+    gates = [{"id": "1", "accepts": {"size": ["C"]}}]
+    flights = [{"id": "F", "attributes": {"size": "c"}, **stay}]
+    warnings = airopt.check("gate", {"gates": gates, "flights": flights}).warnings
+    assert [e.items for e in warnings if e.code == "ids_differ_in_case"] == [["size C", "size c"]]
+    flights = [{"id": each, "route": each} for each in ("MUC", "muc")]
+    horizon = {"start": stay["arrival"], "end": stay["departure"]}
+    warnings = airopt.check("flight-timing", {"horizon": horizon, "flights": flights}).warnings
+    assert [each.code for each in warnings] == ["ids_differ_in_case"]
 
 
 def test_an_offset_unlike_its_airports():

@@ -23,7 +23,7 @@ ON_TIME = (
     '3/1/2027 12:00:00 AM,"XX","N1XX","10","JFK","LAX","0800","0811","1125","1140",\n'
     '3/1/2027 12:00:00 AM,"XX","N1XX","11","LAX","JFK","2230","","0655","",\n'
     '3/2/2027 12:00:00 AM,"XX","N1XX","10","JFK","LAX","0800","0759","1125","1120",\n'
-    '3/2/2027 12:00:00 AM,"XX","N2XX","20","ATL","BHM","5","5","2355","2355",\n'
+    '3/2/2027 12:00:00 AM,"XX","N2XX","20.0","ATL","BHM","5","5","2355","2355",\n'
 )
 NIGHTS = "id,requested\nA,2027-03-01 23:30\nB,2027-03-02 23:30\n"
 
@@ -163,6 +163,12 @@ def test_a_period_needs_both_ends_and_a_bounded_length(monkeypatch):
     assert "before it starts" in crew_refused(PERIODS.replace("03-28", "02-28"))
     monkeypatch.setattr("airopt.files.formats.ssim.MAX_OPERATIONS", 15)
     assert "more than 15" in crew_refused(PERIODS)
+
+
+def test_a_frequency_that_may_be_a_count_is_not_read_as_a_weekday():
+    text = PERIODS.replace("Op Days", "Freq")
+    assert len(ids(crew(text))) == 20
+    assert "or flights a week" in crew_refused(text.replace("1.3.5..", "3").replace(".....67", "2"))
 
 
 def test_days_of_the_week_beside_dates_are_only_a_remark():

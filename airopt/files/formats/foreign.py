@@ -6,7 +6,7 @@ _AS_TABLE = "Export the table as .xlsx or CSV."
 _REPACK = "Unpack it, or pack it as .zip."
 _BY_FIRST_BYTES = {
     b"%PDF-": f"a PDF document. {_AS_TABLE}",
-    b"PAR1": f"a Parquet file. {_AS_TABLE}",
+    b"PAR1\x15": f"a Parquet file. {_AS_TABLE}",
     b"SQLite format 3": f"a database. {_AS_TABLE}",
     b"\x89PNG": f"a picture. {_AS_TABLE}",
     b"\xff\xd8\xff": f"a picture. {_AS_TABLE}",

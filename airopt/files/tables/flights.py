@@ -81,6 +81,8 @@ def warn_of_clocks(context: Context, table: str, label: str, rows: list[Row]) ->
     ids, misfit_as_read, misfit_if_local = [], 0.0, 0.0
     for _, flight in rows:
         ends = flight.get("origin", "").upper(), flight.get("destination", "").upper()
+        if not all(ends):
+            continue
         leaves, lands = time_of(flight.get("departure")), time_of(flight.get("arrival"))
         if not leaves or not lands or leaves.tzinfo or lands.tzinfo:
             continue

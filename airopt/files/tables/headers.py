@@ -258,6 +258,11 @@ def comparable(cell: Cell | None) -> str:
     return "" if cell is None else tidy(shown(cell)).casefold()
 
 
+def _part(cell: Cell) -> str:
+    """A data frame saves a flight number 10 as 10.0 once its column has a blank."""
+    return re.sub(r"^(\d+)\.0$", r"\1", shown(cell))
+
+
 def _cell_from(indexes: list[int], source: MappedColumn) -> Callable[[Cells], Cell | None]:
     meanings = {comparable(value): meaning for value, meaning in source.values.items()}
 
@@ -267,7 +272,7 @@ def _cell_from(indexes: list[int], source: MappedColumn) -> Callable[[Cells], Ce
             return source.value or None
         if broken := [each for each in parts if isinstance(each, Broken)]:
             return broken[0]
-        cell = parts[0] if len(indexes) == 1 else source.join.join(map(shown, parts))
+        cell = parts[0] if len(indexes) == 1 else source.join.join(map(_part, parts))
         meaning = meanings.get(comparable(cell), source.otherwise)
         return cell if meaning is None else meaning or None
 

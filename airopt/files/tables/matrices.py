@@ -1,6 +1,8 @@
 """Reads a square of numbers whose rows and columns are headed by ids, in any order."""
 
 from collections import Counter
+from collections.abc import Iterator
+from itertools import permutations
 
 from airopt.documents.faults import Path, suggestion
 from airopt.files.cells.sheet import Cell, CellError, Cells, Score, Sheet, Source, shown
@@ -180,8 +182,10 @@ def _square(
 
 def _mirror_half(rows: list[Cells], columns: list[int]) -> None:
     """Fills the empty half of a square in which no pair is given both ways."""
-    pairs = [(a, b) for a in range(len(rows)) for b in range(len(rows)) if a != b]
-    given = [(a, b) for a, b in pairs if columns[b] in rows[a]]
-    if not any(columns[a] in rows[b] for a, b in given):
-        for a, b in given:
+
+    def given() -> Iterator[tuple[int, int]]:
+        return ((a, b) for a, b in permutations(range(len(rows)), 2) if columns[b] in rows[a])
+
+    if not any(columns[a] in rows[b] for a, b in given()):
+        for a, b in list(given()):
             rows[b][columns[a]] = rows[a][columns[b]]

@@ -132,6 +132,11 @@ class Names:
             return None
         return found[0], WITH_LOCAL if zoned[1] == LOCAL else WITH_OFFSET
 
+    @property
+    def plain(self) -> Iterable[str]:
+        """The folded headers that have no key and no zone."""
+        return self._targets.keys()
+
     def key(self, column: Column, text: str) -> str:
         ids = self._ids[column]
         return (ids.find(text) or unquote(text)) if ids else key_name(text)

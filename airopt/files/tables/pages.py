@@ -46,16 +46,22 @@ class Page:
 
 
 def request_pages(kind: AnyKind, request: Request[Any, Any]) -> list[Page]:
-    layout, data = layout_of(kind), request.model_dump(exclude_unset=True, exclude_none=True)
+    pages = data_pages(kind, request.model_dump(exclude_unset=True, exclude_none=True))
+    for role in ("initial_plan", "reference_plan"):
+        if (plan := getattr(request, role)) is not None:
+            pages.append(plan_page(kind, request.problem, plan, role))
+    return pages
+
+
+def data_pages(kind: AnyKind, data: Record) -> list[Page]:
+    """All but the plans. Required tables may be lacking, as they are in a schedule."""
+    layout = layout_of(kind)
     pages = [_settings_page(layout, data)]
     for table in layout.tables:
         records = list(_records(table, data))
         if records or not table.grid:
             pages.append(_table_page(layout, table, records))
     pages += [_matrix_page(layout, m, data) for m in layout.matrices if value_at(data, m.path)]
-    for role in ("initial_plan", "reference_plan"):
-        if (plan := getattr(request, role)) is not None:
-            pages.append(plan_page(kind, request.problem, plan, role))
     return pages
 
 

@@ -53,7 +53,7 @@ class Periods:
             edge, name = ("end", "to_date") if firsts else ("start", "from_date")
             raise CellError(f"The period has no {edge}. Give {option(name)}.", topic=name)
         ordinals = range(max(firsts).toordinal(), min(lasts).toordinal() + 1)
-        self._days_seen += len(ordinals) * len(weekdays) // 7 + 1
+        self._days_seen += len(ordinals) * max(1, len(weekdays)) // 7 + 1
         if self._days_seen > ssim.MAX_OPERATIONS:
             raise refusal(
                 f"{self._label}: Its rows stand for more than {ssim.MAX_OPERATIONS:,} dated ones. "

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import islice
 
 from airopt.files.cells.sheet import HEADER_SEARCH_ROWS, Sheet, Source, shown
 from airopt.files.cells.text import fold, listed
@@ -12,6 +13,8 @@ from airopt.files.tables.exports import ON_TIME_HEADERS, is_on_time_export
 from airopt.files.tables.layout import MatrixSheet, Table, value_at
 
 MAX_SOURCES = 50
+# Of each, only so many cells are searched for its headers.
+_MAX_CELLS = 500
 # The share of a sheet's headers that an optional table must explain.
 _KNOWN_SHARE = 0.6
 
@@ -31,12 +34,12 @@ class Recogniser:
         self._context, layout = context, context.layout
         self.tables = [each for each in (*layout.tables, layout.legs) if each and not each.grid]
         self._names = {each: context.names_for(each) for each in (*self.tables, layout.plan)}
+        self._headers = ON_TIME_HEADERS.union(*(each.plain for each in self._names.values()))
         self._sheets: dict[int, Sheet] = {}
 
     def peek(self, source: Source) -> Sheet:
         def score(text: str) -> int:
-            own = max(names.score(text) for names in self._names.values())
-            return own or int(fold(text) in ON_TIME_HEADERS)
+            return int(fold(text) in self._headers)
 
         if id(source) not in self._sheets:
             self._sheets[id(source)] = source.peek(score)
@@ -46,8 +49,10 @@ class Recogniser:
         best = Fit([], frozenset(), 0, False)
         required = {each.name for each in table.columns if each.required and not each.keyed}
         layout = self._context.layout
+        room = _MAX_CELLS
         for _, cells in self.peek(source).rows[:HEADER_SEARCH_ROWS]:
-            texts = [shown(cell) for cell in cells.values()]
+            texts = [shown(cell) for cell in islice(cells.values(), room)]
+            room -= len(texts)
             if table is layout.table_of_legs and is_on_time_export(texts):
                 return Fit(texts, frozenset(), len(texts), True)
             targets = [found[0] for text in texts if (found := self._names[table].find(text))]

@@ -116,7 +116,7 @@ class RowReader:
             raise CellError("The row has a period, but no time.")
         records: list[Record] = []
         for day in (self._periods.of_daily_row if is_daily else self._periods.of_flight)(record):
-            dated = deepcopy(record)
+            dated = {n: v if isinstance(v, str) else deepcopy(v) for n, v in record.items()}
             times.read(number, cells, dated, refuse, day)
             if context.findings.count > before:
                 return []

@@ -28,6 +28,7 @@ from airopt.files.tables.headers import (
 )
 from airopt.files.tables.layout import Table
 from airopt.files.tables.leg_columns import Period
+from airopt.files.tables.names import COMMON
 from airopt.files.tables.records import AS_LEGS, RowReader
 from airopt.files.tables.values import usable
 
@@ -57,6 +58,7 @@ def read_rows(context: Context, table: Table, source: Source) -> list[Row]:
     _refuse_nested_fields(context, table, header)
     if findings.count == before:
         _refuse_without_essentials(context, table, header, bound)
+    _refuse_counts_as_weekdays(header, bound, findings)
     rows = _kept_rows(header, mapped, context)
     if findings.count > before:
         return []
@@ -107,6 +109,18 @@ def _refuse_without_essentials(
                     "it in a column map (--column-map). If not, `ignore` it there."
                 )
                 context.findings.refuse(f"{header.place}, {header.label(index)}", message)
+
+
+def _refuse_counts_as_weekdays(header: Header, bound: Bound, findings: Findings) -> None:
+    for each in bound.bindings:
+        if each.target.path == ("weekdays",) and each.rank <= COMMON and "freq" in fold(each.label):
+            cells = (each.cell(row) for _, row in header.body)
+            if all(cell is None or shown(cell) in set("1234567") for cell in cells):
+                message = (
+                    "It could hold days of the week, or flights a week. Rename it `weekdays`, or "
+                    "`ignore` it in a column map."
+                )
+                findings.refuse(f"{header.place}, {each.label}", message)
 
 
 def _distinct(rows: list[tuple[int, Cells]], bindings: list[Binding]) -> list[tuple[int, Cells]]:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from airopt.documents.base import Note
+from airopt.documents.doubts import case_warnings
 from airopt.documents.faults import Fault, duplicate_ids, fault, unknown_ids
 from airopt.documents.phrases import counted, listed
 from airopt.problems.flight_timing.schema import FlightTimingProblem, TimingCapacity
@@ -166,6 +167,14 @@ def warnings(problem: FlightTimingProblem) -> list[Note]:
         Note(code=code, message=f"{text}: {listed(map(repr, items), 6)}.", items=items)
         for code, (text, items) in found.items()
         if items
+    ] + _similar_codes(problem)
+
+
+def _similar_codes(problem: FlightTimingProblem) -> list[Note]:
+    airlines = [name for route in problem.routes for name in route.airline_flights or ()]
+    return [
+        *case_warnings("routes", (each.route for each in problem.flights)),
+        *case_warnings("airlines", [*airlines, *(each.airline for each in problem.aircraft)]),
     ]
 
 

@@ -173,7 +173,6 @@ def import_(
     ] = None,
 ) -> None:
     """Turn a planner's files into a request, without solving it."""
-    from airopt.files.paths import write_request
     from airopt.problems.catalog import kind_named
 
     found = kind_named(kind)
@@ -183,7 +182,7 @@ def import_(
     for warning in reading.warnings[said:]:
         _warn(warning.message)
     if output and output.suffix.lower() in (".xlsx", ".zip"):
-        write_request(found, found.request_model.model_validate(request), output)
+        _write_imported(found, request, output)
         return
     text = json.dumps(request, indent=2, ensure_ascii=False).encode(errors="backslashreplace")
     if output and str(output) != "-":
@@ -191,6 +190,22 @@ def import_(
     else:
         sys.stdout.buffer.write(text + b"\n")
         sys.stdout.buffer.flush()
+
+
+def _write_imported(kind: "AnyKind", data: dict[str, Any], output: Path) -> None:
+    from pydantic import ValidationError
+
+    from airopt.files import write_request, writing
+
+    try:
+        request = kind.request_model.model_validate(data)
+    except ValidationError:  # A schedule alone, which is written so that the rest can be added.
+        if output.suffix.lower() == ".xlsx":
+            output.write_bytes(writing.unfinished_workbook(kind, data))
+        else:
+            output.write_bytes(writing.zipped(writing.unfinished_csv_files(kind, data)))
+    else:
+        write_request(kind, request, output)
 
 
 @reads_files

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import product
 
 from airopt.documents.base import Note
+from airopt.documents.doubts import case_warnings
 from airopt.documents.faults import Fault, duplicate_ids, fault, suggestion, unknown_ids
 from airopt.documents.phrases import listed
 from airopt.documents.request import Request
@@ -186,6 +187,15 @@ def warnings(problem: GateProblem) -> list[Note]:
         Note(code=code, message=f"{words}: {listed(ids, 8)}.", items=ids[:_MOST_ITEMS])
         for code, words, ids in findings
         if ids
+    ] + _similar_codes(problem)
+
+
+def _similar_codes(problem: GateProblem) -> list[Note]:
+    taken = [(n, v) for gate in problem.gates for n, values in gate.accepts.items() for v in values]
+    carried = [each for flight in problem.flights for each in flight.attributes.items()]
+    return [
+        *case_warnings("terminals", (each.terminal for each in problem.gates)),
+        *case_warnings("attributes", map(" ".join, (*taken, *carried))),
     ]
 
 
