@@ -17,6 +17,7 @@ from airopt.problems.hub.generate import continent
 from airopt.problems.hub.solver.instance import Instance
 from airopt.solving.runner import run_request
 from benchmarks import soundness
+from benchmarks.hub import soundness as hostile
 from tests.oracle import assert_matches_brute_force
 from tests.problems.hub import brute_force
 from tests.problems.hub.problems import (
@@ -64,6 +65,11 @@ def test_the_fast_methods_agree_with_the_reference_model_beyond_brute_force(seed
 @pytest.mark.parametrize("seed", range(3))
 def test_no_bound_on_a_hostile_request_passes_a_checked_plan(seed):
     assert not list(soundness.false_bounds(soundness.runs_of("hub", seed, 0.3)))
+
+
+def test_a_request_with_prices_far_apart_is_not_called_infeasible():
+    request = hostile.request(101) | {"options": {"time_limit_seconds": 600, "relative_gap": 0.5}}
+    assert airopt.solve(HUB, request).plan
 
 
 def test_a_rule_that_only_the_checker_and_the_model_know_gives_the_right_optimum(monkeypatch):

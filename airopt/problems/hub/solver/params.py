@@ -8,6 +8,7 @@ class Params:
     # The LP relaxation. Chords lie at these shares above and below a link's expected flights.
     model_size: float = 1e6  # each cost is counted in units that make it about this large
     first_chords: tuple[float, ...] = (-0.5, -0.2, 0, 0.25, 1)
+    least_entry: float = 2e-8  # of a row's largest; a wider row would cost the MIP its bound
     precision: float = 0.05  # how far the LP may understate the delay, as a share of the gap
     most_cut_rounds: int = 5  # of seat cuts, for one LP
     least_cut_flights: float = 1e-4  # a seat cut must be violated by this many flights

@@ -8,6 +8,7 @@ from scipy import sparse
 
 from airopt.problems.hub.rules import AIRCRAFT_ROUNDING
 from airopt.problems.hub.solver.instance import Star
+from airopt.problems.hub.solver.params import PARAMS
 from airopt.problems.hub.solver.relaxation.box import Box
 from airopt.solving.backends.linear import Indices, LinearModel
 
@@ -86,6 +87,7 @@ def aircraft_are_owned_or_for_sale(variables: Variables) -> Indices:
     """One row for each type, in hours."""
     star, instance = variables.star, variables.star.instance
     hours = star.flight_hours * star.in_range.T
+    hours[hours < PARAMS.least_entry * instance.hours_each[:, None]] = 0  # only loosens the row
     return add_rows(
         variables.model,
         np.c_[variables.flights.T, variables.purchases],

@@ -6,6 +6,7 @@ Every row is true of every plan, so the model's bound is a bound at every stage.
 import numpy as np
 from scipy import sparse
 
+from airopt.problems.hub.solver.params import PARAMS
 from airopt.problems.hub.solver.relaxation.constraints import Variables, add_rows
 from airopt.solving.arrays import Flags, Floats, Ints
 from airopt.solving.backends.linear import Indices
@@ -49,8 +50,10 @@ class Delay:
         links, flights = np.divmod(keys, _SPAN)
         here = star.instance.delay_hours(flights) * self.scale[links]
         drop = star.instance.delay_drop(flights) * self.scale[links]
-        columns = np.c_[self.columns[links], self.frequency[links]]
-        add_rows(self.model, columns, np.c_[np.ones(len(keys)), drop], lower=here + drop * flights)
+        steep = drop >= PARAMS.least_entry  # a flatter chord adds little to the column's own limit
+        columns = np.c_[self.columns[links], self.frequency[links]][steep]
+        factors, lower = np.c_[np.ones(len(keys)), drop], here + drop * flights
+        add_rows(self.model, columns, factors[steep], lower[steep])
         return len(keys) > 0
 
     def add_chords_around(self, flights: Floats, offsets: Floats) -> None:

@@ -86,9 +86,10 @@ class StarModel:
         return model_value * self.unit + self._constant
 
     def cut_off(self, cutoff: float) -> None:
-        """Keeps only solutions that score under `cutoff`."""
-        costs = self.model.costs
+        """Cuts off solutions that score over `cutoff`. Lowering a cost only loosens the row."""
         upper = (cutoff - self._constant) / self.unit
+        costs = np.minimum(self.model.costs, max(2 * upper, 1))
+        costs[costs < PARAMS.least_entry * max(costs.max(initial=0), 1)] = 0
         add_rows(self.model, [np.arange(len(costs))], [costs], upper=upper)
 
     def move_to(self, box: Box) -> None:
@@ -112,7 +113,7 @@ class StarModel:
         links = np.flatnonzero(by_link > tolerance / (2 * len(by_link)))
         flights = values[self.variables.frequency[links]]
         # The shortfall tells how far off the nearest chord is; a quarter of that is tried too.
-        reach = np.sqrt(by_link[links] / (by_link + values[self.delay.columns])[links]) / 4
+        reach = np.sqrt(by_link[links] / (by_link + values[self.delay.columns].clip(0))[links]) / 4
         points = flights[:, None] * (1 + np.outer(reach, _BRACKET))
         added = self.delay.add_chords(np.repeat(links, 3), points.astype(np.int64).ravel())
         return self.add_excess(by_pair > 0) or added
