@@ -84,7 +84,7 @@ def codes(text):
         (airports(at("FRA", 0, 0), *codes("MUC HAM")), {"zero_position": ["FRA"]}),
         (airports(at("FRA", 8.57, 50.03), *codes("MUC")), {"position_unlike_airport": ["FRA"]}),
         (airports(at("FRA", 50.11, 8.68), *codes("MUC")), {}),
-        (airports(at("muc", 48.35, 11.79), *codes("MUC")), {"similar_codes": ["muc", "MUC"]}),
+        (airports(at("muc", 48.35, 11.79), *codes("MUC")), {"ids_differ_in_case": ["muc", "MUC"]}),
         (
             airports(*codes("FRA MUC")) | {"distance": [[0, 0], [300, 0]]},
             {"zero_distance": ["FRA", "MUC"]},
