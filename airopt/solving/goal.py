@@ -122,10 +122,6 @@ class Goal(Generic[PlanT]):
         return self.budget.expired or self.settled
 
 
-def UntilSettled(goal: Goal[Any], budget: Budget) -> Budget:  # noqa: N802
-    return budget.until(lambda: goal.settled)
-
-
 class Optimiser(ABC, Generic[PlanT]):
     """A kind's search. One instance serves every goal of a solve, so it may keep its models."""
 

@@ -164,7 +164,5 @@ class _Search(Generic[PlanT]):
             num_workers=self.turn.cores,
             # One worker would otherwise leave Boolean rules out of its LP, and prove little.
             linearization_level=2,
-            # With coefficients above 2**31, this step of presolve can cut off the optimum.
-            presolve_inclusion_work_limit=0,
         )
         return status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)

@@ -63,6 +63,8 @@ def new_solver(budget: Budget, seed: int = 0, **parameters: Any) -> cp_model.CpS
     solver.parameters.num_workers = available_cores()
     solver.parameters.random_seed = seed
     solver.parameters.catch_sigint_signal = False
+    # With coefficients above 2**31, this step of presolve can cut off the optimum (OR-Tools 9.15).
+    solver.parameters.presolve_inclusion_work_limit = 0
     for name, value in parameters.items():
         if isinstance(value, list | tuple):
             getattr(solver.parameters, name).extend(value)

@@ -58,9 +58,17 @@ class LinearModel:
     """A minimisation, restarted warm and interruptible.
 
     A `restricted_master` lacks columns of the problem, so its results carry no bound.
+    `usual_cost` is the size of the costs that are no penalties. It spares an LP a second solve.
     """
 
-    def __init__(self, seed: int = 0, *, restricted_master: bool = False, **options: Any) -> None:
+    def __init__(
+        self,
+        seed: int = 0,
+        *,
+        restricted_master: bool = False,
+        usual_cost: float = 0.0,
+        **options: Any,
+    ) -> None:
         self._highs: Any = highspy.Highs()
         self._stated = StatedProgram()
         self._loaded_costs: Floats = np.zeros(0)
@@ -68,6 +76,7 @@ class LinearModel:
         # No solution that the model leaves out costs less than this.
         self._cutoff = -math.inf if restricted_master else math.inf
         self._narrowed = False
+        self._usual_cost = usual_cost
         self.configure(output_flag=False, random_seed=seed, **options)
 
     @property
@@ -183,16 +192,19 @@ class LinearModel:
         """Solves with whole columns relaxed, from the last basis."""
         stated = self._stated
         if self._lp_unit is None:
-            dearest = scaling.dearest_cost(stated)
+            dearest = self._usual_cost or scaling.dearest_cost(stated)
             self._lp_unit = scaling.unit_for(dearest, min(max(dearest, 1), scaling.LP_COST))
         for _ in range(_SCALING_PASSES):
             scaled = self._load_costs(self._lp_unit, drop_negligible=False)
             result = self._simplex(budget, scaled.unit)
-            if result.values is None or _is_close(result, result._dual_value, 0.0):
+            if result.values is None:
                 break
             # A prohibitive price hid the real ones, or turned out to be paid.
             dearest = scaling.dearest_cost(stated, result.values)
-            if dearest > scaled.unit / 16 and not scaled.understate(stated, result.values):
+            hidden = dearest < scaled.unit / 16 and not self._usual_cost
+            if _is_close(result, result._dual_value, 0.0) or not (
+                hidden or scaled.understate(stated, result.values)
+            ):
                 break
             self._lp_unit = scaling.unit_for(dearest, scaling.LP_COST)
         dual_value = -math.inf if self._narrowed else result._dual_value

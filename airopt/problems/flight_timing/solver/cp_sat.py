@@ -34,8 +34,6 @@ def minimise(state: State, goal: TimingGoal, budget: Budget, workers: int) -> bo
         return state.plan_of(state.encoder.schedule(v.read_plan(values)))
 
     options = {"seed": state.next_seed(), "num_workers": workers, "cp_model_probing_level": 1}
-    if len(goal.weights) > 1:  # this presolve step is unsound with coefficients above 2**31
-        options["presolve_inclusion_work_limit"] = 0
     # Its bounds hold since presolve and the redundant constraints cut off no plan in the caps.
     ended = cpsat.minimise(goal, model, objectives, read_plan, exact=True, budget=budget, **options)
     return ended in (OPTIMAL, INFEASIBLE)

@@ -64,7 +64,7 @@ def solve_master(
     constants = (cuts.constant / cut_units).clip(-_LARGEST, _LARGEST)
     cut_rows = program.add_rows(cut_units.size, slopes, bounded, lower=constants)
 
-    model = LinearModel(restricted_master=True, presolve="off")
+    model = LinearModel(restricted_master=True, usual_cost=_TYPICAL, presolve="off")
     model.add_columns(program.costs("score"), *program.column_ranges()[:2])
     model.add_rows(program.matrix(), *program.row_sides())
     result = model.solve_relaxation(scorer.goal.budget)
