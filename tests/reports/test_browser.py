@@ -269,5 +269,5 @@ def test_paper_gets_every_row_with_a_ruler_on_each_page(show):
     page = show(page_of("gate", request, plan))
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     sheets = page.locator(".paper .sheet").all()
-    assert [each.locator(".tick", has_text="09:00").count() for each in sheets] == [1, 1, 1]
+    assert [each.locator(".tick", has_text="09:00").count() for each in sheets] == [1, 1]
     assert page.locator(".paper .label", has_text="G").count() == 60

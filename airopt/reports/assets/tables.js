@@ -38,9 +38,11 @@ class PlanTable {
     const search = (matches) => this.draw(this.rows.filter((row) => matches(row.join(" "))));
     addSearch(card, search, button("Download CSV", "Download CSV", () => this.download()));
     this.draw(this.rows);
+    addEventListener("beforeprint", () => card.open && this.draw(this.found, Infinity));
   }
 
   draw(rows, most = ROWS_AT_ONCE) {
+    this.found = rows;
     const line = (row) => html("tr", "", ...row.map((text) => html("td", text.length > 40 ? "long" : "", isolate(text))));
     const head = html("thead", "", html("tr", "", ...this.header.map((text) => html("th", "", text))));
     const body = html("tbody");

@@ -3,7 +3,8 @@
 const RULER_PIXELS = 40;
 const MOST_PIXELS_A_MINUTE = 12;
 const WIDEST_SHEET_PIXELS = 8e6;
-const PAPER = { width: 960, height: 24 * 22 };
+// The style sheet shrinks it to the page, so that short bars still have room for their names.
+const PAPER = { width: 1600, height: 44 * 22 };
 const BACKDROPS = new Set(["closed", "duty", "wait", "off", "ghost"]);
 const timelines = new Set();
 // The timelines of a page move together, and keep their place when another plan is chosen.
