@@ -99,10 +99,11 @@ def test_a_dropped_workbook_becomes_a_downloaded_plan(service, visit, tmp_path, 
     button(page, "Solve").click()
 
     expect(report(page).locator("#answer")).to_have_text("1 of 4 flights has no gate.")
+    expect(report(page).locator("#name")).to_have_text("monday")
     expect(report(page).locator(".bar[data-name]")).to_have_count(4)
     plan = downloaded(page, button(page, "Download the plan"), tmp_path)
     result = check_files(GATE, workbook, plan=plan)
-    assert (result.valid, result.kpis.assigned) == (True, 3)
+    assert (plan.name, result.valid, result.kpis.assigned) == ("monday-plan.xlsx", True, 3)
     assert KEY not in page.url + page.content()
     if with_keys:
         api.end()
@@ -170,6 +171,27 @@ def test_a_running_job_is_watched_and_stopped_with_its_plans_kept(service, visit
     assert downloaded(page, button(page, "CSV"), tmp_path).read_bytes() == second
 
 
+def test_jobs_are_found_by_name_compared_and_replanned(service, http, visit):
+    request = gate()[0]
+    for name in (f"storm {MARKUP}", "calm day", "storm, three gates"):
+        http.ended(http.post("/v1/gate/jobs", json=request, params={"name": name}).json()["id"])
+        request["problem"]["gates"] = [*request["problem"]["gates"][:2], {"id": "B1"}]
+    page = visit(service.url, "#/jobs")
+    page.get_by_label("Find by name").fill("STORM")
+    expect(page.locator("tbody a")).to_have_text(["storm, three gates", f"storm {MARKUP}"])
+    for box in page.get_by_role("checkbox").all():
+        box.check()
+    button(page, "Compare").click()
+    unassigned = report(page).locator('[data-compared="unassigned"] td')
+    expect(unassigned).to_have_text(["Unassigned", "1", "0", "\N{MINUS SIGN}1 better"])
+
+    button(page, "Replan from this").click()
+    page.get_by_label("Objective to add").select_option("changes")
+    button(page, "Add").click()
+    button(page, "Solve").click()
+    expect(report(page).locator("#why")).to_contain_text("No flight differs from the reference")
+
+
 def test_the_keyboard_alone_solves_an_example(service, visit):
     page = visit(service.url)
 
@@ -213,7 +235,9 @@ def test_a_served_template_is_read_as_its_example(http, format_):
     template = http.get(path, params={"format": format_}).content
     read, example = http.post("/v1/gate/import", content=template).json(), http.get(path).json()
     assert GATE.problem(**read["problem"]) == GATE.problem(**example["problem"])
-    assert http.get("/v1/gate/examples/none", params={"format": format_}).status_code == 404
+    for name, status in (("replanning", 200), ("none", 404)):
+        answer = http.get("/v1/gate/template", params={"example": name, "format": format_})
+        assert (answer.status_code, answer.content.startswith(b"PK")) == (status, status == 200)
 
 
 def test_the_catalog_and_an_outline_tell_what_a_request_would_do(http):

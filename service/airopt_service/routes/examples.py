@@ -9,10 +9,10 @@ from fastapi import APIRouter, Path, Query, Request, Response
 from pydantic import BaseModel, Field
 
 from airopt import InputError, example
-from airopt.documents.faults import fault
 from airopt.documents.kind import AnyKind
 from airopt.documents.validation import parse_request
 from airopt.files import writing
+from airopt.files.writing import TableFormat
 from airopt.problems.catalog import KINDS
 from airopt_service.backend import backend_of
 from airopt_service.errors import ApiError, documented
@@ -23,6 +23,9 @@ _TEMPLATES = {
     "xlsx": ("xlsx", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
     "csv": ("zip", "application/zip"),
 }
+_FILES = {media_type: {"schema": _BINARY} for _, media_type in _TEMPLATES.values()}
+_TEMPLATE = {"description": "The template.", "content": _FILES}
+_FORMATS = "`xlsx` gives a workbook, and `csv` a zip of its tables."
 
 
 class Example(BaseModel):
@@ -50,7 +53,7 @@ def add_examples(router: APIRouter, kind: AnyKind, slug: str) -> None:
         return reply(ExampleList(examples=found))
 
     the_request = json_of(kind.request_model, "The request.")
-    the_request["content"] |= {each: {"schema": _BINARY} for _, each in _TEMPLATES.values()}
+    the_request["content"] |= _FILES
 
     @router.get(
         "/examples/{name}",
@@ -62,20 +65,36 @@ def add_examples(router: APIRouter, kind: AnyKind, slug: str) -> None:
         name: Annotated[str, Path(description="The example.", examples=list(kind.examples)[:1])],
         format_: Annotated[
             Literal["json", "xlsx", "csv"],
-            Query(alias="format", description="`xlsx` is a template; `csv`, a zip of its tables."),
+            Query(alias="format", description=_FORMATS),
         ] = "json",
-        blank: Annotated[bool, Query(description="A template with nothing filled in.")] = False,
     ) -> Response:
         """A request that is ready to submit, or the same as a filled template."""
-        if format_ == "json" and blank:
-            raise InputError([fault((), "A blank template needs format=xlsx or format=csv.")])
         if format_ == "json":
             return reply(await asyncio.to_thread(_as_json, kind, name))
-        template = await backend_of(request).offload.run(as_tables, kind.name, name, format_, blank)
-        suffix, media_type = _TEMPLATES[format_]
-        file_name = f"{kind.name}-{'blank' if blank else name}.{suffix}"
-        headers = {"Content-Disposition": f'attachment; filename="{file_name}"'}
-        return Response(template, headers=headers, media_type=media_type)
+        return await _template(request, kind, name, format_)
+
+    # A generated client reads a reply by its first media type, so it needs a route with no JSON.
+    @router.get(
+        "/template",
+        name=f"get_{slug}_template",
+        response_class=Response,
+        responses={200: _TEMPLATE, **documented(404, 422, 503)},
+    )
+    async def get_template(
+        request: Request,
+        example: Annotated[str | None, Query(description="Fills it in with this example.")] = None,
+        format_: Annotated[TableFormat, Query(alias="format", description=_FORMATS)] = "xlsx",
+    ) -> Response:
+        """The tables that `import` reads, blank or filled in."""
+        return await _template(request, kind, example, format_)
+
+
+async def _template(request: Request, kind: AnyKind, name: str | None, format_: str) -> Response:
+    template = await backend_of(request).offload.run(as_tables, kind.name, name, format_)
+    suffix, media_type = _TEMPLATES[format_]
+    file_name = f"{kind.name}-{name or 'blank'}.{suffix}"
+    headers = {"Content-Disposition": f'attachment; filename="{file_name}"'}
+    return Response(template, headers=headers, media_type=media_type)
 
 
 def _example(kind: AnyKind, name: str) -> dict[str, Any]:
@@ -90,10 +109,10 @@ def _as_json(kind: AnyKind, name: str) -> bytes:
 
 
 @cache
-def as_tables(kind_name: str, name: str, format_: str, blank: bool) -> bytes:
+def as_tables(kind_name: str, name: str | None, format_: str) -> bytes:
     kind = KINDS[kind_name]
-    request = parse_request(kind, _example(kind, name))
+    request = parse_request(kind, _example(kind, name)) if name else None
     if format_ == "xlsx":
-        return writing.blank_workbook(kind) if blank else writing.request_workbook(kind, request)
-    files = writing.blank_csv_files(kind) if blank else writing.request_csv_files(kind, request)
+        return writing.request_workbook(kind, request) if request else writing.blank_workbook(kind)
+    files = writing.request_csv_files(kind, request) if request else writing.blank_csv_files(kind)
     return writing.zipped(files)

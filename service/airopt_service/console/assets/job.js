@@ -28,7 +28,7 @@ export class JobPage {
     let lost = false;
     while (!this.job || !hasEnded(this.job)) {
       try {
-        const query = { wait: this.job && POLL_SECONDS };
+        const query = { details: true, wait: this.job && POLL_SECONDS };
         this.update(await read(jobPath(this.id), { query, signal: this.signal }));
         if (lost) fill(this.trouble);
         lost = false;
@@ -58,7 +58,7 @@ export class JobPage {
     const seconds = Math.max(reported + (performance.now() - this.reported.at) / 1000, this.seconds ?? 0);
     this.seconds = seconds;
     const says = hasPlan(job) ? "Solid: the best plan so far. Dashed: the bound, which no plan beats unless it is worse on an earlier objective." : "Looking for a first plan.";
-    fill(this.clock, h("strong", `${Math.floor(seconds)} s`), ` ${says}`);
+    fill(this.clock, h("strong", `${Math.floor(seconds)} s`), ` ${job.notice ?? says}`);
     if (job.progress) this.progress.add(job.progress, seconds);
   }
 

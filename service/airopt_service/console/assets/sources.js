@@ -99,7 +99,7 @@ export class Sources {
           save(await fetched({ format: "xlsx" }), `${kind.name}-${name}.xlsx`);
         }),
         action("button", "Blank form", trouble, async () => {
-          save(await fetched({ format: "xlsx", blank: true }), `${kind.name}-blank.xlsx`);
+          save(await (await call(`v1/${kind.name}/template`)).blob(), `${kind.name}-blank.xlsx`);
         }),
       ),
       h("small", kind.examples.find((each) => each.name === name).description),
