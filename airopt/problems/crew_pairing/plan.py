@@ -1,0 +1,108 @@
+"""Pairings, and the figures that describe them."""
+
+import datetime
+
+from pydantic import Field
+
+from airopt.documents.base import Amount, Count, Document, Id
+from airopt.documents.times import Time
+
+
+class PairingStep(Document):
+    """One leg of a pairing."""
+
+    flight: Id = Field(description="The flight.")
+    deadhead: bool = Field(default=False, description="The crew rides it as passengers.")
+
+
+class PairingDuty(Document):
+    """One working day of a pairing."""
+
+    start: Time = Field(description="Report.")
+    end: Time = Field(description="Release.")
+    flights: list[Id] = Field(description="Its legs, operated or ridden, in order.")
+    flight_minutes: Count = Field(description="The minutes operated.")
+    credit_minutes: Count = Field(description="Those, and a share of the ridden; rounded down.")
+    rest_at: Id | None = Field(default=None, description="Where the crew rests after it, if away.")
+
+
+class Pairing(Document):
+    """A trip from a base and back. The fields after `steps` follow from it, and are not checked."""
+
+    id: Id = Field(description="Unique among the pairings.")
+    base: Id = Field(description="The airport at which it starts and ends.")
+    steps: list[PairingStep] = Field(description="Its legs, in order.")
+    start: Time | None = Field(default=None, description="Its first report.")
+    end: Time | None = Field(default=None, description="Its last release.")
+    credit_minutes: Count | None = Field(default=None, description="The credit of its duties.")
+    paid_minutes: Amount | None = Field(default=None, description="With every guarantee.")
+    cost: float | None = Field(default=None, description="Its part of the plan's cost.")
+    duties: list[PairingDuty] = Field(default_factory=list, description="Its working days.")
+
+    @property
+    def identity(self) -> tuple[str, tuple[tuple[str, bool], ...]]:
+        """Two pairings are the same trip where these are equal, whatever their ids."""
+        return self.base, tuple((step.flight, step.deadhead) for step in self.steps)
+
+
+class PairingUncovered(Document):
+    """A flight that no pairing operates."""
+
+    flight: Id = Field(description="The flight.")
+    reason: str | None = Field(default=None, description="Why. Not checked.")
+
+
+class CrewPairingPlan(Document):
+    """The pairings, and the flights that are left over."""
+
+    pairings: list[Pairing] = Field(default_factory=list, description="In order of their start.")
+    uncovered: list[PairingUncovered] = Field(
+        default_factory=list, description="Each flight that needs a crew and has none."
+    )
+
+
+class PairingCosts(Document):
+    """The cost by term."""
+
+    pay: float = Field(description="Paid time beyond the operated minutes.")
+    deadheads: float = Field(description="Rides.")
+    hotels: float = Field(description="Rests away from base.")
+    allowance: float = Field(description="Time away.")
+    gaps: float = Field(description="Gaps between legs.")
+
+
+class PairingDayLoad(Document):
+    """What a base must staff on one date."""
+
+    date: datetime.date = Field(description="On the base's clock.")
+    duties: int = Field(description="The duties that report on it.")
+
+
+class PairingBaseLoad(Document):
+    """One base's share of the work."""
+
+    base: str = Field(description="Its airport.")
+    pairings: int = Field(description="Its pairings.")
+    duties: int = Field(description="Their duties.")
+    credit_minutes: int = Field(description="Their credit.")
+    cost: float = Field(description="Their cost.")
+    peak_duties: int = Field(description="The most duties on one date.")
+    days: list[PairingDayLoad] = Field(description="Each date that has a duty, in order.")
+
+
+class CrewPairingKpis(Document):
+    """What a set of pairings covers and costs."""
+
+    flights: int = Field(description="Flights that need a crew.")
+    uncovered: int = Field(description="Those that no pairing operates.")
+    pairings: int = Field(description="Pairings.")
+    duties: int = Field(description="Duties.")
+    deadheads: int = Field(description="Rides.")
+    hotel_nights: int = Field(description="Rests within pairings.")
+    flight_minutes: int = Field(description="Minutes operated.")
+    credit_minutes: int = Field(description="The credit of all duties.")
+    paid_minutes: float = Field(description="Minutes paid, with every guarantee.")
+    away_minutes: int = Field(description="Minutes away from base.")
+    cost: float = Field(description="The sum of `costs`.")
+    costs: PairingCosts = Field(description="The cost by term.")
+    bases: list[PairingBaseLoad] = Field(description="Every base, used or not.")
