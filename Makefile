@@ -1,23 +1,29 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+# What running needs; and that with the development tools and every solver compiled.
+RUNNABLE := .venv/.runnable
 INSTALLED := .venv/.installed
 
 .PHONY: install demo serve test lint format openapi client bench lock
 
 install: $(INSTALLED)
 
-$(INSTALLED): pyproject.toml requirements-dev.txt
-	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("airopt needs Python 3.11 or later: make PYTHON=python3.11")'
+$(RUNNABLE): pyproject.toml requirements-dev.txt
+	@$(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 15) or sys.exit("airopt needs Python 3.11 to 3.14: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps -r requirements-dev.txt
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --no-build-isolation -e .
+	$(PIP) --constraint requirements-dev.txt --editable .
+	@touch $@
+
+$(INSTALLED): $(RUNNABLE)
+	$(PIP) --no-deps -r requirements-dev.txt
 	$(BIN)/airopt warm
 	@touch $@
 
-demo: $(INSTALLED)
+demo: $(RUNNABLE)
 	$(BIN)/airopt demo
 
-serve: $(INSTALLED)
+serve: $(RUNNABLE)
 	$(BIN)/airopt serve
 
 test: $(INSTALLED)
@@ -36,13 +42,15 @@ format: $(INSTALLED)
 openapi: $(INSTALLED)
 	$(BIN)/airopt openapi > openapi/openapi.json
 
-# The TypeScript types need Node.js.
+# The TypeScript types need Node.js, and the Java client needs Java.
 client: $(INSTALLED)
 	mkdir -p build
 	PATH="$(CURDIR)/$(BIN):$$PATH" openapi-python-client generate --fail-on-warning --overwrite \
 		--path openapi/openapi.json --config openapi/python-client.yaml --output-path build/python-client
 	npx --yes openapi-typescript@7.13.0 openapi/openapi.json --default-non-nullable=false --output build/airopt.d.ts
 	npx --yes --package typescript@5 --call 'tsc --noEmit --strict --lib es2020 build/airopt.d.ts'
+	java -jar $$($(BIN)/python -c 'import openapi_generator_cli as g; print(g.__path__[0])')/openapi-generator.jar \
+		generate --input-spec openapi/openapi.json --config openapi/java-client.yaml --output build/java-client >/dev/null
 
 bench: $(INSTALLED)
 	$(BIN)/python -m benchmarks $(if $(DATA),--data "$(DATA)") $(ARGS)

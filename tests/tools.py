@@ -12,11 +12,15 @@ ROOT = Path(__file__).resolve().parents[1]
 PATH = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
 
 
+def missing(name):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
+
+
 def tool(name):
     """The program's path. Without it the test skips, except in CI, which must have them all."""
     if found := shutil.which(name, path=PATH):
         return found
-    return (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
+    return missing(name)
 
 
 def run(name, *arguments, cwd=ROOT, env=None, status=0):

@@ -15,6 +15,7 @@ from tempfile import TemporaryDirectory
 
 from airopt_workers.processes import Tethered
 from benchmarks.service import empty_route
+from benchmarks.service.results import report
 from tests.service.requests import large, slow, trivial
 from tests.service.stack import Stack
 
@@ -76,7 +77,7 @@ def poll_rates(stack, job_id):
     with socket.create_server(("127.0.0.1", 0)) as listener:
         command = [sys.executable, empty_route.__file__, str(listener.fileno())]
         baseline = Tethered([*command, stack.settings["redis_url"]], pass_fds=[listener.fileno()])
-        ours = (int(stack.url.rpartition(":")[2]), f"/v1/jobs/{job_id}")
+        ours = (stack.port, f"/v1/jobs/{job_id}")
         theirs = (listener.getsockname()[1], "/")
         try:
             while not calls_a_second(*theirs):
@@ -144,13 +145,5 @@ def measure():
     ]
 
 
-def main():
-    rows = measure()
-    print("| Measure | airopt | Ratio | Target | Met |\n|---|---|---|---|---|")
-    for *cells, met in rows:
-        print("|", " | ".join([*cells, "yes" if met else "NO"]), "|")
-    return 0 if all(row[-1] for row in rows) else 1
-
-
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(report(measure()))

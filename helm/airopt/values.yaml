@@ -8,13 +8,20 @@ image:
 
 # Give one of the three.
 auth:
-  # A Secret whose key `api-keys` holds tenant:key entries.
+  # A Secret whose key `api-keys` holds tenant:key entries, as may its `read-only-api-keys`.
   existingSecret: ""
   # tenant: key
   apiKeys: {}
+  # The same, for keys that can change no job.
+  readOnlyApiKeys: {}
   allowAnonymous: false
 
+webhooks:
+  # A Secret whose key `webhooks` holds the JSON of AIROPT_WEBHOOKS.
+  existingSecret: ""
+
 # AIROPT_* settings for the API and the workers, without the prefix: {max_queued_jobs: 200}
+# `threads`, `port` and `shutdown_grace_seconds` replace what the chart would choose.
 settings: {}
 
 # How long a solver or a request gets after SIGTERM. Pods get 25 seconds more.
@@ -47,6 +54,8 @@ worker:
     # keda: a ScaledObject that asks Prometheus. hpa: needs a metrics adapter.
     with: keda
     prometheusUrl: ""
+    # KEDA without monitoring.serviceMonitor: the labels of this release's metrics, as in job="airopt".
+    selector: ""
     minReplicas: 1
     maxReplicas: 10
     jobsPerWorker: 2
@@ -69,7 +78,7 @@ ingress:
   className: ""
   host: ""
   tlsSecret: ""
-  # Let the controller pass 32 MiB bodies and 60-second long polls.
+  # Let the controller pass 32 MiB bodies and 60-second long polls, and not buffer event streams.
   annotations: {}
 
 redis:
@@ -78,8 +87,11 @@ redis:
   existingSecret: ""
   password: ""
   external:
-    # redis://host:6379/0 or rediss://user@host:6380/0, with no password. Set, it replaces the bundled server.
+    # redis://host:6379/0 or rediss://user@host:6380/0, with no password, or
+    # redis+sentinel://host1:26379,host2:26379/mymaster/0. Set, it replaces the bundled server.
     url: ""
+    # A Secret whose key `sentinel-password` holds the sentinels' own password.
+    sentinelSecret: ""
     # A Secret whose key `ca.crt` signs the server's certificate.
     caSecret: ""
   bundled:

@@ -16,6 +16,7 @@ from airopt_service.routes.catalog import KindList, Outline
 from airopt_service.routes.examples import ExampleList
 from airopt_service.routes.health import Health, Readiness
 from airopt_service.routes.replan import PATCH_OPERATION
+from airopt_service.routes.replies import JSON
 from airopt_workers.job import JobPage
 
 Json = dict[str, Any]
@@ -66,6 +67,7 @@ def describe(app: FastAPI) -> Json:
             operation["security"] = [{name: []} for name in _SECURITY_SCHEMES]
     _open_up(document["paths"], schemas, set())
     _give_formats(document)
+    _put_bytes_first(document["paths"])
     return document
 
 
@@ -87,6 +89,15 @@ def _open_up(part: Json, schemas: Json, seen: set[str]) -> None:
         if name and name not in seen:
             seen.add(name)
             _open_up(schemas[name], schemas, seen)
+
+
+def _put_bytes_first(paths: Json) -> None:
+    """Generators read a reply by its first media type, and a workbook must not be read as text."""
+    binary = {"schema": {"type": "string", "format": "binary"}}
+    for each in list(_objects_in(paths)):
+        content = each.get("content", {})
+        if binary in content.values() and JSON not in content:
+            each["content"] = {"application/octet-stream": binary, **content}
 
 
 def _give_formats(document: Json) -> None:

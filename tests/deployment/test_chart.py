@@ -10,17 +10,19 @@ from tests.tools import ROOT, run
 CHART = ROOT / "helm" / "airopt"
 
 
-def rendered(name):
-    return run("helm", "template", "test", CHART, "--values", CHART / "ci" / f"{name}-values.yaml")
+def rendered(name, *options, status=0):
+    values = CHART / "ci" / f"{name}-values.yaml"
+    return run("helm", "template", "test", CHART, "--values", values, *options, status=status)
 
 
-def manifests(name):
-    found = filter(None, yaml.safe_load_all(rendered(name)))
+def manifests(name, *options):
+    found = filter(None, yaml.safe_load_all(rendered(name, *options)))
     return {(each["kind"], each["metadata"]["name"].split("-")[-1]): each for each in found}
 
 
 def environment(deployment):
     container = deployment["spec"]["template"]["spec"]["containers"][0]
+    assert len({each["name"] for each in container["env"]}) == len(container["env"])
     return {each["name"]: each.get("value") or each["valueFrom"] for each in container["env"]}
 
 
@@ -45,10 +47,13 @@ def test_the_service_reads_the_environment_that_the_chart_sets(monkeypatch):
     variables = environment(manifests("everything")["Deployment", "api"])
     for name, value in variables.items():
         assert name.removeprefix("AIROPT_").lower() in Settings.model_fields
-        monkeypatch.setenv(name, value if isinstance(value, str) else "secret")
+        secret = "{}" if name == "AIROPT_WEBHOOKS" else f"secret-of-{name}"
+        monkeypatch.setenv(name, value if isinstance(value, str) else secret)
     settings = Settings()
     assert (settings.max_body_bytes, settings.limits) == (2**26, {"gate": {"flights": 5000}})
     assert settings.redis_url.get_secret_value().endswith("?ssl_ca_certs=/etc/redis-ca/ca.crt")
+    assert settings.redis_sentinel_password
+    assert settings.cors_origins == "https://a.example.com,https://b.example.com"
 
 
 def test_keys_and_the_password_reach_only_the_pods_that_need_them():
@@ -73,6 +78,33 @@ def test_an_external_redis_replaces_the_bundled_one_and_autoscaling_owns_the_rep
     assert "replicas" not in chart["Deployment", "worker"]["spec"]
     trigger = chart["ScaledObject", "worker"]["spec"]["triggers"][0]
     assert "airopt_queue_depth" in trigger["metadata"]["query"]
+
+
+def test_settings_replace_what_the_chart_would_choose():
+    given = "settings.threads=3,settings.PORT=9000,settings.shutdown_grace_seconds=60.5"
+    chart = manifests("bundled", "--set", given, "--set", "auth.readOnlyApiKeys.planning=look")
+    api, worker = (chart["Deployment", name] for name in ("api", "worker"))
+    assert (environment(worker)["AIROPT_THREADS"], environment(api)["AIROPT_PORT"]) == ("3", "9000")
+    assert api["spec"]["template"]["spec"]["containers"][0]["ports"][0]["containerPort"] == 9000
+    assert worker["spec"]["template"]["spec"]["terminationGracePeriodSeconds"] == 86
+    assert (
+        base64.b64decode(chart["Secret", "keys"]["data"]["read-only-api-keys"]) == b"planning:look"
+    )
+
+
+@pytest.mark.parametrize(
+    ("values", "words"),
+    [
+        ("image: {tag: 1.10}", "image.tag must be text"),
+        ("auth: {apiKeys: {planning: 12345678}}", "auth.apiKeys.planning must be text"),
+        ("redis: {password: 1234}", "redis.password must be text"),
+        ("settings: {api_keys: a}", "use auth.apiKeys"),
+        ("worker: {autoscaling: {enabled: true, prometheusUrl: u}}", "monitoring.serviceMonitor"),
+    ],
+)
+def test_a_value_that_would_not_work_is_refused(tmp_path, values, words):
+    (tmp_path / "values.yaml").write_text(values)
+    assert words in rendered("bundled", "--values", tmp_path / "values.yaml", status=1)
 
 
 def test_the_chart_and_compose_name_this_release():

@@ -126,3 +126,15 @@ def test_the_demo_ignores_the_users_settings_and_leaves_nothing(tmp_path):
     assert "POST /v1/gate/jobs" in shown
     assert "contact_rate" in shown
     assert not list(tmp_path.glob("airopt-demo-*"))
+
+
+def test_the_command_does_not_wait_for_a_search_that_outlasts_its_answer(tmp_path):
+    code = (
+        "import threading, airopt.problems.gate.solver as solver, airopt_service.cli as cli; "
+        "solver.solve = lambda run: threading.Event().wait(); cli.main()"
+    )
+    command = [sys.executable, "-c", code, "solve", "gate", "-", "--time-limit=0.1"]
+    done = subprocess.run(
+        command, input=json.dumps(trivial()).encode(), capture_output=True, timeout=150
+    )
+    assert (done.returncode, json.loads(done.stdout)["status"]) == (1, "no_solution")

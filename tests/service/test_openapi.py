@@ -35,6 +35,22 @@ def test_each_kind_has_typed_operations_and_a_branch_of_the_solution():
     assert not [name for name in schemas if not name.isalnum()], "two classes share a name"
 
 
+def test_replies_are_open_and_every_number_has_its_format():
+    def parts(value):
+        if isinstance(value, dict | list):
+            yield from [value] * isinstance(value, dict)
+            for inner in value.values() if isinstance(value, dict) else value:
+                yield from parts(inner)
+
+    document = routed_app().openapi()
+    schemas = document["components"]["schemas"]
+    closed = {name for name, each in schemas.items() if each.get("additionalProperties") is False}
+    assert all(name.endswith("CheckRequest") for name in closed)
+    formats = {(str(each.get("type")), str(each.get("format"))) for each in parts(document)}
+    numeric = {each for each in formats if each[0] in ("number", "integer")}
+    assert numeric == {("number", "double"), ("integer", "int32"), ("integer", "int64")}
+
+
 def test_every_example_keeps_to_the_document():
     document = routed_app().openapi()
     for kind in KINDS.values():

@@ -4,6 +4,8 @@ settings:
   max_body_bytes: 67108864
   log_level: debug
   limits: {gate: {flights: 5000}}
+  cors_origins: ["https://a.example.com", "https://b.example.com"]
+webhooks: {existingSecret: hooks}
 api:
   autoscaling: {enabled: true}
 worker:
@@ -11,7 +13,7 @@ worker:
 ingress: {enabled: true, className: nginx, host: airopt.example.com, tlsSecret: airopt-tls}
 redis:
   existingSecret: redis-login
-  external: {url: "rediss://redis.example.com:6380/0", caSecret: redis-ca}
+  external: {url: "rediss+sentinel://a.example.com,b.example.com/main", caSecret: redis-ca, sentinelSecret: watch}
 monitoring:
   serviceMonitor: true
   alertRules: true

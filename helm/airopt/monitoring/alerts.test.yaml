@@ -8,6 +8,10 @@ tests:
       - {series: 'airopt_redis_memory_ratio{pod="a"}', values: 0.5x30}
       - {series: 'airopt_redis_memory_ratio{pod="b"}', values: 0.5x30}
       - {series: 'airopt_workers_live{pod="a"}', values: 2x30}
+      - {series: 'airopt_accepting_jobs{pod="a"}', values: 1x30}
+      - {series: 'airopt_redis_concern{concern="eviction"}', values: 0x30}
+      - {series: 'airopt_webhooks_pending{pod="a"}', values: 0x10 1 0x19}
+      - {series: 'airopt_webhook_tries_total{outcome="failed"}', values: 0x10 1x20}
       - {series: 'airopt_queue_depth{pod="a"}', values: 9x30}
       - {series: 'airopt_queue_oldest_wait_seconds{pod="a"}', values: 400x30}
       - {series: 'airopt_queue_oldest_wait_seconds{pod="b"}', values: 400x30}
@@ -39,6 +43,10 @@ tests:
       - {series: 'airopt_redis_up{pod="b"}', values: 0x30}
       - {series: 'airopt_redis_memory_ratio{pod="a"}', values: 0.9x30}
       - {series: 'airopt_workers_live{pod="a"}', values: 0x30}
+      - {series: 'airopt_accepting_jobs{pod="a"}', values: 0x30}
+      - {series: 'airopt_redis_concern{concern="eviction"}', values: 1x30}
+      - {series: 'airopt_webhooks_pending{pod="a"}', values: 1x30}
+      - {series: 'airopt_webhook_tries_total{outcome="failed"}', values: 0+1x30}
       - {series: 'airopt_queue_depth{pod="a"}', values: 1x30}
       - {series: 'airopt_queue_oldest_wait_seconds{pod="a"}', values: 0+60x30}
       - {series: 'airopt_jobs_finished_total{kind="hub",outcome="failed",pod="a"}', values: 0x15 1x15}
@@ -52,6 +60,9 @@ tests:
         exp_samples:
           - {labels: '{alertname="AiroptRedisDown"}', value: 1}
           - {labels: '{alertname="AiroptRedisNearlyFull"}', value: 1}
+          - {labels: '{alertname="AiroptJobsRefused"}', value: 1}
+          - {labels: '{alertname="AiroptRedisMisconfigured"}', value: 1}
+          - {labels: '{alertname="AiroptWebhooksFailing"}', value: 1}
           - {labels: '{alertname="AiroptNoWorkers"}', value: 1}
           - {labels: '{alertname="AiroptQueueSlow"}', value: 1}
           - {labels: '{alertname="AiroptJobsFailing"}', value: 1}

@@ -12,6 +12,23 @@ groups:
         for: 1m
         labels: {severity: critical}
         annotations: {summary: "An API replica cannot reach Redis, and answers 503."}
+      - alert: AiroptJobsRefused
+        expr: min by (namespace, job) (airopt_accepting_jobs) == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations: {summary: "New jobs get 503. Redis is full, a replica, or short of disk."}
+      - alert: AiroptRedisMisconfigured
+        expr: max by (namespace, job, concern) (airopt_redis_concern{concern!="no_append_only_file"}) == 1
+        for: 5m
+        labels: {severity: warning}
+        annotations: {summary: "Redis is set up badly ({{ $labels.concern }}). The API's log says what to change."}
+      - alert: AiroptWebhooksFailing
+        expr: |
+          max by (namespace, job) (min_over_time(airopt_webhooks_pending[15m])) > 0
+          and max by (namespace, job) (increase(airopt_webhook_tries_total{outcome="failed"}[1h])) > 0
+          or max by (namespace, job) (increase(airopt_webhook_tries_total{outcome="abandoned"}[1h])) > 0
+        labels: {severity: warning}
+        annotations: {summary: A tenant's receiver does not take its webhooks.}
       - alert: AiroptRedisNearlyFull
         expr: max by (namespace, job) (airopt_redis_memory_ratio) > 0.8
         for: 5m

@@ -2,6 +2,26 @@
 {{- ternary .Release.Name (printf "%s-airopt" .Release.Name) (contains "airopt" .Release.Name) | trunc 45 | trimSuffix "-" -}}
 {{- end }}
 
+{{/* A value as text. YAML reads a bare 1.10 or 007 as a number, and its digits are then lost. */}}
+{{- define "airopt.text" -}}
+{{- if kindIs "string" (last .) }}{{ last . }}
+{{- else if not (kindIs "invalid" (last .)) }}
+{{- fail (printf "%s must be text: put it in quotes, or use --set-string" (first .)) }}
+{{- end }}
+{{- end }}
+
+{{/* `settings`, by their names in lower case. Those that the chart sets itself are refused. */}}
+{{- define "airopt.settings" -}}
+{{- $instead := dict "redis_url" "redis.external.url" "redis_password" "redis.password" "redis_sentinel_password" "redis.external.sentinelSecret" "api_keys" "auth.apiKeys" "read_only_api_keys" "auth.readOnlyApiKeys" "allow_anonymous" "auth.allowAnonymous" "webhooks" "webhooks.existingSecret" "host" "service" }}
+{{- $found := dict "shutdown_grace_seconds" .Values.shutdownGraceSeconds }}
+{{- range $name, $value := .Values.settings }}
+{{- $name = lower $name | trimPrefix "airopt_" }}
+{{- if hasKey $instead $name }}{{ fail (printf "settings.%s is the chart's to set: use %s" $name (get $instead $name)) }}{{ end }}
+{{- if not (kindIs "invalid" $value) }}{{ $_ := set $found $name $value }}{{ end }}
+{{- end }}
+{{- toJson $found }}
+{{- end }}
+
 {{/* These take a list: the root context, then the component's name. */}}
 {{- define "airopt.selector" -}}
 app.kubernetes.io/name: airopt
@@ -52,6 +72,7 @@ secretKeyRef:
 {{- $ := first . -}}
 {{- $own := get $.Values (last .) -}}
 {{- $redis := $.Values.redis -}}
+{{- $settings := include "airopt.settings" $ | fromJson -}}
 apiVersion: apps/v1
 kind: Deployment
 metadata:
@@ -74,7 +95,7 @@ spec:
         {{- end }}
     spec:
       {{- include "airopt.podSecurity" $ | nindent 6 }}
-      terminationGracePeriodSeconds: {{ add $.Values.shutdownGraceSeconds 25 }}
+      terminationGracePeriodSeconds: {{ add (ceil $settings.shutdown_grace_seconds | int) 25 }}
       nodeSelector: {{ toJson $own.nodeSelector }}
       tolerations: {{ toJson $own.tolerations }}
       affinity: {{ toJson $own.affinity }}
@@ -87,7 +108,7 @@ spec:
         {{- end }}
       containers:
         - name: {{ last . }}
-          image: "{{ $.Values.image.repository }}:{{ $.Values.image.tag | default $.Chart.AppVersion }}"
+          image: "{{ $.Values.image.repository }}:{{ include "airopt.text" (list "image.tag" $.Values.image.tag) | default $.Chart.AppVersion }}"
           imagePullPolicy: {{ $.Values.image.pullPolicy }}
           args: [{{ last . }}]
           resources: {{ toJson $own.resources }}
@@ -101,8 +122,8 @@ spec:
             - name: AIROPT_REDIS_URL
               {{- $url := $redis.external.url | default (printf "redis://%s-redis:6379/0" (include "airopt.name" $)) }}
               {{- if $redis.external.caSecret }}
-              {{- if not (hasPrefix "rediss://" $url) }}
-              {{- fail "redis.external.caSecret needs a rediss:// URL" }}
+              {{- if not (hasPrefix "rediss" $url) }}
+              {{- fail "redis.external.caSecret needs a rediss:// or rediss+sentinel:// URL" }}
               {{- end }}
               {{- $url = printf "%s%sssl_ca_certs=/etc/redis-ca/ca.crt" $url (ternary "&" "?" (contains "?" $url)) }}
               {{- end }}
@@ -112,9 +133,13 @@ spec:
               valueFrom:
                 {{- include "airopt.redisSecret" $ | nindent 16 }}
             {{- end }}
-            - name: AIROPT_SHUTDOWN_GRACE_SECONDS
-              value: {{ quote $.Values.shutdownGraceSeconds }}
-            {{- range $name, $value := $.Values.settings }}
+            {{- with $redis.external.sentinelSecret }}
+            - name: AIROPT_REDIS_SENTINEL_PASSWORD
+              valueFrom:
+                secretKeyRef: {name: {{ quote . }}, key: sentinel-password}
+            {{- end }}
+            {{- range $name, $value := $settings }}
+            {{- if kindIs "slice" $value }}{{ $value = join "," $value }}{{ end }}
             - name: AIROPT_{{ upper $name }}
               {{- /* toJson keeps a large number out of exponent form. */}}
               value: {{ ternary $value (toJson $value) (kindIs "string" $value) | quote }}

@@ -6,13 +6,26 @@
                 secretKeyRef:
                   name: {{ .Values.auth.existingSecret | default (printf "%s-keys" (include "airopt.name" .)) }}
                   key: api-keys
+            - name: AIROPT_READ_ONLY_API_KEYS
+              valueFrom:
+                secretKeyRef:
+                  name: {{ .Values.auth.existingSecret | default (printf "%s-keys" (include "airopt.name" .)) }}
+                  key: read-only-api-keys
+                  optional: true
+            {{- else if .Values.auth.readOnlyApiKeys }}
+            {{- fail "auth.readOnlyApiKeys needs auth.apiKeys too" }}
             {{- else if .Values.auth.allowAnonymous }}
             - {name: AIROPT_ALLOW_ANONYMOUS, value: "true"}
             {{- else }}
             {{- fail "Set auth.existingSecret or auth.apiKeys, or else auth.allowAnonymous=true" }}
             {{- end }}
+            {{- with .Values.webhooks.existingSecret }}
+            - name: AIROPT_WEBHOOKS
+              valueFrom:
+                secretKeyRef: {name: {{ quote . }}, key: webhooks}
+            {{- end }}
           ports:
-            - {name: http, containerPort: 8000}
+            - {name: http, containerPort: {{ (include "airopt.settings" . | fromJson).port | default 8000 | int }}}
           startupProbe:
             httpGet: {path: /healthz, port: http}
             periodSeconds: 2

@@ -18,7 +18,10 @@ spec:
 {{- end }}
 {{- with .Values.worker.autoscaling }}
 {{- if and .enabled (eq .with "keda") }}
-{{- $ours := printf "{namespace=%q,service=\"%s-api\"}" $.Release.Namespace $name }}
+{{- if not (or $.Values.monitoring.serviceMonitor .selector) }}
+{{- fail "KEDA needs the API's metrics: set monitoring.serviceMonitor, or worker.autoscaling.selector where Prometheus scrapes them in another way" }}
+{{- end }}
+{{- $ours := printf "{%s}" (.selector | default (printf "namespace=%q,service=\"%s-api\"" $.Release.Namespace $name)) }}
 ---
 apiVersion: keda.sh/v1alpha1
 kind: ScaledObject
@@ -38,6 +41,8 @@ spec:
         serverAddress: {{ required "KEDA needs worker.autoscaling.prometheusUrl" .prometheusUrl | quote }}
         # A running job counts as a whole worker, so that an empty queue does not stop busy ones.
         query: {{ printf "max(airopt_queue_depth%s) + %v * max(airopt_jobs_running%s)" $ours .jobsPerWorker $ours | quote }}
+        # With no such series KEDA reports an error, and does not take the queue for empty.
+        ignoreNullValues: "false"
         threshold: {{ quote .jobsPerWorker }}
 {{- else if and .enabled (eq .with "hpa") }}
 ---

@@ -19,9 +19,9 @@ spec:
       http:
         paths:
           {{- /* /metrics needs no key, so it stays inside the cluster. */}}
-          {{- range list "/v1" "/docs" "/static-offline-docs" "/openapi.json" }}
+          {{- range list "/" "/console" "/v1" "/docs" "/static-offline-docs" "/openapi.json" }}
           - path: {{ . }}
-            pathType: {{ ternary "ImplementationSpecific" "Prefix" (contains "." .) }}
+            pathType: {{ eq . "/" | ternary "Exact" (ternary "ImplementationSpecific" "Prefix" (contains "." .)) }}
             backend:
               service:
                 name: {{ include "airopt.name" $ }}-api

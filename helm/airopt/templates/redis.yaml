@@ -16,7 +16,7 @@ spec:
       labels:
         {{- include "airopt.selector" $redis | nindent 8 }}
       annotations:
-        checksum/password: {{ sha256sum .Values.redis.password }}
+        checksum/password: {{ include "airopt.text" (list "redis.password" .Values.redis.password) | sha256sum }}
     spec:
       {{- include "airopt.podSecurity" . | nindent 6 }}
       containers:
@@ -31,7 +31,7 @@ spec:
             - --appendfsync
             - always
             - --maxmemory
-            - {{ quote $bundled.maxMemory }}
+            - {{ toJson $bundled.maxMemory | trimAll "\"" | quote }}
             - --maxmemory-policy
             - noeviction
             - --requirepass

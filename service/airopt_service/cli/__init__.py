@@ -1,6 +1,9 @@
 """The `airopt` command. Each command imports what it needs when it runs, so that all start fast."""
 
+import os
+import sys
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Annotated
 
 import typer
@@ -45,4 +48,18 @@ def _options(
 
 
 def main() -> None:
-    app(prog_name="airopt")
+    try:
+        app(prog_name="airopt")
+    except SystemExit as leaving:
+        _leave_late_search(leaving.code if isinstance(leaving.code, int) else 0)
+        raise
+
+
+def _leave_late_search(status: int) -> None:
+    """A presolve can outlast its answer by minutes, and Python would wait for it at exit."""
+    runner = sys.modules.get("airopt.solving.runner")
+    if runner and not runner.join_late_searches(0.1):
+        for stream in (sys.stdout, sys.stderr):
+            with suppress(OSError):
+                stream.flush()
+        os._exit(status)

@@ -28,8 +28,7 @@ def demo(
     own = {f"AIROPT_{name.upper()}" for name in Settings.model_fields}
     environment = {name: value for name, value in os.environ.items() if name.upper() not in own}
     environment |= {"AIROPT_LOG_LEVEL": "error", "AIROPT_LOG_FORMAT": "text"}
-    if kinds:  # the others need not be compiled
-        environment["AIROPT_PRELOAD"] = "false"
+    environment["AIROPT_PRELOAD"] = "false"  # each job compiles only what it needs, and says so
     interrupt_once()
     with TemporaryDirectory(prefix="airopt-demo-") as folder:
         settings = Settings.model_construct(port=0, data_dir=Path(folder))

@@ -1,6 +1,8 @@
 """Solves in this process, so that Ctrl-C keeps the best plan."""
 
+import logging
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 from concurrent.futures import Future, wait
@@ -13,6 +15,20 @@ from airopt.documents.solution import Solution
 from airopt.solving.runner import prepare, run_request
 from airopt_service.cli.display import ProgressLine
 from airopt_workers.job import JobProgress
+from airopt_workers.text import printable
+
+
+def show_notice(text: str) -> None:
+    """On a line of its own, above the progress line of a terminal."""
+    print("\r\x1b[K" * sys.stderr.isatty() + printable(text), file=sys.stderr, flush=True)
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        show_notice(record.getMessage())
+
+
+_NOTICES = _Notices(logging.WARNING)
 
 
 @contextmanager
@@ -42,6 +58,7 @@ def solve_here(kind: AnyKind, request: Request[Any, Any]) -> Solution[Any, Any]:
         except BaseException as error:
             result.set_exception(error)
 
+    logging.getLogger("airopt").addHandler(_NOTICES)
     with ProgressLine("loading the solver") as line:
         prepare(kind, request)
         line.phase = "solving"

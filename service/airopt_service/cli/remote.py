@@ -13,7 +13,7 @@ from airopt.documents.kind import AnyKind
 from airopt.documents.solution import Solution
 from airopt_service.cli.display import ProgressLine
 from airopt_service.cli.exits import BAD_INPUT, NO_PLAN, CommandError
-from airopt_service.cli.local import caught_interrupts
+from airopt_service.cli.local import caught_interrupts, show_notice
 from airopt_workers.job import Job
 
 _PROGRESS_SECONDS = 0.5
@@ -48,12 +48,18 @@ class Remote:
             route, patience = f"/v1/{kind.name}/jobs", _SUBMIT_PATIENCE_SECONDS
             job = _job_in(self._call("POST", route, patience, content=body, headers=headers))
             route = f"/v1/jobs/{job.id}"
+            notices: set[str] = set()
             while not job.ended:
+                if job.notice and job.notice not in notices:
+                    notices.add(job.notice)
+                    show_notice(job.notice)
                 line.phase, line.progress = job.state, job.progress
                 if self._interrupts:
                     job = _job_in(self._call("POST", f"{route}/cancel"))
                 else:
-                    job = _job_in(self._call("GET", f"{route}?wait={_PROGRESS_SECONDS}"))
+                    job = _job_in(
+                        self._call("GET", f"{route}?wait={_PROGRESS_SECONDS}&details=true")
+                    )
             if job.state == "failed" or job.progress is None:
                 reason = job.error or "It was cancelled before it had a plan."
                 raise CommandError(f"Job {job.id}: {reason}", status=NO_PLAN)
@@ -103,5 +109,5 @@ def _refusal(answer: httpx.Response) -> Exception:
         return InputError(faults)
     if answer.status_code == 401:
         detail = "The API key is missing or unknown. Set AIROPT_API_KEY."
-    status = BAD_INPUT if answer.status_code in (400, 401, 413) else NO_PLAN
+    status = BAD_INPUT if answer.status_code in (400, 401, 403, 413) else NO_PLAN
     return CommandError(f"The service answered {answer.status_code}: {detail}", status=status)

@@ -11,6 +11,7 @@ def warm() -> None:
     from airopt.problems.catalog import KINDS
     from airopt.solving.budget import available_cores
 
+    print("Compiling the solvers. This happens once, and takes a few minutes.", flush=True)
     with ProcessPoolExecutor(min(available_cores(), len(KINDS))) as pool:
         for name, seconds in zip(KINDS, pool.map(_seconds_to_load, KINDS), strict=True):
             print(f"{name}: ready in {seconds:.1f} s", flush=True)

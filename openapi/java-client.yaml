@@ -1,0 +1,9 @@
+generatorName: java
+library: native
+invokerPackage: airopt.client
+apiPackage: airopt.client.api
+modelPackage: airopt.client.model
+artifactId: airopt-client
+openApiNullable: false
+useOneOfDiscriminatorLookup: true
+hideGenerationTimestamp: true
