@@ -4,52 +4,8 @@ import datetime
 
 from pydantic import Field
 
-from airopt.documents.base import Amount, Count, Document, Id
-from airopt.documents.times import Time
-
-
-class PairingStep(Document):
-    """One leg of a pairing."""
-
-    flight: Id = Field(description="The flight.")
-    deadhead: bool = Field(default=False, description="The crew rides it as passengers.")
-
-
-class PairingDuty(Document):
-    """One working day of a pairing."""
-
-    start: Time = Field(description="Report.")
-    end: Time = Field(description="Release.")
-    flights: list[Id] = Field(description="Its legs, operated or ridden, in order.")
-    flight_minutes: Count = Field(description="The minutes operated.")
-    credit_minutes: Count = Field(description="Those, and a share of the ridden; rounded down.")
-    rest_at: Id | None = Field(default=None, description="Where the crew rests after it, if away.")
-
-
-class Pairing(Document):
-    """A trip from a base and back. The fields after `steps` follow from it, and are not checked."""
-
-    id: Id = Field(description="Unique among the pairings.")
-    base: Id = Field(description="The airport at which it starts and ends.")
-    steps: list[PairingStep] = Field(description="Its legs, in order.")
-    start: Time | None = Field(default=None, description="Its first report.")
-    end: Time | None = Field(default=None, description="Its last release.")
-    credit_minutes: Count | None = Field(default=None, description="The credit of its duties.")
-    paid_minutes: Amount | None = Field(default=None, description="With every guarantee.")
-    cost: float | None = Field(default=None, description="Its part of the plan's cost.")
-    duties: list[PairingDuty] = Field(default_factory=list, description="Its working days.")
-
-    @property
-    def identity(self) -> tuple[str, tuple[tuple[str, bool], ...]]:
-        """Two pairings are the same trip where these are equal, whatever their ids."""
-        return self.base, tuple((step.flight, step.deadhead) for step in self.steps)
-
-
-class PairingUncovered(Document):
-    """A flight that no pairing operates."""
-
-    flight: Id = Field(description="The flight.")
-    reason: str | None = Field(default=None, description="Why. Not checked.")
+from airopt.documents.base import Document
+from airopt.duty.pairings import Pairing, PairingUncovered
 
 
 class CrewPairingPlan(Document):

@@ -4,22 +4,9 @@ from pydantic import Field
 
 from airopt.documents.base import Amount, Count, Document, Id, Minutes, Number
 from airopt.documents.problem import TimedProblem
-from airopt.documents.times import Time, ZoneName
+from airopt.documents.times import ZoneName
+from airopt.duty.pairings import PairingFlight
 from airopt.duty.schema import CrewDutyRules
-
-
-class PairingFlight(Document):
-    """A scheduled leg."""
-
-    id: Id = Field(description="Unique among the flights.")
-    origin: Id = Field(description="The airport that it leaves.")
-    destination: Id = Field(description="The airport at which it lands.")
-    departure: Time = Field(description="When it leaves.")
-    arrival: Time = Field(description="When it lands.")
-    ride_only: bool = Field(
-        default=False,
-        description="Another fleet's or airline's flight: crews may ride it, and none operates it.",
-    )
 
 
 class PairingBase(Document):
