@@ -7,6 +7,11 @@ from airopt.problems.crew.check.kpis import OBJECTIVES
 from airopt.problems.crew.generate import airline_with_plan, untimed
 
 SHUFFLED = ["flights", "positioning", "aircraft", "crews"]
+_TIGHTER = [
+    {"cumulative": [{"counts": "flight", "max_minutes": 500, "window_hours": 30}]},
+    {"long_rest": {"minutes": 900, "every_hours": 30, "local_nights": 1}},
+    {"max_night_duties": 1, "night_until": "09:00", "max_credit_minutes": 300},
+]
 
 
 def request(seed):
@@ -51,6 +56,15 @@ def _disrupt(problem, rng):
         problem["positioning"] = [
             {"origin": a, "destination": b, "duration_minutes": 60} for a, b in pairs
         ]
+    if rng.random() < 0.5:
+        problem["rules"]["duty"] = {
+            "preset": rng.choice(["faa-117", "easa-ftl"]),
+            "report_minutes": 45,
+        }
+        problem["rules"]["duty"] |= rng.choice([{}, *_TIGHTER])
+        end = _later(flights[0]["departure"], -rng.choice([300, 900]))
+        past = {"start": _later(end, -700), "end": end, "flight_minutes": 400, "legs": 5}
+        problem["crews"][0].update(history=[past], timezone=rng.choice([None, "Asia/Dubai"]))
     if rng.random() < 0.2:
         flights[0][rng.choice(["fixed_aircraft", "fixed_crew"])] = "spare"
     for flight in rng.sample(flights, rng.choice([0, 0, 3])):

@@ -45,7 +45,7 @@ CREW = Kind(
     },
     examples={
         "regional-day": "A generated day of a small airline, with duty limits and bases.",
-        "four-days": "Four generated days with checks, night stops and the EASA duty table.",
+        "four-days": "Four generated days with checks, night stops and the EASA duty rules.",
         "grounded-aircraft": "The regional day replanned with the fewest changes, by a ferry.",
         "paper": "Generated flights without times, at the size of the paper's third instance.",
     },

@@ -1,6 +1,7 @@
 """The rules of a plan. Each code names a function in `check`, `model` and the local search."""
 
 from airopt.documents.rules import Rule
+from airopt.duty.rules import DUTY_RULES
 
 COVER = Rule(
     "cover",
@@ -65,16 +66,10 @@ CREW_UNAVAILABLE = Rule(
     "A crew does not work while it is unavailable.",
     lambda p: any(crew.unavailable for crew in p.crews),
 )
-DUTY_LIMITS = Rule(
-    "duty_limits",
-    "A duty keeps its limits on length, flying minutes and legs.",
-    lambda p: p.crews and p.rules.duty,
-    violations=("duty_minutes", "duty_flight_minutes", "duty_legs"),
-)
 
 RULES = (
     *(COVER, STAFFING, DEPARTURE, POSITIONING, HORIZON, FLEET, RATING, PIN),
     *(AIRCRAFT_LOCATION, TURN, AIRCRAFT_UNAVAILABLE, CHECK_DUE),
     *(CREW_LOCATION, CONNECTION, CREW_FLIGHT_MINUTES, BASE, TIME_AWAY, CREW_UNAVAILABLE),
-    DUTY_LIMITS,
+    *DUTY_RULES,
 )

@@ -97,6 +97,84 @@ def random_problem(seed, ferries=False):
     }
 
 
+def random_week(seed):
+    """Crews alone, on four flights over some days, under rules across duties that may bind."""
+    rng = Random(seed)
+
+    def maybe(chance, **fields):
+        return fields if rng.random() < chance else {}
+
+    flights, hour = [], rng.randrange(24)
+    zones = {"A": rng.choice(["Z", "+03:00"]), "B": rng.choice(["Z", "-02:00"])}
+    for k, route in enumerate(["AB", "BA", "AB", "BA"]):
+        times = {"departure": at(hour) + zones[route[0]], "duration_minutes": rng.choice([60, 180])}
+        flights.append({"id": f"F{k}", "origin": route[0], "destination": route[1], **times})
+        hour += rng.choice([6, 9, 9, 13, 20, 24, 24, 40])
+    band = {"report_from": "20:00", "report_until": "07:00"}
+    window = {
+        "counts": rng.choice(["flight", "flight_duty", "duty"]),
+        "window_hours": rng.choice([14, 26, 50]),
+    }
+    long_rest = {
+        "minutes": 60 * rng.choice([9, 15, 20]),
+        "every_hours": rng.choice([21, 30, 45]),
+        "local_nights": rng.choice([0, 1, 1, 2]),
+        "counted": rng.choice(["before_report", "between_rests"]),
+    }
+    night = {
+        "night_from": rng.choice(["22:00", "02:00"]),
+        "night_until": rng.choice(["06:00", "15:00"]),
+    }
+    duty = (
+        {"min_rest_minutes": 60 * rng.choice([4, 7, 10]), **night}
+        | maybe(0.5, report_minutes=60, release_minutes=30)
+        | maybe(0.4, min_rest_away_minutes=60 * rng.choice([3, 12]))
+        | maybe(0.4, rest_matches_duty=True)
+        | maybe(
+            0.3,
+            flight_duty_limits=[
+                {**band, "legs": n, "max_minutes": rng.choice([120, 400, 700])} for n in (1, 2)
+            ],
+        )
+        | maybe(0.2, flight_limits=[{**band, "max_flight_minutes": 120}])
+        | maybe(0.2, max_credit_minutes=rng.choice([180, 209, 210]))
+        | maybe(0.4, cumulative=[{**window, "max_minutes": rng.choice([200, 300, 500])}])
+        | maybe(0.4, long_rest=long_rest)
+        | maybe(0.3, max_night_duties=rng.randint(1, 2))
+        | maybe(0.3, max_night_legs=rng.randint(0, 1))
+    )
+    history = [
+        {"start": at(start) + "Z", "end": at(start + 7) + "Z", "flight_minutes": 120, "legs": 2}
+        for start in (-31, -rng.randint(8, 20))
+    ]
+    teams = [
+        crew(id_, cost_per_hour=rate)
+        | maybe(0.6, base="A")
+        | maybe(0.4, timezone="Asia/Tokyo")
+        | maybe(0.4, history=history)
+        for id_, rate in (("C0", 10), ("C1", 100))
+    ]
+    rules = {"duty": duty, "deadhead_cost": 1}
+    return {"flights": flights, "aircraft": [], "crews": teams, "rules": rules} | maybe(
+        0.3, timezone="America/Denver"
+    )
+
+
+def week_outcomes(problem):
+    """Each flight is left out, or operated by one crew, which the other may ride."""
+    problem = CrewProblem.model_validate(problem)
+    staffings = [None, ("C0", []), ("C0", ["C1"]), ("C1", []), ("C1", ["C0"])]
+    for choice in product(staffings, repeat=len(problem.flights)):
+        pairs = list(zip(problem.flights, choice, strict=True))
+        routes = [[f.origin for f, s in pairs if s and c in (s[0], *s[1])] for c in ("C0", "C1")]
+        if all("ABAB".startswith("".join(route)) for route in routes):
+            plan = CrewPlan(
+                flights=[{"flight": f.id, "crew": s[0], "deadheads": s[1]} for f, s in pairs if s],
+                uncovered=[{"flight": f.id} for f, s in pairs if not s],
+            )
+            yield plan, CREW.check(problem, plan, None)
+
+
 def random_reference(problem, seed):
     rng = Random(seed)
     tails, crews = ([each["id"] for each in problem[side]] for side in ("aircraft", "crews"))

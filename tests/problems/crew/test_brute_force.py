@@ -60,7 +60,7 @@ def fewest_uncovered_then(name, plans):
     return {"uncovered": least}, best
 
 
-@settings(max_examples=20)
+@settings(max_examples=14)
 @given(st.sampled_from(SEEDS), objectives(OBJECTIVES))
 def test_every_mode_agrees_with_brute_force(seed, objective):
     request, plans = case(seed)

@@ -8,11 +8,13 @@ import airopt
 from airopt.documents.validation import parse_request
 from airopt.problems.crew import CREW
 from airopt.problems.crew.generate import airline, paper
+from airopt.problems.crew.solver import METHODS
 from airopt.problems.crew.solver.flows.bounds import Bounds
 from airopt.problems.crew.solver.flows.column_generation import ColumnGeneration
 from airopt.problems.crew.solver.instance import Instance
 from airopt.solving.budget import Budget
 from airopt.solving.run import Run
+from airopt.solving.runner import run_request
 from tests.problems.crew.builders import (
     at,
     crew,
@@ -23,6 +25,7 @@ from tests.problems.crew.builders import (
     proved,
     solve,
     span,
+    stored,
     tail,
     untimed,
 )
@@ -56,14 +59,14 @@ def test_the_connection_time_is_the_planners_to_set(minutes, uncovered):
     assert proved(problem(TRIP, rules={"min_connection_minutes": minutes})) == [uncovered, 0]
 
 
-def test_a_large_request_gets_a_plan_that_covers_most_of_it():
-    stop, request = threading.Event(), {**airline(600), "options": {"time_limit_seconds": 200}}
+def test_the_first_plan_of_a_large_request_covers_most_of_it():
+    request = {**airline(3000), "options": {"time_limit_seconds": 200}}
+    others = {method.name for method in METHODS} - {"greedy"}
+    assert run_request(CREW, parse_request(CREW, request), without=others).kpis.covered > 2700
 
-    def watch(solution):
-        if solution.kpis.covered > 540:
-            stop.set()
 
-    assert airopt.solve(CREW, request, on_progress=watch, stop=stop).kpis.covered > 540
+def test_a_tight_schedule_whose_flights_are_all_required_gets_a_plan():
+    assert solve(stored("all-required")["problem"], "uncovered").status == "optimal"
 
 
 def test_a_ferry_takes_an_aircraft_to_its_check():
@@ -202,7 +205,9 @@ def test_cancelling_keeps_the_best_plan():
 def test_each_example_covers_its_flights(name):
     request = {**airopt.example(CREW, name), "options": {"time_limit_seconds": 120}}
     request["objective"] = {"terms": [{"name": "uncovered"}]}
-    assert airopt.solve(CREW, request).kpis.uncovered == 0
+    solution = airopt.solve(CREW, request)
+    assert solution.kpis.uncovered == 0
+    assert {each.code for each in solution.warnings} <= {"preset_scope"}
 
 
 def test_the_published_tail_assignment_is_proved(public_case):

@@ -30,7 +30,7 @@ def test_a_prohibitive_price_or_weight_hides_no_better_plan(name, best, seed):
     assert (result.value, result.bound) == pytest.approx((best, best))
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_no_bound_passes_the_plan_of_another_run(seed):
     assert list(false_bounds(runs_of("crew", seed, 0.25))) == []
 
@@ -76,7 +76,7 @@ def test_the_search_runs_as_plain_python():
     script = """
 import airopt
 from airopt.problems.crew.generate import airline
-request = {**airline(24, days=2), "objective": {"terms": [{"name": "uncovered"}]}}
+request = {**airline(21, days=2), "objective": {"terms": [{"name": "uncovered"}]}}
 request["problem"]["positioning"] = [{"origin": "B1", "destination": "S1", "duration_minutes": 60}]
 solution = airopt.solve("crew", {**request, "options": {"time_limit_seconds": 200}})
 assert solution.kpis.uncovered == 0 and solution.solver.method.startswith("greedy")

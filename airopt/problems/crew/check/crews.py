@@ -7,8 +7,7 @@ from itertools import pairwise
 from airopt.documents.base import Note
 from airopt.problems.crew.check.aircraft import follow_on
 from airopt.problems.crew.check.reading import FlownLeg, Reading, note
-from airopt.problems.crew.schema import CrewDutyRules, CrewReportBand, CrewTeam
-from airopt.problems.crew.schema.presets import minute_of_day
+from airopt.problems.crew.schema import CrewTeam
 
 
 def violations(reading: Reading, crew: CrewTeam) -> Iterator[Note]:
@@ -67,8 +66,11 @@ def time_away(reading: Reading, crew: CrewTeam, legs: list[FlownLeg]) -> Iterato
 def crew_unavailable(reading: Reading, crew: CrewTeam, legs: list[FlownLeg]) -> Iterator[Note]:
     if not crew.unavailable:
         return
-    work = reading.duties(crew.id) if reading.duty else [[leg] for leg in legs]
-    spans = [reading.report_and_release(each) for each in work]
+    spans, work = [(leg.start, leg.end) for leg in legs], [[leg] for leg in legs]
+    if reading.duty:
+        duties, rest = reading.duties(crew), iter(legs)
+        spans = [(duty.report, duty.release) for duty in duties]
+        work = [[next(rest) for _ in duty.legs] for duty in duties]
     starts = [start for start, _ in spans]
     for absence in crew.unavailable:
         start, end = reading.clock.minute(absence.start), reading.clock.minute(absence.end)
@@ -80,62 +82,10 @@ def crew_unavailable(reading: Reading, crew: CrewTeam, legs: list[FlownLeg]) -> 
             yield note("crew_unavailable", message, crew.id, *work[earlier - 1])
 
 
-class _DutyLimits:
-    """The limits that apply to a duty, by its report time on the local clock and its legs."""
-
-    def __init__(self, rules: CrewDutyRules) -> None:
-        self.rules = rules
-        self._known: dict[tuple[int, int], tuple[int | None, int | None]] = {}
-
-    def duty_and_flying(self, report: int, legs: int) -> tuple[int | None, int | None]:
-        if (report, legs) not in self._known:
-            rules = self.rules
-            rows = [row for row in rules.limits or () if _holds(row, report)]
-            counts = [row.legs for row in rows]
-            column = min((n for n in counts if n >= legs), default=max(counts, default=0))
-            duty = [row.max_duty_minutes for row in rows if row.legs == column]
-            flying = [r.max_flight_minutes for r in rules.flight_limits or () if _holds(r, report)]
-            self._known[report, legs] = (
-                _least(rules.max_duty_minutes, *duty),
-                _least(rules.max_flight_minutes, *flying),
-            )
-        return self._known[report, legs]
-
-
-def _least(*limits: int | None) -> int | None:
-    return min((each for each in limits if each is not None), default=None)
-
-
-def _holds(band: CrewReportBand, report: int) -> bool:
-    first, until = minute_of_day(band.report_from), minute_of_day(band.report_until)
-    return first <= report < until if first < until else report >= first or report < until
-
-
-def _keep_duty_limits(
-    reading: Reading, limits: _DutyLimits, crew: CrewTeam, duty: list[FlownLeg]
-) -> Iterator[Note]:
-    report, release = reading.report_and_release(duty)
-    operated = [leg.minutes for leg in duty if leg.crew == crew.id]
-    local = reading.clock.time(report)
-    longest, most_flown = limits.duty_and_flying(local.hour * 60 + local.minute, len(operated))
-    for code, value, unit, limit in (
-        ("duty_minutes", release - report, "minutes", longest),
-        ("duty_flight_minutes", sum(operated), "flying minutes", most_flown),
-        ("duty_legs", len(operated), "legs", limits.rules.max_legs),
-    ):
-        if limit is not None and value > limit:
-            message = (
-                f"The duty of crew {crew.id} from {reading.clock.label(report)} has {value} "
-                f"{unit}; the limit is {limit}."
-            )
-            yield note(code, message, crew.id, *duty)
-
-
-def duty_limits(reading: Reading, crew: CrewTeam, _: list[FlownLeg]) -> Iterator[Note]:
-    if reading.duty:
-        limits = vars(reading).setdefault("duty_limits", _DutyLimits(reading.duty))
-        for duty in reading.duties(crew.id):
-            yield from _keep_duty_limits(reading, limits, crew, duty)
+def duty_rules(reading: Reading, crew: CrewTeam, legs: list[FlownLeg]) -> Iterator[Note]:
+    """`airopt.duty.check` has a function for each."""
+    if reading.duty_checker and legs:
+        yield from reading.duty_checker.violations(reading.person(crew), reading.duties(crew))
 
 
 RULES = [
@@ -145,5 +95,5 @@ RULES = [
     base,
     time_away,
     crew_unavailable,
-    duty_limits,
+    duty_rules,
 ]

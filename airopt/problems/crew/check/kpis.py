@@ -36,7 +36,7 @@ def kpis_of(reading: Reading, reference: CrewPlan | None) -> CrewKpis:
     }
     flown = sum(leg.minutes for leg in legs)
     workloads = [sum(leg.minutes for leg in own if leg.crew == c) for c, own in rosters.items()]
-    duties = [reading.report_and_release(duty) for c in rosters for duty in reading.duties(c)]
+    duties = [duty for crew in reading.problem.crews for duty in reading.duties(crew)]
     tails, crews = sum(map(bool, reading.routes.values())), sum(map(bool, rosters.values()))
     return CrewKpis(
         flights=len(reading.flights),
@@ -58,7 +58,7 @@ def kpis_of(reading: Reading, reference: CrewPlan | None) -> CrewKpis:
         mean_crew_minutes=round(sum(workloads) / crews, 1) if crews else 0,
         workload_spread=max(workloads, default=0) - min(workloads, default=0),
         duties=len(duties),
-        longest_duty_minutes=max((release - report for report, release in duties), default=0),
+        longest_duty_minutes=max((duty.release - duty.report for duty in duties), default=0),
         changes=_changes(reading, reference) if reference is not None else None,
     )
 

@@ -6,10 +6,13 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from airopt.documents.base import Note
+from airopt.duty.check import DutyChecker
+from airopt.duty.presets import duty_in_force
+from airopt.duty.reading import Duty, Leg, Person, duty_of
+from airopt.duty.schema import CrewDutyRules
 from airopt.problems.crew.plan import CrewAssignment, CrewFerry, CrewPlan
-from airopt.problems.crew.schema import CrewFlight, CrewLeg, CrewProblem
-from airopt.problems.crew.schema.presets import duty_in_force
-from airopt.problems.crew.schema.timetable import period, windows
+from airopt.problems.crew.schema import CrewFlight, CrewLeg, CrewProblem, CrewTeam
+from airopt.problems.crew.schema.timetable import period, windows, written_offsets
 
 
 @dataclass(slots=True, eq=False)
@@ -25,6 +28,7 @@ class FlownLeg:
     end: int
     aircraft: str | None
     crew: str | None
+    offset: int
 
     @property
     def minutes(self) -> int:
@@ -63,6 +67,9 @@ class Reading:
         self.windows = windows(problem)
         self.period = period(problem, self.windows)
         self.duty = duty_in_force(problem.rules.duty)
+        self.duty_checker = DutyChecker(self.duty, self.clock) if self.duty else None
+        listed = map(id, (*problem.flights, *problem.positioning))
+        self._offsets = dict(zip(listed, written_offsets(problem), strict=True))
         self.flights = {flight.id: flight for flight in problem.flights}
         self.fleets = {fleet.id: fleet for fleet in problem.fleets}
         self.aircraft = {tail.id: tail for tail in problem.aircraft}
@@ -86,22 +93,26 @@ class Reading:
         for stays in self.checks.values():
             stays.sort()
 
-    def duties(self, crew: str) -> list[list[FlownLeg]]:
-        """A crew's legs, split at each rest. Without duty rules they are one duty."""
-        duty, found = self.duty, list[list[FlownLeg]]()
-        rest = None
-        if duty:
-            rest = duty.release_minutes + (duty.min_rest_minutes or 0) + duty.report_minutes
-        for leg in self.rosters[crew]:
-            if not found or (rest is not None and leg.start - found[-1][-1].end >= rest):
-                found.append([])
-            found[-1].append(leg)
-        return found
+    def person(self, crew: CrewTeam) -> Person:
+        zone = crew.timezone or self.problem.timezone
+        return Person(crew.id, f"crew {crew.id}", crew.base, zone, crew.history)
 
-    def report_and_release(self, legs: list[FlownLeg]) -> tuple[int, int]:
-        if self.duty is None:
-            return legs[0].start, legs[-1].end
-        return legs[0].start - self.duty.report_minutes, legs[-1].end + self.duty.release_minutes
+    def duties(self, crew: CrewTeam) -> list[Duty]:
+        """A crew's legs, split at each rest. Without duty rules they are one duty."""
+        legs = [
+            Leg(
+                e.flight.id if e.flight else None,
+                e.origin,
+                e.start,
+                e.end,
+                e.crew == crew.id,
+                e.offset,
+            )
+            for e in self.rosters[crew.id]
+        ]
+        if self.duty_checker:
+            return self.duty_checker.duties(self.person(crew), legs)
+        return [duty_of(CrewDutyRules(), Person(crew.id, ""), legs)] if legs else []
 
     def _flights(self) -> Iterator[FlownLeg]:
         for entry in self.plan.flights:
@@ -109,19 +120,19 @@ class Reading:
             if flight is None or window is None:
                 continue
             start = self.clock.minute(entry.departure) if entry.departure else window.earliest
-            yield _flown(flight, entry, start, window.minutes)
+            yield self._flown(flight, entry, start, window.minutes)
 
     def _ferries(self) -> Iterator[FlownLeg]:
         for entry in self.plan.ferries:
             if leg := self.positioning.get((entry.origin, entry.destination)):
-                yield _flown(leg, entry, self.clock.minute(entry.departure), leg.duration_minutes)
+                yield self._flown(
+                    leg, entry, self.clock.minute(entry.departure), leg.duration_minutes
+                )
 
-
-def _flown(
-    listed: CrewLeg, entry: CrewAssignment | CrewFerry, start: int, minutes: int
-) -> FlownLeg:
-    flight = listed if type(listed) is CrewFlight else None
-    ends = listed.origin, listed.destination
-    return FlownLeg(
-        listed, entry, flight, *ends, start, start + minutes, entry.aircraft, entry.crew
-    )
+    def _flown(
+        self, listed: CrewLeg, entry: CrewAssignment | CrewFerry, start: int, minutes: int
+    ) -> FlownLeg:
+        flight = listed if type(listed) is CrewFlight else None
+        way = listed.origin, listed.destination, start, start + minutes
+        staff = entry.aircraft, entry.crew
+        return FlownLeg(listed, entry, flight, *way, *staff, self._offsets[id(listed)])

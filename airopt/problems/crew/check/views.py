@@ -86,18 +86,17 @@ def _routes(
 
 def _duties(reading: Reading, steps: dict[FlownLeg, CrewStep], time: Timer) -> list[CrewDuty]:
     duties, ridden = [], {"activity": "deadhead"}
-    for crew in reading.rosters:
-        for legs in reading.duties(crew):
-            report, release = reading.report_and_release(legs)
-            own = [steps[e] if e.crew == crew else steps[e].model_copy(update=ridden) for e in legs]
-            flown = sum(leg.minutes for leg in legs if leg.crew == crew)
-            duties.append(
-                CrewDuty(
-                    crew=crew,
-                    report=time(report),
-                    release=time(release),
-                    flight_minutes=flown,
-                    steps=own,
-                )
+    for crew in reading.problem.crews:
+        legs = reading.rosters[crew.id]
+        own = (steps[e] if e.crew == crew.id else steps[e].model_copy(update=ridden) for e in legs)
+        duties += [
+            CrewDuty(
+                crew=crew.id,
+                report=time(duty.report),
+                release=time(duty.release),
+                flight_minutes=duty.flight_minutes,
+                steps=[next(own) for _ in duty.legs],
             )
+            for duty in reading.duties(crew)
+        ]
     return duties

@@ -6,7 +6,7 @@ from functools import partial
 
 from ortools.sat.python import cp_model
 
-from airopt.problems.crew.model import aircraft, crews, duties, jumps, legs, sequences
+from airopt.problems.crew.model import aircraft, crews, duties, jumps, legs, lines, sequences
 from airopt.problems.crew.model.objectives import objectives
 from airopt.problems.crew.model.plans import decisions, read_plan
 from airopt.problems.crew.model.variables import Aircraft, Crew, Term, Variables
@@ -35,7 +35,15 @@ CREW_RULES: list[Callable[[Variables, Crew], None]] = [
     crews.base,
     crews.time_away,
     crews.crew_unavailable,
-    duties.duty_limits,
+    duties.duty_minutes,
+    duties.duty_flight_minutes,
+    duties.duty_legs,
+    duties.duty_credit,
+    lines.rest,
+    lines.cumulative,
+    lines.long_rest,
+    lines.night_duties,
+    lines.night_legs,
 ]
 
 

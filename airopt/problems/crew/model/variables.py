@@ -9,6 +9,7 @@ from ortools.sat.python import cp_model
 from pydantic import BaseModel
 
 from airopt.documents.times import times_in
+from airopt.duty.presets import duty_in_force
 from airopt.problems.crew.schema import (
     CrewAircraft,
     CrewFleet,
@@ -17,8 +18,7 @@ from airopt.problems.crew.schema import (
     CrewProblem,
     CrewTeam,
 )
-from airopt.problems.crew.schema.presets import duty_in_force
-from airopt.problems.crew.schema.timetable import Window, period, windows
+from airopt.problems.crew.schema.timetable import Window, period, windows, written_offsets
 
 Term = Any  # a variable, a literal, a linear expression or a constant
 RuleT = TypeVar("RuleT", bound=Callable[..., None])
@@ -55,12 +55,27 @@ class Leg:
     destination: Term
     earliest_end: int
     latest_start: int
+    offset: Term  # the clock of a duty that it opens, for a crew in no zone
     tail: Term = 0  # the number of its aircraft
     stops: dict["Unit", "Stop"] = field(default_factory=dict)
 
     @property
     def end(self) -> Term:
         return self.start + self.minutes
+
+
+@dataclass(eq=False)
+class Duty:
+    report: Term
+    release: Term
+    flight_duty_end: Term  # `report` where nothing is operated
+    legs: Term  # operated
+    flying: Term
+    ridden: Term
+    offset: Term  # of the crew's clock from UTC
+    least_rest: Term  # before it
+    exists: Term  # as a whole duty: at a stop, no further leg follows in it
+    is_past: bool = False
 
 
 @dataclass(eq=False)
@@ -85,7 +100,7 @@ class Stop(Place):
     rides: Term
     checked: Term = None  # an aircraft has a check here
     changes_aircraft: Term = 0
-    duty: Any = None  # a crew's duty so far: see `duties.DutySoFar`
+    duty: Any = None  # a crew's `Duty` up to and including the leg
 
     @property
     def operated_minutes(self) -> Term:
@@ -119,6 +134,8 @@ class Aircraft(Unit):
 @dataclass(eq=False)
 class Crew(Unit):
     given: CrewTeam
+    zone: str | None
+    line: list[Duty] = field(default_factory=list)  # its history, then slots for duties
     hidden_minutes: Term = 0  # operated in its jumps
 
     @property
@@ -139,8 +156,10 @@ class Variables:
         self.airports = {name: k for k, name in enumerate(dict.fromkeys(_airports_in(problem)))}
         timed = windows(problem)
         self._set_period(timed, slots)
-        self.flights = [self._flight(each, timed[each.id]) for each in problem.flights]
-        self.ferries = [self._slot() for _ in range(slots)]
+        offsets = written_offsets(problem)
+        pairs = zip(problem.flights, offsets, strict=False)
+        self.flights = [self._flight(each, timed[each.id], offset) for each, offset in pairs]
+        self.ferries = [self._slot(offsets[len(self.flights) :]) for _ in range(slots)]
         self.legs = [*self.flights, *self.ferries]
         self.overflow = self._jump()  # the plan has more ferries than there are slots
         fleets = {fleet.id: fleet for fleet in problem.fleets}
@@ -157,6 +176,13 @@ class Variables:
 
     def number(self, low: int, high: int) -> Term:
         return self.model.new_int_var(low, high, "")
+
+    def flag_for(self, value: Term, least: int) -> Term:
+        """True exactly where the value is at least so much."""
+        flag = self.flag()
+        self.when([flag], value >= least)
+        self.when([~flag], value < least)
+        return flag
 
     def when(self, conditions: list[Term], constraint: Term) -> None:
         self.model.add(constraint).only_enforce_if(conditions)
@@ -191,19 +217,24 @@ class Variables:
         self.middle = sum(busy) // 2 - self.epoch
         self.never = self.first - 3 * stride  # long before any leg
 
-    def _flight(self, flight: CrewFlight, window: Window) -> Leg:
+    def _flight(self, flight: CrewFlight, window: Window, offset: int) -> Leg:
         earliest, latest = window.earliest - self.epoch, window.latest - self.epoch
         flown, minutes = self.flag(), window.minutes
         start = self.number(earliest, latest) if earliest < latest else earliest
         ends = self.airports[flight.origin], self.airports[flight.destination]
         choices = [Choice(flight, minutes, flown)]
-        return Leg(flight, choices, flown, start, minutes, *ends, earliest + minutes, latest)
+        return Leg(
+            flight, choices, flown, start, minutes, *ends, earliest + minutes, latest, offset
+        )
 
-    def _slot(self) -> Leg:
+    def _slot(self, offsets: list[int]) -> Leg:
         choices = [Choice(p, p.duration_minutes, self.flag()) for p in self.problem.positioning]
 
         def of_the_choice(values: list[int]) -> Term:
-            variable, pairs = self.number(0, max(values)), zip(values, choices, strict=True)
+            variable, pairs = (
+                self.number(min(0, *values), max(0, *values)),
+                zip(values, choices, strict=True),
+            )
             self.model.add(variable == sum(value * choice.chosen for value, choice in pairs))
             return variable
 
@@ -212,7 +243,18 @@ class Variables:
         origin = of_the_choice([self.airports[each.given.origin] for each in choices])
         destination = of_the_choice([self.airports[each.given.destination] for each in choices])
         self.model.add(start + minutes <= self.last)
-        return Leg(None, choices, flown, start, minutes, origin, destination, self.first, self.last)
+        return Leg(
+            None,
+            choices,
+            flown,
+            start,
+            minutes,
+            origin,
+            destination,
+            self.first,
+            self.last,
+            of_the_choice(offsets),
+        )
 
     def _jump(self) -> Term:
         return self.flag() if self.problem.positioning else self.false
@@ -236,7 +278,9 @@ class Variables:
 
     def _crew(self, crew: CrewTeam) -> Crew:
         own = crew.id, crew.location, crew.base, min(self.connection, self.change), None
-        return Crew(*own, *self._sequence(is_crew=True), crew)
+        return Crew(
+            *own, *self._sequence(is_crew=True), crew, crew.timezone or self.problem.timezone
+        )
 
 
 def _airports_in(problem: CrewProblem) -> Iterator[str]:
@@ -252,9 +296,11 @@ def _waits_in(value: object, name: str = "") -> Iterator[int]:
     """Every length of time that a rule may ask for, found by its name so that none is missed."""
     if isinstance(value, BaseModel):
         for inner_name, inner in value:
-            yield from _waits_in(inner, inner_name)
+            yield from _waits_in(inner, inner_name) if inner_name != "history" else ()
     elif isinstance(value, list):
         for inner in value:
             yield from _waits_in(inner, name)
     elif isinstance(value, int) and not name.startswith("max_"):
-        yield value * {"minutes": 1, "hours": 60, "days": DAY}.get(name.rpartition("_")[2], 0)
+        yield value * {"minutes": 1, "hours": 60, "days": DAY, "nights": DAY}.get(
+            name.rpartition("_")[2], 0
+        )

@@ -1,17 +1,16 @@
 """The problem: flights, and the aircraft and crews that may fly them."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import Field
 
-from airopt.documents.base import Amount, Count, Document, Id, Minutes
+from airopt.documents.base import Amount, Document, Id, Minutes, added
 from airopt.documents.problem import TimedProblem
-from airopt.documents.times import Span, Time
+from airopt.documents.times import Span, Time, ZoneName
+from airopt.duty.schema import MOST_PAST_DUTIES, CrewDutyRules, CrewPastDuty, GroundMinutes
 
 Cost = Annotated[Amount, Field(le=1e12)]
 LegMinutes = Annotated[Minutes, Field(ge=1, le=14_400)]
-GroundMinutes = Annotated[Minutes, Field(le=144_000)]
-ClockTime = Annotated[str, Field(pattern=r"^(([01][0-9]|2[0-3]):[0-5][0-9]|24:00)$")]
 
 
 class CrewLeg(Document):
@@ -114,53 +113,11 @@ class CrewTeam(Document):
     unavailable: list[Span] = Field(
         default_factory=list, max_length=2000, description="No leg or duty of it overlaps these."
     )
-
-
-class CrewReportBand(Document):
-    """A band of report times, by the clock in the problem's time zone. It may span midnight."""
-
-    report_from: ClockTime = Field(description="The first minute of the band, as HH:MM.")
-    report_until: ClockTime = Field(description="The first minute after it, as HH:MM.")
-
-
-class CrewDutyLimit(CrewReportBand):
-    """The longest duty, by report time and number of legs."""
-
-    legs: Count = Field(
-        le=100,
-        description="A duty takes the row of its band with the fewest `legs` at or above its own "
-        "number; with more legs than any row, the row with the most.",
-    )
-    max_duty_minutes: Minutes = Field(description="From report to release.")
-
-
-class CrewFlightLimit(CrewReportBand):
-    """The most operating minutes in a duty, by report time."""
-
-    max_flight_minutes: Minutes = Field(description="Deadheads do not count.")
-
-
-class CrewDutyRules(Document):
-    """Limits on each duty, and the rest that ends one."""
-
-    min_rest_minutes: GroundMinutes | None = Field(
-        default=None, description="From release to the next report. Needed without a preset."
-    )
-    max_duty_minutes: Minutes | None = Field(default=None, description="From report to release.")
-    max_flight_minutes: Minutes | None = Field(
-        default=None, description="Most operating minutes in a duty."
-    )
-    max_legs: Count | None = Field(default=None, description="Most legs operated in a duty.")
-    report_minutes: GroundMinutes = Field(default=0, description="Duty before the first leg.")
-    release_minutes: GroundMinutes = Field(default=0, description="Duty after the last leg.")
-    limits: list[CrewDutyLimit] | None = Field(
-        default=None, max_length=2000, description="The longest duty by report time and legs."
-    )
-    flight_limits: list[CrewFlightLimit] | None = Field(
-        default=None, max_length=200, description="The most operating minutes by report time."
-    )
-    preset: Literal["faa-117", "easa-ftl"] | None = Field(
-        default=None, description="Fills in what is not given. It is not a compliance check."
+    timezone: ZoneName | None = added("The IANA zone of its duty rules. Default: the problem's.")
+    history: list[CrewPastDuty] = added(
+        "Its earlier duties, which count in the rules across duties.",
+        [],
+        max_length=MOST_PAST_DUTIES,
     )
 
 

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from airopt.documents.times import Clock
+from airopt.duty.reading import written_offset
 from airopt.problems.crew.schema import CrewFlight, CrewProblem
 
 
@@ -36,6 +37,27 @@ def windows(problem: CrewProblem) -> dict[str, Window]:
     clock = problem.clock
     found = ((flight.id, window_of(flight, problem, clock)) for flight in problem.flights)
     return {id_: window for id_, window in found if window}
+
+
+def written_offsets(problem: CrewProblem) -> list[int]:
+    """For each flight, then each positioning leg: the clock of a duty that it opens in no zone.
+
+    A positioning leg takes the offset of a flight that leaves its origin, or else lands there.
+    """
+    start = problem.horizon.start if problem.horizon else None
+    offsets, by_airport = [], dict[str, int]()
+    for flight in problem.flights:
+        offsets.append(
+            written_offset(flight.departure or flight.earliest or flight.latest or start)
+        )
+        by_airport.setdefault(flight.origin, offsets[-1])
+    for flight, offset in zip(problem.flights, offsets, strict=True) if problem.positioning else ():
+        by_airport.setdefault(
+            flight.destination, written_offset(flight.arrival) if flight.arrival else offset
+        )
+    return offsets + [
+        by_airport.get(leg.origin, written_offset(start)) for leg in problem.positioning
+    ]
 
 
 def period(problem: CrewProblem, flights: dict[str, Window]) -> tuple[int, int] | None:

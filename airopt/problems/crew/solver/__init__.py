@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from airopt.documents.request import Request
+from airopt.duty import rules as duty
 from airopt.problems.crew import rules
 from airopt.problems.crew.plan import CrewKpis, CrewPlan
 from airopt.problems.crew.schema import CrewProblem
@@ -30,7 +31,8 @@ SEARCHED = (
     *(rules.FLEET, rules.RATING, rules.PIN, rules.AIRCRAFT_LOCATION, rules.TURN),
     *(rules.AIRCRAFT_UNAVAILABLE, rules.CHECK_DUE, rules.CREW_LOCATION, rules.CONNECTION),
     *(rules.CREW_FLIGHT_MINUTES, rules.BASE, rules.TIME_AWAY, rules.CREW_UNAVAILABLE),
-    rules.DUTY_LIMITS,
+    *(duty.DUTY_MINUTES, duty.DUTY_FLIGHT_MINUTES, duty.DUTY_LEGS, duty.DUTY_CREDIT, duty.REST),
+    *(duty.CUMULATIVE, duty.LONG_REST, duty.NIGHT_DUTIES, duty.NIGHT_LEGS),
 )
 
 

@@ -36,9 +36,13 @@ def size_of(instance: Instance, slots: int) -> float:
         follows &= instance.destination[:flights, None] == instance.origin[:flights]
     arcs = units * (int(follows.sum()) + (slots + 2) * (2 * flights + slots))
     legs = flights + slots
-    cells = len(duty.band_starts()) * min(duty.longest.shape[1], legs) if duty else 0
+    # Each leg may close any of its crew's duties.
+    duties = min(legs, 1 + (instance.last - instance.first) // (instance.least_rest_gap + 1))
+    cells = (
+        legs * (duties + max((len(u.history) for u in instance.units), default=0)) if duty else 0
+    )
     hardness = PARAMS.ferry_hardness if instance.has_ferries else 1
-    return float(arcs * hardness + cells * legs * instance.crews / 8)
+    return float(arcs * hardness + cells * instance.crews / 2)
 
 
 def solve(
@@ -91,4 +95,5 @@ def _solve(
         # Probing and symmetry detection take longer here than the search.
         cp_model_probing_level=0,
         symmetry_level=0,
+        presolve_inclusion_work_limit=0,  # that step cuts off optima where prices are very large
     )

@@ -125,7 +125,7 @@ class Genetic:
         goes_on = np.full(len(order), instance.has_ferries, dtype=np.int64)
         goes_on[len(order) - 1 - np.unique(units[::-1], return_index=True)[1]] = 0
         driver.load([])
-        driver.place(order, goal.budget, units, goes_on, at_random=True)
+        driver.place(order, goal.budget, units, goes_on, kernel.PLACE_AT_RANDOM)
         driver.do(kernel.LEGALISE)
         totals = driver.state.totals
         excess = np.maximum(totals - driver.state.caps, 0) / (1 + np.maximum(totals, 0))

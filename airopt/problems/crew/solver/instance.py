@@ -16,11 +16,11 @@ from scipy.sparse.csgraph import shortest_path
 
 from airopt.documents.rules import in_use
 from airopt.documents.times import Span
+from airopt.duty.reading import Duty, Person, past_duties
+from airopt.duty.table import DAY, NO_LIMIT, DutyTable, limit_of
 from airopt.problems.crew.plan import CrewPlan
 from airopt.problems.crew.rules import RULES
 from airopt.problems.crew.schema import CrewLeg, CrewProblem
-from airopt.problems.crew.schema.duty_table import DAY, NO_LIMIT, DutyTable, limit_of
-from airopt.problems.crew.schema.presets import duty_in_force
 from airopt.problems.crew.schema.timetable import period, windows
 from airopt.solving.arrays import Flags, Floats, Ints
 
@@ -44,6 +44,8 @@ class Unit:
     ready: int = -NO_LIMIT
     since_check: int = 0
     base: int = -1
+    zone: str | None = None
+    history: tuple[Duty, ...] = ()  # in minutes since 1970
 
 
 class Instance:
@@ -57,6 +59,7 @@ class Instance:
         if self.tails and self.rules.aircraft_change_minutes is not None:
             self.change = self.rules.aircraft_change_minutes
         self.max_away = limit_of(self.rules.max_away_minutes)
+        self._read_duty()
         self._read_legs()
         self._read_units()
         self._read_period()
@@ -99,6 +102,18 @@ class Instance:
     def _airport(self, name: str | None) -> int:
         return -1 if name is None else self.airports.setdefault(name, len(self.airports))
 
+    def _read_duty(self) -> None:
+        self.duty = duty = DutyTable(self.rules.duty) if self.rules.duty and self.crews else None
+        self.report, self.release = (duty.report, duty.release) if duty else (0, 0)
+        # The gaps between legs that may end a duty, and that are sure to.
+        rests = sorted((duty.rest_at_base, duty.rest_away)) if duty else (0, 0)
+        self.least_rest_gap, self.rest_gap = (self.release + rest + self.report for rest in rests)
+        self.longest_leg = NO_LIMIT
+        if duty:
+            on_duty = min(duty.longest.max() - duty.release, duty.longest_flight_duty.max())
+            longest = min(on_duty - duty.report, duty.flying.max(), duty.max_credit)
+            self.longest_leg = int(longest) if duty.max_legs else 0
+
     def _read_legs(self) -> None:
         self.airports: dict[str, int] = {}
         self.origin = ints(self._airport(leg.origin) for leg in self.listed)
@@ -139,7 +154,32 @@ class Instance:
         for crew in problem.crews:
             where, base = self._airport(crew.location), self._airport(crew.base)
             ground, limit = min(self.connection, self.change), limit_of(crew.max_flight_minutes)
-            self.units.append(Unit(crew.id, where, ground, limit, spans(crew), base=base))
+            zone = crew.timezone or problem.timezone
+            past = (
+                past_duties(Person(crew.id, "", None, zone, crew.history), self.clock)
+                if self.duty
+                else []
+            )
+            ready = (
+                past[-1].release - self.release + self.least_rest_gap - self.epoch
+                if past
+                else -NO_LIMIT
+            )
+            self.units.append(
+                Unit(
+                    crew.id,
+                    where,
+                    ground,
+                    limit,
+                    spans(crew),
+                    -1,
+                    ready,
+                    0,
+                    base,
+                    zone,
+                    tuple(past),
+                )
+            )
         named = [[self._airport(each) for each in fleet.check_airports or ()] for fleet in fleets]
         self._airport(None if self.airports else "")
         self.checkable = np.zeros((len(fleets), len(self.airports)), dtype=bool)
@@ -156,17 +196,15 @@ class Instance:
 
     def _read_period(self) -> None:
         """Without a horizon time has no ends, and searches keep to `first` and `last`."""
-        timed, duty = self._windows.values(), duty_in_force(self.rules.duty)
+        timed = self._windows.values()
         earliest = [each.earliest - self.epoch for each in timed]
         latest = [each.latest - self.epoch for each in timed]
         events = [0, *(t + each.minutes for t, each in zip(latest, timed, strict=True))]
         events += [t for unit in self.units for span in unit.spans for t in span[:2]]
         events += [unit.ready for unit in self.units if unit.ready > -NO_LIMIT]
         busy = min(events), max(events)
-        pauses = [self.connection, self.change]
+        pauses = [self.connection, self.change, self.rest_gap]
         pauses += [max(fleet.turn_minutes, fleet.check_minutes) for fleet in self.problem.fleets]
-        if duty:
-            pauses.append(duty.release_minutes + (duty.min_rest_minutes or 0) + duty.report_minutes)
         # Room for a few ferries before and after, each at any time of day.
         margin = 5 * (max(pauses) + DAY + int(self.minutes.max(initial=0)))
         ends = period(self.problem, self._windows)
@@ -177,7 +215,6 @@ class Instance:
         ferry_minutes = self.minutes[self.flights :]
         self.earliest = ints([*earliest, *[self.first] * len(ferry_minutes)])
         self.latest = ints([*latest, *(self.last - ferry_minutes)])
-        self.duty = DutyTable(duty, self.clock, self.epoch) if duty and self.crews else None
 
     def _read_prices(self) -> None:
         """Units whose prices are all alike share a row of `prices`."""
@@ -221,8 +258,8 @@ class Instance:
 
     def _may_operate(self, unit: int) -> Flags:
         longest, is_crew = self.units[unit].limit, unit >= self.tails
-        if is_crew and self.duty:
-            longest = min(longest, self.duty.longest_leg)
+        if is_crew:
+            longest = min(longest, self.longest_leg)
         allowed: Flags = (self.minutes <= longest) & (self.earliest <= self.latest)
         pins = self.pins[:, int(is_crew)]
         allowed[: self.flights] &= (pins < 0) | (pins == unit)

@@ -20,13 +20,18 @@ class Params:
     crewless_violation: float = 0.8  # for a leg without a crew
     ferry_slack_minutes: int = 240  # how far a move expects a ferry to shift
     # A covering round seeks only to fly more flights.
-    covering_temperatures: tuple[float, float] = (0.2, 0.07)  # first and last, in violations
+    covering_temperatures: tuple[float, float] = (0.28, 0.1)  # first and last, in violations
+    pin_penalty: float = 3  # for a pinned flight that is left out, in violations
     closing_progress: float = 0.55  # from here on, a violation costs more than its flights
     # By progress: what a covered flight is worth, in violations.
     flight_worth: tuple[tuple[float, float], ...] = ((0, 2), (0.55, 1.2), (0.7, 0.6), (1, 0.25))
     covering_time_share: float = 0.95  # the rest is for making its plan legal
     # The construction.
     construction_time_share: float = 0.5
+    enough_by_trips: float = 0.85  # a share of the flights: with fewer, leg by leg is tried too
+    # How much longer a trip waits for a flight that goes home. Each is tried.
+    detour_minutes: tuple[int, ...] = (60, 0, 180, 2000)
+    retrying_seconds: float = 0.3  # after this, no further one is tried
     most_careful_drops: int = 2000  # loops that are chosen with care, to make a draft legal
     unit_visits_a_slice: int = 200_000  # between two looks at the clock
     sequence_cells: int = 4_000_000  # the memory for all units' sequences

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from airopt.documents.faults import Fault, Path, duplicate_ids, fault, unknown_ids
 from airopt.documents.times import Clock, Span, times_in
+from airopt.duty.validation import duty_faults, history_faults
 from airopt.problems.crew.schema import CrewFlight, CrewLeg, CrewProblem
 from airopt.problems.crew.schema.timetable import window_of
 
@@ -30,9 +31,11 @@ def problem_faults(problem: CrewProblem) -> Iterator[Fault]:
     yield from _positioning_faults(problem)
     yield from _overdue_aircraft(problem)
     yield from _extent_faults(problem)
-    if (duty := problem.rules.duty) and duty.min_rest_minutes is None and duty.preset is None:
-        message = "Duty rules need min_rest_minutes or a preset, to tell where a duty ends."
-        yield fault(("rules", "duty", "min_rest_minutes"), message)
+    yield from duty_faults(problem.rules.duty)
+    for row, crew in enumerate(problem.crews):
+        yield from history_faults(
+            ("crews", row, "history"), f"crew {crew.id!r}", crew.history, clock
+        )
 
 
 def model_size(problem: CrewProblem) -> int:

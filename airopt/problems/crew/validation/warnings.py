@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from airopt.documents.base import Note
 from airopt.documents.doubts import flight_warnings
 from airopt.documents.phrases import listed
+from airopt.duty.presets import duty_in_force
+from airopt.duty.validation import clock_warnings, duty_warnings
 from airopt.problems.crew.schema import CrewFlight, CrewProblem
-from airopt.problems.crew.schema.presets import duty_in_force
 from airopt.problems.crew.schema.timetable import windows
 
 _MOST_NOTES = 10
@@ -22,6 +23,7 @@ def schedule_warnings(problem: CrewProblem) -> list[Note]:
         *_stranded(problem),
         *_idle_rules(problem),
         *flight_warnings(problem.flights, problem, airports),
+        *_duty_rules(problem),
     ]
 
 
@@ -66,8 +68,7 @@ def _longest_crewed_leg(problem: CrewProblem) -> float:
     own = [crew.max_flight_minutes for crew in problem.crews]
     limits = [max((float("inf") if each is None else each for each in own), default=0)]
     if duty := duty_in_force(problem.rules.duty):
-        if duty.max_flight_minutes is not None:
-            limits.append(duty.max_flight_minutes)
+        limits += [m for m in (duty.max_flight_minutes, duty.max_credit_minutes) if m is not None]
         if duty.max_duty_minutes is not None:
             limits.append(duty.max_duty_minutes - duty.report_minutes - duty.release_minutes)
     return min(limits)
@@ -116,6 +117,18 @@ def _stranded(problem: CrewProblem) -> Iterator[Note]:
         if problem.flights and (stuck := [e.id for e in table if e.location not in served]):
             message = f"No leg leaves the airport where these {noun} start: {listed(stuck, 5)}."
             yield Note(code="stranded", message=message, items=stuck)
+
+
+def _duty_rules(problem: CrewProblem) -> Iterator[Note]:
+    duty = problem.rules.duty if problem.crews else None
+    yield from duty_warnings(duty)
+    bases = [(crew.id, crew.base) for crew in problem.crews if crew.timezone is None]
+    moments = [time for each in problem.flights if (time := each.departure or each.earliest)]
+    moments += [problem.horizon.start] if problem.horizon else []
+    yield from clock_warnings(duty, problem.timezone, bases, moments)
+    if not duty and (idle := [crew.id for crew in problem.crews if crew.history or crew.timezone]):
+        message = f"Without rules.duty, the history and timezone of {listed(idle, 5)} are not used."
+        yield Note(code="no_duty_rules", message=message, items=idle)
 
 
 def _idle_rules(problem: CrewProblem) -> Iterator[Note]:

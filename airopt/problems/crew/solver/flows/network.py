@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from airopt.problems.crew.schema.duty_table import NO_LIMIT
+from airopt.duty.table import NO_LIMIT
 from airopt.problems.crew.solver.flows.groups import Group
 from airopt.problems.crew.solver.instance import Instance
 from airopt.solving.arrays import Flags, Ints

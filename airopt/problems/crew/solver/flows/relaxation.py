@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from airopt.problems.crew.schema.duty_table import NO_LIMIT
+from airopt.duty.table import NO_LIMIT
 from airopt.problems.crew.solver.flows.groups import Group
 from airopt.problems.crew.solver.flows.network import (
     IDLE,
@@ -238,13 +238,13 @@ class Flows:
             return
         flights = np.where(operated, self.arcs.item, 0)
         ends, starts = (instance.earliest + instance.minutes)[flights], instance.latest[flights]
-        step = max(60, duty.rest_gap // 6)
+        step = max(60, instance.least_rest_gap // 6)
         times = np.unique(ends[operated] // step * step)
         if len(times) * len(flights) > PARAMS.most_duty_cells:
             return
         used = self._sum_by(count, self.group_of, self.arcs.kind == START)
         for time in times:
-            within = operated & (ends >= time) & (starts < time + duty.rest_gap)
+            within = operated & (ends >= time) & (starts < time + instance.least_rest_gap)
             legs = self._sum_by(count, self.group_of, within)
             for total, most in (
                 (legs, duty.max_legs),

@@ -9,6 +9,7 @@ import numpy as np
 
 from airopt.problems.crew.plan import CrewPlan
 from airopt.problems.crew.solver.instance import Instance
+from airopt.problems.crew.solver.local_search import indices as at
 from airopt.problems.crew.solver.local_search import kernel
 from airopt.problems.crew.solver.local_search.cooling import (
     STAFFING,
@@ -48,16 +49,38 @@ class Annealer:
     def load(self, schedule: Schedule) -> None:
         self.driver.load(schedule, keep_times=self.times_matter)
 
-    def construct(self, budget: Budget) -> None:
-        """Places the flights in order of departure."""
-        instance, flights = self.instance, np.arange(self.instance.flights)
-        order = np.lexsort((instance.latest[flights], instance.earliest[flights]))
-        self.load([])
-        self.driver.place(order, budget, look_ahead=instance.has_ferries)
+    def construct(self, budget: Budget) -> Schedule:
+        """Places flights in order of departure. Returns a draft, and loads its legal part.
 
-    def repair(self, draft: Schedule) -> None:
+        Where crews must get home, whole round trips strand nobody. Leg by leg suits other routes.
+        """
+        instance, driver, flights = self.instance, self.driver, self.instance.flights
+        order = np.lexsort((instance.latest[:flights], instance.earliest[:flights]))
+        tried: list[tuple[float, Schedule, Schedule]] = []
+
+        def attempt(job: int) -> None:
+            self.load([])
+            driver.place(order, budget, look_ahead=instance.has_ferries, job=job)
+            draft = driver.schedule()
+            driver.legalise()
+            left_out = driver.state.totals[at.UNCOVERED] + flights * (not driver.is_legal)
+            tried.append((left_out, draft, driver.schedule()))
+
+        by_trips = not instance.untimed and any(unit.base >= 0 for unit in instance.units)
+        for driver.state.problem.detour_minutes in PARAMS.detour_minutes if by_trips else ():
+            if not tried or (tried[-1][0] and budget.elapsed < PARAMS.retrying_seconds):
+                attempt(kernel.PLACE_TRIPS)
+        enough = any(each[0] <= (1 - PARAMS.enough_by_trips) * flights for each in tried)
+        if not tried or not (enough or budget.expired):
+            attempt(kernel.PLACE)
+        _, draft, legal = min(tried, key=lambda each: each[0])
+        self.load(legal)
+        return draft
+
+    def repair(self, draft: Schedule) -> Schedule:
         self.load(draft)
         self.driver.do(kernel.REPAIR)
+        return self.driver.schedule()
 
     def legal_plan(self) -> CrewPlan | None:
         """What is left of the loaded schedule once all that breaks a rule is dropped."""

@@ -44,10 +44,9 @@ class Annealing:
         """A greedy plan, or the request's own plan repaired."""
         own, run = self.annealer(turn.thread), turn.run
         if run.start_plan:
-            own.repair(schedule_of(self.instance, run.start_plan))
+            self.draft = own.repair(schedule_of(self.instance, run.start_plan))
         else:
-            own.construct(run.budget.part(PARAMS.construction_time_share))
-        self.draft = own.driver.schedule()
+            self.draft = own.construct(run.budget.part(PARAMS.construction_time_share))
         if plan := own.legal_plan():
             goal.offer(plan)
 

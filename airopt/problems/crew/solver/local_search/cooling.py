@@ -100,7 +100,10 @@ class Round:
         """A violation costs 1, and `set_progress` says what a flight is worth."""
         weights = self.state.weights
         weights[:] = 0
-        weights[_PENALTIES], weights[at.FERRIES], weights[at.DEADHEADS] = (1, 1, 3), 0.3, 0.1
+        weights[_PENALTIES], weights[at.FERRIES], weights[at.DEADHEADS] = 1, 0.3, 0.1
+        # Where every flight is required, the search must still be free to drop some for a while.
+        flights: Any = self.state.flights
+        weights[at.MISSING] = 0 if flights.required.all() else PARAMS.pin_penalty
         self.state.control.penalty_step = 1
         return PARAMS.covering_temperatures
 

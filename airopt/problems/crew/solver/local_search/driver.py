@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from airopt.duty.line import DUTY_RECORD, FLIGHT_RECORD
 from airopt.problems.crew.solver.instance import Instance
 from airopt.problems.crew.solver.local_search import indices as at
 from airopt.problems.crew.solver.local_search import kernel
@@ -38,6 +39,7 @@ class Driver:
         self._listed, self._units = fixed["listed"], fixed["units"].copy()
         self._legs = records(Leg, slots)
         self._legs[:flights] = self._listed[:flights]
+        longest_line = room + max(len(unit.history) for unit in instance.units)
         arrays = {name: np.zeros(at.MEASURE_COUNT) for name in _VECTORS}
         self.state = State(
             **{**fixed, **arrays, "units": self._units},
@@ -50,6 +52,8 @@ class Driver:
             best_legs=self._legs.copy(),
             caps=np.full(at.MEASURE_COUNT, np.inf),
             control=records(Control, 1, crewless_violation=PARAMS.crewless_violation)[0],
+            duties=np.zeros(longest_line, DUTY_RECORD),
+            operated=np.zeros(longest_line, FLIGHT_RECORD),
             marks=records(Mark, slots, pool=-1),
             lists=np.zeros((at.LIST_COUNT, max(slots, units, 2 * room) + 64), dtype=np.int64),
             sizes=np.zeros(at.LIST_COUNT, dtype=np.int64),
@@ -124,16 +128,15 @@ class Driver:
         budget: Budget,
         units: ArrayLike = -1,
         look_ahead: ArrayLike = 0,
-        at_random: bool = False,
+        job: int = kernel.PLACE,
     ) -> None:
         """Appends legs in turn, then brings crews home and aircraft to their bookings."""
         orders = records(Order, len(legs), leg=legs, unit=units, look_ahead=look_ahead)
         size = max(1, PARAMS.unit_visits_a_slice // len(self._units))
-        self.control.open_ends = 1
+        self.control.open_ends = job != kernel.PLACE_TRIPS
         self.do(kernel.RECOUNT)
         for first in range(0, len(orders), size):
             if not budget.expired:
-                job = kernel.PLACE_AT_RANDOM if at_random else kernel.PLACE
                 self.do(job, orders=orders[first : first + size])
         self.control.open_ends = self.control.look_ahead = 0
         self.do(kernel.RECOUNT)

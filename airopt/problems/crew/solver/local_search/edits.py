@@ -206,6 +206,7 @@ def new_ferry(s: State, listed: int, start: int, wish: int) -> int:
     save_leg(s, leg)
     row, source = s.legs[leg], s.listed[listed]
     row.listed, row.origin, row.destination = listed, source.origin, source.destination
+    row.offset = source.offset
     row.minutes, row.earliest, row.latest = source.minutes, source.earliest, source.latest
     row.start, row.wish = min(max(start, row.earliest), row.latest), wish
     return leg

@@ -6,9 +6,10 @@ climb out. The other rules cannot be broken here: `fleet` and `pin` are infinite
 """
 
 from math import sqrt
-from random import random
 
 from airopt.problems.crew.solver.local_search import indices as at
+from airopt.problems.crew.solver.local_search.blame import blame, blame_any, is_ride, leg_of, over
+from airopt.problems.crew.solver.local_search.duties import duty_rules, ends_duty
 from airopt.problems.crew.solver.local_search.state import NEVER, Leg, State
 from airopt.solving.backends.compiled import inner_kernel
 
@@ -50,7 +51,7 @@ def evaluate_crew(s: State, unit: int, timed: bool) -> None:
     if timed:
         violation += connection(s, unit)
         if s.problem.has_duty:
-            violation += duty_limits(s, unit)
+            violation += duty_rules(s, unit)
         if own.first_span < own.end_span:
             violation += crew_unavailable(s, unit)
         if own.home_base >= 0 and s.problem.max_away < NEVER:
@@ -60,37 +61,6 @@ def evaluate_crew(s: State, unit: int, timed: bool) -> None:
     values[at.DEADHEADS], values[at.AIRCRAFT_CHANGES] = rides, changes
     values[at.CREWS_USED], values[at.CREW_ROOTS] = min(own.length, 1), sqrt(own.length)
     values[at.WORK], values[at.WORK_SQUARES] = work, work * work
-
-
-@inner_kernel
-def leg_of(s: State, unit: int, position: int) -> Leg:
-    return s.legs[s.sequences[unit, position] >> 1]
-
-
-@inner_kernel
-def is_ride(s: State, unit: int, position: int) -> bool:
-    return bool(s.sequences[unit, position] & 1)
-
-
-@inner_kernel
-def over(minutes: int) -> float:
-    """The violation of a limit that is passed by so many minutes."""
-    return 0.0 if minutes <= 0 else 0.5 + minutes / (minutes + 180.0) * 1.5
-
-
-@inner_kernel
-def blame(s: State, unit: int, position: int, violation: float) -> float:
-    """Remembers one of the places where the unit breaks a rule."""
-    if violation > 0 and (s.units[unit].trouble < 0 or random() < 0.4):
-        s.units[unit].trouble = position
-    return violation
-
-
-@inner_kernel
-def blame_any(s: State, unit: int, first: int, end: int, violation: float) -> float:
-    if violation > 0:
-        blame(s, unit, first + int(random() * (end - first)), violation)
-    return violation
 
 
 @inner_kernel
@@ -214,15 +184,6 @@ def time_away(s: State, crew: int) -> float:
 
 
 @inner_kernel
-def ends_duty(s: State, crew: int, position: int) -> bool:
-    """Without duty rules, each leg stands for a duty."""
-    if position + 1 == s.units[crew].length:
-        return True
-    leg = leg_of(s, crew, position)
-    return leg_of(s, crew, position + 1).start - leg.start - leg.minutes >= s.problem.rest_gap
-
-
-@inner_kernel
 def crew_unavailable(s: State, crew: int) -> float:
     own, violation, first = s.units[crew], 0.0, 0
     span = own.first_span
@@ -236,31 +197,4 @@ def crew_unavailable(s: State, crew: int) -> float:
                 )
                 span += 1
             first = position + 1
-    return violation
-
-
-@inner_kernel
-def duty_violation(s: State, first_start: int, last_end: int, legs: int, flying: int) -> float:
-    report, clock = first_start - s.problem.report, 0
-    for shift in range(len(s.shifts)):
-        if s.shifts[shift, 0] <= report:
-            clock = report + s.shifts[shift, 1]
-    limits = s.duty[clock % 1440 if len(s.duty) > 1 else 0]
-    longest = limits[min(1 + legs, len(limits) - 1)]
-    violation = over(last_end + s.problem.release - report - longest) + over(flying - limits[0])
-    return violation + 0.7 * max(0, legs - s.problem.max_legs)
-
-
-@inner_kernel
-def duty_limits(s: State, crew: int) -> float:
-    violation, first, operated, flying = 0.0, 0, 0, 0
-    for position in range(s.units[crew].length):
-        leg = leg_of(s, crew, position)
-        if not is_ride(s, crew, position):
-            operated, flying = operated + 1, flying + leg.minutes
-        if ends_duty(s, crew, position):
-            start, end = leg_of(s, crew, first).start, leg.start + leg.minutes
-            found = duty_violation(s, start, end, operated, flying)
-            violation += blame_any(s, crew, first, position + 1, found)
-            first, operated, flying = position + 1, 0, 0
     return violation

@@ -12,7 +12,7 @@ WORK, WORK_SQUARES, MEASURE_COUNT = range(14, 17)  # of the crews' operating min
 # Lists. Every leg is in one of the first five, its pool.
 COVERED, UNFLOWN, CREWLESS, FERRYING, FREE = range(5)
 SAVED_LEGS, SAVED_UNITS = range(5, 7)  # the journal of the open edit
-TROUBLED, QUEUE, CHANGED, SCRATCH, LIST_COUNT = range(7, 12)
+TROUBLED, QUEUE, CHANGED, SCRATCH, TRIP, LIST_COUNT = range(7, 13)
 
 # A unit's status in the open edit.
 CLEAN, AFFECTED, EDITED = range(3)

@@ -3,13 +3,13 @@
 import random
 
 from airopt.problems.crew.solver.local_search.anneal import anneal
-from airopt.problems.crew.solver.local_search.construct import place
+from airopt.problems.crew.solver.local_search.construct import place, place_trip
 from airopt.problems.crew.solver.local_search.energy import record_if_best, recount
 from airopt.problems.crew.solver.local_search.legalise import legalise, repair_troubled
 from airopt.problems.crew.solver.local_search.state import Order, Records, State
 from airopt.solving.backends.compiled import address_of, inner_kernel, kernel
 
-RECOUNT, ANNEAL, PLACE, PLACE_AT_RANDOM, REPAIR, LEGALISE = range(6)
+RECOUNT, ANNEAL, PLACE, PLACE_AT_RANDOM, PLACE_TRIPS, REPAIR, LEGALISE = range(7)
 
 
 @inner_kernel
@@ -24,7 +24,10 @@ def _do(s: State, job: int, steps: int, orders: Records[Order]) -> None:
         recount(s)
     for k in range(len(orders)):
         s.control.look_ahead = orders[k].look_ahead
-        place(s, orders[k].leg, orders[k].unit, job == PLACE_AT_RANDOM)
+        if job == PLACE_TRIPS:
+            place_trip(s, orders[k].leg)
+        else:
+            place(s, orders[k].leg, orders[k].unit, job == PLACE_AT_RANDOM)
     if not s.control.open_ends:
         record_if_best(s)
 

@@ -1,28 +1,33 @@
 """Lays an instance out as the fixed part of the search's state."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
+from functools import cache
 from typing import Any
 
 import numpy as np
 
+from airopt.duty.line import DUTY_RECORD, FLIGHT_RECORD
+from airopt.duty.reading import Duty
+from airopt.duty.schema import CrewDutyRules
+from airopt.duty.table import DAY, DutyTable, clock_offsets
+from airopt.problems.crew.schema.timetable import written_offsets
 from airopt.problems.crew.solver.instance import Instance, ints
 from airopt.problems.crew.solver.local_search import state
-from airopt.problems.crew.solver.local_search.state import NEVER, records
+from airopt.problems.crew.solver.local_search.state import NEVER, dtype_of, records
 from airopt.problems.crew.solver.params import PARAMS
 
 Fixed = dict[str, Any]  # by field of `State`
 
 
 def fixed_arrays(instance: Instance) -> Fixed:
-    duty, count = instance.duty, len(instance.listed)
-    spans = np.array([span for unit in instance.units for span in unit.spans]).reshape(-1, 3)
-    limits = np.column_stack([duty.flying, duty.longest]) if duty else np.full((1, 2), NEVER)
-    shifts = duty.clock_shifts(instance.first - duty.report, instance.last) if duty else [(0, 0)]
+    count = len(instance.listed)
+    duty = instance.duty or DutyTable(CrewDutyRules())
     columns = ("origin", "destination", "minutes", "earliest", "latest")
     listed = {name: getattr(instance, name) for name in columns}
+    offsets = ints(written_offsets(instance.problem)) + instance.epoch % DAY
     return {
-        "problem": _problem(instance),
-        "listed": records(state.Leg, count, listed=np.arange(count), **listed),
+        "problem": _problem(instance, duty),
+        "listed": records(state.Leg, count, listed=np.arange(count), offset=offsets, **listed),
         "flights": records(
             state.Flight,
             instance.flights,
@@ -33,21 +38,18 @@ def fixed_arrays(instance: Instance) -> Fixed:
             former_crew=instance.reference[:, 1],
         ),
         "prices": instance.prices,
-        "spans": records(
-            state.Span, len(spans), start=spans[:, 0], end=spans[:, 1], airport=spans[:, 2]
-        ),
         "rated": instance.rated,
         "to_check": _to_check(instance),
-        "duty": np.ascontiguousarray(limits if duty and duty.by_clock else limits[:1]),
-        "shifts": np.array(shifts),
+        **_duty_limits(instance, duty),
         **_links(instance),
         **_events(instance),
         **_units(instance),
     }
 
 
-def _problem(instance: Instance) -> Any:
-    duty = instance.duty
+def _problem(instance: Instance, duty: DutyTable) -> Any:
+    rules = duty.line_rules[0]
+    nights = min(rules.most_night_duties, rules.most_night_legs) < NEVER
     widest = (instance.latest - instance.earliest)[: instance.flights].max(initial=0)
     return records(
         state.Problem,
@@ -59,11 +61,16 @@ def _problem(instance: Instance) -> Any:
         connection=instance.connection,
         change=instance.change,
         max_away=instance.max_away,
-        has_duty=duty is not None,
-        report=duty.report if duty else 0,
-        release=duty.release if duty else 0,
-        rest_gap=duty.rest_gap if duty else -NEVER,
-        max_legs=duty.max_legs if duty else NEVER,
+        has_duty=instance.duty is not None,
+        has_line_rules=bool(len(duty.windows) or rules.long_rest_minutes or nights),
+        report=duty.report,
+        release=duty.release,
+        rest_at_base=duty.rest_at_base,
+        rest_away=duty.rest_away,
+        rest_gap=instance.rest_gap,
+        max_legs=duty.max_legs,
+        max_credit=duty.max_credit,
+        table_legs=duty.longest.shape[1] - 1,
         movable=instance.has_ferries or widest > 0,
         has_ferries=instance.has_ferries,
         untimed=instance.untimed,
@@ -72,6 +79,18 @@ def _problem(instance: Instance) -> Any:
         ferry_cost=instance.rules.ferry_cost,
         deadhead_cost=instance.rules.deadhead_cost,
     )[0]
+
+
+def _duty_limits(instance: Instance, duty: DutyTable) -> Fixed:
+    tables = {"longest": duty.longest, "longest_flight_duty": duty.longest_flight_duty}
+    daily = records(state.DailyLimits, duty.longest.shape, flying=duty.flying[:, None], **tables)
+    pasts = (unit.history[0].report - instance.epoch for unit in instance.units if unit.history)
+    extent = instance.last + duty.release - min([instance.first - duty.report, *pasts])
+    return {
+        "daily": daily[:1] if (daily == daily[:1]).all() else daily,
+        "line_rules": duty.line_rules[0],
+        "windows": duty.windows[duty.windows["most_minutes"] < extent],
+    }
 
 
 def _to_check(instance: Instance) -> Any:
@@ -119,6 +138,27 @@ def _events(instance: Instance) -> Fixed:
     return {"events": events, "first_event": first}
 
 
+def _rows_of_each_unit(instance: Instance) -> Iterator[tuple[str, Any, list[list[Any]]]]:
+    """For each array in which a unit has a run of rows: its field, its record type and the rows."""
+    units, epoch = instance.units, instance.epoch
+
+    @cache
+    def shifts(zone: str | None) -> list[tuple[int, int]]:
+        first, last = epoch + instance.first - instance.report, epoch + instance.last
+        found = clock_offsets(zone, first, last) if zone and instance.duty else []
+        return [(since - epoch, offset + epoch % DAY) for since, offset in found]
+
+    def past(duty: Duty) -> tuple[int, ...]:
+        times = (time - epoch for time in (duty.report, duty.release, duty.flight_duty_end))
+        return *times, duty.operated_legs, duty.offset + epoch % DAY, 0
+
+    flown = [[(a - epoch, b - epoch) for d in u.history for a, b in d.flying] for u in units]
+    yield "spans", dtype_of(state.Span), [list(unit.spans) for unit in units]
+    yield "shifts", dtype_of(state.Shift), [shifts(unit.zone) for unit in units]
+    yield "past_duties", DUTY_RECORD, [list(map(past, unit.history)) for unit in units]
+    yield "past_flights", FLIGHT_RECORD, flown
+
+
 def _units(instance: Instance) -> Fixed:
     units, fleets = instance.units, instance.problem.fleets
 
@@ -127,7 +167,6 @@ def _units(instance: Instance) -> Fixed:
         return k >= instance.tails, unit.fleet, ratings, unit.base, unit.location
 
     order = ints(sorted(range(len(units)), key=likeness))
-    counts = ints(len(unit.spans) for unit in units)
     columns = ("location", "ground", "limit", "fleet", "since_check")
     table = records(
         state.Unit,
@@ -138,10 +177,14 @@ def _units(instance: Instance) -> Fixed:
         check_minutes=[fleets[u.fleet].check_minutes if u.fleet >= 0 else 0 for u in units],
         check_cost=[fleets[u.fleet].check_cost if u.fleet >= 0 else 0 for u in units],
         price_row=instance.price_row,
-        first_span=np.cumsum(counts) - counts,
-        end_span=np.cumsum(counts),
         rank=np.argsort(order),
         trouble=-1,
         troubled_at=-1,
     )
-    return {"units": table, "by_likeness": order}
+    found = {"units": table, "by_likeness": order}
+    names = ("span", "shift", "past", "past_flight")
+    for name, (field, dtype, rows) in zip(names, _rows_of_each_unit(instance), strict=True):
+        counts = ints(map(len, rows))
+        table[f"end_{name}"], table[f"first_{name}"] = np.cumsum(counts), np.cumsum(counts) - counts
+        found[field] = np.array([row for own in rows for row in own], dtype)
+    return found

@@ -28,7 +28,7 @@ class Records(Protocol[RecordT]):
 
 
 @cache
-def _dtype(fields: type) -> Any:
+def dtype_of(fields: type) -> Any:
     named = [(name, _FORMATS[hint]) for name, hint in fields.__annotations__.items()]
     # In plain Python, numpy's own attributes would hide fields of the same names.
     assert not any(hasattr(np.recarray, name) for name, _ in named)
@@ -37,7 +37,7 @@ def _dtype(fields: type) -> Any:
 
 def records(fields: type, shape: int | tuple[int, ...], **columns: ArrayLike) -> Any:
     """An array of such records. A field that is not given is 0."""
-    table = np.zeros(shape, _dtype(fields)).view(np.recarray)
+    table = np.zeros(shape, dtype_of(fields)).view(np.recarray)
     for name, column in columns.items():
         table[name] = column
     return table
@@ -54,8 +54,14 @@ class Problem:
     has_duty: int
     report: int
     release: int
-    rest_gap: int  # a gap between legs that ends a duty
+    rest_at_base: int
+    rest_away: int
+    rest_gap: int  # a gap between legs that is sure to end a duty
     max_legs: int
+    max_credit: int
+    table_legs: int  # the last column of the daily limits
+    has_line_rules: int  # any across duties, rest apart
+    detour_minutes: int  # how much longer a trip waits for a flight that goes home
     movable: int  # some leg has a choice of times
     has_ferries: int
     untimed: int
@@ -74,6 +80,7 @@ class Leg:
     minutes: int
     earliest: int
     latest: int
+    offset: int  # from a time to the clock of a duty that it opens, for a crew in no zone
     start: int
     wish: int  # it leaves no earlier than this
     tail: int
@@ -103,8 +110,14 @@ class Unit:
     check_minutes: int
     check_cost: float
     price_row: int
-    first_span: int
+    first_span: int  # this and the next seven: its rows of `spans`, `shifts` and its history
     end_span: int
+    first_shift: int
+    end_shift: int
+    first_past: int
+    end_past: int
+    first_past_flight: int
+    end_past_flight: int
     rank: int  # its place in `by_likeness`
     length: int  # of its sequence
     old_length: int
@@ -119,6 +132,19 @@ class Span:
     start: int
     end: int
     airport: int
+
+
+class Shift:
+    """What turns a time into a zone's clock."""
+
+    since: int
+    offset: int
+
+
+class DailyLimits:
+    longest: int
+    longest_flight_duty: int
+    flying: int
 
 
 class NearestCheck:
@@ -198,8 +224,12 @@ class State(NamedTuple):
     by_pair: Records[Event]  # earliest departures, in order within each origin and destination
     events: Records[Event]  # departures and arrivals, in order within each airport
     first_event: Ints  # by airport
-    duty: Ints  # by clock minute of report: most flying minutes, then longest duty by legs
-    shifts: Ints  # from a time on, what turns it into the local clock
+    daily: Records[DailyLimits]  # by clock minute of report, if that matters, and legs
+    shifts: Records[Shift]
+    line_rules: Any  # these four are records of `airopt.duty`
+    windows: Any
+    past_duties: Any
+    past_flights: Any
     by_likeness: Ints  # the units, with those that are alike side by side
     # The plan, the same before the open edit, and the best legal plan so far.
     legs: Records[Leg]  # the flights, then slots for ferries
@@ -220,6 +250,8 @@ class State(NamedTuple):
     excess_rates: Floats  # the penalty for each unit over a cap
     # Bookkeeping.
     control: Control
+    duties: Any  # room for the line of the crew in hand, and its flights
+    operated: Any
     marks: Records[Mark]
     lists: Any
     sizes: Ints  # by list

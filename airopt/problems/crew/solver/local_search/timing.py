@@ -1,6 +1,8 @@
 """Gives each movable leg the first time that suits its wish and everyone on board."""
 
 from airopt.problems.crew.solver.local_search import indices as at
+from airopt.problems.crew.solver.local_search.blame import leg_of
+from airopt.problems.crew.solver.local_search.duties import daily_violation, ends_duty, least_rest
 from airopt.problems.crew.solver.local_search.edits import (
     affect_crews,
     position_of,
@@ -8,7 +10,6 @@ from airopt.problems.crew.solver.local_search.edits import (
     save_leg,
     save_unit,
 )
-from airopt.problems.crew.solver.local_search.evaluation import duty_violation
 from airopt.problems.crew.solver.local_search.state import NEVER, Leg, State, owner
 from airopt.solving.backends.compiled import inner_kernel
 
@@ -52,22 +53,21 @@ def _after_check(s: State, unit: int, position: int, start: int) -> int:
 
 @inner_kernel
 def _after_rest(s: State, unit: int, position: int, start: int) -> int:
-    """Lets the crew rest first, if this leg would overrun its duty."""
-    sequence, rest = s.sequences[unit], s.problem.rest_gap
-    first_start, operated, flying = start, 0, 0
-    for earlier in range(position, -1, -1):
-        leg = s.legs[sequence[earlier] >> 1]
-        if earlier < position:
-            if first_start - leg.start - leg.minutes >= rest:
-                break
-            first_start = leg.start
-        if not sequence[earlier] & 1:
-            operated, flying = operated + 1, flying + leg.minutes
-    end = start + s.legs[sequence[position] >> 1].minutes
-    if first_start == start or duty_violation(s, first_start, end, operated, flying) == 0:
+    """Lets the crew rest in full first, if it rests here anyway or would overrun its duty."""
+    if position == 0:
         return start
-    last = s.legs[sequence[position - 1] >> 1]
-    return last.start + last.minutes + rest
+    leg, duty, first = leg_of(s, unit, position), s.duties[0], position - 1
+    while first > 0 and not ends_duty(s, unit, first - 1):
+        first -= 1
+    old, leg.start = leg.start, start
+    rests = ends_duty(s, unit, position - 1) or daily_violation(s, unit, first, position, duty) > 0
+    leg.start = old
+    if not rests:
+        return start
+    daily_violation(s, unit, first, position - 1, duty)
+    length = duty.release - duty.report if s.line_rules.rest_matches_duty else 0
+    rested: int = duty.release + max(least_rest(s, unit, leg.origin), length) + s.problem.report
+    return max(start, rested)
 
 
 @inner_kernel

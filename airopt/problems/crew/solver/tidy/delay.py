@@ -63,14 +63,15 @@ class Retiming:
 
     def _gap(self, unit: int, first: FlownLeg, second: FlownLeg, keep_rests: bool) -> int:
         """The time to keep between two legs. A check that is there stays there."""
-        instance, duty = self.instance, self.instance.duty
+        instance = self.instance
         if unit < instance.tails:
             checks = self.editor.reading.checks[instance.units[unit].id]
             lengths = [c.end - c.start for c in checks if first.end <= c.start <= second.start]
             return max([instance.units[unit].ground, *lengths])
         least = instance.connection if first.aircraft == second.aircraft else instance.change
-        rests = duty and keep_rests and second.start - first.end >= duty.rest_gap
-        return max(least, duty.rest_gap if duty and rests else 0)
+        gap = second.start - first.end
+        rests = keep_rests and gap >= instance.least_rest_gap
+        return max(least, min(gap, instance.rest_gap) if rests else 0)
 
     def _move(self, legs: Collection[FlownLeg], most: float = math.inf) -> set[int]:
         """Moves legs up to `most` minutes. Where units then fail, it undoes that and names them."""
@@ -100,11 +101,11 @@ class Retiming:
 
     def _when_free(self, leg: FlownLeg, start: float, direction: int) -> int:
         """The nearest time in this direction at which nobody on board is unavailable."""
-        instance, duty = self.instance, self.instance.duty
+        instance = self.instance
         blocked: list[tuple[float, float]] = []
         for number in self.editor.units_on([leg]):
             unit, is_crew = instance.units[number], number >= instance.tails
-            report, release = (duty.report, duty.release) if duty and is_crew else (0, 0)
+            report, release = (instance.report, instance.release) if is_crew else (0, 0)
             blocked.append((-math.inf, unit.ready))
             for first, end, airport in unit.spans:
                 if airport < 0:
