@@ -135,6 +135,9 @@ def objective_figures(
     for position, each in enumerate(objectives):
         measure, unit = kind.measure(each.name), units.get(each.name)
         remark, tone = _proof(each) if solution else ("", "")
+        # A bound holds only for the earlier objectives' values, which may not be the best.
+        if tone and not all(_proof(earlier)[1] for earlier in objectives[:position]):
+            remark, tone = "best for the values before it", ""
         if position < len(weights):
             sense = "minimised" if each.sense == "min" else "maximised"
             remark, tone = f"{sense}, weight {words.number(weights[position])}", ""

@@ -159,3 +159,12 @@ def test_a_calendar_holds_whole_days_when_the_clocks_change():
 )
 def test_a_kpi_is_rounded_for_a_glance(name, value, text):
     assert words.brief(name, value) == text
+
+
+@pytest.mark.parametrize(("gap", "proved"), [(0, 2), (0.5, 0)])
+def test_an_objective_is_proved_best_only_after_those_before_it(gap, proved):
+    objectives = [
+        {"name": "delay", "sense": "min", "value": 30, "bound": 30 * (1 - gap), "gap": gap},
+        {"name": "gates_used", "sense": "min", "value": 2, "bound": 2, "gap": 0},
+    ]
+    assert page_of("gate", *gate(), objectives=objectives).count(">proved best<") == proved

@@ -95,7 +95,7 @@ def test_a_dropped_workbook_becomes_a_downloaded_plan(service, visit, tmp_path, 
     workbook.write_bytes(request_workbook(GATE, GATE.request_model(**gate()[0])))
     page.locator(".kind", has=page.locator("[value=gate]")).click()
     drop(page, {workbook.name: workbook.read_bytes()})
-    expect(page.locator(".tile")).to_have_text(["2 gates", "4 flights"])
+    expect(page.locator(".tile")).to_have_text(["Gates 2", "Flights 4"])
     button(page, "Solve").click()
 
     expect(report(page).locator("#answer")).to_have_text("1 of 4 flights has no gate.")

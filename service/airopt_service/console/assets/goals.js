@@ -95,7 +95,7 @@ export class Goals {
       h("div", h("strong", name), h("small", `${about.description ?? ""} ${about.sense === "max" ? "More" : "Less"} is better.`)),
       this.mode === MODES[0][0]
         ? tool("↑", `Move ${name} up`, position > 0, () => terms.toSpliced(position - 1, 2, term, terms[position - 1]))
-        : !this.keepsMatrix && weight,
+        : !this.keepsMatrix && [h("small", { ariaHidden: true }, "Weight"), weight],
       tool("✕", `Remove ${name}`, terms.length > 1, () => terms.toSpliced(position, 1)),
     );
   }

@@ -14,21 +14,26 @@ export class Progress {
 
   add(progress, seconds) {
     const sum = progress.weighted ? [{ name: "weighted_sum", ...progress.weighted }] : [];
-    const cards = [...sum, ...progress.objectives].map((reading) => {
+    const readings = [...sum, ...progress.objectives];
+    const cards = readings.map((reading, position) => {
       const points = this.history.get(reading.name) ?? [];
       const last = points.at(-1);
       if (last?.value !== reading.value || last?.bound !== reading.bound) points.push({ ...reading, seconds });
       this.history.set(reading.name, points);
-      return card(reading, points, seconds);
+      return card(reading, points, seconds, readings.slice(0, position).every(isProved));
     });
     const front = progress.front_points > 0 && h("p.hint", `${counted(progress.front_points, "plan")} so far. These are the figures of the best ranked.`);
     fill(this.element, front, cards);
   }
 }
 
-function card({ name, value, bound, gap }, points, now) {
+const isProved = ({ gap }) => typeof gap === "number" && gap <= PROVED_GAP;
+
+// A bound holds only for the values of the objectives before it, which may still improve.
+function card({ name, value, bound, gap }, points, now, earlierProved) {
+  const best = earlierProved ? "Proved best" : "Best for the values before it";
   const known = typeof bound === "number";
-  const proof = !known ? "No bound yet" : gap <= PROVED_GAP ? "Proved best" : `Bound ${number(bound)}, gap ${percent(gap)}`;
+  const proof = !known ? "No bound yet" : isProved({ gap }) ? best : `Bound ${number(bound)}, gap ${percent(gap)}`;
   return h("div.card.reading", { "data-objective": name }, h("small", label(name)), h("strong", number(value)), h("small.proof", proof), chart(points, now));
 }
 

@@ -144,8 +144,8 @@ function previews(problem, tables) {
     fill(tiles, tables.map(({ name, rows: count }) => h(
       "button.tile",
       { type: "button", "data-key": name, ariaPressed: name === chosen, onclick: () => draw(name) },
+      `${label(name)} `,
       h("strong", number(count)),
-      ` ${label(name).toLowerCase()}`,
     )));
     fill(rows, firstRows(problem[chosen] ?? []));
   };
