@@ -87,3 +87,11 @@ def test_the_local_search_runs_without_the_compiler():
     output = solved_elsewhere("paper-1", NUMBA_DISABLE_JIT="1")
     assert output.startswith("optimal")
     assert "local_search" in output
+
+
+def test_a_huge_weight_on_the_largest_move_does_not_hide_the_other_terms():
+    terms = [{"name": "max_displacement", "weight": 1e9}, {"name": "peak"}]
+    problem = day([{"requested": at(8)}] * 2 + [{}] * 4)
+    start = plan(*[at(8)] * 6)
+    objective = {"mode": "weighted", "terms": terms}
+    assert proved_values(problem, objective=objective, initial_plan=start) == [0, 2]

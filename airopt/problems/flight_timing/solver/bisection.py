@@ -10,6 +10,7 @@ from collections.abc import Callable
 from typing import Any
 
 from airopt.problems.flight_timing.solver.params import PARAMS
+from airopt.solving.archive import noise
 from airopt.solving.goal import Goal
 from airopt.solving.run import Run
 
@@ -43,7 +44,7 @@ def minimise_with_largest_move(
     while ranges and not goal.done and goal.best:
         _, low, high, rest = heapq.heappop(ranges)
         # A larger move than this cannot beat the best plan.
-        high = math.floor(min(high + 1e-6, (goal.value - rest) / weight - 1e-7))
+        high = math.floor(min(high + 1e-6, (goal.value - noise(goal.value) - rest) / weight))
         if low <= high:
             middle = (low + high) // 2
             capped = within(middle, PARAMS.bisection_share if ranges or low < high else 1.0)
