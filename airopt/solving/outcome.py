@@ -21,7 +21,13 @@ from airopt.solving.archive import Candidate, noise
 from airopt.solving.goal import PROOF_GAP, gap_basis, relative_gap
 from airopt.solving.modes.pareto import listed_points, values_of
 from airopt.solving.modes.ranking import topsis_scores
-from airopt.solving.modes.weighted import ideal_and_nadir, least_sum, payoff_orders, weighted_sum
+from airopt.solving.modes.weighted import (
+    ideal_and_nadir,
+    least_sum,
+    payoff_orders,
+    sum_unit,
+    weighted_sum,
+)
 from airopt.solving.run import Run
 from airopt.solving.search import undone_caps
 
@@ -132,12 +138,13 @@ def _write_sum(
 
     best = least_sum(run, weights, caps)
     bound = _clamped(run.proofs.bound(weights, caps), score(best))
-    solution.weighted = total = WeightedSum(value=score(best) + offset)
+    value, unit = score(best) + offset, sum_unit(run)
+    solution.weighted = total = WeightedSum(value=value * unit)
     if not math.isfinite(bound):
         return best, math.inf
     sum_gap = (score(best) - bound) / max(gap_basis(score(best), offset), 1e-9)
-    total.bound = bound + offset
-    if sum_gap <= PROOF_GAP < relative_gap(total.value, total.bound):
+    total.bound = (bound + offset) * unit
+    if sum_gap <= PROOF_GAP < relative_gap(value, bound + offset):
         total.bound = total.value
     total.gap = sum_gap if total.bound < total.value else 0.0
     return best, max(gap, sum_gap)
@@ -173,22 +180,33 @@ def _write_front(
         )
         for rank, (score, point) in enumerate(ranked, start=1)
     ]
-    exhausted = run.proofs.front_exhausted and not run.proofs.contradicted
+    exhausted = _front_is_closed(run, caps) and not run.options.relative_gap
     solution.front_complete = exhausted and len(points) == len(run.archive.within(caps))
     proved = exhausted or all(run.proofs.non_dominated(each.values, run.terms) for each in points)
     return ranked[0][1], 0.0 if proved else math.inf
 
 
+def _front_is_closed(run: AnyRun, caps: Mapping[str, float]) -> bool:
+    """A plan that leaves less work undone starts another front."""
+    return run.proofs.front_closed_within == caps and not run.proofs.contradicted
+
+
 def _stop_reason(run: AnyRun, solution: AnySolution, worst_gap: float) -> StopReason:
     hurried = run.ran_short or run.budget.expired
     # A front whose points are all proved may still have been cut short of more.
-    unfinished_front = bool(solution.front) and not run.proofs.front_exhausted and hurried
+    caps = undone_caps(run)
+    unfinished_front = bool(solution.front) and not _front_is_closed(run, caps) and hurried
     if solution.status in ("optimal", "infeasible") and not unfinished_front:
         return "proved"
     if run.budget.cancelled:
         return "cancelled"
     allowed = run.options.relative_gap
-    if worst_gap <= allowed * (1 + 1e-9) or (solution.front and allowed and not hurried):
+    if solution.front:
+        points = listed_points(run, caps)
+        near = (run.proofs.non_dominated(each.values, run.terms, allowed) for each in points)
+        if allowed and not hurried and (_front_is_closed(run, caps) or all(near)):
+            return "gap_limit"
+    elif worst_gap <= allowed * (1 + 1e-9):
         return "gap_limit"
     return "time_limit" if hurried else "search_finished"
 

@@ -137,7 +137,8 @@ class _Round(Generic[StateT, PlanT]):
         self.calls, self.busy = Counter[Method[StateT]](), Counter[Method[StateT]]()
         self.helpers = 0
         self.leading = True  # the lead thread has methods left
-        self.lock = threading.Lock()
+        self.lock = threading.Condition()  # notified when a turn or the round ends
+        self.ended_turns = 0
 
     def run_first(self, methods: Sequence[Method[StateT]]) -> None:
         for method in methods:
@@ -160,9 +161,14 @@ class _Round(Generic[StateT, PlanT]):
                 self.leading = False
                 self._take_turns(0, self.budget)
             finally:
-                self.over.set()
+                self._finish()
         for job in jobs:
             job.result()
+
+    def _finish(self) -> None:
+        with self.lock:
+            self.over.set()
+            self.lock.notify_all()
 
     def _lead(self, waiting: list[Method[StateT]]) -> None:
         while waiting and not self.budget.expired:
@@ -181,7 +187,7 @@ class _Round(Generic[StateT, PlanT]):
         try:
             self._take_turns(thread, self.budget)
         except BaseException:
-            self.over.set()
+            self._finish()
             raise
         finally:
             with self.lock:
@@ -191,7 +197,7 @@ class _Round(Generic[StateT, PlanT]):
         """Always the method that has had the least of its share."""
         budget = budget.until(lambda: self.budget.expired)
         while (self.spent or (thread == 0 and self.busy.total())) and not budget.expired:
-            ready = list(filter(self._ready, list(self.spent)))
+            seen, ready = self.ended_turns, list(filter(self._ready, list(self.spent)))
             wanting = [m for m in ready if m.has_work(self.state)]
             with self.lock:
                 free = [m for m in wanting if m in self.spent and self.busy[m] < m.threads]
@@ -200,13 +206,17 @@ class _Round(Generic[StateT, PlanT]):
             if method is None:
                 if thread == 0 and self.leading and not ready:
                     return
-                time.sleep(_IDLE_SECONDS)
+                with self.lock:
+                    if seen == self.ended_turns and not self.over.is_set():
+                        self.lock.wait(_IDLE_SECONDS)
                 continue
             began, before = time.monotonic(), self.goal.value
             again = self._call(method, thread, budget)
             reward = _REWARD if self.goal.value < before else 1
             with self.lock:
                 self.busy[method] -= 1
+                self.ended_turns += 1
+                self.lock.notify_all()
                 if not again:
                     self.spent.pop(method, None)
                 elif method in self.spent:
@@ -227,7 +237,7 @@ class _Round(Generic[StateT, PlanT]):
             self.calls[method] += 1
         cores = max(1, self.run.cores - self.helpers) if method.runs in ("first", "once") else 1
         turn = Turn(
-            self.run, thread, number, cores, lambda b: self._take_turns(thread, b), self.over.set
+            self.run, thread, number, cores, lambda b: self._take_turns(thread, b), self._finish
         )
         goal = self.run.goal_for(self.goal, method.name, method.handles, budget)
         try:

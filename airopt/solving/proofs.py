@@ -11,6 +11,10 @@ from airopt.solving.goal import PROOF_GAP, Goal
 
 log = logging.getLogger(__name__)
 
+# The gap of a sum says little about a term that is a small part of it. Up to this share of its
+# own value may be left open in a term; beyond that, the term needs a proof of its own.
+_TERM_GAP = 1e-4
+
 
 class Proofs:
     """Each goal rules out a region: within its caps, no plan scores under its bound."""
@@ -24,8 +28,8 @@ class Proofs:
         self._whole = {m.name for m in measures if m.whole}
         self.goals: list[Goal[Any]] = []
         self._withdrawn: set[Goal[Any]] = set()
-        # Set by the search of a front: the archive then holds every non-dominated point.
-        self.front_exhausted = False
+        # Within these caps the archive holds every non-dominated point, to the gap asked.
+        self.front_closed_within: Mapping[str, float] | None = None
         # Set once the payoff table is as good as it will get: the ideal and nadir of each term.
         self.scales: tuple[list[float], list[float]] | None = None
 
@@ -97,17 +101,21 @@ class Proofs:
             for goal in self._covering(caps)
         )
 
-    def non_dominated(self, values: Mapping[str, float], terms: Sequence[str]) -> bool:
-        """No plan is as good in every objective and better in one of the terms."""
+    def non_dominated(
+        self, values: Mapping[str, float], terms: Sequence[str], gap: float = 0.0
+    ) -> bool:
+        """No plan is as good in every objective and better, by over `gap`, in one of the terms."""
+        unproved = set(terms)
         for goal in self._covering(values):
-            if set(terms) <= set(goal.weights) and not goal.whole and self._sound(goal):
+            if set(terms) <= set(goal.weights) and self._sound(goal):
                 score = goal.score(values)
-                if score - goal.bound <= PROOF_GAP * abs(score) + noise(score):
+                if (slack := score - goal.bound - noise(score)) <= gap * abs(score):
                     return True
-        return all(
-            self.rules_out({**values, name: values[name] - self.step(name, values[name])})
-            for name in terms
-        )
+                if slack <= PROOF_GAP * abs(score) and not goal.whole:
+                    parts = {name: goal.weights[name] * abs(values[name]) for name in unproved}
+                    unproved = {name for name, part in parts.items() if slack > _TERM_GAP * part}
+        steps = {name: self.step(name, values[name]) + gap * abs(values[name]) for name in unproved}
+        return all(self.rules_out({**values, n: values[n] - step}) for n, step in steps.items())
 
 
 def _under(score: float, bound: float) -> bool:

@@ -54,7 +54,7 @@ def _trade_off(run: Run[Any, PlanT, Any], optimiser: Optimiser[PlanT]) -> bool:
         if run.proofs.infeasible:
             return False
         caps = undone_caps(run)
-        run.proofs.front_exhausted, run.proofs.scales = False, None
+        run.proofs.scales = None
         if run.request.objective.mode == "weighted":
             cut_short |= minimise_weighted(run, optimiser, caps)
         else:

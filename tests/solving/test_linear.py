@@ -100,6 +100,16 @@ def test_a_restricted_model_gives_no_bound_beyond_its_cutoff():
     assert model.solve(Budget(30)).bound == pytest.approx(-13, rel=1e-5)
 
 
+def test_a_column_is_ruled_out_only_below_the_cutoff_of_a_restricted_model():
+    model = LinearModel()
+    model.add_columns([1, 50, 0], upper=1)
+    model.add_rows([[1, 1, 0]], lower=1)
+    assert model.solve_relaxation(Budget(30)).ruled_out(20).tolist() == [False, True, False]
+    with model.restricted([2], 0, 0, cutoff=10):
+        result = model.solve_relaxation(Budget(30))
+    assert (result.ruled_out(5)[1], result.ruled_out(20)[1]) == (True, False)
+
+
 def test_a_restricted_master_has_a_bound_only_after_pricing():
     model = LinearModel(restricted_master=True)
     model.add_columns([5])

@@ -9,6 +9,8 @@ import airopt
 from airopt.documents.validation import parse_request
 from airopt.solving.budget import Budget
 from airopt.solving.goal import Optimiser
+from airopt.solving.modes.pareto import FrontSearch
+from airopt.solving.modes.weighted import fill_payoff_table
 from airopt.solving.outcome import solution_of
 from airopt.solving.portfolio import Portfolio
 from airopt.solving.run import Run
@@ -138,8 +140,9 @@ def scripted(optimiser, mode="lexicographic", **options):
 
 
 @pytest.mark.parametrize("mode", ["lexicographic", "weighted", "pareto"])
-def test_a_heuristic_never_earns_optimal_or_infeasible(mode):
-    with_plan, without = scripted(Scripted(hold=0), mode), scripted(Scripted(), mode)
+@pytest.mark.parametrize("gap", [0, 0.1])
+def test_a_heuristic_never_earns_optimal_infeasible_or_the_gap_limit(mode, gap):
+    with_plan, without = (scripted(Scripted(hold), mode, relative_gap=gap) for hold in (0, None))
     assert (with_plan.status, with_plan.stop_reason) == ("feasible", "search_finished")
     assert (without.status, without.stop_reason) == ("no_solution", "search_finished")
     assert not with_plan.front_complete
@@ -214,3 +217,64 @@ def test_a_front_within_the_gap_asked_ends_there_and_is_not_called_complete():
     search(run, WithinOnePercent())
     solution = solution_of(run)
     assert (solution.stop_reason, solution.front_complete) == ("gap_limit", False)
+
+
+@pytest.mark.parametrize("normalize", [False, True])
+def test_tiny_weights_ask_for_the_same_proof_as_any_others(normalize):
+    request = trade([(100, 0), (40, 40), (0, 100), (45, 45)], mode="weighted", normalize=normalize)
+    for term in request["objective"]["terms"]:
+        term["weight"] = 1e-14
+    search(run := started(request), Scripted(hold=3))
+    assert solution_of(run).status == "feasible"
+    solution = airopt.solve(CARGO, request)
+    assert (solution.status, solution.plan.holds) == ("optimal", [1])
+    expected = pytest.approx(8e-15 if normalize else 8e-13, rel=1e-9, abs=0)
+    assert (solution.weighted.value, solution.weighted.bound) == (expected, expected)
+
+
+def test_a_proved_front_that_time_cut_short_of_more_points_says_so():
+    run = started(trade([(0, 9), (5, 5), (9, 0)], mode="pareto"))
+    fill_payoff_table(run, AsLooseAsAllowed(run), {"left_behind": 0}, run.budget)
+    run.ran_short = True
+    solution = solution_of(run)
+    assert (solution.status, solution.stop_reason) == ("optimal", "time_limit")
+
+
+def test_a_front_is_not_complete_once_a_plan_leaves_less_undone():
+    run = started(trade([(1, 9), (9, 1)], mode="pareto"))
+    run.offer(CargoPlan(holds=[-1]))
+    FrontSearch(run, Scripted(), {"left_behind": 1}).search()
+    run.offer(CargoPlan(holds=[0]))
+    solution = solution_of(run)
+    assert (listed(solution), solution.front_complete) == ([(1, 9)], False)
+
+
+class AsLooseAsAllowed(Optimiser):
+    """Its bounds are exact, and its plan is the worst that they settle."""
+
+    def __init__(self, run):
+        self.plans = [CargoPlan(holds=[k]) for k in range(len(run.problem.crates[0].holds))]
+        self.values = [run.values_of(run.judge(plan)) for plan in self.plans]
+
+    def minimise(self, goal):
+        scores = {
+            goal.score(values): plan
+            for plan, values in zip(self.plans, self.values, strict=True)
+            if all(values[name] <= cap for name, cap in goal.caps.items())
+        }
+        goal.prove(least := min(scores, default=np.inf))
+        if scores:
+            goal.offer(scores[max(each for each in scores if each <= least * (1 + 9e-7))])
+
+
+def test_a_large_term_does_not_hide_that_a_point_is_beaten_in_a_small_one():
+    holds = [
+        {"fuel": 1e9 + 4000 * k, "risk": 1000 * (20 - k) + more}
+        for k in range(21)
+        for more in (0, 9)
+    ]
+    objective = {"mode": "pareto", "max_points": 3, "terms": [{"name": "fuel"}, {"name": "risk"}]}
+    run = started({"problem": {"crates": [{"id": "A", "holds": holds}]}, "objective": objective})
+    search(run, AsLooseAsAllowed(run))
+    solution = solution_of(run)
+    assert (solution.status, [risk % 1000 for _, risk in listed(solution)]) == ("optimal", [0] * 3)

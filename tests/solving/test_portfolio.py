@@ -9,6 +9,7 @@ import airopt
 from airopt.documents.base import Note
 from airopt.documents.rules import Rule, valid_under
 from airopt.solving import reference
+from airopt.solving.backends.cpsat import Expression
 from airopt.solving.portfolio import Method, Portfolio
 from airopt.solving.search import search
 from tests.solving import cargo
@@ -154,3 +155,16 @@ def test_the_last_pass_keeps_only_a_valid_plan_that_is_no_worse(monkeypatch):
     monkeypatch.setattr(solver, "solve", solve)
     solution = airopt.solve(CARGO, {"problem": REQUEST["problem"] | {"max_mass": 11}})
     assert (accepted, solution.plan.holds) == ([True, False, False], [1, 0, 0])
+
+
+def test_an_objective_with_real_factors_is_refused_and_not_read_as_zero(monkeypatch):
+    build = model.build
+
+    def with_real_factors(*arguments):
+        formulation = build(*arguments)
+        halved = Expression(formulation.objectives["mass"].linear * 0.5)
+        return replace(formulation, objectives={**formulation.objectives, "mass": halved})
+
+    monkeypatch.setattr(model, "build", with_real_factors)
+    with pytest.raises(airopt.SolverError, match="real factors"):
+        airopt.solve(CARGO, REQUEST)

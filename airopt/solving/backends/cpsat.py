@@ -180,6 +180,8 @@ def _set_objective(
     factors, offset = defaultdict[int, float](float), 0.0
     for name, rate in rates.items():
         model.minimize(objectives[name].linear)
+        if model.proto.has_floating_point_objective():
+            raise SolverError(f"The objective {name} has real factors; build it with `priced`.")
         stated = model.proto.objective
         offset += rate * stated.offset
         for index, coefficient in zip(stated.vars, stated.coeffs, strict=True):

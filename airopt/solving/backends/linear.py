@@ -39,11 +39,13 @@ class LinearResult:
     row_duals: Floats | None = None
     reduced_costs: Floats | None = None
     _dual_value: float = -math.inf
+    _cutoff: float = math.inf  # no solution that the model leaves out costs less
 
     def ruled_out(self, cutoff: float) -> Flags:
         """Reduced-cost fixing: the columns that cannot rise by 1 at a cost of `cutoff` or less."""
         assert self.reduced_costs is not None
-        return self.bound + np.maximum(self.reduced_costs, 0) > cutoff + noise(cutoff)
+        least = np.minimum(self.bound + np.maximum(self.reduced_costs, 0), self._cutoff)
+        return least > cutoff + noise(cutoff)
 
     def bound_after_pricing(self, gain: float) -> float:
         """The Lagrangian bound of a restricted master.
@@ -208,7 +210,8 @@ class LinearModel:
                 break
             self._lp_unit = scaling.unit_for(dearest, scaling.LP_COST)
         dual_value = -math.inf if self._narrowed else result._dual_value
-        return replace(result, bound=min(result.bound, self._cutoff), _dual_value=dual_value)
+        bound = min(result.bound, self._cutoff)
+        return replace(result, bound=bound, _dual_value=dual_value, _cutoff=self._cutoff)
 
     def _simplex(self, budget: Budget, unit: float) -> LinearResult:
         if budget.expired:

@@ -9,7 +9,7 @@ import numpy as np
 from airopt.documents.request import PlanT
 from airopt.solving.archive import Candidate
 from airopt.solving.goal import Optimiser
-from airopt.solving.modes.lexicographic import pursue
+from airopt.solving.modes.lexicographic import minimise_in_order, pursue
 from airopt.solving.modes.ranking import spread_rows
 from airopt.solving.modes.weighted import fill_payoff_table
 from airopt.solving.modes.zones import Vector, Zones
@@ -66,7 +66,7 @@ class FrontSearch(Generic[PlanT]):
                 if struggled := self._probe(zone):
                     break
             if not self.zones.open.any():
-                run.proofs.front_exhausted = self.gap == 0
+                run.proofs.front_closed_within = self.caps
                 return False
             if struggled:
                 self.optimiser.explore(self.caps, run.budget.part(_EXPLORE_SHARE))
@@ -173,6 +173,9 @@ class FrontSearch(Generic[PlanT]):
                 continue
             budget = run.budget.part(at_most=self.probe_seconds * 2 ** min(tries, 20))
             goal = run.goal(self._weights(1 / self._range()[2]), point.values, budget)
-            self.polished[point] = tries + 1 if pursue(goal, self.optimiser) else _MAX_TRIES
+            struggled = pursue(goal, self.optimiser)
+            if goal.settled and goal.best is point and not (self.gap or self._proved(point)):
+                struggled = minimise_in_order(run, self.optimiser, run.terms, point.values, budget)
+            self.polished[point] = tries + 1 if struggled else _MAX_TRIES
             tried = True
         return tried

@@ -12,6 +12,7 @@ from airopt.solving.modes.lexicographic import minimise_in_order, pursue
 from airopt.solving.run import Run
 
 _PAYOFF_SHARE = 0.6
+_LEAST_WEIGHT, _MOST_WEIGHT = 2.0**-10, 2.0**60
 
 
 def payoff_orders(run: Run[Any, Any, Any]) -> list[list[str]]:
@@ -43,11 +44,19 @@ def ideal_and_nadir(
     return [min(column) for column in columns], [max(column) for column in columns]
 
 
+def sum_unit(run: Run[Any, Any, Any]) -> float:
+    """What 1 of a goal's sum is in the request's. Tiny weights would sink it under the noise."""
+    weights = [weight for weight in run.weights if weight > 0]
+    unit = max(min(weights) / _LEAST_WEIGHT, max(weights) / _MOST_WEIGHT)
+    return min(1.0, 2.0 ** math.floor(math.log2(unit)))
+
+
 def weighted_sum(
     run: Run[Any, Any, Any], scales: tuple[list[float], list[float]] | None
 ) -> tuple[dict[str, float], float]:
-    """The sum's weight for each term in its own units, and its constant."""
-    weights, offset = dict(zip(run.terms, run.weights, strict=True)), 0.0
+    """The sum's weight for each term in its own units, and its constant, over `sum_unit`."""
+    unit, offset = sum_unit(run), 0.0
+    weights = {name: weight / unit for name, weight in zip(run.terms, run.weights, strict=True)}
     for name, ideal, nadir in zip(run.terms, *scales, strict=True) if scales else ():
         weights[name] /= nadir - ideal if nadir - ideal > noise(ideal) else max(1.0, abs(ideal))
         offset -= weights[name] * ideal

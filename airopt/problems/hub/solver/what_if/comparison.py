@@ -17,6 +17,7 @@ from airopt.problems.hub.plan import (
 from airopt.problems.hub.solver.methods import HubRun
 from airopt.problems.hub.solver.what_if.study import Study
 from airopt.solving.goal import PROOF_GAP, gap_basis
+from airopt.solving.modes.weighted import sum_unit
 from airopt.solving.outcome import solution_of
 
 HubSolution = Solution[HubPlan, HubKpis]
@@ -83,7 +84,8 @@ def _best_alone(study: Study, hub: str) -> tuple[HubCandidateResult, HubPlan | N
     bound = min(goal.bound, goal.value)
     gap = (goal.value - bound) / max(gap_basis(goal.value, constant), 1e-9)
     result = _result(run, goal.best.plan, "optimal" if gap <= PROOF_GAP else "feasible", [])
-    result.weighted = WeightedSum(value=goal.value + constant, bound=bound + constant, gap=gap)
+    value, bound = ((each + constant) * sum_unit(run) for each in (goal.value, bound))
+    result.weighted = WeightedSum(value=value, bound=bound, gap=gap)
     return result, goal.best.plan
 
 
