@@ -1,6 +1,6 @@
 """The gate kind's targets."""
 
-from airopt.problems.gate.generate import gate_schedule, gates_and_counters, hub_day
+from airopt.problems.gate.generate import gate_schedule, gates_and_counters, hub_day, stand_day
 from benchmarks.case import Case, public_case
 from benchmarks.gate.baseline import (
     against_nsga2,
@@ -8,8 +8,10 @@ from benchmarks.gate.baseline import (
     gate_and_counter_model,
     gate_schedule_model,
 )
+from benchmarks.gate.delays import against_longest_idle, month
 from benchmarks.gate.leases import leased_day
 from benchmarks.gate.pudong import DAYS, pudong
+from benchmarks.gate.split_stands import split_stands
 
 
 def scaled(factor):
@@ -31,6 +33,23 @@ def _weighted_schedule(seed, _data):
 def _hub_is_near_its_bound(result):
     unassigned, remote = result.solution.objectives
     return unassigned.gap == 0 and remote.gap <= 0.005 and result.peak_mb < 2000
+
+
+def _proved(name, request, values, seconds):
+    """A public case with a known optimum."""
+    return Case(
+        name,
+        request,
+        f"{' / '.join(f'{each:,}' for each in values)} proved in {seconds} s, under 2 GB",
+        lambda r: r.proved and r.values == values and r.seconds < seconds and r.peak_mb < 2000,
+        needs_data=True,
+    )
+
+
+def _other_buffer(seed, data):
+    request = public_case("gate-202-stands")(seed, data)
+    request["problem"]["rules"]["buffer_minutes"] = (20, 0, 5, 15, 30)[seed % 5]
+    return request
 
 
 CASES = [
@@ -62,6 +81,48 @@ CASES = [
         lambda r: r.proved and r.values == [47, 52_605, 65] and r.seconds < 15,
         needs_data=True,
     ),
+    Case(
+        "Pudong with walks between seven areas, 2 s",
+        lambda seed, data: _within(2, public_case("gate-pudong-areas")(seed, data)),
+        "47 unassigned, and a bound on the transfer time",
+        lambda r: r.values[0] == 47 and r.solution.objectives[1].bound > 0,
+        needs_data=True,
+    ),
+    _proved("689 turns on 202 stands", public_case("gate-202-stands"), [36, 61_562], 3),
+    Case(
+        "the same with other buffers",
+        _other_buffer,
+        "proved in 3 s",
+        lambda r: r.proved and r.seconds < 3,
+        needs_data=True,
+    ),
+    Case(
+        "the same with 24 taxi lanes",
+        public_case("gate-taxi-lanes"),
+        "at most 48 unassigned in 60 s, under 2 GB",
+        lambda r: r.values[0] <= 48 and r.peak_mb < 2000,
+        needs_data=True,
+    ),
+    _proved("Hong Kong with towing", public_case("gate-towing"), [0, 4252, 50], 10),
+    _proved("Hong Kong with optional stands", public_case("gate-more-stands"), [0, 1], 10),
+    _proved("Brussels with limits on neighbours", public_case("gate-brussels"), [0, 4], 5),
+    _proved("337 turns with pushbacks in 16 groups", public_case("gate-pushbacks"), [0], 10),
+    Case(
+        "the same turns on split stands, fewest gates",
+        lambda _, data: split_stands(data),
+        "a bound of at least the peak demand",
+        lambda r: r.solution.objectives[1].bound >= r.solution.kpis.peak_demand,
+        needs_data=True,
+    ),
+    Case(
+        "O'Hare, 28 days replayed with real delays",
+        lambda _, data: month(data),
+        "at most 1.1 times the baseline's waiting",
+        needs_data=True,
+        baseline_name="the longest idle stand",
+        baseline=against_longest_idle,
+    ),
+    Case("towing, sizes, lanes and belts together (generated)", lambda seed, _: stand_day(seed)),
     Case(
         "counters, 48 hours",
         public_case("gate-counters-48h"),

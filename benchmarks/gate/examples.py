@@ -16,7 +16,7 @@ from pathlib import Path
 
 import airopt
 from airopt.problems import gate
-from airopt.problems.gate.generate import gate_schedule, gates_and_counters, hub_day
+from airopt.problems.gate.generate import gate_schedule, gates_and_counters, hub_day, stand_day
 
 DAY = datetime(2013, 7, 10)
 LOAD_FACTOR = 0.85
@@ -119,6 +119,7 @@ def main():
         "gates-and-counters": gates_and_counters(),
         "gate-schedule": schedule(),
         "replanning": replanning(),
+        "stands": stand_day(),
     }
     for name, request in requests.items():
         path = Path(gate.__file__).parent / "examples" / f"{name}.json"

@@ -1,5 +1,6 @@
 """Generated requests with every rule, and with weights and scores that lie far apart."""
 
+from datetime import datetime, timedelta
 from itertools import product
 from random import Random
 
@@ -37,6 +38,7 @@ def request(seed, most_flights=22):
         {"from_flight": a["id"], "to_flight": b["id"], "passengers": random.randint(1, 40)}
         for a, b in (random.choices(flights, k=2) for _ in range(8))
     ]
+    add_stand_rules(problem, random, {r for r in STAND_RULES if random.random() < 0.25}, minutes=30)
     names = random.sample([each.name for each in GATE.measures], random.randint(1, 3))
     objective = {
         "mode": random.choice(["lexicographic", "weighted", "weighted", "pareto"]),
@@ -86,3 +88,112 @@ def _counter(random, number, ids):
         "capacity": random.choice([100, 200, 300]),
         "walk_meters": {id_: random.choice([1e-3, 20, 35.5, 1e5]) for id_ in ids},
     }
+
+
+STAND_RULES = [
+    "towing",
+    "sizes",
+    "restrictions",
+    "lanes",
+    "buffers",
+    "facts",
+    "ground",
+    "windows",
+    "scores",
+]
+
+
+def add_stand_rules(problem, random, uses, minutes):
+    """Adds these rules to a problem whose stays last a few times so many minutes."""
+    gates, flights, rules = problem["gates"], problem["flights"], problem["rules"]
+    ids = [gate["id"] for gate in gates]
+
+    def some(rows, chance=0.4):
+        return [row for row in rows if random.random() < chance]
+
+    for gate in some(gates, 0.3):
+        gate["optional"] = True
+    for flight in flights:
+        flight["aircraft_type"] = random.choice(["A320", "320", "B77W", "A388", None])
+    if "sizes" in uses:
+        for gate in some(gates):
+            gate.update(
+                random.choice([{"max_code": "E"}, {"max_length_meters": 73}, {"automatic": False}])
+            )
+    if "restrictions" in uses and ids[1:]:
+        problem["restrictions"] = [
+            {
+                "gate": gate,
+                "other_gates": others,
+                "above_wingspan_meters": random.choice([None, 36]),
+                "when": random.choice([{}, {"size": ["S", "M*"]}]),
+                "max_wingspan_meters": random.choice([None, 36]),
+            }
+            for gate, *others in (random.sample(ids, min(len(ids), size)) for size in (2, 3))
+        ]
+    if "lanes" in uses:
+        problem["lanes"] = [
+            {
+                "id": f"L{n}",
+                "gates": some(ids, 0.6) or ids,
+                "separation_minutes": random.choice([3, 5, 10]),
+                "soft": random.random() < 0.5,
+            }
+            for n in range(random.randint(1, 2))
+        ]
+    if "buffers" in uses:
+        for gate in some(gates):
+            gate["buffer_minutes"] = random.choice([0, 5, 12])
+        for closure in some([each for gate in gates for each in gate.get("closures", ())]):
+            closure["blocks"] = True
+    if "ground" in uses:
+        for flight in some(flights, 0.7):
+            flight.update(
+                min_ground_minutes=random.choice([1, 2, 3]) * minutes, max_delay_minutes=10
+            )
+    if "facts" in uses:
+        for flight in some(flights, 2.2 / len(flights)):
+            lists = {"allowed_gates": None, "forbidden_gates": [], "min_delay_minutes": 0}
+            flight.update(lists, fixed_gate=random.choice(ids[:3]), on_stand=True)
+    if "scores" in uses:
+        problem["preferences"] = [
+            {"when": when, "gates": some(ids) or ids, "score": random.choice([-1, 2.5, 7])}
+            for when in ({"size": ["S"]}, {"aircraft_type": ["A3*"]}, {})
+        ]
+    if "windows" in uses:
+        rules["counter_windows"] = [
+            {"kind": "belt", "anchor": "arrival", "from_minutes": 5, "to_minutes": 3 * minutes},
+            {
+                "kind": "desk",
+                "anchor": "departure",
+                "from_minutes": 6 * minutes,
+                "to_minutes": minutes,
+            },
+        ]
+        for counter in problem.get("counters", ()):
+            counter.update(
+                kind=random.choice(["belt", "belt", "desk", None]), max_flights=random.randint(1, 2)
+            )
+    if "towing" in uses:
+        _add_towing(problem, random, some, minutes)
+
+
+def _add_towing(problem, random, some, minutes):
+    problem["rules"]["towing"] = {
+        "min_stay_minutes": random.choice([2, 4, 5]) * minutes,
+        "disembark_minutes": minutes,
+        "board_minutes": minutes,
+        "tugs": random.choice([None, 0, 1, 1, 2]),
+        "tow_minutes": minutes,
+    }
+    for gate in some(problem["gates"]):
+        gate["uses"] = random.sample(["arrival", "departure", "parking"], random.randint(1, 2))
+    for flight in some(problem["flights"]):
+        flight.update(arrival_passengers=random.choice([0, 70]), departure_passengers=40)
+        flight["arrival_attributes"] = {"size": random.choice("SML")}
+    for flight in some(problem["flights"], 0.2):
+        stay = datetime.fromisoformat(flight["departure"]) - datetime.fromisoformat(
+            flight["arrival"]
+        )
+        may_move = stay >= timedelta(minutes=2 * minutes) and not flight.get("fixed_gate")
+        flight["tow"] = "required" if may_move else "never"

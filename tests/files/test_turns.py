@@ -37,7 +37,8 @@ def test_an_arrival_is_linked_to_its_registrations_next_movement_if_that_is_a_de
         ("A2/D2", "10:00", "10:10"),
         ("D1", "11:15", "12:00"),
     ]
-    assert request["problem"]["flights"][1]["passengers"] == 180
+    turn = request["problem"]["flights"][1]
+    assert (turn["arrival_passengers"], turn["departure_passengers"]) == (100, 80)
     assert [(e["code"], e["items"]) for e in request["warnings"]] == [("lone_legs", ["A1", "D1"])]
 
 

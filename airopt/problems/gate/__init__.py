@@ -6,7 +6,13 @@ from airopt.problems.gate.check.reasons import complete
 from airopt.problems.gate.plan import GateKpis, GatePlan
 from airopt.problems.gate.rules import RULES
 from airopt.problems.gate.schema import GateProblem
-from airopt.problems.gate.validation import faults, model_size, request_faults, warnings
+from airopt.problems.gate.validation import (
+    default_terms,
+    faults,
+    model_size,
+    request_faults,
+    warnings,
+)
 
 __all__ = ["GATE", "GateKpis", "GatePlan", "GateProblem"]
 
@@ -30,8 +36,12 @@ GATE = Kind(
         Measure("transfer_time", "Passenger-minutes of transfers."),
         Measure("tight_turns", "Minutes by which gaps at gates are under the comfortable gap."),
         Measure("changes", "Flights whose gate differs from the reference.", needs_reference=True),
+        Measure("remote_flights", "Flights that arrive or depart by bus, or have no gate."),
+        Measure("tows", "Moves between gates."),
+        Measure("lane_conflicts", "Pairs of movements that are too close in a soft lane."),
+        Measure("added_gates", "Optional gates with at least one flight."),
     ],
-    default_terms=lambda _: ["unassigned", "delay", "remote_passengers"],
+    default_terms=default_terms,
     check=check,
     limits={
         "gates": 3_000,
@@ -39,6 +49,10 @@ GATE = Kind(
         "counters": 2_000,
         "transfers": 200_000,
         "transfer_times": 20_000,
+        "aircraft_types": 2_000,
+        "restrictions": 5_000,
+        "lanes": 1_000,
+        "preferences": 2_000,
         "model_size": 20_000_000,
     },
     examples={
@@ -46,6 +60,7 @@ GATE = Kind(
         "gates-and-counters": "Two generated days at the gate-and-counter paper's airport.",
         "gate-schedule": "A front for a generated day of the gate-scheduling paper's size.",
         "replanning": "The fewest changes to a generated day after a closure and three delays.",
+        "stands": "A generated day with towing, sizes, lanes, limits on neighbours and belts.",
     },
     rules=RULES,
     methods=("auto", "nsga2"),

@@ -157,3 +157,94 @@ def gate_schedule(seed: int = 0, flights: int = 60, gates: int = 8) -> Json:
         "objective": {"mode": "pareto", "terms": terms, "max_points": 54},
         "options": {"time_limit_seconds": 20, "seed": seed},
     }
+
+
+def stand_day(seed: int = 0, turns: int = 90, piers: int = 2) -> Json:
+    """An airport with towing, sizes, limits on neighbours, lanes, belts and aircraft on stand.
+
+    Each pier has six gates, of which the first can be split in two, and a lane of its own.
+    """
+    random = Random(seed)
+    names = [chr(ord("A") + number) for number in range(piers)]
+    gates = [gate for name in names for gate in _pier(name)]
+    gates += [{"id": f"R{n}", "remote": True, "max_code": "E"} for n in range(1, piers + 1)]
+    gates += [{"id": f"P{n}", "remote": True, "uses": ["parking"]} for n in range(1, 2 * piers + 1)]
+    for gate in gates:
+        gate["terminal"] = "T"
+    flights = sorted(
+        (_stand_visit(random, n) for n in range(1, turns + 1)), key=lambda f: f["arrival"]
+    )
+    flights[0].update(fixed_gate="A3", on_stand=True, aircraft_type="A320")
+    belts = [
+        {
+            "id": f"belt-{number}",
+            "terminal": "T",
+            "kind": "belt",
+            "capacity": 400,
+            "max_flights": 2,
+            "walk_meters": {
+                gate["id"]: 100 + 20 * abs(row - 4 * number) for row, gate in enumerate(gates)
+            },
+        }
+        for number in range(1, 2 * piers + 1)
+    ]
+    beside_a_wide_body = {"above_wingspan_meters": 52, "max_wingspan_meters": 36}
+    problem = {
+        "gates": gates,
+        "flights": flights,
+        "counters": belts,
+        "restrictions": [
+            {"gate": f"{n}1", "other_gates": [f"{n}2"], **beside_a_wide_body} for n in names
+        ],
+        "lanes": [
+            {"id": f"pier-{n}", "gates": [f"{n}{g}" for g in "3456"], "separation_minutes": 5}
+            for n in names
+        ],
+        "preferences": [
+            {
+                "when": {"airline": [f"L{row + 1}"]},
+                "gates": [f"{n}{g}" for g in "123456"],
+                "score": 1,
+            }
+            for row, n in enumerate(names)
+        ],
+        "rules": {
+            "buffer_minutes": 10,
+            "towing": {
+                "min_stay_minutes": 240,
+                "disembark_minutes": 45,
+                "board_minutes": 60,
+                "tugs": piers,
+                "tow_minutes": 20,
+            },
+            "counter_windows": [
+                {"kind": "belt", "anchor": "arrival", "from_minutes": 10, "to_minutes": 40}
+            ],
+        },
+    }
+    return {"problem": problem, "options": {"time_limit_seconds": 20, "seed": seed}}
+
+
+def _pier(name: str) -> list[Json]:
+    halves = [f"{name}1L", f"{name}1R"]
+    return [
+        {"id": f"{name}1", "max_code": "E", "blocks": halves},
+        *({"id": half, "max_code": "C"} for half in halves),
+        {"id": f"{name}2", "max_code": "E", "buffer_minutes": 20},
+        *({"id": f"{name}{number}", "max_wingspan_meters": 36} for number in range(3, 7)),
+    ]
+
+
+def _stand_visit(random: Random, number: int) -> Json:
+    name = random.choices(list(_TYPES), [2, 2, 5, 5, 3, 0.8, 0.8, 0.4])[0]
+    seats, wide = _TYPES[name]
+    arrival = 5 * round(random.gauss(random.choice([420, 660, 900, 1140]), 70) / 5)
+    long_stay = random.random() < (0.7 if wide else 0.12)
+    minutes = (
+        random.randrange(240, 540, 5) if long_stay else random.randrange(45, 110, 5) + 50 * wide
+    )
+    visit = _visit(number, arrival, minutes, 0, aircraft_type=name)
+    del visit["passengers"]
+    for end in ("arrival", "departure"):
+        visit[f"{end}_passengers"] = round(seats * random.uniform(0.6, 1))
+    return visit | {"attributes": {"airline": f"L{random.randint(1, 3)}"}}

@@ -2,12 +2,12 @@
 
 from pydantic import Field
 
-from airopt.documents.base import Document, Id
-from airopt.documents.times import Time
+from airopt.documents.base import Document, Id, added
+from airopt.documents.times import Clock, Time
 
 
 class GateAssignment(Document):
-    """One flight's stay."""
+    """One flight's stay at one gate. A towed flight has a row for each of its gates."""
 
     flight: Id = Field(description="The flight.")
     gate: Id = Field(description="Its gate.")
@@ -15,7 +15,9 @@ class GateAssignment(Document):
         default=None, description="When it takes the gate. Default: its arrival."
     )
     end: Time | None = Field(default=None, description="When it leaves; follows from `start`.")
-    counters: list[Id] = Field(default_factory=list, description="Held for the whole stay.")
+    counters: list[Id] = Field(
+        default_factory=list, description="Held for the stay, or for their kind's window."
+    )
 
 
 class GateUnassigned(Document):
@@ -31,6 +33,15 @@ class GateUnassigned(Document):
     )
 
 
+class GateTow(Document):
+    """A move between two gates."""
+
+    flight: Id = Field(description="The flight.")
+    from_gate: Id = Field(description="The gate that it leaves.")
+    to_gate: Id = Field(description="The gate that it takes.")
+    time: Time = Field(description="When the gate changes.")
+
+
 class GatePlan(Document):
     """Every flight is either assigned or unassigned."""
 
@@ -38,6 +49,15 @@ class GatePlan(Document):
     unassigned: list[GateUnassigned] = Field(
         default_factory=list, description="The flights with no gate."
     )
+    tows: list[GateTow] = added("The moves, in order of time. They follow from the stays.", [])
+
+    def gates_by_flight(self, clock: Clock) -> dict[str, list[str]]:
+        """The gates of each flight that it mentions, in order of time."""
+        gates: dict[str, list[str]] = {each.flight: [] for each in self.unassigned}
+        for row in sorted(self.assignments, key=lambda r: clock.minute(r.start) if r.start else -1):
+            if row.gate not in (own := gates.setdefault(row.flight, []))[-1:]:
+                own.append(row.gate)
+        return gates
 
 
 class GateUse(Document):
@@ -57,7 +77,7 @@ class GateCounterUse(Document):
 
     counter: str = Field(description="The counter.")
     flights: int = Field(description="Flights that hold it.")
-    occupied_minutes: int = Field(description="The total length of their stays.")
+    occupied_minutes: int = Field(description="How long they hold it, in all.")
 
 
 class GateKpis(Document):
@@ -87,3 +107,4 @@ class GateKpis(Document):
     counter_use: list[GateCounterUse] = Field(
         default_factory=list, description="One row for each counter."
     )
+    tows: int | None = added("Moves between gates, where the problem has towing.")

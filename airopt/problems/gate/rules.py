@@ -54,7 +54,7 @@ COUNTER_COVER = Rule(
 )
 COUNTER_OVERLAP = Rule(
     "counter_overlap",
-    "A counter serves one flight at a time.",
+    "A counter serves one flight at a time, or as many as its max_flights.",
     used=lambda problem: problem.counters,
 )
 TERMINAL_GROUP = Rule(
@@ -66,6 +66,52 @@ TERMINAL_BALANCE = Rule(
     "terminal_balance",
     "In each period, about as many stays start in each terminal.",
     used=lambda problem: problem.rules.terminal_balance,
+)
+
+AIRCRAFT_SIZE = Rule(
+    "aircraft_size",
+    "An aircraft is no wider and no longer than its gate takes.",
+    used=lambda problem: any(
+        gate.max_wingspan_meters or gate.max_length_meters or gate.max_code
+        for gate in problem.gates
+    ),
+    violations=("too_wide", "too_long"),
+)
+GATE_USES = Rule(
+    "gate_uses",
+    "A gate serves only its uses, and one that is not automatic only flights fixed to it.",
+    used=lambda problem: any(gate.uses is not None or not gate.automatic for gate in problem.gates),
+    violations=("gate_use", "not_automatic"),
+)
+RESTRICTIONS = Rule(
+    "restrictions",
+    "While a matching aircraft is on a gate, the gates that it limits hold nothing too wide.",
+    used=lambda problem: problem.restrictions,
+    violations=("restriction",),
+)
+LANES = Rule(
+    "lanes",
+    "Different flights' movements in a lane keep apart.",
+    used=lambda problem: problem.lanes,
+    violations=("lane_separation",),
+)
+TOWING = Rule(
+    "towing",
+    "A long stay may change gates after it has arrived, and before it boards.",
+    used=lambda problem: problem.rules.towing,
+    violations=("not_towable", "tow_times", "tow_required"),
+    adds_plans=True,
+)
+TUGS = Rule(
+    "tugs",
+    "No more tows are under way at once than there are tugs.",
+    used=lambda problem: problem.rules.towing and problem.rules.towing.tugs is not None,
+)
+ON_STAND = Rule(
+    "on_stand",
+    "An aircraft that is already on stand stays there, whatever rules that breaks.",
+    used=lambda problem: any(flight.on_stand for flight in problem.flights),
+    adds_plans=True,
 )
 
 RULES = [
@@ -81,4 +127,11 @@ RULES = [
     COUNTER_OVERLAP,
     TERMINAL_GROUP,
     TERMINAL_BALANCE,
+    AIRCRAFT_SIZE,
+    GATE_USES,
+    RESTRICTIONS,
+    LANES,
+    TOWING,
+    TUGS,
+    ON_STAND,
 ]

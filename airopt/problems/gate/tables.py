@@ -6,7 +6,7 @@ from airopt.files.findings import Origin
 from airopt.files.tables.declaration import Merge, PlanSheet, Record, Tables
 from airopt.files.tables.traffic import Stay, Traffic
 from airopt.problems.gate.plan import GateAssignment, GatePlan, GateUnassigned
-from airopt.problems.gate.schema import GateFlight, GateProblem
+from airopt.problems.gate.schema import GateProblem
 
 
 def _rows(_: GateProblem, plan: GatePlan) -> list[Record]:
@@ -41,7 +41,6 @@ def _flight(stay: Stay) -> Record:
     }
     optional: Record = {
         "aircraft_type": next((e.aircraft_type for e in stay.movements if e.aircraft_type), None),
-        "passengers": sum(each.passengers or 0 for each in stay.movements),
         "attributes": shared,
     }
     for end, leg in ends.items():
@@ -49,7 +48,7 @@ def _flight(stay: Stay) -> Record:
         optional[f"{end}_attributes"] = {
             n: v for n, v in attributes[end].items() if n not in shared
         }
-    return flight | {n: v for n, v in optional.items() if v and n in GateFlight.model_fields}
+    return flight | {n: v for n, v in optional.items() if v}
 
 
 TABLES = Tables(
@@ -60,6 +59,7 @@ TABLES = Tables(
         required=("flight",),
         decisions=("gate",),
         remarks=("start", "end", "counters", "reason", "code", "blocked_by"),
+        views=("tows",),
     ),
     aliases={
         "flights": {
@@ -70,6 +70,8 @@ TABLES = Tables(
         },
         "gates": {"id": ("gate", "gate id", "stand", "stand id")},
         "counters": {"id": ("counter", "counter id")},
+        "lanes": {"id": ("lane", "lane id")},
+        "aircraft_types": {"id": ("type", "aircraft type")},
         "transfers": {"passengers": ("pax",)},
         "plan": {"gate": ("stand",)},
     },

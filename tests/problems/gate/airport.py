@@ -1,7 +1,7 @@
 """Short ways to write tiny airports, and every plan of one."""
 
 from datetime import datetime, timedelta
-from itertools import combinations, product
+from itertools import combinations, pairwise, product
 from math import prod
 from random import Random
 
@@ -10,7 +10,9 @@ from airopt.documents.validation import parse_request
 from airopt.problems.gate import GATE, GatePlan, GateProblem
 from airopt.problems.gate.solver import METHODS
 from airopt.problems.gate.solver.params import PARAMS
+from airopt.problems.gate.validation.segments import Segments
 from airopt.solving.runner import run_request
+from benchmarks.gate.soundness import STAND_RULES, add_stand_rules
 
 NAMES = [measure.name for measure in GATE.measures]
 
@@ -47,6 +49,19 @@ def plan(**places):
     }
 
 
+def towed(flight_, *places):
+    """A plan of one flight, from its (gate, start, counters...) in turn."""
+    return {
+        "assignments": [row for each in places for row in plan(**{flight_: each})["assignments"]]
+    }
+
+
+def towing(**fields):
+    return {
+        "towing": {"min_stay_minutes": 300, "disembark_minutes": 60, "board_minutes": 90, **fields}
+    }
+
+
 def solve(problem, *names, **request):
     objective = {"terms": [{"name": name} for name in names]}
     options = {"time_limit_seconds": 200}
@@ -78,16 +93,24 @@ def gates_of(solution):
 
 
 def _places(problem, visit):
-    yield None
-    arrival = problem.clock.minute(visit.arrival)
+    """Each way to place a visit, as its rows of a plan. Many break a rule."""
+    yield []
     delays = range(visit.min_delay_minutes, visit.max_delay_minutes + 1)
-    for stand, delay in product(problem.gates, delays):
-        if delay % problem.rules.delay_step_minutes:
-            continue
-        own = [c.id for c in problem.counters if c.terminal == stand.terminal and visit.passengers]
+    delays = [each for each in delays if each % problem.rules.delay_step_minutes == 0]
+    for pattern, delay in product(Segments(problem).patterns(visit), delays):
+        for rows in product(*(_rows(problem, segment, delay) for segment in pattern)):
+            if all(a["gate"] != b["gate"] for a, b in pairwise(rows)):
+                yield list(rows)
+
+
+def _rows(problem, segment, delay):
+    start = problem.clock.time(segment.times(delay)[0])
+    for stand in problem.gates:
+        own = [
+            c.id for c in problem.counters if c.terminal == stand.terminal and segment.passengers
+        ]
         for held in (c for size in range(len(own) + 1) for c in combinations(own, size)):
-            start = problem.clock.time(arrival + delay)
-            yield {"flight": visit.id, "gate": stand.id, "start": start, "counters": held}
+            yield {"flight": segment.flight.id, "gate": stand.id, "start": start, "counters": held}
 
 
 def outcomes(problem, reference=None):
@@ -101,7 +124,7 @@ def outcomes(problem, reference=None):
         so_far = problem.model_copy(update={"flights": problem.flights[:count]})
         grown, found = [], []
         for (stays, left), place in product(partial, list(_places(problem, visit))):
-            both = ([*stays, place], left) if place else (stays, [*left, {"flight": visit.id}])
+            both = ([*stays, *place], left) if place else (stays, [*left, {"flight": visit.id}])
             trial = GatePlan(assignments=both[0], unassigned=both[1])
             verdict = GATE.check(so_far, trial, reference)
             if all(each.code in open_ended for each in verdict.violations):
@@ -115,13 +138,19 @@ def outcomes(problem, reference=None):
 def random_airport(seed, most_plans=500):
     """A problem with a random mix of rules, and a reference plan for it."""
     random = Random(seed)
+    uses = {rule for rule in STAND_RULES if random.random() < 0.3}
     while True:
         problem = _random_problem(random)
+        add_stand_rules(problem, random, uses, minutes=5)
         parsed = GateProblem.model_validate(problem)
         if prod(len(list(_places(parsed, each))) for each in parsed.flights) <= most_plans:
             ids = [*(each["id"] for each in problem["gates"]), None, "gone"]
             before = {each["id"]: random.choice(ids) for each in problem["flights"][1:]}
-            return problem, plan(**before)
+            reference = plan(**before)
+            if "towing" in problem["rules"] and reference["assignments"]:
+                towed = {**reference["assignments"][0], "gate": ids[0], "start": at(999)}
+                reference["assignments"].append(towed)
+            return problem, reference
 
 
 def _random_problem(random):

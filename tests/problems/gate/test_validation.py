@@ -6,10 +6,12 @@ import airopt
 from airopt.documents.faults import InputError
 from airopt.documents.validation import parse_request
 from airopt.problems.gate import GATE
-from tests.problems.gate.airport import closed, counter, flight, gate
+from tests.problems.gate.airport import closed, counter, flight, gate, towing
 
 TIME = {"from_terminal": "T", "to_terminal": "T", "minutes": 10}
 TRANSFER = {"from_flight": "F", "to_flight": "G", "passengers": 3}
+LANE = {"id": "L", "gates": ["A"], "separation_minutes": 5}
+DESK = {"kind": "desk", "anchor": "departure", "from_minutes": 45, "to_minutes": 180}
 
 
 def problem(**changes):
@@ -51,6 +53,34 @@ def problem(**changes):
         ({"rules": {"delay_step_minutes": 0}}, "/rules/delay_step_minutes", "equal to 1"),
         ({"counters": [counter("C", 9)]}, "/counters/0/walk_meters", "no walk from gate 'A'"),
         ({"counters": [counter("C", 9, "U")]}, "/counters/0/terminal", "has no gate"),
+        (
+            {"gates": [gate("A", max_code="C")], "flights": [flight("F", aircraft_type="A32O")]},
+            "/flights/0/aircraft_type",
+            "'F' has the unknown aircraft_type 'A32O'",
+        ),
+        ({"lanes": [LANE | {"gates": ["Z"]}]}, "/lanes/0/gates/0", "Lane 'L' names gate 'Z'"),
+        ({"lanes": [LANE | {"gates": []}]}, "/lanes/0/gates", "Lane 'L'"),
+        ({"lanes": [LANE, LANE]}, "/lanes/1/id", "listed twice"),
+        (
+            {"restrictions": [{"gate": "A", "other_gates": ["A"]}]},
+            "/restrictions/0/other_gates",
+            "gate 'A'",
+        ),
+        ({"preferences": [{"gates": ["Z"], "score": 1}]}, "/preferences/0/gates/0", "gate 'Z'"),
+        ({"flights": [flight("F", tow="allowed")]}, "/flights/0/tow", "no rules.towing"),
+        (
+            {"flights": [flight("F", tow="allowed")], "rules": towing()},
+            "/flights/0/tow",
+            "60 minutes is shorter",
+        ),
+        ({"rules": towing(tugs=1)}, "/rules/towing/tow_minutes", "needs tow_minutes"),
+        ({"flights": [flight("F", on_stand=True)]}, "/flights/0/on_stand", "needs a fixed_gate"),
+        ({"counters": [counter("C", 9, A=1) | {"kind": "belt"}]}, "/counters/0/kind", "no window"),
+        (
+            {"rules": {"counter_windows": [DESK]}},
+            "/rules/counter_windows/0/to_minutes",
+            "before the departure",
+        ),
         ({"transfer_times": [TIME, TIME]}, "/transfer_times/1", "listed twice"),
         ({"transfers": [TRANSFER]}, "/transfers/0", "from terminal 'T' to terminal 'T'"),
         ({"transfers": [TRANSFER], "gates": [gate("A")]}, "/transfers/0", "has no terminal"),
@@ -97,3 +127,52 @@ def test_a_misspelt_attribute_and_a_flight_that_fits_nowhere_draw_warnings():
         ("fits_no_gate", ["F"]),
         ("unused_attribute", ["sise"]),
     ]
+
+
+@pytest.mark.parametrize(
+    ("changes", "code", "items"),
+    [
+        ({"gates": [gate("A", max_code="C")]}, "missing_size", ["F", "G"]),
+        (
+            {
+                "gates": [gate("A", accepts={"size": ["C"]})],
+                "flights": [flight("F"), flight("G", attributes={"size": "C"})],
+            },
+            "missing_attribute",
+            ["F"],
+        ),
+        (
+            {
+                "gates": [gate("A", accepts={"span": [36]})],
+                "flights": [
+                    flight("F", attributes={"span": 35.8}),
+                    flight("G", attributes={"span": 36.0}),
+                ],
+            },
+            "fits_no_gate",
+            ["F"],
+        ),
+        (
+            {
+                "flights": [flight("F", 60, 99), flight("G")],
+                "transfers": [TRANSFER],
+                "transfer_times": [TIME],
+            },
+            "impossible_transfer",
+            ["G"],
+        ),
+        (
+            {"flights": [flight("F", aircraft_type="Zeppelin")]},
+            "unknown_aircraft_type",
+            ["Zeppelin"],
+        ),
+        (
+            {"preferences": [{"when": {"airlin": ["X"]}, "gates": ["A"], "score": 1}]},
+            "matches_no_flight",
+            ["1"],
+        ),
+    ],
+)
+def test_doubtful_input_draws_a_warning_that_names_it(changes, code, items):
+    warnings = airopt.check(GATE, problem(**changes)).warnings
+    assert [(each.code, each.items) for each in warnings] == [(code, items)]

@@ -1,15 +1,16 @@
 """Writes stays as a plan, with the reason why each other flight has no gate."""
 
-from collections.abc import Collection
+from collections.abc import Sequence
 from functools import cache
-from itertools import islice
+from itertools import islice, pairwise
 
 from airopt.documents.phrases import listed
 from airopt.problems.gate.check.occupancy import Obstacle, Occupancy
 from airopt.problems.gate.check.stays import Stay, Stays
-from airopt.problems.gate.plan import GateAssignment, GatePlan, GateUnassigned
+from airopt.problems.gate.plan import GateAssignment, GatePlan, GateTow, GateUnassigned
 from airopt.problems.gate.schema import GateFlight, GateProblem
 from airopt.problems.gate.validation.fit import Fit, members
+from airopt.problems.gate.validation.segments import Segment
 
 _MOST_BLOCKERS = 50
 # For all unassigned flights together, so that writing a plan stays quick however many there are.
@@ -18,15 +19,16 @@ _MOST_GATES_TRIED = 40_000
 
 def complete(problem: GateProblem, plan: GatePlan) -> GatePlan:
     """Fills in what a planner's own valid plan may lack."""
-    return PlanWriter(problem).plan_of(Stays(problem, plan).of_flight.values())
+    stays = Stays(problem, plan).of_flight.values()
+    return PlanWriter(problem).plan_of([stay for own in stays for stay in own])
 
 
 class PlanWriter:
     def __init__(self, problem: GateProblem) -> None:
         self.problem, self.fit, self.time = problem, Fit(problem), cache(problem.clock.time)
 
-    def plan_of(self, stays: Collection[Stay]) -> GatePlan:
-        """The stays keep the rules."""
+    def plan_of(self, stays: Sequence[Stay]) -> GatePlan:
+        """The stays keep the rules, and those of one flight follow each other in order."""
         assignments = [
             GateAssignment(
                 flight=stay.flight.id,
@@ -37,43 +39,74 @@ class PlanWriter:
             )
             for stay in stays
         ]
+        tows = [
+            GateTow(
+                flight=b.flight.id, from_gate=a.gate.id, to_gate=b.gate.id, time=self.time(b.start)
+            )
+            for a, b in pairwise(stays)
+            if a.flight is b.flight
+        ]
+        tows.sort(key=lambda tow: tow.time)
+        return GatePlan(assignments=assignments, unassigned=self._unassigned(stays), tows=tows)
+
+    def _unassigned(self, stays: Sequence[Stay]) -> list[GateUnassigned]:
         placed = {stay.flight.id for stay in stays}
-        left_out = [flight for flight in self.problem.flights if flight.id not in placed]
-        occupancy = Occupancy(self.problem, stays if left_out else ())
-        most = _MOST_GATES_TRIED // max(1, len(left_out))
-        unassigned = [self._reason(flight, occupancy, most) for flight in left_out]
-        return GatePlan(assignments=assignments, unassigned=unassigned)
+        if not (left_out := [flight for flight in self.problem.flights if flight.id not in placed]):
+            return []
+        occupancy = Occupancy(self.problem, self.fit, stays)
+        most = _MOST_GATES_TRIED // len(left_out)
+        return [self._reason(flight, occupancy, most) for flight in left_out]
 
     def _reason(self, flight: GateFlight, occupancy: Occupancy, most: int) -> GateUnassigned:
-        if not (gates := self.fit.gates_for(flight)):
+        if not (patterns := self.fit.patterns(flight)):
             reason = f"It fits no gate: {self.fit.misfit(flight)}."
             return GateUnassigned(flight=flight.id, code="fits_no_gate", reason=reason)
-        arrival, departure = map(self.problem.clock.minute, (flight.arrival, flight.departure))
-        wait = self.problem.delays_of(flight)[0]
-        causes, blockers = [], []
-        for gate in (self.problem.gates[row] for row in islice(members(gates), most)):
-            met: list[Obstacle] = []
-            stay = Stay(arrival + wait, departure + wait, arrival, flight, gate, [])
-            if occupancy.earliest(stay, met):
-                reason = self._free(gate.id)
-                return GateUnassigned(flight=flight.id, code="gate_free", reason=reason)
-            blockers += [who for who, _ in met if who]
-            holders = dict.fromkeys(who or "a closure" for who, _ in met)
-            causes.append(f"{gate.id} by {' and '.join(list(holders)[:3])}")
-        which = "Every gate" if gates.bit_count() <= most else f"Each of the first {most} gates"
+        for pattern in patterns:
+            free = []
+            for segment in pattern:
+                taken: dict[str, list[Obstacle]] = {}
+                if not (gate := self._free_gate(segment, occupancy, most, taken)):
+                    break
+                free.append(gate)
+            else:
+                return GateUnassigned(flight=flight.id, code="gate_free", reason=self._free(free))
+        # The last pattern has the shortest segments, so its obstacles say the most.
+        causes = [f"{gate} by {_holders(met)}" for gate, met in taken.items()]
+        every = self.fit.gates_for(segment).bit_count() <= most
+        which = "Every gate that fits" if every else f"Each of the first {most} gates that fit"
+        part = f" its {segment.uses[0]}" * (len(pattern) > 1)
+        blockers = dict.fromkeys(o.flight for met in taken.values() for o in met if o.flight)
         return GateUnassigned(
             flight=flight.id,
             code="gates_taken",
-            reason=f"{which} that fits is taken: {listed(causes, 8)}.",
-            blocked_by=list(dict.fromkeys(blockers))[:_MOST_BLOCKERS],
+            reason=f"{which}{part} is taken: {listed(causes, 8)}.",
+            blocked_by=list(blockers)[:_MOST_BLOCKERS],
         )
 
-    def _free(self, gate: str) -> str:
+    def _free_gate(
+        self, segment: Segment, occupancy: Occupancy, most: int, taken: dict[str, list[Obstacle]]
+    ) -> str | None:
+        wait = self.problem.delays_of(segment.flight)[0]
+        for row in islice(members(self.fit.gates_for(segment)), most):
+            gate = self.problem.gates[row]
+            if occupancy.earliest(Stay.of(segment, gate, wait), taken.setdefault(gate.id, [])):
+                return gate.id
+        return None
+
+    def _free(self, gates: list[str]) -> str:
         problem = self.problem
         rules = {
             "the counters": bool(problem.counters),
             "terminal groups": any(flight.terminal_group for flight in problem.flights),
             "terminal balance": problem.rules.terminal_balance is not None,
+            "the rules between its tows": len(gates) > 1,
         }
         causes = [*(name for name, applies in rules.items() if applies), "the objective"]
-        return f"Gate {gate} is free, but the plan leaves it out for {' or '.join(causes)}."
+        free = (
+            f"Gates {listed(gates)} are free in turn" if gates[1:] else f"Gate {gates[0]} is free"
+        )
+        return f"{free}, but the plan leaves it out for {' or '.join(causes)}."
+
+
+def _holders(met: list[Obstacle]) -> str:
+    return " and ".join(list(dict.fromkeys((each.flight or "") + each.words for each in met))[:3])

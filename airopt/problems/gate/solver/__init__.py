@@ -20,6 +20,7 @@ from airopt.problems.gate.solver.local_search.searcher import GateRun
 from airopt.problems.gate.solver.mip.subproblem import Subproblem
 from airopt.problems.gate.solver.params import PARAMS
 from airopt.problems.gate.solver.workspace import GateGoal, Workspace
+from airopt.problems.gate.validation.doubts import unused_data
 from airopt.solving import reference
 from airopt.solving.backends.kernels import Kernels
 from airopt.solving.budget import Budget
@@ -104,6 +105,7 @@ METHODS: list[Method[Workspace]] = [
 
 
 def solve(run: GateRun) -> None:
+    run.warnings += unused_data(run.problem, run.terms)
     space = Workspace(run)
     if run.options.method != "nsga2" or not run.problem.flights or run.unknown_to(KNOWN):
         search(run, Portfolio(run, METHODS, space, Workspace.explain, Workspace.tidy))

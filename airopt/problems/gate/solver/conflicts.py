@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import maximum_bipartite_matching
+from scipy.sparse.csgraph import connected_components, maximum_bipartite_matching
 
 from airopt.documents.base import Note
-from airopt.documents.phrases import listed
+from airopt.documents.phrases import counted, listed
 from airopt.documents.rules import valid_under
 from airopt.problems.gate.check.stays import note
 from airopt.problems.gate.solver.instance import Instance
@@ -27,7 +27,7 @@ _MOST_MISFITS = 10
 def shortage(instance: Instance, budget: Budget) -> list[Note]:
     """A proof by Hall's theorem, if any: flights that must have gates outnumber those that fit."""
     flights = instance.problem.flights
-    if misfits := np.flatnonzero(instance.required & (instance.choices.sizes == 0)).tolist():
+    if misfits := np.flatnonzero(instance.required & ~instance.fits).tolist():
         return [
             note(
                 "fits_no_gate",
@@ -35,51 +35,83 @@ def shortage(instance: Instance, budget: Budget) -> list[Note]:
                 flight.id,
             )
             for flight in (flights[row] for row in misfits[:_MOST_MISFITS])
-        ]
+        ] + _all_fixed(instance, ints(misfits))
     # Whatever its delay, a flight holds a gate from its latest start until this minute.
-    certain_until = instance.earliest + instance.length + instance.rules.buffer_minutes
-    certain = np.flatnonzero(instance.required & (instance.latest < certain_until))
-    intervals = Intervals(certain, instance.latest[certain], certain_until[certain])
+    rows = np.arange(instance.flights)
+    latest, _ = instance.times(rows, instance.most_delay)
+    until = instance.times(rows, instance.least_delay)[1] + instance.buffer.min()
+    certain = np.flatnonzero(instance.required & ~instance.on_stand & (latest < until))
+    intervals = Intervals(certain, latest[certain], until[certain])
+    worst = 0, rows[:0], 0
     for minute in intervals.peaks().tolist():
         if budget.expired:
             break
         present = certain[(intervals.starts <= minute) & (minute < intervals.ends)]
-        if len(crowd := _crowd(instance, present)):
-            return [_short_of_stands(instance, crowd, minute)]
-    return []
+        worst = max(worst, (*_crowd(instance, present), minute), key=lambda each: each[0])
+    short, crowd, minute = worst
+    return (
+        [_short_of_stands(instance, crowd, minute), *_all_fixed(instance, crowd)] if short else []
+    )
+
+
+def _all_fixed(instance: Instance, rows: Ints) -> list[Note]:
+    flights = [instance.problem.flights[row] for row in rows.tolist()]
+    ids = [flight.id for flight in flights if not flight.on_stand]
+    if not ids or not all(flight.fixed_gate for flight in flights):
+        return []
+    message = (
+        f"Only fixed gates cause this ({listed(ids, 8)}). Give an aircraft that is already there "
+        "on_stand: true, and the rule that it breaks becomes a warning."
+    )
+    return [note("on_stand", message, *ids)]
+
+
+def _gates_of(instance: Instance, flights: Ints) -> tuple[Ints, Ints]:
+    """Positions in `flights`, with the gates that fit any of their segments."""
+    position = np.full(instance.flights, -1)
+    position[flights] = np.arange(len(flights))
+    segments = np.flatnonzero(position[instance.flight_of] >= 0)
+    asker, gate = instance.choices.gather(segments)
+    return position[instance.flight_of[segments[asker]]], gate
 
 
 def _open_choices(instance: Instance, flights: Ints) -> tuple[Ints, Ints]:
-    """Positions in `flights`, with the gates that fit, less those closed whatever the delay."""
-    row, gate = instance.choices.gather(flights)
+    """The same, less the gates that are closed for an untowed flight whatever its delay."""
+    row, gate = _gates_of(instance, flights)
     closures, usable = instance.closures, np.ones(len(row), dtype=bool)
-    for choice in np.flatnonzero(closures.sizes[gate]).tolist():
-        flight, turns = flights[row[choice]], closures.at(gate[choice])
-        first_end = instance.earliest[flight] + instance.length[flight]
-        usable[choice] = not (
-            (turns[::2] < first_end) & (turns[1::2] > instance.latest[flight])
-        ).any()
+    latest, _ = instance.times(flights, instance.most_delay[flights])
+    _, first_end = instance.times(flights, instance.least_delay[flights])
+    for choice in np.flatnonzero(closures.sizes[gate] * ~instance.towable[flights[row]]).tolist():
+        own, turns = row[choice], closures.at(gate[choice])
+        usable[choice] = not ((turns[::2] < first_end[own]) & (turns[1::2] > latest[own])).any()
     return row[usable], gate[usable]
 
 
-def _crowd(instance: Instance, present: Ints) -> Ints:
-    """Some of these flights that together can use one gate fewer than they number; or none."""
+def _crowd(instance: Instance, present: Ints) -> tuple[int, Ints]:
+    """By how many some of these flights outnumber the gates that they can use, and which."""
     row, gate = _open_choices(instance, present)
     graph = sparse.csr_array((np.ones(len(row)), (row, gate)), (len(present), instance.gates))
     holder = maximum_bipartite_matching(graph, perm_type="row")
     crowd: Flags = np.zeros(len(present), dtype=bool)
-    reached = np.setdiff1d(np.arange(len(present)), holder)[:1]
+    reached = unmatched = np.setdiff1d(np.arange(len(present)), holder)
     while not crowd[reached].all():
         crowd[reached] = True
         reached = holder[gate[crowd[row]]]
-    return present[crowd]
+    if not len(unmatched):
+        return 0, present[crowd]
+    # Of zones that share no gate, the one that is shortest.
+    edges = row[crowd[row]], len(present) + gate[crowd[row]]
+    shape = (len(present) + instance.gates,) * 2
+    _, zone = connected_components(sparse.csr_array((np.ones(len(edges[0])), edges), shape), False)
+    short = np.bincount(zone[unmatched])
+    return int(short.max()), present[crowd & (zone[: len(present)] == short.argmax())]
 
 
 def _short_of_stands(instance: Instance, crowd: Ints, minute: int) -> Note:
-    problem, buffer = instance.problem, instance.rules.buffer_minutes
+    problem, buffer = instance.problem, int(instance.buffer.min())
     flights = [problem.flights[row].id for row in crowd.tolist()]
     open_gates = np.unique(_open_choices(instance, crowd)[1])
-    closed = np.setdiff1d(instance.choices.gather(crowd)[1], open_gates)
+    closed = np.setdiff1d(_gates_of(instance, crowd)[1], open_gates)
     gates = _ids(instance, open_gates)
     when = problem.clock.label(instance.midnight + minute)
     message = f"{_zone(instance, crowd)} is short of stands at {when}: "
@@ -89,6 +121,8 @@ def _short_of_stands(instance: Instance, crowd: Ints, minute: int) -> Note:
         message += f", and they can use only {len(gates)} ({listed(gates, 8)})."
     else:
         message += f"flight {flights[0]!r} must have a gate."
+    short = len(flights) - len(gates)
+    message += f" {counted(short, 'stand')} {'is' if short == 1 else 'are'} short."
     if len(closed):
         message += f" Closed: {listed(_ids(instance, closed), 8)}."
     return note("short_of_stands", message, *flights, *gates, *_ids(instance, closed))
@@ -101,7 +135,7 @@ def _ids(instance: Instance, gates: Ints) -> list[str]:
 def _zone(instance: Instance, flights: Ints) -> str:
     """The gates that these flights fit, by their terminals and what the flights have in common."""
     problem = instance.problem
-    gates = [problem.gates[row] for row in np.unique(instance.choices.gather(flights)[1]).tolist()]
+    gates = [problem.gates[row] for row in np.unique(_gates_of(instance, flights)[1]).tolist()]
     restricted = {name for gate in problem.gates for name in gate.accepts}
     shared = set.intersection(
         *(set(problem.flights[f].attributes.items()) for f in flights.tolist())
@@ -127,7 +161,7 @@ def conflict(instance: Instance, budget: Budget) -> list[Note]:
     if budget.expired:
         return []
     required = np.flatnonzero(instance.required)
-    order = np.argsort(instance.arrival[required], kind="stable").tolist()
+    order = np.argsort(instance.start[required], kind="stable").tolist()
     rules: list[tuple[Ints, Note | int]] = [
         *model.rules,
         *((model.required_rows[row : row + 1], int(required[row])) for row in order),
@@ -138,16 +172,18 @@ def conflict(instance: Instance, budget: Budget) -> list[Note]:
             sat.proto.constraints[row].enforcement_literal.append(switch.index)
     core = smallest_conflict(sat, switches, budget, **SETTINGS, num_workers=1)
     flights = ints(each for each in core if isinstance(each, int))
-    return [*_needs(instance, flights), *(each for each in core if isinstance(each, Note))]
+    notes = [each for each in core if isinstance(each, Note)]
+    return [*_needs(instance, flights), *notes, *_all_fixed(instance, flights)]
 
 
 def _needs(instance: Instance, flights: Ints) -> Iterator[Note]:
     if not len(flights):
         return
-    problem, buffer = instance.problem, instance.rules.buffer_minutes
+    problem, buffer = instance.problem, int(instance.buffer.min())
     ids = [problem.flights[row].id for row in flights.tolist()]
-    gates = np.unique(instance.choices.gather(flights)[1])
-    span = instance.earliest[flights].min(), (instance.latest + instance.length)[flights].max()
+    gates = np.unique(_gates_of(instance, flights)[1])
+    _, ends = instance.times(flights, instance.most_delay[flights])
+    span = instance.earliest[flights].min(), ends.max()
     first, last = (problem.clock.label(instance.midnight + int(minute)) for minute in span)
     message = (
         f"{_zone(instance, flights)} cannot take {listed(ids, 8)} between {first} and {last}: "
@@ -158,6 +194,13 @@ def _needs(instance: Instance, flights: Ints) -> Iterator[Note]:
     yield note("short_of_stands", message, *ids, *_ids(instance, gates))
     if closing := _ids(instance, _closed_between(instance, gates, *span)):
         yield note("closure", f"Closed for some of that time: {listed(closing, 8)}.", *closing)
+    facts = np.flatnonzero(instance.on_stand)
+    facts = facts[
+        (instance.start[facts] < span[1] + buffer) & (instance.end[facts] + buffer > span[0])
+    ]
+    there = facts[np.isin(instance.choices.items[instance.choices.edges[facts]], gates)]
+    if ids := [problem.flights[row].id for row in there.tolist()]:
+        yield note("on_stand", f"Already on those stands: {listed(ids, 8)}.", *ids)
 
 
 def _closed_between(instance: Instance, gates: Ints, first: int, last: int) -> Ints:

@@ -7,12 +7,12 @@ from collections import Counter, defaultdict
 
 import numpy as np
 
-from airopt.problems.gate.check.occupancy import Occupancy, during
+from airopt.problems.gate.check.occupancy import Occupancy
 from airopt.problems.gate.check.stays import Stay
 from airopt.problems.gate.plan import GatePlan
 from airopt.problems.gate.solver.params import PARAMS
 from airopt.problems.gate.solver.translation import Translator
-from airopt.solving.arrays import Floats
+from airopt.problems.gate.validation.segments import Segment
 from airopt.solving.budget import Budget
 
 
@@ -20,70 +20,102 @@ class FirstFit:
     def __init__(self, translator: Translator) -> None:
         self.translator, self.instance = translator, translator.instance
         self.problem = self.instance.problem
-        self.occupancy = Occupancy(self.problem)
-        self.placed: dict[str, Stay] = {}
+        self.occupancy = Occupancy(self.problem, self.instance.fit)
+        self.placed: dict[str, list[Stay]] = {}
+        costs = map(self.instance.choice_costs, self.instance.names)
+        self._costs = [each.of_choice for each in costs if each and each.of_choice.any()]
         self._free_from = np.zeros(self.instance.gates, dtype=np.int64)
-        self._homes: dict[str, str | None] = {}
+        self._groups: dict[str | None, list[Stay]] = defaultdict(list)
         self._starts: dict[int, Counter[str | None]] = defaultdict(Counter)
         self._terminals = {gate.terminal for gate in self.problem.gates} - {None}
 
     def plan(self, start: GatePlan | None, budget: Budget) -> GatePlan | None:
         """Keeps what still fits of `start`. None where a required flight found no place."""
-        instance, translator = self.instance, self.translator
-        before = {s.flight.id: s for s in translator.stays_of(translator.placement_of(start))}
-        costs = [each[0] for name in instance.names if (each := instance.choice_costs(name))]
-        rank = instance.required * (1 + (instance.choices.sizes == 1))
+        instance, translator, before = self.instance, self.translator, defaultdict(list)
+        for stay in translator.stays_of(translator.placement_of(start)):
+            before[stay.flight.id].append(stay._replace(counters=()))
+        only_one_gate = instance.choices.sizes[: instance.flights] == 1
+        rank = instance.required * (1 + only_one_gate + instance.on_stand)
         order = np.argsort(instance.earliest, kind="stable")
-        for rows in (order[rank[order] == each].tolist() for each in (2, 1, 0)):
+        for rows in (order[rank[order] == each].tolist() for each in (3, 2, 1, 0)):
             self._free_from[:] = 0
-            for row in rows:
-                stay = before.get(self.problem.flights[row].id)
-                if stay and instance.fit.position[stay.gate.id] in instance.choices.at(row):
-                    self._take(stay)
-            for row in rows:
-                if self.problem.flights[row].id in self.placed:
+            flights = [self.problem.flights[row] for row in rows]
+            for flight in (each for each in flights if each.id in before and not budget.expired):
+                self._keep(before[flight.id])
+            for row, flight in zip(rows, flights, strict=True):
+                if flight.id in self.placed:
                     continue
-                if (budget.expired or not self._place(row, costs)) and instance.required[row]:
+                patterns = [] if budget.expired else instance.fit.segments.patterns(flight)
+                if not any(map(self._place, patterns)) and instance.required[row]:
                     return None
-        return translator.writer.plan_of(self.placed.values())
+        return translator.writer.plan_of([stay for own in self.placed.values() for stay in own])
 
-    def _place(self, row: int, costs: list[Floats]) -> bool:
+    def _keep(self, stays: list[Stay]) -> None:
+        fit = self.instance.fit
+        for stay in stays:
+            if not fit.gates_for(stay.segment) >> fit.position[stay.gate.id] & 1 or not self._take(
+                stay
+            ):
+                self._undo(stay.flight.id)
+                return
+
+    def _place(self, pattern: list[Segment]) -> bool:
+        id_ = pattern[0].flight.id
+        if not all(map(self._place_segment, pattern)):
+            self._undo(id_)
+        return id_ in self.placed
+
+    def _place_segment(self, segment: Segment) -> bool:
         """Tries gates by least wait, then by the objectives in order, then longest idle first."""
-        instance, flight = self.instance, self.problem.flights[row]
+        instance, earlier = self.instance, self.placed.get(segment.flight.id)
+        row = instance.segment_row[segment.flight.id, segment.operations]
+        delay = earlier[-1].delay if earlier else self.problem.delays_of(segment.flight)[0]
         own = slice(*instance.choices.edges[row : row + 2])
         gates = instance.choices.items[own]
         free_from = self._free_from[gates]
-        start = np.maximum(free_from, instance.earliest[row])
-        order = np.lexsort((free_from, *(each[own] for each in reversed(costs)), start))
-        arrival, first = (
-            int(m[row]) + instance.midnight for m in (instance.arrival, instance.earliest)
-        )
-        for gate in gates[order[: PARAMS.gates_tried]].tolist():
-            end = first + int(instance.length[row])
-            stay = Stay(first, end, arrival, flight, self.problem.gates[gate], [])
-            if (free := self.occupancy.earliest(stay, [])) and self._take(free):
-                self._free_from[gate] = free.end + self.occupancy.buffer - instance.midnight
+        start = np.maximum(free_from, segment.times(delay)[0] - instance.midnight)
+        order = np.lexsort((free_from, *(each[own] for each in reversed(self._costs)), start))
+        tried = 0
+        for gate in gates[order].tolist():
+            stay = Stay.of(segment, self.problem.gates[gate], delay)
+            if not self.terminal_group(stay) or (earlier and earlier[-1].gate is stay.gate):
+                continue
+            may_wait = not earlier and not stay.flight.on_stand
+            if (free := self.occupancy.earliest(stay, []) if may_wait else stay) and self._take(
+                free
+            ):
+                self._free_from[gate] = free.end + instance.buffer[gate] - instance.midnight
                 return True
+            if (tried := tried + 1) == PARAMS.gates_tried:
+                break
         return False
 
     def _take(self, stay: Stay) -> bool:
-        if any(self.occupancy.obstacles(stay)):
-            return False
-        stay = stay._replace(counters=[])
-        if not (
-            self.terminal_group(stay) and self.terminal_balance(stay) and self.counter_cover(stay)
+        if not stay.flight.on_stand and (
+            any(self.occupancy.obstacles(stay))
+            or not (self.terminal_group(stay) and self.terminal_balance(stay))
         ):
             return False
-        self.occupancy.add(stay)
-        self.placed[stay.flight.id] = stay
+        if (served := self.occupancy.counter_cover(stay)) is None:
+            return False
+        self.occupancy.add(served)
+        self.placed.setdefault(stay.flight.id, []).append(served)
+        self._groups[stay.flight.terminal_group].append(served)
         self._period(stay)[stay.gate.terminal] += 1
-        if stay.flight.terminal_group:
-            self._homes[stay.flight.terminal_group] = stay.gate.terminal
         return True
 
+    def _undo(self, flight: str) -> None:
+        """Takes back the latest stays, which are this flight's."""
+        for stay in self.placed.pop(flight, ()):
+            self.occupancy.remove(stay)
+            self._groups[stay.flight.terminal_group].pop()
+            self._period(stay)[stay.gate.terminal] -= 1
+
     def terminal_group(self, stay: Stay) -> bool:
-        terminal = stay.gate.terminal
-        return self._homes.get(stay.flight.terminal_group or "", terminal) == terminal
+        group = self._groups[stay.flight.terminal_group]
+        if stay.flight.terminal_group is None or stay.flight.on_stand or not group:
+            return True
+        return group[0].gate.terminal == stay.gate.terminal
 
     def terminal_balance(self, stay: Stay) -> bool:
         balance, starts = self.problem.rules.terminal_balance, self._period(stay)
@@ -93,22 +125,5 @@ class FirstFit:
         return starts[stay.gate.terminal] - fewest < balance.max_difference
 
     def _period(self, stay: Stay) -> Counter[str | None]:
-        balance = self.problem.rules.terminal_balance
-        return self._starts[
-            (stay.start - self.instance.midnight) // balance.period_minutes if balance else 0
-        ]
-
-    def counter_cover(self, stay: Stay) -> bool:
-        """Gives the stay the nearest free counters, or failing that the largest."""
-        if not self.problem.counters or not stay.flight.passengers:
-            return True
-        rows = self.instance.nearest_counters.at(self.instance.fit.position[stay.gate.id])
-        near = (self.problem.counters[row] for row in rows.tolist())
-        free = [c for c in near if not any(during(self.occupancy.at_counter[c.id], *stay[:2]))]
-        for order in (free, sorted(free, key=lambda counter: -counter.capacity)):
-            stay.counters.clear()
-            for counter in order[: self.instance.most_counters]:
-                stay.counters.append(counter)
-                if sum(each.capacity for each in stay.counters) >= stay.flight.passengers:
-                    return True
-        return False
+        balance, minute = self.problem.rules.terminal_balance, stay.start - self.instance.midnight
+        return self._starts[minute // balance.period_minutes if balance else 0]

@@ -1,7 +1,7 @@
 """The problem as arrays. Minutes count from the midnight before the first arrival."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from copy import copy
 from functools import cached_property
 from typing import NamedTuple
@@ -13,24 +13,35 @@ from airopt.problems.gate.plan import GatePlan
 from airopt.problems.gate.rules import RULES
 from airopt.problems.gate.schema import GateProblem
 from airopt.problems.gate.solver.ragged import Ragged, ints
-from airopt.problems.gate.validation.fit import Fit, neighbours
-from airopt.solving.arrays import Floats, Ints
+from airopt.problems.gate.validation.aircraft import matches
+from airopt.problems.gate.validation.fit import Fit
+from airopt.problems.gate.validation.layout import closed_spans, neighbours
+from airopt.problems.gate.validation.segments import counts_each_way
+from airopt.solving.arrays import Flags, Floats, Ints
 
 NO_GATE = -1
-NEW_FLIGHT = -2  # as a reference gate: the reference plan does not mention the flight
-LOST_GATE = -3  # as a reference gate: it is no longer in the problem
+ARRIVAL, PARKING, DEPARTURE = OPERATIONS = 1, 2, 4  # bits of a segment's `operations`
 
 
 class Placement(NamedTuple):
-    """A plan: each flight's gate or NO_GATE, its start, and its counters padded with -1."""
+    """A plan: each segment's gate or NO_GATE, its flight's delay, and its counters or -1."""
 
     gate: Ints
-    start: Ints
+    delay: Ints
     counters: Ints
 
 
+class ChoiceCosts(NamedTuple):
+    of_choice: Floats
+    unassigned: Floats  # by flight
+    once: Flags  # by flight: its segments that cost anything cost the same, and it pays that once
+
+
 class Instance:
-    """A *choice* is a flight and a gate that fits it: an entry of `choices`."""
+    """Segment `i` is the whole stay of flight `i`; the parts of towable stays come after those.
+
+    A *choice* is a segment and a gate that fits it: an entry of `choices`.
+    """
 
     def __init__(
         self, problem: GateProblem, names: Sequence[str], reference: GatePlan | None = None
@@ -38,21 +49,57 @@ class Instance:
         self.problem, self.rules, self.names = problem, problem.rules, list(names)
         self.flights, self.gates = len(problem.flights), len(problem.gates)
         self.fit, self.rules_in_use = Fit(problem), in_use(RULES, problem)
+        self._read_segments()
         self._read_flights()
         self._read_gates()
         self._read_choices()
         self._read_counters()
         self._read_transfers()
-        self._read_delays()
-        self.reference = self._reference_gates(reference or GatePlan())
+        self._read_reference(reference or GatePlan())
+
+    def _read_segments(self) -> None:
+        patterns = [self.fit.segments.patterns(flight) for flight in self.problem.flights]
+        self.segment_list = [own[0][0] for own in patterns]
+        owners, rows = list(range(self.flights)), []
+        self.segment_row: dict[tuple[str, str], int] = {}
+        for flight, own in enumerate(patterns):
+            for pattern in own:
+                for each in pattern:
+                    if (key := (each.flight.id, each.operations)) not in self.segment_row:
+                        self.segment_row[key] = flight if len(pattern) == 1 else len(owners)
+                        if len(pattern) > 1:
+                            self.segment_list.append(each)
+                            owners.append(flight)
+                rows.append([self.segment_row[each.flight.id, each.operations] for each in pattern])
+        segments = self.segment_list
+        self.segments, self.flight_of = len(segments), ints(owners)
+        self.patterns = Ragged.of(rows)
+        self.pattern_flight = self.flight_of[self.patterns.items[self.patterns.edges[:-1]]]
+        self.towable = np.array([len(own) > 1 for own in patterns], dtype=bool)
+        first = min((each.start for each in segments), default=None)
+        self.midnight = 0 if first is None else self.problem.clock.midnight(first)
+        self.start = ints(each.start for each in segments) - self.midnight
+        self.end = ints(each.end for each in segments) - self.midnight
+        self.start_slack = ints(each.start_slack for each in segments)
+        self.end_slack = ints(each.end_slack for each in segments)
+        bit = dict(zip("APD", OPERATIONS, strict=True))
+        self.operations = ints(sum(bit[name] for name in each.operations) for each in segments)
+        self.arrives, self.departs = self.operations & ARRIVAL > 0, self.operations & DEPARTURE > 0
+        self.passengers = ints(each.passengers for each in segments)
+        periods = self.start // self.rules.congestion_period_minutes
+        self.period = np.unique(periods, return_inverse=True)[1]
+
+    def times(self, segments: Ints, delays: Ints) -> tuple[Ints, Ints]:
+        start = self.start[segments] + np.maximum(delays - self.start_slack[segments], 0)
+        return start, self.end[segments] + np.maximum(delays - self.end_slack[segments], 0)
 
     def _read_flights(self) -> None:
-        flights, clock = self.problem.flights, self.problem.clock
-        arrival = ints(clock.minute(each.arrival) for each in flights)
-        self.midnight = clock.midnight(int(arrival.min())) if flights else 0
-        self.arrival = arrival - self.midnight
-        self.length = ints(clock.minute(each.departure) for each in flights) - arrival
-        self.passengers = ints(each.passengers for each in flights)
+        flights = self.problem.flights
+        delays = [self.problem.delays_of(flight) for flight in flights]
+        self.step, self.delay_count = self.rules.delay_step_minutes, ints(map(len, delays))
+        self.least_delay, self.most_delay = (ints(each[end] for each in delays) for end in (0, -1))
+        self.on_stand = np.array([each.on_stand for each in flights], dtype=bool)
+        self.each_way = np.array([counts_each_way(each) for each in flights], dtype=bool)
         self.required = np.array([each.fixed_gate is not None for each in flights], dtype=bool)
         self.required |= not self.rules.allow_unassigned
         self.group_names = sorted({each.terminal_group for each in flights if each.terminal_group})
@@ -64,8 +111,6 @@ class Instance:
         self.tags = Ragged.of(
             [[0] * each.wide_body + sorted({tag[n] for n in each.equipment}) for each in flights]
         )
-        periods = self.arrival // self.rules.congestion_period_minutes
-        self.period = np.unique(periods, return_inverse=True)[1]
 
     def _read_gates(self) -> None:
         gates = self.problem.gates
@@ -76,24 +121,40 @@ class Instance:
         self.terminal_row: dict[str | None, int] = {name: row for row, name in enumerate(named)}
         self.terminal = ints(self.terminal_row.get(gate.terminal, len(named)) for gate in gates)
         self.remote = np.array([gate.remote for gate in gates])
-        self.adjacent = Ragged.of(neighbours(self.problem, "adjacent"))
-        self.blocks = Ragged.of(neighbours(self.problem, "blocks"))
+        self.optional = np.array([gate.optional for gate in gates])
+        self.buffer = ints(map(self.problem.buffer_at, gates))
+        self.adjacent, self.blocks = (
+            self._gate_lists(neighbours(self.problem, relation).values())
+            for relation in ("adjacent", "blocks")
+        )
+        self.lanes = self._gate_lists(lane.gates for lane in self.problem.lanes)
+        self.restricted = self._gate_lists(each.other_gates for each in self.problem.restrictions)
+        self.restricting = ints(self.fit.position[each.gate] for each in self.problem.restrictions)
         # The minutes at which each gate closes and opens, in turn.
-        self.closures = Ragged.of([self._closure_minutes(row) for row in range(self.gates)])
+        spans = closed_spans(self.problem).values()
+        self.closures = Ragged.of(
+            [[m - self.midnight for span in own for m in span] for own in spans]
+        )
 
-    def _closure_minutes(self, gate: int) -> list[int]:
-        minute, turns = self.problem.clock.minute, list[int]()
-        spans = [(minute(c.start), minute(c.end)) for c in self.problem.gates[gate].closures]
-        for start, end in sorted(spans):
-            if turns and start <= turns[-1]:
-                turns[-1] = max(turns[-1], end)
-            else:
-                turns += [start, end]
-        return [each - self.midnight for each in turns]
+    def _gate_lists(self, lists: Iterable[list[str]]) -> Ragged:
+        return Ragged.of([sorted({self.fit.position[id_] for id_ in ids}) for ids in lists])
+
+    @cached_property
+    def restriction_roles(self) -> tuple[Flags, Flags]:
+        """By restriction and flight: which flights trigger it, and which it keeps out."""
+        problem, aircraft = self.problem, self.fit.aircraft
+        shape = len(problem.restrictions), self.flights
+        wingspan = np.array([aircraft.size(flight).wingspan for flight in problem.flights])
+        triggers, kept_out = np.ones(shape, dtype=bool), np.ones(shape, dtype=bool)
+        for row, each in enumerate(problem.restrictions):
+            if each.when:
+                triggers[row] = [matches(each.when, flight) for flight in problem.flights]
+            triggers[row] &= wingspan > (each.above_wingspan_meters or -1)
+            kept_out[row] = wingspan > (each.max_wingspan_meters or -1)
+        return triggers, kept_out
 
     def _read_choices(self) -> None:
-        flights, size = self.problem.flights, (self.gates + 7) // 8
-        sets = [self.fit.gates_for(flight) for flight in flights]
+        size, sets = (self.gates + 7) // 8, list(map(self.fit.gates_for, self.segment_list))
         rows = {}
         for gates in set(sets):
             packed = np.frombuffer(gates.to_bytes(size, "little"), dtype=np.uint8)
@@ -102,18 +163,30 @@ class Instance:
             np.cumsum([0, *(gates.bit_count() for gates in sets)]),
             np.concatenate([ints(()), *(rows[gates] for gates in sets)]),
         )
+        lacking = np.bincount(self.patterns.owners, self.choices.sizes[self.patterns.items] == 0)
+        self.pattern_fits = lacking == 0
+        self.fits = np.bincount(self.pattern_flight, self.pattern_fits) > 0
         self.preference: Floats = np.zeros(len(self.choices.items))
-        for row, flight in enumerate(flights if "preference" in self.names else ()):
-            scores = np.zeros(self.gates)
+        preferred = self._gate_lists(each.gates for each in self.problem.preferences)
+        for row, segment in enumerate(self.segment_list if "preference" in self.names else ()):
+            flight, scores = segment.flight, np.zeros(self.gates)
+            for number, each in reversed(list(enumerate(self.problem.preferences))):
+                if matches(each.when, flight):
+                    scores[preferred.at(number)] = each.score
             for gate, score in flight.gate_preferences.items():
-                scores[self.fit.position[gate]] = flight.priority * score
-            self.preference[slice(*self.choices.edges[row : row + 2])] = scores[rows[sets[row]]]
+                scores[self.fit.position[gate]] = score
+            own = flight.priority * scores[rows[sets[row]]] * segment.share
+            self.preference[slice(*self.choices.edges[row : row + 2])] = own
 
     def _read_counters(self) -> None:
-        counters = self.problem.counters
-        self.counters = len(counters)
+        counters, kinds = self.problem.counters, list(self.fit.windows)
+        self.counters, self.windows = len(counters), list(self.fit.windows.values())
         self.capacity = ints(each.capacity for each in counters)
-        self.needs_counters = (self.passengers > 0) & bool(counters)
+        self.max_flights = ints(each.max_flights for each in counters)
+        self.kind = ints(kinds.index(each.kind) for each in counters)
+        needs = map(self.fit.needs, self.segment_list) if kinds else ()
+        demand = ints(own.get(kind, 0) for own in needs for kind in kinds)
+        self.demand = demand.reshape(self.segments, len(kinds))  # passengers, by kind of counter
         self.walk = np.zeros((self.gates, self.counters))
         of_terminal: dict[str | None, list[int]] = {}
         for row, counter in enumerate(counters):
@@ -126,8 +199,8 @@ class Instance:
                 for row, gate in enumerate(self.problem.gates)
             ]
         )
-        most = self.rules.max_counters_per_flight
-        self.most_counters = min(most, int(self.nearest_counters.sizes.max()))
+        most = self.rules.max_counters_per_flight * len(kinds)
+        self.counter_slots = min(most, int(self.nearest_counters.sizes.max()))
 
     def _read_transfers(self) -> None:
         """`transfer_minutes[category, from, to]`, where the last terminal stands for no gate."""
@@ -153,47 +226,62 @@ class Instance:
             elif each.category in categories:
                 self.transfer_minutes[categories[each.category], a, b] = each.minutes
 
-    def _read_delays(self) -> None:
-        delays = [self.problem.delays_of(flight) for flight in self.problem.flights]
-        self.earliest = self.arrival + ints(each[0] for each in delays)
-        self.step = self.rules.delay_step_minutes
-        self.latest = self.arrival + ints(each[-1] for each in delays)
-        self.start_count = ints(map(len, delays))
+    def _read_reference(self, reference: GatePlan) -> None:
+        """`kept_gate`: where a segment must be for its flight to be unchanged, if it can be."""
+        before, flights = reference.gates_by_flight(self.problem.clock), self.problem.flights
+        self.in_reference = np.array([flight.id in before for flight in flights], dtype=bool)
+        self.had_gate = np.array([bool(before.get(flight.id)) for flight in flights], dtype=bool)
+        kept = (
+            s.gate_in(before[s.flight.id]) if s.flight.id in before else ""
+            for s in self.segment_list
+        )
+        self.kept_gate = ints(self.fit.position.get(gate or "", NO_GATE) for gate in kept)
 
-    def _reference_gates(self, reference: GatePlan) -> Ints:
-        before = {each.flight: NO_GATE for each in reference.unassigned}
-        for each in reference.assignments:
-            before[each.flight] = self.fit.position.get(each.gate, LOST_GATE)
-        return ints(before.get(flight.id, NEW_FLIGHT) for flight in self.problem.flights)
-
-    def with_starts(self, step: int, most_delay: float = math.inf) -> "Instance":
-        """Only the starts that lie whole steps after the earliest, and within this delay."""
+    def with_delays(self, step: int, most_delay: float = math.inf) -> "Instance":
+        """Only the delays that lie whole steps above the least, and within this limit."""
         fewer = copy(self)
-        slack = np.minimum(self.latest, self.arrival + most_delay).astype(np.int64) - self.earliest
-        fewer.step, fewer.start_count = step, np.maximum(slack // step + 1, 0)
-        fewer.latest = self.earliest + np.maximum(fewer.start_count - 1, 0) * step
+        slack = np.minimum(self.most_delay, most_delay).astype(np.int64) - self.least_delay
+        fewer.step, fewer.delay_count = step, np.maximum(slack // step + 1, 0)
+        fewer.most_delay = self.least_delay + np.maximum(fewer.delay_count - 1, 0) * step
         return fewer
 
     @cached_property
     def choices_by_gate(self) -> Ragged:
         return Ragged.by_owner(self.choices.items, self.gates)
 
-    def empty_placement(self) -> Placement:
-        counters = np.full((self.flights, self.most_counters), -1)
-        return Placement(np.full(self.flights, NO_GATE), self.earliest.copy(), counters)
+    @property
+    def earliest(self) -> Ints:
+        """When each flight can first take a gate."""
+        return self.start[: self.flights] + self.least_delay
 
-    def choice_costs(self, name: str) -> tuple[Floats, Floats] | None:
-        """Of an objective that only gates decide: its part in each choice, and in having none."""
-        flight, gate = self.choices.owners, self.choices.items
+    def empty_placement(self) -> Placement:
+        counters = np.full((self.segments, self.counter_slots), -1)
+        return Placement(
+            np.full(self.segments, NO_GATE), self.least_delay[self.flight_of], counters
+        )
+
+    def choice_costs(self, name: str) -> ChoiceCosts | None:
+        """Of an objective that only gates decide."""
+        segment, gate = self.choices.owners, self.choices.items
         if name == "unassigned":
-            return np.zeros(len(gate)), np.ones(self.flights)
+            return ChoiceCosts(
+                np.zeros(len(gate)), np.ones(self.flights), np.zeros(self.flights, bool)
+            )
+        if name in ("preference", "tows"):
+            each = (
+                -self.preference if name == "preference" else (~self.arrives[segment]).astype(float)
+            )
+            return ChoiceCosts(each, np.zeros(self.flights), np.zeros(self.flights, bool))
         if name == "remote_passengers":
-            passengers = self.passengers.astype(float)
-            return passengers[flight] * self.remote[gate], passengers
-        if name == "preference":
-            return -self.preference, np.zeros(self.flights)
+            whole, once = (
+                self.passengers[: self.flights].astype(float),
+                self.towable & ~self.each_way,
+            )
+            return ChoiceCosts(1.0 * self.passengers[segment] * self.remote[gate], whole, once)
+        if name == "remote_flights":
+            by_bus = (self.arrives | self.departs)[segment] & self.remote[gate]
+            return ChoiceCosts(1.0 * by_bus, np.ones(self.flights), self.towable)
         if name == "changes":
-            known = self.reference != NEW_FLIGHT
-            moved = known[flight] & (self.reference[flight] != gate)
-            return moved.astype(float), (known & (self.reference != NO_GATE)).astype(float)
+            moved = self.in_reference[self.flight_of[segment]] & (self.kept_gate[segment] != gate)
+            return ChoiceCosts(1.0 * moved, 1.0 * self.had_gate, self.towable)
         return None

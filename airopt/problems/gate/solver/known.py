@@ -18,4 +18,11 @@ KNOWN = (
     rules.COUNTER_OVERLAP,
     rules.TERMINAL_GROUP,
     rules.TERMINAL_BALANCE,
+    rules.AIRCRAFT_SIZE,
+    rules.GATE_USES,
+    rules.RESTRICTIONS,
+    rules.LANES,
+    rules.TOWING,
+    rules.TUGS,
+    rules.ON_STAND,
 )

@@ -116,14 +116,15 @@ def climb(priced: Priced, state: Floats, steps: Floats, best: float) -> float:
 class Lagrangian:
     def __init__(self, model: GateModel, matrix: Matrix, costs: Floats) -> None:
         self.model, self.matrix = model, matrix
-        options = np.flatnonzero(matrix.most[model.options])
-        self.free_from = model.end + model.instance.rules.buffer_minutes
+        options = np.flatnonzero(matrix.most[model.options] * ~model.is_fact)
+        self.free_from = model.free_from
         sizes = model.pools.sizes
         order, edges, previous = Sequences.of(
             model.pool[options], len(sizes), model.start[options], self.free_from[options]
         )
         self.options = options[order]
         others = np.setdiff1d(np.arange(len(model.options), len(costs)), model.gates_open)
+        others = np.concatenate([model.options[model.is_fact], others])
         self.columns = np.concatenate([self.options, model.gates_open, others])
 
         kept = np.delete(np.arange(len(matrix.lower)), model.stay_rows)
@@ -181,7 +182,7 @@ class Lagrangian:
         penalties = np.zeros(len(self.matrix.most))
         penalties[self.columns] = reduced
         penalties[options] = np.maximum(0, opening + through - otherwise)
-        penalties[model.gates_open] = 0
+        penalties[model.gates_open] = penalties[model.options[model.is_fact]] = 0
         # The sequences do not know of options that the matrix insists on.
         least = self.matrix.least.copy()
         least[model.options] = 0

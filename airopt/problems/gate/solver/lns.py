@@ -64,7 +64,10 @@ def neighbourhood(
 
 def close_in_time(model: GateModel, size: int, random: np.random.Generator) -> Flags:
     instance = model.instance
-    moments = instance.earliest + random.random(instance.flights) * instance.length
+    moments = (
+        instance.earliest
+        + random.random(instance.flights) * (instance.end - instance.start)[: instance.flights]
+    )
     free = np.zeros(instance.flights, dtype=bool)
     free[np.argsort(np.abs(moments - random.choice(moments)))[:size]] = True
     return free
@@ -74,7 +77,7 @@ def in_each_others_way(
     model: GateModel, taken: Ints, usable: Ints, root: int, size: int, random: np.random.Generator
 ) -> Flags:
     """Grows from one flight: the flights that hold a place that a free one could use are freed."""
-    instance, buffer = model.instance, model.instance.rules.buffer_minutes
+    instance = model.instance
     wishes = Ragged.by_owner(model.flight[usable], instance.flights)
     holders = Ragged.by_owner(model.pool[taken], len(model.pools.sizes))
     free = np.zeros(instance.flights, dtype=bool)
@@ -86,8 +89,8 @@ def in_each_others_way(
         wished = usable[random.choice(wished, 2 + size // 20)]
         wish, holder = holders.gather(model.pool[wished])
         wish, holder = wished[wish], taken[holder]
-        clash = (model.start[wish] < model.end[holder] + buffer) & (
-            model.start[holder] < model.end[wish] + buffer
+        clash = (model.start[wish] < model.free_from[holder]) & (
+            model.start[holder] < model.free_from[wish]
         )
         free[random.permutation(model.flight[holder[clash]])[: 4 + size // 8]] = True
     return free

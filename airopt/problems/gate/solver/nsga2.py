@@ -19,7 +19,7 @@ from airopt.problems.gate.solver.known import KNOWN
 from airopt.problems.gate.solver.local_search.driver import Annealer
 from airopt.problems.gate.solver.local_search.penalties import penalties_for, usual_changes
 from airopt.problems.gate.solver.local_search.searcher import GateRun
-from airopt.problems.gate.solver.local_search.state import BREACHES, OBJECTIVES, UNASSIGNED
+from airopt.problems.gate.solver.local_search.state import BREACHES, OBJECTIVES, UNASSIGNED, State
 from airopt.problems.gate.solver.translation import Translator
 from airopt.solving.arrays import Floats, Ints
 
@@ -31,28 +31,29 @@ _REPORT_SECONDS = 1.0
 class _Genes:
     def __init__(self, instance: Instance, random: np.random.Generator) -> None:
         self.instance, self.random = instance, random
+        self.sizes = instance.choices.sizes[: instance.flights]  # of the whole stays
 
     def drawn(self, count: int) -> Ints:
         """Random genomes. Most flights need no delay, so most are drawn with none."""
         shape = count, self.instance.flights
-        gates = self.random.integers(0, np.maximum(1, self.instance.choices.sizes), shape)
-        delays = self.random.integers(0, self.instance.start_count, shape)
+        gates = self.random.integers(0, np.maximum(1, self.sizes), shape)
+        delays = self.random.integers(0, self.instance.delay_count, shape)
         return np.hstack([gates, delays * (self.random.random(shape) < 0.2)])
 
     def placement(self, genome: Ints) -> Placement:
         instance, placement = self.instance, self.instance.empty_placement()
         choice, steps = genome[: instance.flights], genome[instance.flights :]
-        fits = (choice >= 0) & (instance.choices.sizes > 0)
-        placement.gate[fits] = instance.choices.items[(instance.choices.edges[:-1] + choice)[fits]]
-        return placement._replace(start=instance.earliest + steps * instance.step)
+        fits = np.flatnonzero((choice >= 0) & (self.sizes > 0))
+        placement.gate[fits] = instance.choices.items[instance.choices.edges[fits] + choice[fits]]
+        placement.delay[: instance.flights] += steps * instance.step
+        return placement
 
-    def genome(self, flights: Any) -> Ints:
-        """Of the annealer's current plan."""
-        placed, instance = flights["gate"] != NO_GATE, self.instance
-        steps = (flights["start"] - instance.earliest) // instance.step
-        return np.hstack(
-            [np.where(placed, flights["choice"] - flights["choices"], -1), steps * placed]
-        )
+    def genome(self, state: State) -> Ints:
+        """Of the annealer's current plan. A towed flight has no gene, and is placed anew."""
+        instance, whole = self.instance, state.segments[: self.instance.flights]
+        placed = whole["gate"] != NO_GATE
+        steps = (state.flights["delay"] - instance.least_delay) // instance.step
+        return np.hstack([np.where(placed, whole["choice"] - whole["choices"], -1), steps * placed])
 
 
 class _Redraw(Mutation):  # type: ignore[misc]
@@ -111,7 +112,7 @@ class Evolution:
         genomes = self.genes.drawn(size)
         if self.run.start_plan:
             self.annealer.begin(self.penalties, self.translator.placement_of(self.run.start_plan))
-            genomes[0] = self.genes.genome(self.annealer.state.flights)
+            genomes[0] = self.genes.genome(self.annealer.state)
         return genomes
 
     def _evaluate(self, young: Any) -> bool:
@@ -121,7 +122,7 @@ class Evolution:
             if self.run.budget.expired:
                 return False
             self.annealer.begin(self.penalties, self.genes.placement(each.X.astype(np.int64)))
-            each.X = self.genes.genome(state.flights)
+            each.X = self.genes.genome(state)
             each.F = state.totals[self.terms] + self._undone(state.totals)
             each.G, each.H = state.totals[[BREACHES]], np.zeros(0)
             each.set("find", (self.annealer.take(), self.annealer.values()))

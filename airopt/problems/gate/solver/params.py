@@ -54,6 +54,13 @@ class Params:
     skip_a_counter: float = 0.03  # the chance to pass over the nearest free one
     most_stretches: int = 12  # of the day, for crossing one plan with another
 
+    # The last pass
+    tries_for_a_stay: int = 3  # of the best other places, which some further rule may refuse
+    spreading_passes: int = 3  # over the stays, tightest first
+    wide_gap_minutes: int = 45  # beyond the buffer; a stay with so much room is left alone
+    usual_delay_minutes: float = 25  # a gap so much wider is e times less likely to close
+    least_gain: float = 0.01  # in gaps likely to close, for which a stay is moved
+
     # Fronts
     front_size: int = 1200  # plans that each thread keeps
     front_seconds: float = 1.5  # between two offers of them

@@ -1,53 +1,70 @@
 """Between the solver's placements and the planner's plans."""
 
+import numpy as np
+
 from airopt.problems.gate.check.reasons import PlanWriter
-from airopt.problems.gate.check.stays import Stay
+from airopt.problems.gate.check.stays import Stay, Stays
 from airopt.problems.gate.plan import GatePlan
 from airopt.problems.gate.solver.instance import NO_GATE, Instance, Placement
 
 
 class Translator:
     def __init__(self, instance: Instance) -> None:
-        self.instance = instance
-        problem = instance.problem
-        self.writer = PlanWriter(problem)
-        self._flight_row = {flight.id: row for row, flight in enumerate(problem.flights)}
-        self._counter_row = {counter.id: row for row, counter in enumerate(problem.counters)}
+        self.instance, self.writer = instance, PlanWriter(instance.problem)
+        self._counter_row = {
+            counter.id: row for row, counter in enumerate(instance.problem.counters)
+        }
+        self._in_order = np.lexsort((instance.start, instance.flight_of))
+        self._last_read: tuple[GatePlan | None, Placement] = None, instance.empty_placement()
 
     def plan_of(self, placement: Placement) -> GatePlan:
         return self.writer.plan_of(self.stays_of(placement))
 
     def stays_of(self, placement: Placement) -> list[Stay]:
         instance, problem = self.instance, self.instance.problem
-        starts = placement.start + instance.midnight
-        rows = zip(
-            starts.tolist(),
-            (starts + instance.length).tolist(),
-            (instance.arrival + instance.midnight).tolist(),
-            problem.flights,
-            placement.gate.tolist(),
-            placement.counters.tolist(),
-            strict=True,
+        rows = self._in_order[placement.gate[self._in_order] != NO_GATE]
+        starts, ends = instance.times(rows, placement.delay[rows])
+        columns = (
+            rows,
+            starts + instance.midnight,
+            ends + instance.midnight,
+            *(a[rows] for a in placement),
         )
-        counters = problem.counters
-        return [
-            Stay(start, end, due, flight, problem.gates[gate], [counters[c] for c in own if c >= 0])
-            for start, end, due, flight, gate, own in rows
-            if gate != NO_GATE
-        ]
+        stays = []
+        for row, start, end, gate, delay, own in zip(
+            *(each.tolist() for each in columns), strict=True
+        ):
+            segment, counters = (
+                instance.segment_list[row],
+                [problem.counters[c] for c in own if c >= 0],
+            )
+            stays.append(
+                Stay(start, end, delay, segment.flight, segment, problem.gates[gate], counters)
+            )
+        return stays
 
     def placement_of(self, plan: GatePlan | None) -> Placement:
-        """Reads what it can of any plan. Starts are moved into their limits; clashes stay."""
-        instance, minute = self.instance, self.instance.problem.clock.minute
-        placement = instance.empty_placement()
-        for each in plan.assignments if plan else ():
-            if (row := self._flight_row.get(each.flight)) is None:
-                continue
-            placement.gate[row] = instance.fit.position.get(each.gate, NO_GATE)
-            if each.start:
-                placement.start[row] = minute(each.start) - instance.midnight
-            known = [self._counter_row[c] for c in each.counters if c in self._counter_row]
-            held = list(dict.fromkeys(known))[: instance.most_counters]
-            placement.counters[row] = held + [-1] * (instance.most_counters - len(held))
-        start = placement.start.clip(instance.earliest, instance.latest)
-        return placement._replace(start=start - (start - instance.earliest) % instance.step)
+        """Reads what it can of any plan. Delays are moved into their limits; clashes stay."""
+        known, placement = self._last_read
+        if plan is not known:
+            placement = self._read(plan or GatePlan())
+            self._last_read = plan, placement
+        return Placement(*(each.copy() for each in placement))
+
+    def _read(self, plan: GatePlan) -> Placement:
+        instance, placement = self.instance, self.instance.empty_placement()
+        for stay in Stays(instance.problem, plan).all:
+            row = instance.segment_row[stay.flight.id, stay.segment.operations]
+            placement.gate[row], placement.delay[row] = (
+                instance.fit.position[stay.gate.id],
+                stay.delay,
+            )
+            if stay.counters:
+                held = [self._counter_row[c.id] for c in stay.counters][: instance.counter_slots]
+                placement.counters[row, : len(held)] = held
+        least, most = (
+            instance.least_delay[instance.flight_of],
+            instance.most_delay[instance.flight_of],
+        )
+        delay = placement.delay.clip(least, most)
+        return placement._replace(delay=delay - (delay - least) % instance.step)

@@ -32,7 +32,7 @@ class Workspace:
     def __init__(self, run: GateRun) -> None:
         self.run, self.seed = run, run.options.seed
         instance = Instance(run.problem, run.names, run.request.reference_plan)
-        self.instance = instance.with_starts(coarsest_step(instance) or instance.step)
+        self.instance = instance.with_delays(coarsest_step(instance) or instance.step)
         self.translator = Translator(self.instance)
         self.models = Models(self.instance, run.budget)
         self.begun = False

@@ -4,11 +4,12 @@ import numpy as np
 
 from airopt.problems.gate.plan import GatePlan
 from airopt.problems.gate.solver.belief_propagation.guidance import beliefs_for
-from airopt.problems.gate.solver.instance import NO_GATE
+from airopt.problems.gate.solver.instance import NO_GATE, Instance, Placement
 from airopt.problems.gate.solver.lns import neighbourhood
 from airopt.problems.gate.solver.local_search.searcher import Searcher
 from airopt.problems.gate.solver.mip.subproblem import Subproblem
 from airopt.problems.gate.solver.params import PARAMS
+from airopt.solving.arrays import Flags
 from airopt.solving.goal import Goal
 
 
@@ -32,9 +33,25 @@ def propagate(
     if best and way == "part":
         size = int(random.integers(*PARAMS.flights_in_a_part))
         free = neighbourhood(problem, goal, best, size, random.random() < 0.7, random)
-        standing = best._replace(gate=np.where(free, NO_GATE, best.gate))
+        standing = best._replace(
+            gate=np.where(free[searcher.instance.flight_of], NO_GATE, best.gate)
+        )
         matrix = problem.holding(matrix, best, ~free)
+    if searcher.instance.towable.any():
+        unused = ~_one_pattern_each(searcher.instance, best or standing, random)
+        matrix = matrix.without(problem.model.options[unused[problem.model.segment]])
     beliefs = beliefs_for(problem, goal, matrix, standing, searcher.usual, random)
     if best and way == "leaning":
         beliefs.lean_towards(best, random.uniform(*PARAMS.leanings))
     searcher.repair(goal, beliefs.converge(min(rounds, most_rounds), lambda: goal.done))
+
+
+def _one_pattern_each(instance: Instance, best: Placement, random: np.random.Generator) -> Flags:
+    """Messages cannot choose tows. A flight keeps its segments, or with none draws a pattern."""
+    patterns = instance.patterns
+    in_use = np.bincount(patterns.owners, best.gate[patterns.items] == NO_GATE) == 0
+    merit = 4 * in_use + 2 * instance.pattern_fits + random.random(len(in_use))
+    top = np.zeros(instance.flights)
+    np.maximum.at(top, instance.pattern_flight, merit)
+    chosen = (merit == top[instance.pattern_flight])[patterns.owners]
+    return np.isin(np.arange(instance.segments), patterns.items[chosen])

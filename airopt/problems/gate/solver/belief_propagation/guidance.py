@@ -46,9 +46,12 @@ def beliefs_for(
                 max(PARAMS.priced[1], 1.25 * warmer * PARAMS.priced[0]),
             )
             gate_duals = prices[model.flight] - subproblem.costs[model.options] / unit + penalties
+            gate_duals[model.segment != model.flight] = 0  # the dual is that of the whole flight
             matrix = matrix.without(_spare_options(model, matrix, gate_duals, random))
     temperature = random.uniform(*temperatures)
     costs = matrix.weighted(weights) / temperature
+    for options, columns in model.raises:
+        np.add.at(costs, options, costs[columns])
     costs[model.left_out[model.instance.required]] = np.abs(costs).max() + 100
     beliefs = Beliefs(model, matrix, costs, standing, random)
     if gate_duals is not None:
@@ -64,7 +67,7 @@ def _spare_options(
     contested = np.zeros(len(model.pools.sizes), dtype=bool)
     contested[model.pool[usable[gate_duals[usable] > PARAMS.contested_dual]]] = True
     spare = random.permutation(usable[~contested[model.pool[usable]]])
-    by_flight = Ragged.by_owner(model.flight[spare], model.instance.flights)
+    by_flight = Ragged.by_owner(model.segment[spare], model.instance.segments)
     return spare[by_flight.items[spread(by_flight.sizes)[1] >= PARAMS.uncontested_kept]]
 
 

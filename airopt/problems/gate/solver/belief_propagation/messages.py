@@ -78,7 +78,7 @@ def sweep(stays: Stays, ahead: Sequences, back: Sequences, alone: Floats, total:
 
 class Beliefs:
     """`costs`, of the model's columns, are in units of the temperature. The flights that have a
-    gate in `standing` stay there."""
+    gate in `standing` stay there. Each segment counts as a flight of its own here."""
 
     def __init__(
         self,
@@ -90,12 +90,13 @@ class Beliefs:
     ) -> None:
         self.model, self.standing = model, standing
         self.option, self.gate = _candidates(model, matrix, standing, random)
-        flight, own = model.flight[self.option], costs[self.option]
-        cheapest = costs[model.left_out].copy()
+        flight, own = model.segment[self.option], costs[self.option]
+        left_out = costs[model.left_out[model.instance.flight_of]]
+        cheapest = left_out.copy()
         np.minimum.at(cheapest, flight, own)
         noise = random.normal(0, 0.05, len(own))
         weight = np.maximum(np.exp(cheapest[flight] - own + noise), _LEAST_WEIGHT)
-        self.alone = np.maximum(np.exp(cheapest - costs[model.left_out]), _LEAST_WEIGHT)
+        self.alone = np.maximum(np.exp(cheapest - left_out), _LEAST_WEIGHT)
         self.stays = Stays(flight, weight, np.ones(len(own)))
         self._rows = _exclusions(model, matrix)
         self._prices = np.zeros(self._rows.shape[0])
@@ -107,14 +108,14 @@ class Beliefs:
 
     def lean_towards(self, placement: Placement, strength: float) -> None:
         """Makes this plan's stays cheaper, by `strength` times the temperature."""
-        flight, start = self.stays.flight, self.model.start[self.option]
-        same = (placement.gate[flight] == self.gate) & (placement.start[flight] == start)
+        flight, delay = self.stays.flight, self.model.delay[self.option]
+        same = (placement.gate[flight] == self.gate) & (placement.delay[flight] == delay)
         self.stays.weight[same] *= np.exp(strength)
 
     def _keep(self, kept: Ints) -> None:
         model, gates = self.model, self.model.instance.gates
         option = self.option[kept]
-        start, end = model.start[option], model.end[option] + model.instance.rules.buffer_minutes
+        start, end = model.start[option], model.free_from[option]
         self.ahead = Sequences.of(self.gate[kept], gates, start, end)
         order = self.ahead.order
         self.option, self.gate = option[order], self.gate[kept[order]]
@@ -141,7 +142,7 @@ class Beliefs:
         placement = Placement(*(each.copy() for each in self.standing))
         likely = np.flatnonzero(odds > 0.5)
         placement.gate[self.stays.flight[likely]] = self.gate[likely]
-        placement.start[self.stays.flight[likely]] = self.model.start[self.option[likely]]
+        placement.delay[self.stays.flight[likely]] = self.model.delay[self.option[likely]]
         return placement
 
     def _reinforce(self, odds: Floats, left_out: Floats, strength: float) -> None:
@@ -163,16 +164,16 @@ def _candidates(
 ) -> tuple[Ints, Ints]:
     """Options, each with a gate of its pool that no standing flight holds at the time."""
     instance = model.instance
-    options = np.flatnonzero(matrix.most[model.options] * (standing.gate[model.flight] == NO_GATE))
+    options = np.flatnonzero(matrix.most[model.options] * (standing.gate[model.segment] == NO_GATE))
     sizes = model.pools.sizes[model.pool[options]]
     # A few gates of a large pool stand in for it: a different few for each flight.
     owner, copy = spread(np.minimum(sizes, PARAMS.gates_of_a_pool))
     option, turn = options[owner], (random.integers(0, sizes)[owner] + copy) % sizes[owner]
     gate = model.pools.items[model.pools.edges[model.pool[option]] + turn]
-    stands, buffer = standing.gate != NO_GATE, instance.rules.buffer_minutes
-    starts = (standing.gate * RESOURCE + standing.start)[stands]
-    ends = starts + instance.length[stands] + buffer
-    begun = np.searchsorted(np.sort(starts), gate * RESOURCE + model.end[option] + buffer)
+    stands = np.flatnonzero(standing.gate != NO_GATE)
+    starts, ends = standing.gate[stands] * RESOURCE + instance.times(stands, standing.delay[stands])
+    ends += instance.buffer[standing.gate[stands]]
+    begun = np.searchsorted(np.sort(starts), gate * RESOURCE + model.free_from[option])
     over = np.searchsorted(np.sort(ends), gate * RESOURCE + model.start[option], side="right")
     return option[begun == over], gate[begun == over]
 

@@ -10,45 +10,24 @@ from airopt.problems.gate.solver.local_search.evaluation import ZERO, lift, put
 from airopt.problems.gate.solver.local_search.insertion import (
     THOROUGH,
     Penalties,
-    counter_is_free,
     energy,
-    find_counters,
     insert_best,
-    rivals,
 )
 from airopt.problems.gate.solver.local_search.moves import UndoLog, close_move, move
+from airopt.problems.gate.solver.local_search.obstacles import counter_cover, rivals
 from airopt.problems.gate.solver.local_search.state import BREACHES, TOTALS, State
 from airopt.solving.arrays import Floats, Ints
-from airopt.solving.backends.compiled import inner_kernel, kernel
+from airopt.solving.backends.compiled import address_of, inner_kernel, kernel
 
 
 class Incumbents(NamedTuple):
     """Valid plans within the caps. Slot 0 is the best for the penalties; the rest are a front."""
 
-    plans: Ints  # by slot and flight: gate, start, counters
+    plans: Ints  # by slot and segment: gate, delay, counters
     totals: Floats  # by slot
     filled: Ints  # by slot: 0 for empty, 1 for a new plan, 2 for one that Python has seen
     compared: Ints  # the rows of `totals` that make the front
     best: Floats  # the score and energy of slot 0
-
-
-@inner_kernel
-def _keeps_counters(state: State, number: int, gate: int, start: int, plan: Ints) -> bool:
-    """Writes the plan's counters into `held`, nearest first, if they are free and suffice."""
-    flight, resource, used = state.flights[number], state.resources[gate], 0
-    waiting = flight.passengers * flight.needs_counters
-    for slot in range(state.held.shape[1]):
-        state.held[number, slot] = -1
-    for link in range(resource.counters, resource.counters_end):
-        counter = state.lists[link]
-        for slot in range(state.held.shape[1]):
-            if waiting > 0 and plan[number, 2 + slot] == counter:
-                if not counter_is_free(state, counter, start, start + flight.length):
-                    return False
-                state.held[number, used] = counter
-                used += 1
-                waiting -= state.resources[state.rules[0].gates + counter].capacity
-    return bool(waiting <= 0)
 
 
 @kernel
@@ -59,36 +38,55 @@ def load(
 
     Required flights come first in `order`, and those are placed before any other is kept.
     """
+    shared = address_of(state)
     np.random.seed(seed)
-    for number in range(len(order)):
-        lift(state, number)
-    first = 0
+    for flight in range(len(order)):
+        lift(shared, flight)
+    for row in range(TOTALS):
+        state.totals[row] = state.totals_when_empty[row]
+    first, flights = 0, state.flights
     for last in range(1, len(order) + 1):
-        if last < len(order) and _rank(state, order[last]) == _rank(state, order[first]):
+        if last < len(order) and flights[order[last]].rank == flights[order[first]].rank:
             continue
         for row in range(first, last):
-            _keep(state, undo, order[row], plan)
+            _keep(shared, undo, order[row], plan)
         for row in range(first, last):
-            if state.flights[order[row]].gate == NO_GATE:
-                insert_best(state, penalties, order[row], undo.found, THOROUGH)
+            if not flights[order[row]].assigned:
+                insert_best(shared, penalties, order[row], undo.found, THOROUGH)
         first = last
 
 
 @inner_kernel
-def _rank(state: State, number: int) -> int:
-    flight = state.flights[number]
-    return int(flight.required * (1 + (flight.choices_end - flight.choices == 1)))
+def _keep(state: State, undo: UndoLog, flight: int, plan: Ints) -> None:
+    """Takes the first pattern whose segments the plan has at places that are free."""
+    lists = state.lists
+    for pattern in range(state.flights[flight].patterns, state.flights[flight].patterns_end, 3):
+        kept, before, delay = True, NO_GATE, plan[lists[pattern], 1]
+        for link in range(pattern, pattern + 3):
+            if kept and lists[link] >= 0:
+                gate = plan[lists[link], 0]
+                kept = gate not in (NO_GATE, before) and _keep_segment(
+                    state, undo, lists[link], delay, plan
+                )
+                before = gate
+        if kept:
+            return
+        lift(state, flight)
 
 
 @inner_kernel
-def _keep(state: State, undo: UndoLog, number: int, plan: Ints) -> None:
-    gate, start = plan[number, 0], plan[number, 1]
-    for choice in range(state.flights[number].choices, state.flights[number].choices_end):
-        if state.lists[choice] != gate or rivals(state, number, gate, start, undo.found)[0]:
+def _keep_segment(state: State, undo: UndoLog, number: int, delay: int, plan: Ints) -> bool:
+    gate = plan[number, 0]
+    for slot in range(state.held.shape[1]):
+        state.held[len(state.segments) + number, slot] = plan[number, 2 + slot]
+    for choice in range(state.segments[number].choices, state.segments[number].choices_end):
+        if state.lists[choice] != gate or rivals(state, number, gate, delay, undo.found)[0]:
             continue
-        kept = _keeps_counters(state, number, gate, start, plan)
-        if kept or find_counters(state, number, gate, start, 0.0):
-            put(state, number, choice, start)
+        as_before = counter_cover(state, number, gate, delay, -1.0)
+        if as_before or counter_cover(state, number, gate, delay, 0.0):
+            put(state, number, choice, delay)
+            return True
+    return False
 
 
 @inner_kernel
@@ -96,9 +94,9 @@ def _store(state: State, incumbents: Incumbents, slot: int) -> None:
     incumbents.filled[slot] = 1
     for row in range(TOTALS):
         incumbents.totals[slot, row] = state.totals[row]
-    for number in range(len(state.flights)):
-        incumbents.plans[slot, number, 0] = state.flights[number].gate
-        incumbents.plans[slot, number, 1] = state.flights[number].start
+    for number in range(len(state.segments)):
+        incumbents.plans[slot, number, 0] = state.segments[number].gate
+        incumbents.plans[slot, number, 1] = state.flights[state.segments[number].flight].delay
         for counter in range(state.held.shape[1]):
             incumbents.plans[slot, number, 2 + counter] = state.held[number, counter]
 
@@ -148,13 +146,14 @@ def anneal(
     heat: float,
 ) -> None:
     """Tries this many moves at one temperature."""
-    current = energy(state, penalties)
-    _record(state, penalties, incumbents, current)
+    shared = address_of(state)
+    current = energy(shared, penalties)
+    _record(shared, penalties, incumbents, current)
     for _ in range(moves):
-        move(state, penalties, undo)
-        value = energy(state, penalties)
+        move(shared, penalties, undo)
+        value = energy(shared, penalties)
         keep = value <= current - heat * math.log(1.0 - np.random.random())
-        close_move(state, undo, keep)
+        close_move(shared, undo, keep)
         if keep and value != current:
             current = value
-            _record(state, penalties, incumbents, current)
+            _record(shared, penalties, incumbents, current)

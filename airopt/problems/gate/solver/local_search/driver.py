@@ -5,14 +5,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from airopt.problems.gate.solver.instance import NEW_FLIGHT, NO_GATE, Instance, Placement
-from airopt.problems.gate.solver.local_search import state as rows
+from airopt.problems.gate.solver.instance import Instance, Placement
 from airopt.problems.gate.solver.local_search.annealing import Incumbents, anneal, load
-from airopt.problems.gate.solver.local_search.insertion import MOST_RIVALS, Penalties
+from airopt.problems.gate.solver.local_search.insertion import Penalties
 from airopt.problems.gate.solver.local_search.moves import MOST_TOUCHED, UndoLog
+from airopt.problems.gate.solver.local_search.obstacles import MOST_RIVALS
 from airopt.problems.gate.solver.local_search.state import OBJECTIVES, TOTALS, new_state
 from airopt.problems.gate.solver.params import PARAMS
-from airopt.solving.arrays import Floats, Ints
+from airopt.solving.arrays import Ints
 
 _SLICE_SECONDS = 0.004
 _FRONT_CELLS = 4_000_000
@@ -23,20 +23,18 @@ class Annealer:
         self.instance = instance
         self.random = np.random.default_rng(seed)
         self.state = new_state(instance)
-        self.state.totals[:] = _totals_with_no_gates(instance)
         self.undo = UndoLog(np.zeros(MOST_TOUCHED, np.int64), np.zeros(MOST_RIVALS, np.int64))
         self.keep_front(0)
-        only_one_gate = instance.choices.sizes == 1
-        self._order = np.lexsort((instance.earliest, -1 * instance.required * (1 + only_one_gate)))
+        self._order = np.lexsort((instance.earliest, -self.state.flights["rank"]))
         self._moves_in_a_slice = 50
         periods = int(instance.period.max(initial=0)) + 1
         self.stretches = min(periods, PARAMS.most_stretches)
-        self._stretch = instance.period * self.stretches // periods
+        self._stretch = instance.period[instance.flight_of] * self.stretches // periods
 
     def keep_front(self, size: int) -> None:
         """Forgets the incumbents, and from now on keeps a front of up to this many plans."""
         instance = self.instance
-        shape = instance.flights, 2 + instance.most_counters
+        shape = instance.segments, 2 + instance.counter_slots
         slots = 1 + min(size, _FRONT_CELLS // (1 + shape[0] * shape[1]))
         self.incumbents = Incumbents(
             plans=np.zeros((slots, *shape), dtype=np.int64),
@@ -59,9 +57,12 @@ class Annealer:
 
     def current(self) -> Ints:
         """The current plan, in the form of the incumbents."""
-        flights = self.state.flights
-        held = self.state.held[: len(flights)]
-        return np.ascontiguousarray(np.column_stack([flights["gate"], flights["start"], held]))
+        segments = self.state.segments
+        delays, held = (
+            self.state.flights["delay"][segments["flight"]],
+            self.state.held[: len(segments)],
+        )
+        return np.ascontiguousarray(np.column_stack([segments["gate"], delays, held]))
 
     def splice(self, slot: int, donor: Ints, stretch: int, moves: int = 0) -> None:
         """Tries a find with one stretch of the day from another plan.
@@ -104,14 +105,3 @@ class Annealer:
     def values(self, slot: int = 0) -> dict[str, float]:
         totals = self.incumbents.totals[slot, self.incumbents.compared].tolist()
         return dict(zip(self.instance.names, totals, strict=True))
-
-
-def _totals_with_no_gates(instance: Instance) -> Floats:
-    totals = np.zeros(TOTALS)
-    totals[rows.UNASSIGNED] = instance.flights
-    totals[rows.REMOTE] = instance.passengers.sum()
-    totals[rows.BREACHES] = instance.required.sum()
-    totals[rows.CHANGES] = (~np.isin(instance.reference, [NO_GATE, NEW_FLIGHT])).sum()
-    stranded = instance.transfer_minutes[instance.transfer_category, -1, -1]
-    totals[rows.TRANSFER] = instance.transfer_passengers @ stranded
-    return totals

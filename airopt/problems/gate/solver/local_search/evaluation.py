@@ -2,8 +2,9 @@
 
 import math
 
-from airopt.problems.gate.solver.instance import NEW_FLIGHT, NO_GATE
+from airopt.problems.gate.solver.instance import NO_GATE
 from airopt.problems.gate.solver.local_search.state import (
+    ADDED,
     ADJACENT,
     BREACHES,
     CHANGES,
@@ -11,10 +12,13 @@ from airopt.problems.gate.solver.local_search.state import (
     DELAY,
     DELAYED,
     GATES_USED,
+    LANE_CONFLICTS,
     PREFERENCE,
     REMOTE,
+    REMOTE_FLIGHTS,
     SCATTER,
     TIGHT,
+    TOWS,
     TRANSFER,
     UNASSIGNED,
     WALKING,
@@ -42,47 +46,89 @@ def ending_after(state: State, resource: int, minute: int) -> tuple[int, int]:
 
 
 @inner_kernel
-def _enqueue(state: State, resource: int, flight: int, sign: int) -> None:
-    """Adds a stay to a resource, or with sign OFF removes it."""
-    queue, start = state.queue, state.flights[flight].start
-    row, end = ending_after(state, resource, start)
+def times(state: State, number: int, delay: int) -> tuple[int, int]:
+    segment = state.segments[number]
+    start = segment.scheduled_start + max(0, delay - segment.start_slack)
+    return start, segment.scheduled_end + max(0, delay - segment.end_slack)
+
+
+@inner_kernel
+def window(state: State, counter: int, start: int, end: int) -> tuple[int, int]:
+    """When a stay holds this counter."""
+    own = state.resources[state.rules[0].gates + counter]
+    opens, closes = end if own.opens_at_end else start, start if own.closes_at_start else end
+    return opens + own.opens_after, closes + own.closes_after
+
+
+@inner_kernel
+def _enqueue(state: State, resource: int, start: int, end: int, flight: int, sign: int) -> None:
+    """Adds a use of a resource, or with sign OFF removes it."""
+    queue = state.queue
+    row, last = ending_after(state, resource, end - 1)
     state.resources[resource].stays += sign
     if sign < 0:
-        for moved in range(row, end - 1):
+        while queue[row, FLIGHT] != flight:
+            row += 1
+        for moved in range(row, last - 1):
             for column in range(3):
                 queue[moved, column] = queue[moved + 1, column]
         return
-    for moved in range(end, row, -1):
+    for moved in range(last, row, -1):
         for column in range(3):
             queue[moved, column] = queue[moved - 1, column]
-    queue[row, START] = start
-    queue[row, END] = start + state.flights[flight].length
-    queue[row, FLIGHT] = flight
+    queue[row, START], queue[row, END], queue[row, FLIGHT] = start, end, flight
 
 
 @inner_kernel
-def occupy(state: State, flight: int, sign: int) -> None:
-    """Enters a flight in the resources of its gate and counters, or with sign OFF removes it."""
-    _enqueue(state, state.flights[flight].gate, flight, sign)
+def _occupy(state: State, number: int, sign: int) -> None:
+    """Enters a segment at its gate, counters, lanes and tug, or with sign OFF removes it."""
+    segment, rules = state.segments[number], state.rules[0]
+    flight, gate = segment.flight, state.resources[segment.gate]
+    start, end = times(state, number, state.flights[flight].delay)
+    _enqueue(state, segment.gate, start - segment.lead, end, flight, sign)
     for slot in range(state.held.shape[1]):
-        if state.held[flight, slot] >= 0:
-            _enqueue(state, state.rules[0].gates + state.held[flight, slot], flight, sign)
+        counter = state.held[number, slot]
+        if counter >= 0:
+            opens, closes = window(state, counter, start, end)
+            _enqueue(state, rules.gates + counter, opens, closes, flight, sign)
+    for link in range(gate.lanes, gate.lanes_end):
+        lane = state.lists[link]
+        for minute in (start, end):
+            _enqueue(state, lane, minute, minute + state.resources[lane].separation, flight, sign)
+    if rules.tow_minutes and not segment.arrives:
+        _enqueue(state, len(state.resources) - 1, start, start + rules.tow_minutes, flight, sign)
 
 
 @inner_kernel
-def _walking(state: State, flight: int, gate: int) -> float:
-    """The counters are held nearest first."""
-    waiting, total, rules = state.flights[flight].passengers, 0.0, state.rules[0]
+def _walking(state: State, number: int, gate: int) -> float:
+    waiting, kind, total, rules = 0, -1, 0.0, state.rules[0]
     for slot in range(state.held.shape[1]):
-        counter = state.held[flight, slot]
+        counter = state.held[number, slot]
         if counter < 0:
             break
+        own = state.resources[rules.gates + counter]
+        if own.kind != kind:
+            kind, waiting = own.kind, state.demand[number, own.kind]
         served = waiting
         if not rules.charge_every_counter:
-            served = min(waiting, state.resources[rules.gates + counter].capacity)
+            served = min(waiting, own.capacity)
             waiting -= served
         total += served * state.walk[gate, counter]
     return total
+
+
+@inner_kernel
+def _lane_conflicts(state: State, flight: int, gate: int, start: int, end: int) -> int:
+    count = 0
+    for link in range(state.resources[gate].lanes, state.resources[gate].lanes_end):
+        lane = state.resources[state.lists[link]]
+        if lane.soft:
+            for minute in (start, end):
+                row, last = ending_after(state, state.lists[link], minute)
+                while row < last and state.queue[row, START] < minute + lane.separation:
+                    count += int(state.queue[row, FLIGHT] != flight)
+                    row += 1
+    return count
 
 
 @inner_kernel
@@ -124,7 +170,7 @@ def _widening(table: Ints, row: int, columns: int, column: int, amount: int, fre
 
 
 @inner_kernel
-def _straying(state: State, group: int, terminal: int, sign: int) -> int:
+def terminal_group(state: State, group: int, terminal: int, sign: int) -> int:
     """Adds a member. Returns how many more are then outside the group's fullest terminal."""
     before = state.tallies[group, terminal]
     state.tallies[group, terminal] += sign
@@ -136,78 +182,103 @@ def _straying(state: State, group: int, terminal: int, sign: int) -> int:
 
 
 @inner_kernel
-def _transfer_change(state: State, flight: int, terminal: int) -> int:
-    """The passenger-minutes with the flight in this terminal, less those with no gate."""
-    nowhere, lists, total = state.tallies.shape[1], state.lists, 0
-    for link in range(state.flights[flight].transfers, state.flights[flight].transfers_end, 4):
+def _transfer_change(state: State, number: int, terminal: int, sign: int) -> int:
+    """The passenger-minutes with the segment in this terminal, less those without it."""
+    segment, lists, minutes = state.segments[number], state.lists, state.transfer_minutes
+    flight, nowhere, total = state.flights[segment.flight], state.tallies.shape[1], 0
+    for link in range(flight.transfers, flight.transfers_end, 4):
         origin, target, category = lists[link], lists[link + 1], lists[link + 3]
-        other = target if origin == flight else origin
-        if other == flight:
-            there = terminal
-        elif state.flights[other].gate == NO_GATE:
-            continue
-        else:
-            there = state.resources[state.flights[other].gate].terminal
-        a, b = (terminal, there) if origin == flight else (there, terminal)
-        stranded = state.transfer_minutes[category, nowhere, nowhere]
-        total += lists[link + 2] * (state.transfer_minutes[category, a, b] - stranded)
+        a = old_a = state.flights[origin].arrival_terminal
+        b = old_b = state.flights[target].departure_terminal
+        if origin == segment.flight and segment.arrives:
+            a, old_a = terminal, nowhere
+        if target == segment.flight and segment.departs:
+            b, old_b = terminal, nowhere
+        total += lists[link + 2] * (minutes[category, a, b] - minutes[category, old_a, old_b])
+    if segment.arrives:
+        flight.arrival_terminal = terminal if sign > 0 else nowhere
+    if segment.departs:
+        flight.departure_terminal = terminal if sign > 0 else nowhere
     return total
 
 
 @inner_kernel
-def account(state: State, number: int, choice: int, start: int, sign: int) -> None:
-    """Adds a stay to the totals, or with sign OFF takes it out. It must not be in any resource."""
-    flight, gate = state.flights[number], state.lists[choice]
-    resource, rules, totals, end = (
-        state.resources[gate],
+def account(state: State, number: int, choice: int, delay: int, sign: int) -> None:
+    """Adds a segment to the totals, or with sign OFF takes it out. It must be in no queue."""
+    segment, gate, rules, totals = (
+        state.segments[number],
+        state.lists[choice],
         state.rules[0],
         state.totals,
-        start + flight.length,
     )
-    totals[UNASSIGNED] -= sign
-    totals[BREACHES] -= sign * flight.required
-    totals[GATES_USED] += sign * (resource.stays == 0)
-    totals[SCATTER] += sign * (math.sqrt(resource.stays + 1) - math.sqrt(resource.stays))
-    totals[DELAY] += sign * (start - flight.arrival)
-    totals[DELAYED] += sign * (start > flight.arrival)
-    totals[PREFERENCE] -= sign * state.preference[choice]
-    if flight.reference != NEW_FLIGHT:
-        totals[CHANGES] += sign * (int(flight.reference != gate) - int(flight.reference != NO_GATE))
-    if resource.contact_rank >= 0:
+    flight, own = state.flights[segment.flight], state.resources[gate]
+    start, end = times(state, number, delay)
+    if segment.arrives:
+        flight.assigned += sign
+        totals[UNASSIGNED] -= sign
+        totals[REMOTE_FLIGHTS] -= sign
         totals[REMOTE] -= sign * flight.passengers
+        totals[BREACHES] -= sign * flight.required
+        totals[CHANGES] -= sign * flight.had_gate
+        totals[DELAY] += sign * delay
+        totals[DELAYED] += sign * int(delay > 0)
+    else:
+        totals[TOWS] += sign
+    if own.stays == 0:
+        totals[GATES_USED] += sign
+        totals[ADDED] += sign * own.optional
+    totals[SCATTER] += sign * (math.sqrt(own.stays + 1) - math.sqrt(own.stays))
+    totals[PREFERENCE] -= sign * state.preference[choice]
+    if flight.in_reference and segment.kept_gate != gate:
+        flight.moved_segments += sign
+        if flight.moved_segments == int(sign > 0):  # the first to come, or the last to go
+            totals[CHANGES] += sign
+    if own.contact_rank >= 0:
         if len(state.loads):
-            gates, load = state.loads.shape[1], sign * flight.passengers
-            rank = resource.contact_rank
-            totals[CONGESTION] += _widening(state.loads, flight.period, gates, rank, load, ZERO)
-    if flight.needs_counters:
+            gates, load, rank = state.loads.shape[1], sign * segment.passengers, own.contact_rank
+            totals[CONGESTION] += _widening(state.loads, segment.period, gates, rank, load, ZERO)
+    elif segment.arrives or segment.departs:
+        flight.remote_ends += sign
+        totals[REMOTE] += sign * segment.own_passengers
+        if flight.remote_ends == int(sign > 0):
+            totals[REMOTE] += sign * flight.passengers_once
+            totals[REMOTE_FLIGHTS] += sign
+    if segment.needs_counters:
         totals[WALKING] += sign * _walking(state, number, gate)
+    if own.lanes < own.lanes_end:
+        totals[LANE_CONFLICTS] += sign * _lane_conflicts(state, segment.flight, gate, start, end)
     if rules.counts_adjacent:
         totals[ADJACENT] += sign * _overlaps_beside(state, gate, start, end)
     if rules.comfortable_gap:
         totals[TIGHT] += sign * _tightening(state, gate, start, end)
     if flight.transfers < flight.transfers_end:
-        totals[TRANSFER] += sign * _transfer_change(state, number, resource.terminal)
+        totals[TRANSFER] += sign * _transfer_change(state, number, own.terminal, sign)
     if flight.group >= 0:
-        totals[BREACHES] += _straying(state, flight.group, resource.terminal, sign)
-    if rules.balance_minutes and resource.terminal < rules.named_terminals:
-        row, terminals = start // rules.balance_minutes + flight.tally_shift, rules.named_terminals
+        totals[BREACHES] += terminal_group(state, flight.group, own.terminal, sign)
+    if rules.balance_minutes and own.terminal < rules.named_terminals:  # `terminal_balance`
+        row, terminals = start // rules.balance_minutes + segment.tally_shift, rules.named_terminals
         free = rules.max_difference
-        totals[BREACHES] += _widening(state.tallies, row, terminals, resource.terminal, sign, free)
+        totals[BREACHES] += _widening(state.tallies, row, terminals, own.terminal, sign, free)
 
 
 @inner_kernel
-def put(state: State, number: int, choice: int, start: int) -> None:
-    """The flight has no gate, the place is free, and its counters are already in `held`."""
-    account(state, number, choice, start, ON)
-    flight = state.flights[number]
-    flight.choice, flight.gate, flight.start = choice, state.lists[choice], start
-    occupy(state, number, ON)
+def put(state: State, number: int, choice: int, delay: int) -> None:
+    """The segment has no gate, the place is free, and its counters are already in `held`."""
+    account(state, number, choice, delay, ON)
+    segment = state.segments[number]
+    segment.choice, segment.gate = choice, state.lists[choice]
+    state.flights[segment.flight].delay = delay
+    _occupy(state, number, ON)
 
 
 @inner_kernel
-def lift(state: State, number: int) -> None:
-    flight = state.flights[number]
-    if flight.gate != NO_GATE:
-        occupy(state, number, OFF)
-        account(state, number, flight.choice, flight.start, OFF)
-        flight.choice, flight.gate = -1, NO_GATE
+def lift(state: State, flight: int) -> None:
+    """Takes off all of a flight's segments."""
+    own = state.flights[flight]
+    for link in range(own.segments, own.segments_end):
+        number = state.lists[link]
+        segment = state.segments[number]
+        if segment.gate != NO_GATE:
+            _occupy(state, number, OFF)
+            account(state, number, segment.choice, own.delay, OFF)
+            segment.choice, segment.gate = -1, NO_GATE

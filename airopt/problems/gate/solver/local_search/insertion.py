@@ -1,27 +1,18 @@
-"""What stands in the way of a flight at a gate, and the best place that is free."""
+"""Inserts a flight at the best place that is free."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from airopt.problems.gate.solver.local_search.evaluation import (
-    END,
-    FLIGHT,
-    OFF,
-    ON,
-    START,
-    account,
-    ending_after,
-    put,
-)
+from airopt.problems.gate.solver.instance import NO_GATE
+from airopt.problems.gate.solver.local_search.evaluation import OFF, ON, account, lift, put
+from airopt.problems.gate.solver.local_search.obstacles import counter_cover, rivals
 from airopt.problems.gate.solver.local_search.state import TOTALS, State
 from airopt.problems.gate.solver.params import PARAMS
 from airopt.solving.arrays import Floats, Ints
 from airopt.solving.backends.compiled import constant, inner_kernel
 
-# The most flights that one flight may displace; one more stands for "too many, or closed".
-MOST_RIVALS = 4
 _MOST_CHOICES, _MOST_FREE_PLACES = PARAMS.gates_scanned
 _SKIP_A_COUNTER = PARAMS.skip_a_counter
 THOROUGH, HASTY = constant(1), constant(0)
@@ -56,126 +47,105 @@ def energy(state: State, penalties: Penalties) -> float:
 
 
 @inner_kernel
-def _share_a_tag(state: State, one: int, other: int) -> bool:
-    for mine in range(state.flights[one].tags, state.flights[one].tags_end):
-        for theirs in range(state.flights[other].tags, state.flights[other].tags_end):
-            if state.lists[mine] == state.lists[theirs]:
-                return True
-    return False
+def any_delay(state: State, flight: int) -> int:
+    own, step = state.flights[flight], state.rules[0].step
+    if own.least_delay == own.most_delay:
+        return int(own.least_delay)
+    return int(own.least_delay + step * below((own.most_delay - own.least_delay) // step + 1))
 
 
 @inner_kernel
-def rivals(state: State, number: int, gate: int, start: int, found: Ints) -> tuple[int, int]:
-    """Lists the flights in the way. Returns how many, and a minute before which one still is."""
-    flight, resource, lists, queue = (
-        state.flights[number],
-        state.resources[gate],
-        state.lists,
-        state.queue,
-    )
-    end, count, clear = start + flight.length, 0, start
-    for link in range(resource.closures, resource.closures_end, 2):
-        if lists[link] < end and start < lists[link + 1]:
-            return MOST_RIVALS + 1, lists[link + 1]
-    blocking = 1 + resource.blocks_end - resource.blocks
-    beside = resource.adjacent_end - resource.adjacent if flight.tags < flight.tags_end else 0
-    for near in range(blocking + beside):
-        other, gap = gate, state.rules[0].buffer
-        if near >= blocking:
-            other, gap = lists[resource.adjacent + near - blocking], 0
-        elif near:
-            other = lists[resource.blocks + near - 1]
-        row, last = ending_after(state, other, start - gap)
-        while row < last and queue[row, START] < end + gap:
-            if near < blocking or _share_a_tag(state, number, queue[row, FLIGHT]):
-                clear = max(clear, queue[row, END] + gap)
-                if count == MOST_RIVALS:
-                    return count + 1, clear
-                found[count] = queue[row, FLIGHT]
-                count += 1
-            row += 1
-    return count, clear
-
-
-@inner_kernel
-def counter_is_free(state: State, counter: int, start: int, end: int) -> bool:
-    row, last = ending_after(state, state.rules[0].gates + counter, start)
-    return bool(row == last or state.queue[row, START] >= end)
-
-
-@inner_kernel
-def find_counters(state: State, number: int, gate: int, start: int, skip: float) -> bool:
-    """Writes free counters into `held`, nearest first, passing one over with chance `skip`."""
-    flight, resource, rules = state.flights[number], state.resources[gate], state.rules[0]
-    waiting, slots, used = flight.passengers * flight.needs_counters, state.held.shape[1], 0
-    for link in range(resource.counters, resource.counters_end):
-        if waiting <= 0:
-            break
-        counter = state.lists[link]
-        capacity = state.resources[rules.gates + counter].capacity
-        if waiting - capacity > (slots - used - 1) * rules.largest_counter:
-            continue
-        free = counter_is_free(state, counter, start, start + flight.length)
-        if free and (skip == 0 or np.random.random() >= skip):
-            state.held[number, used] = counter
-            used += 1
-            waiting -= capacity
-    for slot in range(used, slots):
-        state.held[number, slot] = -1
-    return bool(waiting <= 0)
-
-
-@inner_kernel
-def any_start(state: State, number: int) -> int:
-    flight, step = state.flights[number], state.rules[0].step
-    if flight.earliest == flight.latest:
-        return int(flight.earliest)
-    return int(flight.earliest + step * below((flight.latest - flight.earliest) // step + 1))
-
-
-@inner_kernel
-def _free_start(state: State, number: int, gate: int, start: int, found: Ints) -> int:
-    """The first start from this one on at which the gate and counters are free; or -1."""
-    flight, step = state.flights[number], state.rules[0].step
-    while start <= flight.latest:
-        count, clear = rivals(state, number, gate, start, found)
+def _free_delay(state: State, number: int, gate: int, delay: int, most: int, found: Ints) -> int:
+    """The least delay from this one on at which the gate and counters are free; or -1."""
+    step = state.rules[0].step
+    while delay <= most:
+        count, wait = rivals(state, number, gate, delay, found)
         if count == 0 and (
-            not flight.needs_counters or find_counters(state, number, gate, start, 0.0)
+            not state.segments[number].needs_counters
+            or counter_cover(state, number, gate, delay, 0.0)
         ):
-            return start
-        if clear > flight.latest:
+            return delay
+        if delay + wait > most:
             break
-        start += max(1, (clear - start + step - 1) // step) * step
+        delay += max(1, (wait + step - 1) // step) * step
     return -1
 
 
 @inner_kernel
 def insert_best(
-    state: State, penalties: Penalties, number: int, found: Ints, thorough: int
+    state: State, penalties: Penalties, flight: int, found: Ints, thorough: int
 ) -> None:
-    """Gives a flight with no gate the best free place, unless having none is better."""
-    flight = state.flights[number]
-    choices = flight.choices_end - flight.choices
-    best, best_choice, best_start = energy(state, penalties), -1, 0
-    offset, tried, origin = below(choices), 0, flight.earliest
-    if state.rules[0].waiting_may_pay and not thorough and np.random.random() < 0.25:
-        origin = any_start(state, number)
+    """Tries a flight's patterns in turn, mostly from that with the fewest tows."""
+    own = state.flights[flight]
+    patterns = (own.patterns_end - own.patterns) // 3
+    first = below(patterns) if patterns > 1 and not thorough and np.random.random() < 0.5 else 0
+    for tried in range(patterns):
+        pattern = own.patterns + 3 * ((first + tried) % patterns)
+        if complete(state, penalties, flight, pattern, found, thorough):
+            return
+
+
+@inner_kernel
+def complete(
+    state: State, penalties: Penalties, flight: int, pattern: int, found: Ints, thorough: int
+) -> bool:
+    """Places a pattern's segments that have no gate yet. If one fails, it lifts them all."""
+    lists, begun = state.lists, False
+    for link in range(pattern, pattern + 3):
+        begun = begun or (lists[link] >= 0 and state.segments[lists[link]].gate != NO_GATE)
+    for link in range(pattern, pattern + 3):
+        if lists[link] < 0 or state.segments[lists[link]].gate != NO_GATE:
+            continue
+        before = state.segments[lists[link - 1]].gate if link > pattern else NO_GATE
+        follows = link < pattern + 2 and lists[link + 1] >= 0
+        after = state.segments[lists[link + 1]].gate if follows else NO_GATE
+        if not _insert_segment(
+            state, penalties, lists[link], begun, before, after, found, thorough
+        ):
+            lift(state, flight)
+            return False
+        begun = True
+    return True
+
+
+@inner_kernel
+def _insert_segment(
+    state: State,
+    penalties: Penalties,
+    number: int,
+    begun: bool,
+    before: int,
+    after: int,
+    found: Ints,
+    thorough: int,
+) -> bool:
+    """Not at the gates `before` and `after`. A flight that has not `begun` may stay out."""
+    segment = state.segments[number]
+    flight, choices = state.flights[segment.flight], segment.choices_end - segment.choices
+    best, best_choice, best_delay = math.inf if begun else energy(state, penalties), -1, 0
+    least, most = (flight.delay, flight.delay) if begun else (flight.least_delay, flight.most_delay)
+    if state.rules[0].waiting_may_pay and not begun and not thorough and np.random.random() < 0.25:
+        least = any_delay(state, segment.flight)
+    offset, tried = below(choices), 0
     for _ in range(choices if thorough else min(choices, _MOST_CHOICES)):
         offset = offset + 1 if offset + 1 < choices else 0
-        choice = flight.choices + offset
-        start = _free_start(state, number, state.lists[choice], origin, found)
-        if start < 0:
+        choice = segment.choices + offset
+        gate = state.lists[choice]
+        delay = _free_delay(state, number, gate, least, most, found)
+        if delay < 0 or gate in (before, after):
             continue
-        account(state, number, choice, start, ON)
+        account(state, number, choice, delay, ON)
         value = energy(state, penalties)
-        account(state, number, choice, start, OFF)
-        if value < best - 1e-12 * math.fabs(best) or (best_choice < 0 and value <= best):
-            best, best_choice, best_start = value, choice, start
+        account(state, number, choice, delay, OFF)
+        if value <= best if best_choice < 0 else value < best - 1e-12 * math.fabs(best):
+            best, best_choice, best_delay = value, choice, delay
         tried += 1
         if tried == _MOST_FREE_PLACES and not thorough:
             break
-    if best_choice >= 0:
-        gate, skip = state.lists[best_choice], 0.0 if thorough else _SKIP_A_COUNTER
-        if not find_counters(state, number, gate, best_start, skip):
-            find_counters(state, number, gate, best_start, 0.0)
-        put(state, number, best_choice, best_start)
+    if best_choice < 0:
+        return False
+    gate, skip = state.lists[best_choice], 0.0 if thorough else _SKIP_A_COUNTER
+    if segment.needs_counters and not counter_cover(state, number, gate, best_delay, skip):
+        counter_cover(state, number, gate, best_delay, 0.0)
+    put(state, number, best_choice, best_delay)
+    return True

@@ -4,18 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from airopt.problems.gate.solver.instance import NO_GATE
 from airopt.problems.gate.solver.local_search.evaluation import lift, put
 from airopt.problems.gate.solver.local_search.insertion import (
     HASTY,
-    MOST_RIVALS,
     Penalties,
-    any_start,
+    any_delay,
     below,
-    find_counters,
+    complete,
     insert_best,
-    rivals,
 )
+from airopt.problems.gate.solver.local_search.obstacles import MOST_RIVALS, counter_cover, rivals
 from airopt.problems.gate.solver.local_search.state import State
 from airopt.problems.gate.solver.params import PARAMS
 from airopt.solving.arrays import Ints
@@ -34,16 +32,20 @@ class UndoLog(NamedTuple):
 
 
 @inner_kernel
-def _take_up(state: State, undo: UndoLog, number: int) -> None:
+def _take_up(state: State, undo: UndoLog, flight: int) -> None:
     """Lifts a flight, noting where it was."""
-    flight, touched = state.flights[number], undo.touched
-    if not flight.touched:
-        flight.touched, flight.old_choice, flight.old_start = 1, flight.choice, flight.start
+    own, touched = state.flights[flight], undo.touched
+    if own.touched or own.on_stand:
+        return
+    own.touched, own.old_delay = 1, own.delay
+    for link in range(own.segments, own.segments_end):
+        number = state.lists[link]
+        state.segments[number].old_choice = state.segments[number].choice
         for slot in range(state.held.shape[1]):
-            state.held[len(state.flights) + number, slot] = state.held[number, slot]
-        touched[0] += 1
-        touched[touched[0]] = number
-        lift(state, number)
+            state.held[len(state.segments) + number, slot] = state.held[number, slot]
+    touched[0] += 1
+    touched[touched[0]] = flight
+    lift(state, flight)
 
 
 @inner_kernel
@@ -54,53 +56,65 @@ def close_move(state: State, undo: UndoLog, keep: bool) -> None:
         if not keep:
             lift(state, touched[row])
     for row in range(1, 1 if keep else touched[0] + 1):
-        number = touched[row]
-        flight = state.flights[number]
-        if flight.old_choice >= 0:
-            for slot in range(state.held.shape[1]):
-                state.held[number, slot] = state.held[len(state.flights) + number, slot]
-            put(state, number, flight.old_choice, flight.old_start)
+        flight = state.flights[touched[row]]
+        for link in range(flight.segments, flight.segments_end):
+            number = state.lists[link]
+            if state.segments[number].old_choice >= 0:
+                for slot in range(state.held.shape[1]):
+                    state.held[number, slot] = state.held[len(state.segments) + number, slot]
+                put(state, number, state.segments[number].old_choice, flight.old_delay)
     touched[0] = 0
 
 
 @inner_kernel
-def _displace(state: State, undo: UndoLog, number: int, most_rivals: int) -> bool:
-    """Puts a lifted flight at a random place, lifting the untouched flights in its way."""
-    flight = state.flights[number]
-    if flight.choices == flight.choices_end:
-        return False
-    for _ in range(_TRIES_TO_DISPLACE):
-        choice = flight.choices + below(flight.choices_end - flight.choices)
-        gate, start = state.lists[choice], flight.earliest
-        if flight.latest > start and np.random.random() < 0.3:
-            start = any_start(state, number)
-        if choice == flight.old_choice and start == flight.old_start:
+def _displace(
+    state: State, penalties: Penalties, undo: UndoLog, flight: int, most_rivals: int
+) -> bool:
+    """Puts a segment of a lifted flight at a random place, lifting the flights in its way."""
+    own, lists = state.flights[flight], state.lists
+    patterns = (own.patterns_end - own.patterns) // 3
+    for _ in range(_TRIES_TO_DISPLACE if patterns else 0):
+        pattern = link = own.patterns + (3 * below(patterns) if patterns > 1 else 0)
+        if lists[pattern + 1] >= 0:
+            link += below(3 if lists[pattern + 2] >= 0 else 2)
+        segment = state.segments[lists[link]]
+        choice, delay = (
+            segment.choices + below(segment.choices_end - segment.choices),
+            own.least_delay,
+        )
+        if own.most_delay > delay and np.random.random() < 0.3:
+            delay = any_delay(state, flight)
+        if choice == segment.old_choice and delay == own.old_delay:
             continue
-        count, _ = rivals(state, number, gate, start, undo.found)
+        count, _ = rivals(state, lists[link], lists[choice], delay, undo.found)
         movable = count <= most_rivals
-        for rival in range(count if movable else 0):
-            movable = movable and not state.flights[undo.found[rival]].touched
+        for row in range(count if movable else 0):
+            rival = state.flights[undo.found[row]]
+            movable = movable and not rival.touched and not rival.on_stand
         if not movable:
             continue
-        for rival in range(count):
-            _take_up(state, undo, undo.found[rival])
-        if not find_counters(state, number, gate, start, 0.0):
+        for row in range(count):
+            _take_up(state, undo, undo.found[row])
+        if segment.needs_counters and not counter_cover(
+            state, lists[link], lists[choice], delay, 0.0
+        ):
             return False
-        put(state, number, choice, start)
-        return True
+        put(state, lists[link], choice, delay)
+        return lists[pattern + 1] < 0 or complete(
+            state, penalties, flight, pattern, undo.found, HASTY
+        )
     return False
 
 
 @inner_kernel
 def _restless_flight(state: State) -> int:
     """Any flight; more often one with no gate, or with no bridge."""
-    number = below(len(state.flights))
+    flight = below(len(state.flights))
     for _ in range(below(6)):
-        gate = state.flights[number].gate
-        if gate == NO_GATE or state.resources[gate].contact_rank < 0:
+        if not state.flights[flight].assigned or state.flights[flight].remote_ends:
             break
-        number = below(len(state.flights))
-    return number
+        flight = below(len(state.flights))
+    return flight
 
 
 @inner_kernel
@@ -127,6 +141,6 @@ def move(state: State, penalties: Penalties, undo: UndoLog) -> None:
         pick = row + below(touched[0] - row + 1)
         touched[row], touched[pick] = touched[pick], touched[row]
         most_rivals = MOST_RIVALS if row == 1 and np.random.random() < 0.3 else 1 + (row == 1)
-        if not (row <= links and _displace(state, undo, touched[row], most_rivals)):
+        if not (row <= links and _displace(state, penalties, undo, touched[row], most_rivals)):
             insert_best(state, penalties, touched[row], undo.found, HASTY)
         row += 1

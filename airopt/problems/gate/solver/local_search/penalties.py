@@ -19,12 +19,12 @@ from airopt.solving.arrays import Floats, Ints
 
 def usual_changes(instance: Instance) -> Floats:
     """About how much one move changes each total."""
-    passengers = _mean(instance.passengers)
+    passengers = _mean(instance.passengers[: instance.flights])
     scores, walks, minutes = instance.preference, instance.walk, instance.transfer_minutes
     per_flight = 2 * instance.transfer_passengers.sum() / max(1, instance.flights)
     usual = {
         "remote_passengers": passengers,
-        "delay": max(instance.step, min(20, _mean(instance.latest - instance.earliest) / 3)),
+        "delay": max(instance.step, min(20, _mean(instance.most_delay - instance.least_delay) / 3)),
         "walking": passengers * _deviation(walks[walks > 0]),
         "congestion": passengers / 2,
         "preference": _deviation(scores),

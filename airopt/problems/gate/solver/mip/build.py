@@ -5,7 +5,7 @@ from collections.abc import Collection
 from contextlib import suppress
 
 from airopt.problems.gate.solver.instance import Instance
-from airopt.problems.gate.solver.mip import counters, rules
+from airopt.problems.gate.solver.mip import counters, lanes, rules
 from airopt.problems.gate.solver.mip.matrix import Matrix
 from airopt.problems.gate.solver.mip.objectives import count_objectives
 from airopt.problems.gate.solver.mip.variables import GateModel
@@ -21,9 +21,13 @@ def build(instance: Instance, names: Collection[str], budget: Budget) -> Built:
     model = GateModel(instance, names, budget)
     rules.each_flight_once(model)
     rules.required_flights(model)
+    rules.towing(model)
+    rules.tugs(model)
     rules.stays_apart(model)
     rules.blocked_gates(model)
     rules.adjacent_gates(model)
+    rules.restrictions(model)
+    lanes.lanes(model)
     model.neighbour_rows = slice(model.stay_rows.stop, model.rows)
     counters.counter_cover(model)
     counters.counter_overlap(model)
@@ -45,7 +49,7 @@ class Models:
         Raises `TooLargeError`.
         """
         names, step = self._with_free_objectives(needed), self.instance.step
-        longest = (self.instance.latest - self.instance.arrival).max(initial=0)
+        longest = self.instance.most_delay.max(initial=0)
         most_delay = most_delay if most_delay < longest else math.inf
         built = self._tried(names, step, math.inf) if most_delay else None
         while not (built := built or self._tried(names, step, most_delay)):
@@ -59,7 +63,7 @@ class Models:
             self.budget.check()
             self._built[key] = None
             with suppress(TooLargeError):
-                instance = self.instance.with_starts(step, most_delay)
+                instance = self.instance.with_delays(step, most_delay)
                 self._built[key] = build(instance, names, self.budget)
         return self._built[key]
 
@@ -67,8 +71,9 @@ class Models:
         """Adds those that need no column and split no pool. Any other would slow this goal."""
         instance, names = self.instance, frozenset(needed)
         for name in (each for each in instance.names if each not in needed):
-            if name in ("unassigned", "delay", "delayed_flights") or (
-                instance.choice_costs(name)
+            if name in ("unassigned", "delay", "delayed_flights", "tows") or (
+                (costs := instance.choice_costs(name))
+                and not costs.once.any()
                 and len(pools_of(instance, names).edges)
                 == len(pools_of(instance, names | {name}).edges)
             ):

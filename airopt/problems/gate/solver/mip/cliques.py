@@ -6,7 +6,7 @@ import numpy as np
 
 from airopt.problems.gate.solver.params import PARAMS
 from airopt.problems.gate.solver.ragged import spread
-from airopt.solving.arrays import Ints
+from airopt.solving.arrays import Flags, Ints
 from airopt.solving.backends.program import Entries, Program
 
 # A moment is one number, resource * RESOURCE + minute, so that one sort orders every resource.
@@ -24,10 +24,25 @@ class Intervals(NamedTuple):
     def on(cls, resources: Ints, columns: Ints, starts: Ints, ends: Ints) -> "Intervals":
         return cls(columns, resources * RESOURCE + starts, resources * RESOURCE + ends)
 
+    def where(self, wanted: Flags) -> "Intervals":
+        return Intervals(*(each[wanted] for each in self))
+
     def peaks(self) -> Ints:
         """The last start before each end: whatever holds at these moments holds at all."""
         starts = np.unique(self.starts)
         return starts[np.unique(np.searchsorted(starts, self.ends) - 1)]
+
+
+def resource_of(moments: Ints) -> Ints:
+    """A minute may be negative, as where a desk opens on the day before."""
+    return (moments + RESOURCE // 2) // RESOURCE
+
+
+def covering(intervals: Intervals, moments: Ints) -> tuple[Ints, Ints]:
+    """Each position in the sorted moments with each column whose interval covers it."""
+    first = np.searchsorted(moments, intervals.starts)
+    interval, offset = spread(np.searchsorted(moments, intervals.ends) - first)
+    return first[interval] + offset, intervals.columns[interval]
 
 
 def presence(program: Program, intervals: Intervals, moments: Ints) -> Entries:
@@ -38,8 +53,7 @@ def presence(program: Program, intervals: Intervals, moments: Ints) -> Entries:
     )
     if (entries := (after - first).sum()) <= PARAMS.dense_cliques * len(first):
         program.expect(entries)
-        interval, offset = spread(after - first)
-        return Entries(first[interval] + offset, intervals.columns[interval])
+        return Entries(*covering(intervals, moments))
 
     covers = after > first
     columns, first, after = intervals.columns[covers], first[covers], after[covers]

@@ -3,40 +3,61 @@
 import numpy as np
 
 from airopt.problems.gate.solver.instance import Instance
-from airopt.problems.gate.solver.mip.cliques import one_at_a_time
+from airopt.problems.gate.solver.mip.cliques import Intervals, covering, presence, resource_of
 from airopt.problems.gate.solver.mip.variables import GateModel
 from airopt.solving.arrays import Flags, Ints
 from airopt.solving.backends.program import Entries
 
 
 def counter_cover(model: GateModel) -> None:
-    """Each option has its own counter columns, which keeps the walk linear and the bound tight."""
-    instance = model.instance
-    options = np.flatnonzero(instance.needs_counters[model.flight])
+    for kind in range(len(model.instance.windows)):
+        _cover_with(model, kind)
+
+
+def _cover_with(model: GateModel, kind: int) -> None:
+    """A segment has counter columns for each delay and terminal.
+
+    Where `walking` counts it has them for each pool, so that the walk is linear.
+    """
+    instance, walks = model.instance, "walking" in model.names
+    options = np.flatnonzero(instance.demand[model.segment, kind])
     if not len(options):
         return
-    model.expect(8 * instance.nearest_counters.sizes[model.gate[options]].sum())
-    row, counter = instance.nearest_counters.gather(model.gate[options])
-    option, count = options[row], len(options)
-    passengers = instance.passengers[model.flight[options]]
+    place = model.pool[options] if walks else instance.terminal[model.gate[options]]
+    keys = np.column_stack([model.segment[options], model.delay[options], place])
+    _, first, holder = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+    typical, count = options[first], len(first)
+    model.expect(
+        8 * instance.nearest_counters.sizes[model.gate[typical]].sum() // len(instance.windows)
+    )
+    row, counter = instance.nearest_counters.gather(model.gate[typical])
+    row, counter = (each[instance.kind[counter] == kind] for each in (row, counter))
+    option, passengers = typical[row], instance.demand[model.segment[typical], kind]
     takes = np.minimum(instance.capacity[counter], passengers[row])
     holds = model.add_columns(len(counter))
-    model.holds, model.holder, model.held = holds, option, counter
+    model.holds = np.concatenate([model.holds, holds])
+    model.holder = np.concatenate([model.holder, option])
+    model.held = np.concatenate([model.held, counter])
+    taken = typical
+    if count < len(options):
+        taken = model.add_columns(count, whole=False)
+        sums = Entries(holder, options), Entries(np.arange(count), taken, -1)
+        model.add_rows(count, *sums, lower=0, upper=0)
 
     def chosen(times: Ints) -> Entries:
-        return Entries(np.arange(count), options, -times)
+        return Entries(np.arange(count), taken, -times)
 
     fewest, most = _counters_needed(instance, row, takes, passengers)
     exact = fewest == most  # then capacity needs no row
-    most = np.minimum(most, instance.most_counters)
+    most = np.minimum(most, instance.rules.max_counters_per_flight)
     held = Entries(row, holds)
     model.add_rows(count, held, chosen(fewest), lower=0, upper=np.where(exact, 0, np.inf))
     _add_where(model, ~exact, held, chosen(most), upper=0)
     _add_where(model, ~exact, Entries(row, holds, takes), chosen(passengers), lower=0)
     each = np.arange(len(holds))
-    _add_where(model, most[row] > 1, Entries(each, holds), Entries(each, option, -1), upper=0)
+    _add_where(model, most[row] > 1, Entries(each, holds), Entries(each, taken[row], -1), upper=0)
 
-    if "walking" in model.names:
+    if walks:
         meters = instance.walk[model.gate[option], counter]
         charged_fully = (most[row] == 1) | instance.rules.charge_every_counter
         model.charge("walking", holds, meters * passengers[row] * charged_fully)
@@ -53,9 +74,27 @@ def counter_cover(model: GateModel) -> None:
 
 
 def counter_overlap(model: GateModel) -> None:
-    intervals = model.intervals(model.held, model.holder)._replace(columns=model.holds)
-    message = "Each counter serves one flight at a time."
-    model.name_rule(one_at_a_time(model, intervals), "counter_overlap", message)
+    instance = model.instance
+    starts, ends = model.start[model.holder], model.end[model.holder]
+    for kind, window in enumerate(instance.windows):
+        own = instance.kind[model.held] == kind
+        starts[own], ends[own] = window.span(starts[own], ends[own])
+    held, fact = Intervals.on(model.held, model.holds, starts, ends), model.is_fact[model.holder]
+    peaks = held.peaks()
+    most, each = instance.max_flights[resource_of(peaks)], np.arange(len(peaks))
+    others = presence(model, held.where(~fact), peaks)
+    if fact.any():  # they may exceed the limit among themselves, while no other flight is there
+        peak, facts = covering(held.where(fact), peaks)
+        beyond, shared = np.bincount(peak, minlength=len(peaks)), model.add_columns(len(peaks))
+        limit = Entries(peak, facts), Entries(each, shared, beyond)
+        rows = model.add_rows(len(peaks), others, *limit, upper=most + beyond)
+        rows = np.append(
+            rows, model.add_rows(len(peaks), others, Entries(each, shared, -most), upper=0)
+        )
+    else:
+        rows = model.add_rows(len(peaks), others, upper=most)
+    sharing = ", or its max_flights" * bool((instance.max_flights > 1).any())
+    model.name_rule(rows, "counter_overlap", f"Each counter serves one flight at a time{sharing}.")
 
 
 def _counters_needed(

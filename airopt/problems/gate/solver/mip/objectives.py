@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from airopt.problems.gate.solver.instance import ChoiceCosts
 from airopt.problems.gate.solver.mip.cliques import RESOURCE, presence
+from airopt.problems.gate.solver.mip.lanes import lane_conflicts
 from airopt.problems.gate.solver.mip.rules import pairs_of
 from airopt.problems.gate.solver.mip.variables import GateModel
-from airopt.problems.gate.solver.ragged import spread
+from airopt.problems.gate.solver.ragged import Ragged, spread
 from airopt.solving.arrays import Ints
 from airopt.solving.backends.program import Entries
 
@@ -13,29 +15,43 @@ from airopt.solving.backends.program import Entries
 def count_objectives(model: GateModel) -> None:
     for name in model.names:
         if costs := model.instance.choice_costs(name):
-            model.charge(name, model.options, costs[0][model.choice])
-            model.charge(name, model.left_out, costs[1])
+            _choice_costs(model, name, costs)
         elif name in _COUNTS:
             _COUNTS[name](model)
+
+
+def _choice_costs(model: GateModel, name: str, costs: ChoiceCosts) -> None:
+    price = costs.of_choice[model.choice]
+    once = costs.once[model.flight] & (price > 0)
+    model.charge(name, model.options[~once], price[~once])
+    model.charge(name, model.left_out, costs.unassigned)
+    _, first = np.unique(model.flight[once], return_index=True)
+    _, columns = model.any_segment(model.flight[once], model.options[once])
+    model.charge(name, columns, price[once][first])
 
 
 def _gates_used(model: GateModel) -> None:
     model.charge("gates_used", model.gates_open)
 
 
+def _added_gates(model: GateModel) -> None:
+    typical = model.pools.items[model.pools.edges[:-1]]
+    model.charge("added_gates", model.gates_open[model.instance.optional[typical]])
+
+
 def _delay(model: GateModel) -> None:
-    model.charge("delay", model.options, model.start - model.instance.arrival[model.flight])
+    model.charge("delay", model.options, model.delay * model.arrives)
 
 
 def _delayed_flights(model: GateModel) -> None:
-    waits = model.start > model.instance.arrival[model.flight]
-    model.charge("delayed_flights", model.options[waits])
+    model.charge("delayed_flights", model.options[model.arrives & (model.delay > 0)])
 
 
 def _adjacent_use(model: GateModel) -> None:
-    """An overlap begins at the one moment when a flight starts and the next gate is occupied."""
+    """An overlap begins at the one moment when a stay starts and the next gate is occupied."""
     pairs = pairs_of(model.instance.adjacent)
-    left, right = model.intervals_at(pairs[:, :1]), model.intervals_at(pairs[:, 1:])
+    sides = [model.intervals(*model.options_at(pairs[:, [side]])) for side in (0, 1)]
+    left, right = (each.where(~model.is_fact[each.columns]) for each in sides)
     moments = np.union1d(left.starts, right.starts)
     begins, rows = model.add_columns(len(moments)), np.arange(len(moments))
     for one, other in ((left, right), (right, left)):
@@ -43,6 +59,13 @@ def _adjacent_use(model: GateModel) -> None:
         occupied = presence(model, other, moments)
         model.add_rows(len(rows), starting, occupied, Entries(rows, begins, -1), upper=1)
     model.charge("adjacent_use", begins)
+    # An overlap with an aircraft on stand is certain, and so is a cost of the option itself.
+    for one, other in ((sides[0], sides[1]), (right, sides[0])):
+        facts = other.where(model.is_fact[other.columns])
+        over = np.searchsorted(np.sort(facts.ends), one.starts, side="right")
+        model.charge(
+            "adjacent_use", one.columns, np.searchsorted(np.sort(facts.starts), one.ends) - over
+        )
 
 
 def _congestion(model: GateModel) -> None:
@@ -50,39 +73,66 @@ def _congestion(model: GateModel) -> None:
     if not (gates := int((~instance.remote).sum())):
         return
     options = np.flatnonzero(~instance.remote[model.gate])
-    flight = model.flight[options]
+    segment = model.segment[options]
     totals = np.bincount(instance.period, instance.passengers).astype(np.int64)
     enough = np.bincount(instance.period, instance.passengers > 0) >= gates
     busiest = model.add_columns(len(totals), totals, whole=False)
     quietest = model.add_columns(len(totals), totals // gates * enough, whole=False)
     model.expect(count := len(totals) * gates)
     rank = np.cumsum(~instance.remote)[model.gate[options]] - 1
-    loads = Entries(instance.period[flight] * gates + rank, options, instance.passengers[flight])
+    loads = Entries(instance.period[segment] * gates + rank, options, instance.passengers[segment])
     model.add_rows(count, loads, Entries(np.arange(count), busiest.repeat(gates), -1), upper=0)
     model.add_rows(count, loads, Entries(np.arange(count), quietest.repeat(gates), -1), lower=0)
     # A flight cannot be split between gates, as the relaxation would have it.
-    own = Entries(flight, options, instance.passengers[flight])
-    peak = Entries(np.arange(instance.flights), busiest[instance.period], -1)
-    model.add_rows(instance.flights, own, peak, upper=0)
+    own = Entries(segment, options, instance.passengers[segment])
+    peak = Entries(np.arange(instance.segments), busiest[instance.period], -1)
+    model.add_rows(instance.segments, own, peak, upper=0)
     model.charge("congestion", busiest)
     model.charge("congestion", quietest, -1)
 
 
 def _tight_turns(model: GateModel) -> None:
     """Lengthen each stay by the comfortable gap: the minutes short are those of overlap."""
-    rules = model.instance.rules
-    if rules.comfortable_gap_minutes <= rules.buffer_minutes:
+    instance, rules = model.instance, model.instance.rules
+    facts = instance.on_stand.sum()
+    if rules.comfortable_gap_minutes <= instance.buffer.min() and not facts:
         return
     intervals = model.intervals(model.pool, model.options, rules.comfortable_gap_minutes)
     moments = np.union1d(intervals.starts, intervals.ends)
     same_resource = np.diff(moments // RESOURCE) == 0
     moments, minutes = moments[:-1][same_resource], np.diff(moments)[same_resource]
     pools = moments // RESOURCE
-    most = model.pools.sizes[pools] * rules.comfortable_gap_minutes
-    excess = model.add_columns(len(moments), np.minimum(most, model.instance.flights), whole=False)
+    most = model.pools.sizes[pools] * rules.comfortable_gap_minutes + facts
+    excess = model.add_columns(len(moments), np.minimum(most, instance.segments), whole=False)
     beyond = Entries(np.arange(len(moments)), excess, -1)
     model.limit_to_open_gates(pools, presence(model, intervals, moments), beyond)
     model.charge("tight_turns", excess, minutes)
+
+
+def _whereabouts(model: GateModel) -> tuple[Ragged, Ints, Ints]:
+    """The terminals of each end of a visit, the last being "no gate", and a column for each.
+
+    End `i` is the arrival of flight `i`. Also returns the end by which each flight departs: the
+    same one, unless it may be towed.
+    """
+    instance, side = model.instance, model.instance.terminals + 1
+    towable, departure = np.flatnonzero(instance.towable), np.arange(instance.flights)
+    departure[towable] = instance.flights + np.arange(len(towable))
+    arriving = model.options[model.arrives]
+    departing = model.options[instance.departs[model.segment] & instance.towable[model.flight]]
+    ends = np.concatenate([model.flight[arriving], departure[model.flight[departing]]])
+    options, count = np.concatenate([arriving, departing]), instance.flights + len(towable)
+    nowhere = np.arange(count) * side + instance.terminals
+    keys = np.concatenate([ends * side + instance.terminal[model.gate[options]], nowhere])
+    keys, rows = np.unique(keys, return_inverse=True)
+    columns = model.add_columns(len(keys))
+    parts = Entries(rows, np.concatenate([options, model.left_out, model.left_out[towable]]))
+    model.add_rows(len(keys), parts, Entries(np.arange(len(keys)), columns, -1), lower=0, upper=0)
+    return (
+        Ragged(np.searchsorted(keys, np.arange(count + 1) * side), keys % side),
+        columns,
+        departure,
+    )
 
 
 def _transfer_time(model: GateModel) -> None:
@@ -90,8 +140,8 @@ def _transfer_time(model: GateModel) -> None:
     instance = model.instance
     if not len(instance.transfer_from):
         return
-    terminals, present = model.whereabouts
-    origin, target = instance.transfer_from, instance.transfer_to
+    terminals, present, departure = _whereabouts(model)
+    origin, target = instance.transfer_from, departure[instance.transfer_to]
 
     def minutes(transfer: Ints, leaving: Ints, reaching: Ints) -> Ints:
         each = instance.transfer_minutes[
@@ -115,8 +165,8 @@ def _transfer_time(model: GateModel) -> None:
 
     between = np.flatnonzero(origin != target)
     low, high = np.sort([origin[between], target[between]], axis=0)
-    keys, pair_of = np.unique(low * instance.flights + high, return_inverse=True)
-    ends = np.divmod(keys, instance.flights)
+    keys, pair_of = np.unique(low * len(terminals.sizes) + high, return_inverse=True)
+    ends = np.divmod(keys, len(terminals.sizes))
     pair, *offsets = places(*ends)
     together = model.add_columns(len(pair), whole=False)
     for flights, offset in zip(ends, offsets, strict=True):
@@ -135,6 +185,8 @@ def _transfer_time(model: GateModel) -> None:
 
 _COUNTS = {
     "gates_used": _gates_used,
+    "added_gates": _added_gates,
+    "lane_conflicts": lane_conflicts,
     "delay": _delay,
     "delayed_flights": _delayed_flights,
     "adjacent_use": _adjacent_use,

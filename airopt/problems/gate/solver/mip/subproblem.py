@@ -70,7 +70,10 @@ class Subproblem:
             self.matrix = each.applied_to(self.model, self.matrix, self.caps)
         self.costs = self.matrix.weighted(goal.weights)
         decisions = len(self.model.options) + len(self.model.left_out)
-        self.costs_lie_on_options = not self.costs[decisions:].any()
+        elsewhere = self.costs.copy()
+        for _, columns in self.model.raises:
+            elsewhere[columns] = 0
+        self.costs_lie_on_options = not elsewhere[decisions:].any()
         self.relaxation: Relaxation | None = None
 
     @property

@@ -1,13 +1,12 @@
-"""The model's decisions. An *option* is a flight, a pool that fits it, and a start."""
+"""The model's decisions. An *option* is a segment, a pool that fits it, and a delay."""
 
 from collections.abc import Collection
-from functools import cached_property
 
 import numpy as np
 
 from airopt.documents.base import Note
-from airopt.problems.gate.schema import WEEK_MINUTES
-from airopt.problems.gate.solver.instance import Instance, Placement
+from airopt.problems.gate.schema.fields import WEEK_MINUTES
+from airopt.problems.gate.solver.instance import OPERATIONS, Instance, Placement
 from airopt.problems.gate.solver.mip.cliques import RESOURCE, Intervals
 from airopt.problems.gate.solver.mip.matrix import Matrix
 from airopt.problems.gate.solver.params import PARAMS
@@ -30,30 +29,36 @@ class GateModel(Program):
         self.pool_of = np.empty(instance.gates, dtype=np.int64)
         self.pool_of[self.pools.items] = self.pools.owners
         self._list_options()
-        self.options = self.add_columns(len(self.flight))
+        self.is_fact = instance.on_stand[self.flight]
+        self.options = self.add_columns(len(self.flight), lower=self.is_fact)
         self.left_out = self.add_columns(instance.flights)
         self.at_gate = Ragged.by_owner(self.gate, instance.gates)
-        counted = self.pools.sizes if "gates_used" in names else ints(())
+        counted = self.pools.sizes if {"gates_used", "added_gates"} & set(names) else ints(())
         self.gates_open = self.add_columns(len(counted), counted)
         self.required_rows = ints(())
         self.stay_rows = self.neighbour_rows = slice(0)
         # A column for each counter that an option may hold, with that option and that counter.
         self.holds, self.holder, self.held = ints(()), ints(()), ints(())
+        # Options, each with a column that it raises to 1 whichever other segments do so too.
+        self.raises: list[tuple[Ints, Ints]] = []
 
     def _list_options(self) -> None:
         instance = self.instance
-        flights, gates = instance.choices.owners, instance.choices.items
+        segments, gates = instance.choices.owners, instance.choices.items
         choices = np.flatnonzero(np.isin(gates, self.pools.items[self.pools.edges[:-1]]))
-        counts = instance.start_count[flights[choices]]
+        counts = instance.delay_count[instance.flight_of[segments[choices]]]
         self.expect(6 * counts.sum())
         owner, offset = spread(counts)
         choice = choices[owner]
-        start = instance.earliest[flights[choice]] + offset * instance.step
-        is_open = self.closed_gates(gates[choice], start, start + instance.length[flights[choice]])
-        self.choice, self.start = choice[is_open], start[is_open]
-        self.flight, self.gate = flights[self.choice], gates[self.choice]
-        self.end = self.start + instance.length[self.flight]
-        self.pool = self.pool_of[self.gate]
+        flight = instance.flight_of[segments[choice]]
+        delay = instance.least_delay[flight] + offset * instance.step
+        start, end = instance.times(segments[choice], delay)
+        is_open = self.closed_gates(gates[choice], start, end) | instance.on_stand[flight]
+        self.choice, self.flight, self.delay = choice[is_open], flight[is_open], delay[is_open]
+        self.segment, self.gate = segments[self.choice], gates[self.choice]
+        self.start, self.end = start[is_open], end[is_open]
+        self.free_from = self.end + instance.buffer[self.gate]
+        self.pool, self.arrives = self.pool_of[self.gate], instance.arrives[self.segment]
 
     def closed_gates(self, gate: Ints, start: Ints, end: Ints) -> Flags:
         """Which of these stays keep clear of the closures."""
@@ -77,18 +82,43 @@ class GateModel(Program):
 
     def keys_of(self, other: "GateModel") -> Ints:
         """A number for each option of a model, the same for options that are one option here."""
-        place = other.flight * len(self.pool_of) + self.pool_of[other.gate]
-        keys: Ints = place * (WEEK_MINUTES + 1) + other.start - other.instance.arrival[other.flight]
+        place = other.segment * len(self.pool_of) + self.pool_of[other.gate]
+        keys: Ints = place * (WEEK_MINUTES + 1) + other.delay
         return keys
 
-    def intervals(self, resources: Ints, options: Ints, longer_by: int = 0) -> Intervals:
+    def intervals(self, resources: Ints, options: Ints, longer_by: Ints | int = 0) -> Intervals:
         return Intervals.on(resources, options, self.start[options], self.end[options] + longer_by)
 
-    def intervals_at(self, gates: Ints, longer_by: int = 0) -> Intervals:
-        """Lane `i` holds the options at every gate of row `i` of `gates`."""
+    def options_at(self, gates: Ints) -> tuple[Ints, Ints]:
+        """The options at the gates of each row of `gates`, each after the number of that row."""
         self.expect(self.at_gate.sizes[gates].sum())
         asker, options = self.at_gate.gather(gates.ravel())
-        return self.intervals(asker // gates.shape[1], options, longer_by)
+        return asker // gates.shape[1], options
+
+    def on_stand(self, intervals: Intervals) -> Intervals:
+        """Trims the facts' intervals so that they cover the same moments without overlapping."""
+        facts = np.flatnonzero(self.is_fact[intervals.columns])
+        if not len(facts):
+            return intervals
+        facts, starts = facts[np.argsort(intervals.starts[facts])], intervals.starts.copy()
+        covered = np.maximum.accumulate(intervals.ends[facts])
+        starts[facts[1:]] = np.maximum(starts[facts[1:]], covered[:-1])
+        return intervals._replace(starts=starts).where(starts < intervals.ends)
+
+    def any_segment(self, groups: Ints, options: Ints) -> tuple[Ints, Ints]:
+        """For each group of one flight's options, a column that is 1 if any of them is chosen.
+
+        Returns the groups and their columns. Options that share an operation exclude each other.
+        """
+        keys, group = np.unique(groups, return_inverse=True)
+        columns, operations = self.add_columns(len(keys), whole=False), self.instance.operations
+        for operation in OPERATIONS:
+            own = operations[self.segment[options]] & operation > 0
+            used, row = np.unique(group[own], return_inverse=True)
+            raised = Entries(np.arange(len(used)), columns[used], -1)
+            self.add_rows(len(used), Entries(row, options[own]), raised, upper=0)
+        self.raises.append((options, columns[group]))
+        return keys, columns
 
     def limit_to_open_gates(self, pools: Ints, *parts: Entries) -> None:
         """Row `i` of the parts is at most the number of gates in use in `pools[i]`."""
@@ -98,47 +128,32 @@ class GateModel(Program):
         else:
             self.add_rows(len(pools), *parts, upper=self.pools.sizes[pools])
 
-    @cached_property
-    def whereabouts(self) -> tuple[Ragged, Ints]:
-        """Each flight's terminals, the last being "no gate", and a column for each of them."""
-        instance, side = self.instance, self.instance.terminals + 1
-        keys = np.concatenate(
-            [
-                self.flight * side + instance.terminal[self.gate],
-                np.arange(instance.flights) * side + instance.terminals,
-            ]
-        )
-        keys, rows = np.unique(keys, return_inverse=True)
-        columns = self.add_columns(len(keys))
-        parts = Entries(rows, np.concatenate([self.options, self.left_out]))
-        self.add_rows(
-            len(keys), parts, Entries(np.arange(len(keys)), columns, -1), lower=0, upper=0
-        )
-        edges = np.searchsorted(keys, np.arange(instance.flights + 1) * side)
-        return Ragged(edges, keys % side), columns
-
     def placement_of(self, values: Ints) -> Placement:
         placement = self.instance.empty_placement()
         chosen = np.flatnonzero(values[self.options])
-        placement.start[self.flight[chosen]] = self.start[chosen]
+        placement.delay[self.segment[chosen]] = self.delay[chosen]
         in_pool = Ragged.by_owner(self.pool[chosen], len(self.pools.sizes))
         in_use = values[self.gates_open] if len(self.gates_open) else self.pools.sizes
         for pool in np.flatnonzero(in_pool.sizes).tolist():
             own, gates = chosen[in_pool.at(pool)], self.pools.at(pool)[: in_use[pool]]
-            placement.gate[self.flight[own]] = deal(gates, self.start[own], self.end[own])
+            placement.gate[self.segment[own]] = deal(gates, self.start[own], self.end[own])
         taken = np.flatnonzero(values[self.holds])
-        for flight, counter in zip(self.flight[self.holder[taken]], self.held[taken], strict=True):
-            placement.counters[flight, np.argmin(placement.counters[flight])] = counter
+        for segment, counter in zip(
+            self.segment[self.holder[taken]], self.held[taken], strict=True
+        ):
+            placement.counters[segment, np.argmin(placement.counters[segment])] = counter
         return placement
 
     def decisions_of(self, placement: Placement) -> tuple[Ints, Ints, Flags]:
         """The columns that a placement decides directly, their flights, and which it takes."""
-        gate = placement.gate[self.flight]
-        taken = (gate >= 0) & (self.pool_of[gate] == self.pool)
-        taken &= placement.start[self.flight] == self.start
-        holds = (placement.counters[self.flight[self.holder]] == self.held[:, None]).any(axis=1)
+        instance, gate = self.instance, placement.gate[self.segment]
+        timed = (gate >= 0) & (placement.delay[self.segment] == self.delay)
+        taken = timed & (self.pool_of[gate] == self.pool)
+        holds = (placement.counters[self.segment[self.holder]] == self.held[:, None]).any(axis=1)
+        holds &= (taken if "walking" in self.names else timed)[self.holder]
+        left_out = np.bincount(instance.flight_of, placement.gate >= 0) == 0
         return (
             np.concatenate([self.options, self.left_out, self.holds]),
             np.concatenate([self.flight, np.arange(len(self.left_out)), self.flight[self.holder]]),
-            np.concatenate([taken, placement.gate < 0, holds & taken[self.holder]]),
+            np.concatenate([taken, left_out, holds]),
         )
