@@ -6,7 +6,7 @@ import zlib
 
 from fastapi import Request
 
-from airopt_service.errors import ApiError
+from airopt_service.refusals import ApiError, too_large
 from airopt_service.shares import Shares
 
 # A body of this size waits for nothing. The server buffers as much for each connection anyway.
@@ -102,7 +102,3 @@ def _first_bytes(packed: bytes, size: int) -> bytes:
     except zlib.error:
         pass
     raise ApiError(400, "The body is declared as gzip, but is not complete gzip.")
-
-
-def too_large(max_bytes: int, what: str = "body") -> ApiError:
-    return ApiError(413, f"The {what} is larger than the limit of {max_bytes:,} bytes.")

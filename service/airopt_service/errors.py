@@ -13,6 +13,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from airopt.documents.faults import Fault, InputError, fault
+from airopt_service.refusals import ApiError as ApiError
 from airopt_workers.store.records import UnknownFormatError
 
 log = logging.getLogger(__name__)
@@ -44,12 +45,6 @@ class ProblemDetails(BaseModel):
     detail: str = Field(description="What went wrong, in a sentence.")
     errors: list[Fault] = Field(description="For a 422: the first 100 faults of the input.")
     request_id: str = Field(description="Finds this call in the service's logs.")
-
-
-class ApiError(Exception):
-    def __init__(self, status: int, detail: str, headers: Mapping[str, str] | None = None) -> None:
-        super().__init__(status, detail, headers)
-        self.status, self.detail, self.headers = status, detail, headers
 
 
 def problem_response(

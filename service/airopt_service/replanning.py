@@ -8,9 +8,8 @@ from jsonpointer import JsonPointerException
 
 from airopt.documents.faults import InputError, fault
 from airopt.documents.json_text import read_json
-from airopt_service.bodies import too_large
-from airopt_service.errors import ApiError
 from airopt_service.intake import Accepted, Rules, accept_request, fingerprint_of
+from airopt_service.refusals import ApiError, too_large
 
 MAX_OPERATIONS = 100_000
 

@@ -17,8 +17,8 @@ from airopt.files.reading import Reading
 from airopt.files.tables.layout import PLAN_ROLES, layout_of
 from airopt.files.tables.matching import table_names
 from airopt.problems.catalog import KINDS
-from airopt_service.errors import ApiError
 from airopt_service.intake import Rules
+from airopt_service.refusals import ApiError
 
 
 @dataclass(frozen=True)

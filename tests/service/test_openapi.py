@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -66,6 +67,8 @@ def test_schemathesis_finds_no_500_and_no_reply_outside_the_document(stack, tmp_
     stack.http.get("/healthz")
     options = f"--seed 1 --max-examples 8 --phases examples,fuzzing --checks {CHECKS} "
     options += "--suppress-health-check all --request-timeout 150 --generation-database none"
+    if not os.environ.get("CI"):  # the kinds' routes are all made alike
+        options += f" --exclude-path-regex ^/v1/({'|'.join(KINDS.keys() - {'gate'})})/"
     command = [Path(sys.executable).with_name("schemathesis"), "run", f"{stack.url}/openapi.json"]
     result = subprocess.run(
         [*command, *options.split()], cwd=tmp_path, capture_output=True, text=True

@@ -31,7 +31,7 @@ def requests_of(kind):
 
 
 def main(kind):
-    child._load(kind)
+    list(child._loading(kind))
     loaded = set(sys.modules)
     # Loading a kernel from the cache takes this lock too.
     with event.install_recorder("numba:compiler_lock") as compiled:

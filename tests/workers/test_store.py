@@ -5,6 +5,7 @@ from redis import RedisError
 
 from airopt_workers.job import JobProgress
 from airopt_workers.store.jobs import JobStore, Selection
+from airopt_workers.store.layout import QUEUE
 from airopt_workers.store.records import UnknownFormatError
 from tests.service.stack import eventually
 
@@ -124,6 +125,13 @@ def test_an_idle_worker_takes_only_a_job_whose_message_is_overdue(store):
     assert store.claim(job, "idle") is None
     store.backdate("waiting:normal", job)
     assert store.claim(job, "idle")
+
+
+def test_messages_beyond_the_waiting_jobs_do_not_pile_up(store):
+    store.submit()
+    store.redis.lpush(QUEUE, *range(1000))
+    store.leases.sweep()
+    assert 1 <= store.redis.llen(QUEUE) < 300
 
 
 def test_a_job_of_another_format_or_kind_waits_for_a_release_that_knows_it(store):

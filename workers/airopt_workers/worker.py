@@ -29,6 +29,7 @@ log = logging.getLogger(__name__)
 
 _IDLE_SECONDS = 0.25
 _RESTART_SECONDS = 1.0
+_QUIET_SECONDS = 0.5  # with no message, before a worker looks for jobs itself
 
 
 class Worker:
@@ -44,6 +45,7 @@ class Worker:
         self._solver, self._restart_at = new_solver(), 0.0
         self._compiler = Compiler() if settings.preload else None
         self._signalled = False
+        self._last_message_done = time.monotonic()
 
     def run(self) -> None:
         """Returns after SIGTERM or SIGINT, once any job in hand is back in the queue."""
@@ -70,6 +72,7 @@ class Worker:
                 self._broker.send(job_id)
             else:
                 self._take("message")
+                self._last_message_done = time.monotonic()
 
         def while_waiting() -> None:
             # A full Redis refuses Celery's writes, but still lets accepted jobs finish.
@@ -123,20 +126,22 @@ class Worker:
         return self._solver
 
     def _look_for_jobs(self) -> None:
-        """Takes those whose message was lost, or could not be sent."""
-        while not self._shutting_down() and self._take("idle"):
-            pass
+        """Takes one whose message was lost, or could not be sent."""
+        quiet = time.monotonic() > self._last_message_done + _QUIET_SECONDS
+        if not self._shutting_down() and quiet:
+            self._take("idle")
 
-    def _take(self, reason: Reason) -> bool:
-        """Works on the job that is due, and on any that interrupts it. False if there was none."""
+    def _take(self, reason: Reason) -> None:
+        """Works on the job that is due, and on any that interrupts it."""
+        # The urgent job's message is still on its way, and then stands for the interrupted one.
+        while (claim := self._claim(reason)) and self._work_on(claim) and not self._shutting_down():
+            reason = "urgent"
+
+    def _claim(self, reason: Reason) -> Claim | None:
         try:
-            claim = self._leases.claim(reason)
+            return self._leases.claim(reason)
         except RedisError:  # recovery logs it, and the job is found again while idle
-            return False
-        # The urgent job's message is still on its way, and now stands for the interrupted one.
-        if claim and self._work_on(claim) and not self._shutting_down():
-            self._take("urgent")
-        return claim is not None
+            return None
 
     def _work_on(self, claim: Claim) -> bool:
         """True if the job made way for an urgent one."""

@@ -13,6 +13,8 @@ from contextlib import suppress
 from types import SimpleNamespace
 from typing import Any
 
+from airopt_service import replanning  # noqa: F401  so that no urgent replan waits to import it
+from airopt_service.intake import warm_up
 from airopt_workers.processes import die_with_parent
 
 NUMBER = struct.Struct("!Q")  # a helper's pid when it starts, and then each message's length
@@ -28,8 +30,6 @@ def framed(message: object) -> list[bytes]:
 
 def main(descriptor: int) -> None:
     """Forks a helper for each socket that the API sends."""
-    from airopt_service.intake import warm_up
-
     # A supervisor may signal every process at once, and the API still has calls to finish.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_IGN)

@@ -103,6 +103,9 @@ class Offload:
             await asyncio.sleep(_WATCH_SECONDS)
             busy = {each: began for each, began in self._slow.busy.items() if not each.refusal}
             sizes = {helper: helper.memory_mb for helper in busy}
+            idle = self._slow.idle
+            while busy and idle and sum(sizes.values()) + sum(h.memory_mb for h in idle) > most_mb:
+                idle.pop().close()
             if sum(sizes.values()) > most_mb:
                 largest = max(sizes, key=sizes.__getitem__)
                 crowded = ApiError(503, "Other large calls hold the memory for now.", RETRY_AFTER)

@@ -23,7 +23,7 @@ _HEADERS = [
 _STREAM: dict[int | str, dict[str, Any]] = {
     200: {
         "description": "The events.",
-        "content": {"text/event-stream": {"schema": {"type": "string"}}},
+        "content": {"text/event-stream": {}},
     },
     204: {"description": "The job has ended, and `Last-Event-ID` names its last event."},
 }
@@ -82,4 +82,6 @@ def _events_between(before: Record, after: Record | None) -> Iterator[str]:
 def _event(name: str, record: Record) -> str:
     # Only `state` has an id, so that a client which has the last id has seen the end.
     label = f"id: {revision_of(record)}\n" if name == "state" else ""
-    return f"event: {name}\n{label}data: {job_of(record, 'all').model_dump_json()}\n\n"
+    # In ASCII, since some clients also end a line at U+2028, which a job's name may hold.
+    data = job_of(record, "all").model_dump_json(ensure_ascii=True)
+    return f"event: {name}\n{label}data: {data}\n\n"

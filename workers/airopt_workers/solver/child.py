@@ -29,8 +29,8 @@ from airopt.problems.catalog import KINDS
 from airopt.solving.runner import join_late_searches, load_solver, prepare, run_request
 from airopt_workers.solver.messages import Event, Load, Notice, Raised, Result, Solve, Started, Stop
 
-# Jobs sort before loads, so that a job waits for at most one other kind, read from the cache.
-Orders = PriorityQueue[tuple[bool, int, Load | Solve]]
+# Jobs sort before loads, which go in steps, so that a job waits for one step at most.
+Orders = PriorityQueue[tuple[bool, int, Iterator[None] | Solve]]
 Send = Callable[[Event], None]
 
 _LATE_SEARCH_SECONDS = 0.1
@@ -62,14 +62,16 @@ def main(descriptor: int) -> None:
     logging.getLogger("airopt").addHandler(_Notices(send))
     threading.Thread(target=_listen, args=(worker, orders, stop), daemon=True).start()
     while True:
-        order = orders.get()[2]
+        _, number, order = orders.get()
         if isinstance(order, Solve):
             send(_outcome(order, send, stop))
             del order
             _return_memory()
         else:
-            with suppress(Exception):  # a job of that kind will report it
-                _load(KINDS[order.kind])
+            # It has ended, or it has failed, which a job of that kind will report.
+            with suppress(Exception):
+                next(order)
+                orders.put((True, number, order))
 
 
 def _listen(worker: Connection, orders: Orders, stop: threading.Event) -> None:
@@ -80,15 +82,21 @@ def _listen(worker: Connection, orders: Orders, stop: threading.Event) -> None:
             os._exit(0)
         if isinstance(order, Stop):
             stop.set()
-            continue
-        if isinstance(order, Solve):
+        elif isinstance(order, Load):
+            orders.put((True, number, _loading(KINDS[order.kind])))
+        else:
             stop.clear()
-        orders.put((isinstance(order, Load), number, order))
+            orders.put((False, number, order))
+        del order
 
 
-@cache
-def _load(kind: AnyKind) -> None:
+def _loading(kind: AnyKind) -> Iterator[None]:
+    for kernels in getattr(kind.module("solver"), "KERNELS", ()):
+        yield
+        kernels.load()
+    yield
     load_solver(kind)
+    yield
     # Reading a request brings in what is loaded on first use: time zones, airports.
     parse_request(kind, example(kind))
     _ = kind.solution_model

@@ -1,13 +1,17 @@
 """Fills the compile cache in a process of its own, so that no job waits for another kind."""
 
+import logging
 import os
 import subprocess
+import sys
 import threading
 import traceback
 
 from airopt.problems.catalog import KINDS
 from airopt.solving.runner import load_solver
 from airopt_workers.processes import Tethered, python_module
+
+log = logging.getLogger(__name__)
 
 
 class Compiler:
@@ -24,6 +28,8 @@ class Compiler:
             for line in lines:
                 if line.strip() in KINDS:
                     self.compiled.append(line.strip())
+                else:
+                    log.info(line.strip())
         self._child.end(patience_seconds=5)
 
     def stop(self) -> None:
@@ -32,6 +38,7 @@ class Compiler:
 
 def main() -> None:
     os.nice(10)
+    logging.basicConfig(stream=sys.stdout, format="%(message)s")  # the worker logs these lines
     for kind in KINDS.values():
         try:
             load_solver(kind)

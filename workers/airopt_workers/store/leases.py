@@ -10,7 +10,7 @@ from typing import Any, Literal
 from airopt_workers.job import JobProgress
 from airopt_workers.settings import WorkerSettings
 from airopt_workers.store.connection import connect
-from airopt_workers.store.layout import script
+from airopt_workers.store.layout import QUEUE, script
 from airopt_workers.store.packing import pack, unpack
 from airopt_workers.store.records import record_of
 from airopt_workers.store.totals import observations
@@ -110,7 +110,8 @@ class Leases:
 
     def sweep(self) -> dict[str, str]:
         """The new state of each job whose lease lapsed."""
-        return {i.decode(): state.decode() for i, state in self._run("sweep", self._max_attempts)}
+        lapsed = self._run("sweep", self._max_attempts, QUEUE)
+        return {job_id.decode(): state.decode() for job_id, state in lapsed}
 
     def require_primary(self) -> None:
         """Raises `RedisError` unless leases could be renewed."""

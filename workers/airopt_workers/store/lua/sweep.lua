@@ -1,6 +1,6 @@
 #!lua flags=allow-oom
 -- Returns the jobs whose lease lapsed, each with its new state.
-local max_failures = ARGV[1]
+local max_failures, messages = unpack(ARGV)
 local BATCH = 200
 
 local function due(name)
@@ -8,6 +8,13 @@ local function due(name)
 end
 
 migrate()
+
+-- Any message stands for any job, so those of cancelled jobs would pile up behind a backlog.
+local enough = BATCH
+for _, priority in ipairs(PRIORITIES) do
+  enough = enough + redis.call('ZCARD', key('waiting', priority))
+end
+if redis.call('LLEN', messages) > enough then redis.call('LTRIM', messages, 0, enough - 1) end
 
 -- Redis expires the documents by itself; only the indexes are left to tidy.
 for _, entry in ipairs(due('expiring')) do
