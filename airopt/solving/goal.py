@@ -58,8 +58,8 @@ class Goal(Generic[PlanT]):
     then: Sequence[str] = ()  # the objectives to be minimised next: a hint for breaking ties
     method: str = ""  # the method that holds this copy of the goal
     _proved: _Proved = field(default_factory=_Proved, repr=False)
-    _best: tuple[int, Candidate[PlanT, Any] | None] = field(
-        default=(-1, None), init=False, repr=False
+    _best: tuple[int, Candidate[PlanT, Any] | None, float] = field(
+        default=(-1, None, math.inf), init=False, repr=False
     )
 
     @property
@@ -76,20 +76,25 @@ class Goal(Generic[PlanT]):
     @property
     def best(self) -> Candidate[PlanT, Any] | None:
         """The best checked plan within the caps, from whichever search found it."""
-        if self._best[0] != (version := self.archive.version):
+        return self._standing()[0]
+
+    def _standing(self) -> tuple[Candidate[PlanT, Any] | None, float]:
+        """The best plan and its score. Inner loops poll these, so they are kept."""
+        known, best, value = self._best
+        if known != (version := self.archive.version):
             fitting = self.archive.within(self.caps)
             best = min(
                 fitting,
                 key=lambda each: (self.score(each.values), [each.values[n] for n in self.then]),
                 default=None,
             )
-            self._best = (version, best)
-        return self._best[1]
+            value = self.score(best.values) if best else math.inf
+            self._best = (version, best, value)
+        return best, value
 
     @property
     def value(self) -> float:
-        best = self.best
-        return self.score(best.values) if best else math.inf
+        return self._standing()[1]
 
     def prove(self, bound: float) -> None:
         """No plan of the problem as stated, within the caps, scores less. Infinity: none exists."""

@@ -2,6 +2,7 @@
 
 import logging
 import math
+import time
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -58,6 +59,7 @@ class Run(Generic[ProblemT, PlanT, KpisT]):
         self.archive: Archive[PlanT, KpisT] = Archive(self.names)
         self.proofs = Proofs([kind.measure(name) for name in self.names], self.archive)
         self.first_plan_seconds: float | None = None
+        self.check_seconds = 0.0  # the processor time that the last check took
         self.ran_short = False  # some step ended for want of time
         self.conflict: list[Note] = []
         self.warnings = [*request.warnings, *self.problem.warnings()]
@@ -122,7 +124,10 @@ class Run(Generic[ProblemT, PlanT, KpisT]):
         return True
 
     def judge(self, plan: PlanT) -> Verdict[KpisT]:
-        return self.kind.check(self.problem, plan, self.request.reference_plan)
+        began = time.thread_time()
+        verdict = self.kind.check(self.problem, plan, self.request.reference_plan)
+        self.check_seconds = time.thread_time() - began
+        return verdict
 
     def values_of(self, verdict: Verdict[KpisT]) -> dict[str, float]:
         return {m.name: m.sign * float(verdict.objectives[m.name]) for m in self.proofs.measures}

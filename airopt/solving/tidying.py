@@ -12,6 +12,7 @@ from airopt.solving.run import Run
 
 _MOST_SECONDS = 2.0
 _SECONDS_PAST_THE_END = 0.3  # a plan from a solve that was cut short is tidied too
+_CHECKS_FOR_A_PASS = 3  # reading, writing and checking a plan cannot be interrupted
 
 
 def tidy_plans(
@@ -20,7 +21,8 @@ def tidy_plans(
     least = time.monotonic() + _SECONDS_PAST_THE_END
     budget = Budget(_MOST_SECONDS).until(lambda: run.budget.expired and time.monotonic() > least)
     for done, candidate in enumerate(plans):
-        if not budget.expired:
+        left = max(run.budget.remaining, least - time.monotonic())
+        if not budget.expired and left > _CHECKS_FOR_A_PASS * run.check_seconds:
             _tidy(run, optimiser, candidate, budget.part(1 / (len(plans) - done)))
 
 

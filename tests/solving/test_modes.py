@@ -15,6 +15,7 @@ from airopt.solving.outcome import solution_of
 from airopt.solving.portfolio import Portfolio
 from airopt.solving.run import Run
 from airopt.solving.search import search
+from airopt.solving.tidying import tidy_plans
 from tests.oracle import assert_matches_brute_force, objectives
 from tests.solving.cargo import CARGO, CargoPlan, outcomes
 from tests.solving.cargo.solver import METHODS
@@ -278,3 +279,12 @@ def test_a_large_term_does_not_hide_that_a_point_is_beaten_in_a_small_one():
     search(run, AsLooseAsAllowed(run))
     solution = solution_of(run)
     assert (solution.status, [risk % 1000 for _, risk in listed(solution)]) == ("optimal", [0] * 3)
+
+
+@pytest.mark.parametrize(("check_seconds", "passes"), [(0, 1), (20, 0)])
+def test_no_last_pass_starts_whose_check_would_outlast_the_limit(check_seconds, passes):
+    run, tidied = started(trade([(1, 1)])), []
+    best = run.offer(CargoPlan(holds=[0]))
+    run.check_seconds = check_seconds
+    tidy_plans(run, Portfolio(run, [], None, tidy=lambda *each: tidied.append(each)), [best])
+    assert len(tidied) == passes
