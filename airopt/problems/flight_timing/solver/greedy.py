@@ -62,16 +62,29 @@ class Insertion:
         return found
 
     def _keeps_time_rules(self, flight: int, slots: Ints) -> Flags:
-        grid, flights, windows, ties, _ = self.instance
-        free, movement = grid.open[slots], flights.movement[flight]  # curfew
+        free: Flags = self.instance.grid.open[slots]  # curfew
+        for rule in (self._capacity, self._route_spacing, self._turnaround):
+            free &= rule(flight, slots)
+        return free
+
+    def _capacity(self, flight: int, slots: Ints) -> Flags:
+        """`own_gate` is one of its windows."""
+        windows, movement = self.instance.windows, self.instance.flights.movement[flight]
         over = self._windows(flight, slots[0], slots[-1])
-        full = over[self.in_window[over] >= windows.limit[over]]  # capacity, own_gate
-        free &= ~_inside(slots, windows.low[movement, full], windows.high[movement, full])
-        if (route := ties.route[flight]) != NONE:  # route_spacing
-            taken = self.slot[ties.route_flights.of(route)]
-            taken = taken[taken != NONE]
-            free &= ~_inside(slots, taken - ties.spacing[route] + 1, taken + ties.spacing[route])
-        for later in (flight, *ties.later.of(flight)):  # turnaround
+        full = over[self.in_window[over] >= windows.limit[over]]
+        return ~_inside(slots, windows.low[movement, full], windows.high[movement, full])
+
+    def _route_spacing(self, flight: int, slots: Ints) -> Flags | bool:
+        ties = self.instance.ties
+        if (route := ties.route[flight]) == NONE:
+            return True
+        taken = self.slot[ties.route_flights.of(route)]
+        taken = taken[taken != NONE]
+        return ~_inside(slots, taken - ties.spacing[route] + 1, taken + ties.spacing[route])
+
+    def _turnaround(self, flight: int, slots: Ints) -> Flags:
+        ties, free = self.instance.ties, np.ones(slots.size, dtype=bool)
+        for later in (flight, *ties.later.of(flight)):
             other = ties.earlier[flight] if later == flight else later
             if other != NONE and self.slot[other] != NONE:
                 gap = slots - self.slot[other] if later == flight else self.slot[other] - slots

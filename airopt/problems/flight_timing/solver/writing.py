@@ -4,7 +4,7 @@ import heapq
 
 import numpy as np
 
-from airopt.problems.flight_timing.plan import FlightTimingPlan, TimingAssignment
+from airopt.problems.flight_timing.plan import FlightTimingPlan
 from airopt.problems.flight_timing.solver.instance import NONE, Encoder, Instance, Schedule
 
 
@@ -15,20 +15,18 @@ def plan_of(
     minutes = (schedule.slot * encoder.step).tolist()
     times = {minute: encoder.clock.time(encoder.origin + minute) for minute in set(minutes)}
     shifts = (schedule.slot * encoder.step - flights.requested_minute).tolist()
-    gates = _gates(encoder, instance, schedule, in_force)
-    rows = zip(problem.flights, minutes, schedule.aircraft.tolist(), gates, shifts, strict=True)
-    return FlightTimingPlan(
-        flights=[
-            TimingAssignment(
-                flight=flight.id,
-                time=times[minute],
-                aircraft=None if aircraft == NONE else problem.aircraft[aircraft].id,
-                gate=gate,
-                shift_minutes=shift if flight.requested else None,
-            )
-            for flight, minute, aircraft, gate, shift in rows
-        ]
-    )
+    rows = [
+        {"flight": flight.id, "time": times[minute]}
+        for flight, minute in zip(problem.flights, minutes, strict=True)
+    ]
+    # Fields that are None are left out: a document takes twice as long to read with them.
+    for flight in np.flatnonzero(flights.has_request).tolist():
+        rows[flight]["shift_minutes"] = shifts[flight]
+    for flight in np.flatnonzero(schedule.aircraft != NONE).tolist():
+        rows[flight]["aircraft"] = problem.aircraft[schedule.aircraft[flight]].id
+    for row, gate in zip(rows, _gates(encoder, instance, schedule, in_force), strict=False):
+        row["gate"] = gate
+    return FlightTimingPlan.model_validate({"flights": rows})
 
 
 def _gates(
@@ -38,7 +36,7 @@ def _gates(
     problem, held = encoder.problem, encoder.problem.rules.gate_minutes
     gates: list[str | None] = [None] * len(problem.flights)
     if not problem.gates:
-        return gates
+        return []
     old = {row.flight: row.gate for row in in_force.flights} if in_force else {}
     starts = schedule.slot * encoder.step + (instance.flights.movement - 1) * held
     free: dict[str | None, None] = dict.fromkeys(gate.id for gate in reversed(problem.gates))

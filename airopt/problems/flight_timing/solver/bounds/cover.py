@@ -39,7 +39,7 @@ class Cover:
         first, last = self.high.searchsorted([start, end + self.longest], "right").tolist()
         for place in range(first, last):
             low, high, total = self._rows[place].tolist()
-            if high > max(reach[-1:], default=start) + self.longest:
+            if high > (reach[-1] if reach else start) + self.longest:
                 return
             before = None
             if low > start:

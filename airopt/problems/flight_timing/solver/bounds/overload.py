@@ -43,8 +43,8 @@ def _crowded_by(instance: Instance, movements: list[int], budget: Budget) -> Ove
             # If all that may start before `end` fit, any overload also shows from there on.
             return total < bisect_left(firsts, end) - bisect_left(firsts, start)
 
-        for total, place, before in cover.chains(start, start + longest, worth):
-            if budget.expired:
+        for step, (total, place, before) in enumerate(cover.chains(start, start + longest, worth)):
+            if step % 1000 == 999 and budget.expired:
                 return best
             if lasts.searchsorted(high := int(cover.high[place])) > total:
                 places = [place]

@@ -1,17 +1,17 @@
 """The kernels: take one flight out, and put it back at its cheapest slot and aircraft.
 
 Between moves, `Loads` counts exactly the placed flights, and `counters[BROKEN]` is 0 only if they
-break no rule. Comments name each rule by its code; `own_gate` is one of the `capacity` windows.
+break no rule.
 """
 
 import numpy as np
 
 from airopt.problems.flight_timing.solver.instance import NONE, Fleet, Instance
+from airopt.problems.flight_timing.solver.local_search import rules
 from airopt.problems.flight_timing.solver.local_search.state import Loads, Penalties, Search
 from airopt.problems.flight_timing.solver.params import PARAMS
-from airopt.problems.flight_timing.solver.windows import Windows
 from airopt.solving.arrays import Floats, Ints
-from airopt.solving.backends.compiled import kernel
+from airopt.solving.backends.compiled import inner_kernel, kernel
 
 OBJECTIVES = ("displacement", "moved_flights", "changes", "imbalance", "peak", "aircraft_used")
 DISPLACEMENT, MOVED, CHANGES, IMBALANCE, PEAK, AIRCRAFT = range(6)
@@ -30,25 +30,13 @@ def seed_random(seed: int) -> None:
     np.random.seed(seed)
 
 
-@kernel
-def _windows_over(
-    windows: Windows, group: int, movement: int, first: int, last: int
-) -> tuple[int, int]:
-    """The range of a group's windows that meet the slots from `first` to `last`."""
-    start, end = windows.groups[group], windows.groups[group + 1]
-    return (
-        start + np.searchsorted(windows.high[movement, start:end], first, "right"),
-        start + np.searchsorted(windows.low[movement, start:end], last, "right"),
-    )
-
-
-@kernel
+@inner_kernel
 def _count(instance: Instance, loads: Loads, flight: int, sign: int) -> None:
     """Adds a flight to every load and total, or takes it away."""
     grid, flights, windows, _, fleet = instance
     slot, totals = loads.slot[flight], loads.totals
     for group in range(windows.groups.size - 1):
-        start, end = _windows_over(windows, group, flights.movement[flight], slot, slot)
+        start, end = rules.windows_over(windows, group, flights.movement[flight], slot, slot)
         for window in range(start, end):
             loads.window[window] += sign
     move = abs(slot * grid.step - flights.requested_minute[flight]) * flights.has_request[flight]
@@ -65,7 +53,7 @@ def _count(instance: Instance, loads: Loads, flight: int, sign: int) -> None:
         _count_trip(fleet, loads, flight, sign)
 
 
-@kernel
+@inner_kernel
 def _count_trip(fleet: Fleet, loads: Loads, flight: int, sign: int) -> None:
     choice = loads.choice[flight]
     aircraft = fleet.choices.items[choice]
@@ -84,104 +72,30 @@ def _count_trip(fleet: Fleet, loads: Loads, flight: int, sign: int) -> None:
         loads.next_trip[trip] = loads.next_trip[flight]
 
 
-@kernel
-def _aircraft_away(fleet: Fleet, loads: Loads, flight: int, aircraft: int) -> int:
-    clashes, trip = 0, loads.first_trip[aircraft]
-    while trip != NONE:
-        gap = loads.slot[flight] - loads.slot[trip]
-        clashes += trip != flight and gap > -fleet.away[flight] and gap < fleet.away[trip]
-        trip = loads.next_trip[trip]
-    return clashes
-
-
-@kernel
+@inner_kernel
 def _violations(
     instance: Instance, loads: Loads, penalties: Penalties, flight: int, rise: float
 ) -> int:
     """How many rules a placed flight helps to break. Their penalties go up by `rise`."""
     _, flights, windows, ties, fleet = instance
-    slot, broken, clashes = loads.slot[flight], 0, 0
-    for group in range(windows.groups.size - 1):
-        start, end = _windows_over(windows, group, flights.movement[flight], slot, slot)
-        for window in range(start, end):
-            if loads.window[window] > windows.limit[window]:  # capacity
-                broken += 1
-                penalties.window[window] += rise * windows.share[window]
-    route = ties.route[flight]
-    if route != NONE:  # route_spacing
-        for place in range(ties.route_flights.starts[route], ties.route_flights.starts[route + 1]):
-            other = ties.route_flights.items[place]
-            if other != flight and loads.slot[other] != NONE:
-                clashes += abs(loads.slot[other] - slot) < ties.spacing[route]
-    if ties.earlier[flight] != NONE and loads.slot[ties.earlier[flight]] != NONE:  # turnaround
-        gap = slot - loads.slot[ties.earlier[flight]]
-        clashes += gap < ties.min_gap[flight] or gap > ties.max_gap[flight]
-    for place in range(ties.later.starts[flight], ties.later.starts[flight + 1]):
-        other = ties.later.items[place]
-        if loads.slot[other] != NONE:
-            gap = loads.slot[other] - slot
-            clashes += gap < ties.min_gap[other] or gap > ties.max_gap[other]
-    choice = loads.choice[flight]
+    movement, slot, choice = flights.movement[flight], loads.slot[flight], loads.choice[flight]
+    broken = rules.capacity_broken(windows, loads.window, penalties.window, movement, slot, rise)
+    clashes = rules.route_spacing_broken(ties, loads.slot, flight)
+    clashes += rules.turnaround_broken(ties, loads.slot, flight)
     if choice != NONE:
         aircraft, quota = fleet.choices.items[choice], fleet.quota_of_choice[choice]
-        if loads.aircraft[aircraft] > fleet.max_flights[aircraft]:  # aircraft_max_flights
+        if rules.aircraft_max_flights_excess(fleet, loads, aircraft) > 0:
             broken += 1
             penalties.aircraft[aircraft] += rise
-        if quota != NONE and loads.quota[quota] > fleet.quota[quota]:  # airline_quota
+        if rules.airline_quota_excess(fleet, loads, quota) > 0:
             broken += 1
             penalties.quota[quota] += rise
-        clashes += _aircraft_away(fleet, loads, flight, aircraft)
+        clashes += rules.aircraft_away_broken(fleet.away, loads, flight, aircraft)
     penalties.flight[flight] += rise * (clashes > 0)
     return broken + clashes
 
 
-@kernel
-def _add_to_range(steps: Floats, start: int, end: int, penalty: float) -> None:
-    """Adds a penalty to the places from `start` to before `end`; `steps` holds differences."""
-    start, end = max(start, 0), min(end, steps.size - 1)
-    if start < end:
-        steps[start] += penalty
-        steps[end] -= penalty
-
-
-@kernel
-def _time_penalties(
-    instance: Instance, loads: Loads, penalties: Penalties, flight: int, first: int, size: int
-) -> Floats:
-    """The penalty of the time rules that each slot from `first` would break, as differences."""
-    windows, ties, movement = instance.windows, instance.ties, instance.flights.movement[flight]
-    steps = np.zeros(size + 1)
-    for group in range(windows.groups.size - 1):
-        start, end = _windows_over(windows, group, movement, first, first + size - 1)
-        for window in range(start, end):
-            if loads.window[window] >= windows.limit[window]:  # capacity
-                low, high = windows.low[movement, window], windows.high[movement, window]
-                _add_to_range(steps, low - first, high - first, penalties.window[window])
-    route = ties.route[flight]
-    if route != NONE:  # route_spacing
-        for place in range(ties.route_flights.starts[route], ties.route_flights.starts[route + 1]):
-            other = ties.route_flights.items[place]
-            if loads.slot[other] != NONE:
-                at = loads.slot[other] - first
-                penalty = penalties.flight[flight] + penalties.flight[other]
-                _add_to_range(
-                    steps, at - ties.spacing[route] + 1, at + ties.spacing[route], penalty
-                )
-    # A turnaround is kept in one range only, so that range gets a rebate.
-    other = ties.earlier[flight]
-    if other != NONE and loads.slot[other] != NONE:
-        at, penalty = loads.slot[other] - first, penalties.flight[flight] + penalties.flight[other]
-        _add_to_range(steps, at + ties.min_gap[flight], at + ties.max_gap[flight] + 1, -penalty)
-    for place in range(ties.later.starts[flight], ties.later.starts[flight + 1]):
-        other = ties.later.items[place]
-        if loads.slot[other] != NONE:
-            at = loads.slot[other] - first
-            penalty = penalties.flight[flight] + penalties.flight[other]
-            _add_to_range(steps, at - ties.max_gap[other], at - ties.min_gap[other] + 1, -penalty)
-    return steps
-
-
-@kernel
+@inner_kernel
 def _cost_of(
     loads: Loads, penalties: Penalties, search: Search, objective: int, added: int
 ) -> float:
@@ -192,7 +106,7 @@ def _cost_of(
     )
 
 
-@kernel
+@inner_kernel
 def _cost_of_one(loads: Loads, penalties: Penalties, search: Search, objective: int) -> float:
     before = _cost_of(loads, penalties, search, objective, 0)
     return _cost_of(loads, penalties, search, objective, 1) - before
@@ -209,8 +123,11 @@ def _slot_costs(
     size: int,
 ) -> Floats:
     """The cost of each slot from `first`, aircraft apart."""
-    grid, flights = instance.grid, instance.flights
-    costs = _time_penalties(instance, loads, penalties, flight, first, size)
+    grid, flights, windows, ties, _ = instance
+    costs, movement = np.zeros(size + 1), flights.movement[flight]
+    rules.capacity_penalties(windows, loads.window, penalties.window, movement, first, costs)
+    rules.route_spacing_penalties(ties, loads.slot, penalties.flight, flight, first, costs)
+    rules.turnaround_penalties(ties, loads.slot, penalties.flight, flight, first, costs)
     asked, minute = flights.has_request[flight], flights.requested_minute[flight]
     moving = _cost_of_one(loads, penalties, search, MOVED)
     change = _cost_of_one(loads, penalties, search, CHANGES)
@@ -249,10 +166,9 @@ def _choice_costs(
     costs = np.empty(end - start)
     for choice in range(start, end):
         aircraft, quota = fleet.choices.items[choice], fleet.quota_of_choice[choice]
-        penalty = penalties.aircraft[aircraft] * (
-            loads.aircraft[aircraft] >= fleet.max_flights[aircraft]
-        )
-        if quota != NONE and loads.quota[quota] >= fleet.quota[quota]:
+        is_full = rules.aircraft_max_flights_excess(fleet, loads, aircraft) >= 0
+        penalty = penalties.aircraft[aircraft] * is_full
+        if rules.airline_quota_excess(fleet, loads, quota) >= 0:
             penalty += penalties.quota[quota]
         # Joining a busy aircraft helps to empty a quiet one.
         cost = fresh / (1 + 4 * loads.aircraft[aircraft]) + 1e-3 * np.random.random()
@@ -284,12 +200,8 @@ def _best_trip(
         if own[place] + floor >= least:
             break
         choice, steps = fleet.choices.starts[flight] + place, np.zeros(costs.size + 1)
-        other = loads.first_trip[fleet.choices.items[choice]]
-        while other != NONE:
-            at = loads.slot[other] - first
-            penalty = penalties.flight[flight] + penalties.flight[other]
-            _add_to_range(steps, at - fleet.away[flight] + 1, at + fleet.away[other], penalty)
-            other = loads.next_trip[other]
+        aircraft, away = fleet.choices.items[choice], fleet.away
+        rules.aircraft_away_penalties(away, loads, penalties.flight, flight, aircraft, first, steps)
         penalty, factor = 0.0, search.counters[FACTOR]
         for offset in range(costs.size):
             penalty += steps[offset]
@@ -329,7 +241,7 @@ def _insert(
     return int(tried * (size + fleet.choices.starts[flight + 1] - fleet.choices.starts[flight]))
 
 
-@kernel
+@inner_kernel
 def _keep_if_best(loads: Loads, search: Search) -> None:
     score = 0.0
     for objective in range(len(OBJECTIVES)):
