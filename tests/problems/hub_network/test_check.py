@@ -112,14 +112,16 @@ def test_passing_over_far_hubs_loses_no_cheapest_route(seed):
 
 
 @pytest.mark.parametrize("density", [0.02, 1])
-@pytest.mark.parametrize("distances", ["great circles", "given"])
+@pytest.mark.parametrize("distances", ["great circles", "given", "random"])
 @pytest.mark.parametrize("transfer", [0.1, 1])
-def test_a_large_network_gets_every_cheapest_route(transfer, distances, density):
+def test_a_large_network_gets_every_cheapest_route(transfer, distances, density, monkeypatch):
+    monkeypatch.setattr("airopt.problems.hub_network.check.routes._NEAREST_HUBS", 5)
     problem = random_network(30, hubs=25, allocation="multiple", transfer=transfer)["problem"]
     random = np.random.default_rng(0)
     distance = HubNetworkProblem(**problem).distance_matrix()
-    if distances == "given":
-        distance *= random.uniform(0.8, 1.2, distance.shape)
+    if distances != "great circles":
+        noise = random.uniform(0.8, 1.2, distance.shape)
+        distance = distance * noise if distances == "given" else (100 * noise - 79).round()
         problem["distance"] = distance.tolist()
     problem["flow"] = (problem["flow"] * (random.random(distance.shape) < density)).tolist()
     for row, node in enumerate(problem["nodes"]):

@@ -262,10 +262,11 @@ def _star_of(instance: Instance, hub_id: str) -> Star:
 def _delay_weights(links: Ints, hourly_cost: Floats, count: int) -> tuple[Floats, Ints, Floats]:
     """Merges markets by the links that they use; -1 stands for an end that is the hub."""
     low, high = links.min(axis=0), links.max(axis=0)
-    local, through = (low < 0) & (high >= 0), (low >= 0) & (hourly_cost > 0)
-    keys, merged = np.unique((low * count + high)[through], return_inverse=True)
+    local, through = (low < 0) & (high >= 0), low >= 0
+    by_pair = np.bincount((low * count + high)[through], hourly_cost[through]).astype(float)
+    keys = np.flatnonzero(by_pair)
     return (
         np.bincount(high[local], hourly_cost[local], count).astype(float),
         np.array(np.divmod(keys, max(count, 1))),
-        np.bincount(merged, hourly_cost[through], len(keys)).astype(float),
+        by_pair[keys],
     )

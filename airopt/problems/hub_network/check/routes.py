@@ -15,6 +15,7 @@ Rows = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 
 _BLOCK_ENTRIES = 40_000  # what stays in the processor's cache
+_NEAREST_HUBS = 48  # tried first, to see how long a leg can be of use
 
 
 @dataclass(frozen=True)
@@ -94,26 +95,37 @@ def _best_hubs(
 ) -> Rows:
     """[node, far end]: the hub that best joins legs [node, hub] to ways [far end, hub].
 
-    A hub is passed over where its leg costs more than it could save over the node's nearest.
+    A hub is passed over where its leg costs more than it could save over the node's nearest hubs.
     """
     via = np.zeros(wanted.shape, dtype=np.intp)
     ties_matter = not (factor and np.allclose(far_cost, factor * far_length, rtol=1e-15, atol=0))
+    by_hub, cheapest = far_cost.T.copy(), far_cost.min(axis=1)
+
+    def useful_hubs(leg: Floats, ends: Rows) -> Rows:
+        near = np.ones(leg.size, dtype=bool)
+        if leg.size > 4 * _NEAREST_HUBS:
+            nearest = leg.argpartition(_NEAREST_HUBS)[:_NEAREST_HUBS]
+            reached = (by_hub[nearest] + factor * leg[nearest, None]).min(axis=0)
+            near = factor * leg <= (reached * (1 + 1e-7) - cheapest)[ends].max()
+        if 3 * near.sum() > leg.size:
+            near &= factor * (leg - leg.min()) <= most_saved(int(leg.argmin()))
+        return np.flatnonzero(near | (2 * near.sum() > leg.size))
+
     for node in np.flatnonzero(wanted.any(axis=1)):
         leg, ends = legs[node], np.flatnonzero(wanted[node])
-        hubs = np.arange(leg.size)
-        if 8 * ends.size > leg.size:
-            near = hubs[factor * (leg - leg.min()) <= most_saved(int(leg.argmin()))]
-            hubs = near if 4 * near.size < leg.size else hubs
+        hubs = useful_hubs(leg, ends) if 8 * ends.size > leg.size else np.arange(leg.size)
+        ways = far_cost if hubs.size == leg.size else by_hub[hubs].T
         step, leg_cost = _BLOCK_ENTRIES // hubs.size, factor * leg[hubs]
         for block in (ends[start : start + step] for start in range(0, ends.size, step)):
-            cells = block if hubs.size == leg.size else (block[:, None], hubs)
-            costs = far_cost[cells]
+            costs = ways[block]
             costs += leg_cost
             best = costs.argmin(axis=1)
             if ties_matter:
                 least = costs[np.arange(block.size), best, None]
                 tied = costs <= least * (1 + SAME_COST)
                 if np.count_nonzero(tied) > block.size:
-                    best = np.where(tied, far_length[cells] + leg[hubs], np.inf).argmin(axis=1)
+                    rows = np.flatnonzero(tied.sum(axis=1) > 1)
+                    lengths = far_length[block[rows]].take(hubs, axis=1) + leg[hubs]
+                    best[rows] = np.where(tied[rows], lengths, np.inf).argmin(axis=1)
             via[node, block] = hubs[best]
     return via
