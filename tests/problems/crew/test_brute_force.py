@@ -120,7 +120,7 @@ def test_the_search_judges_and_counts_a_plan_as_the_checker_does(seed):
         assert driver.is_legal == (verdict.violations == [])
         if driver.is_legal:
             counted = [verdict.objectives[name] for name in OBJECTIVES]
-            assert list(driver.state.totals[: at.OBJECTIVE_COUNT]) == pytest.approx(counted)
+            assert list(driver.state.totals[: len(OBJECTIVES)]) == pytest.approx(counted)
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -58,7 +58,7 @@ def reasons_uncovered(reading: Reading) -> dict[str, str]:
     ]
     if not left:
         return {}
-    problem, never, sides = reading.problem, unflyable(reading.problem), {}
+    problem, never, sides = reading.problem, unflyable(reading.problem, reading.windows), {}
     if problem.aircraft:
         sides["aircraft"] = _Waits(
             (

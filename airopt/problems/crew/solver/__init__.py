@@ -124,12 +124,12 @@ def prepare(request: Request[CrewProblem, CrewPlan]) -> None:
 
 
 def solve(run: CrewRun) -> None:
+    solver = Solver(run)
     only_removes = not any(rule.adds_plans for rule in run.rules_in_use)
-    if only_removes and (conflict := impossible_flights(run.problem)):
+    if only_removes and (conflict := impossible_flights(solver.instance)):
         run.method = "counting"
         run.refute(conflict)  # holds since no aircraft or crew may fly a flight that is required
         return
-    solver = Solver(run)
     portfolio = Portfolio(
         run,
         GENETIC_METHODS if run.options.method == "genetic" else METHODS,

@@ -35,9 +35,10 @@ class Demand(NamedTuple):
     note: Note
 
 
-def impossible_flights(problem: CrewProblem) -> list[Note]:
+def impossible_flights(instance: Instance) -> list[Note]:
     """Flights that must be covered, and that nothing may fly."""
-    never = unflyable(problem)
+    problem = instance.problem
+    never = unflyable(problem, instance.windows) if instance.required.any() else {}
     return [
         Note(code="cover", message=f"Flight {f.id} must be covered. {never[f.id]}", items=[f.id])
         for f in problem.flights

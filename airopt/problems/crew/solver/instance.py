@@ -65,7 +65,7 @@ class Instance:
         self._read_period()
         self._read_prices()
         self.required: Flags = (self.pins.max(axis=1) >= 0) | (not self.rules.allow_uncovered)
-        self.reference = self._owners_in(reference)
+        self._read_reference(reference)
 
     @property
     def sides(self) -> list[range]:
@@ -118,8 +118,8 @@ class Instance:
         self.airports: dict[str, int] = {}
         self.origin = ints(self._airport(leg.origin) for leg in self.listed)
         self.destination = ints(self._airport(leg.destination) for leg in self.listed)
-        self._windows = windows(self.problem)
-        timed = self._windows.values()
+        self.windows = windows(self.problem)
+        timed = self.windows.values()
         ferry_minutes = (leg.duration_minutes for leg in self.problem.positioning)
         self.minutes = ints([*(each.minutes for each in timed), *ferry_minutes])
         self.epoch = min((each.earliest for each in timed), default=self._any_time())
@@ -196,7 +196,7 @@ class Instance:
 
     def _read_period(self) -> None:
         """Without a horizon time has no ends, and searches keep to `first` and `last`."""
-        timed = self._windows.values()
+        timed = self.windows.values()
         earliest = [each.earliest - self.epoch for each in timed]
         latest = [each.latest - self.epoch for each in timed]
         events = [0, *(t + each.minutes for t, each in zip(latest, timed, strict=True))]
@@ -207,7 +207,7 @@ class Instance:
         pauses += [max(fleet.turn_minutes, fleet.check_minutes) for fleet in self.problem.fleets]
         # Room for a few ferries before and after, each at any time of day.
         margin = 5 * (max(pauses) + DAY + int(self.minutes.max(initial=0)))
-        ends = period(self.problem, self._windows)
+        ends = period(self.problem, self.windows)
         self.bounded = ends is not None
         self.first, self.last = (
             (t - self.epoch for t in ends) if ends else (busy[0] - margin, busy[1] + margin)
@@ -274,10 +274,15 @@ class Instance:
         )
         return ints(numbers).reshape(rows, 2)
 
-    def _owners_in(self, plan: CrewPlan | None) -> Ints:
-        owners = {each.flight: (each.aircraft, each.crew) for each in plan.flights} if plan else {}
-        pairs = [owners.get(flight.id, (None, None)) for flight in self.problem.flights]
-        return self._numbered(pairs, self.flights)
+    def _read_reference(self, plan: CrewPlan | None) -> None:
+        """`wanted` is when each flight should leave if nothing else matters."""
+        entries = {each.flight: each for each in plan.flights} if plan else {}
+        former = [entries.get(flight.id) for flight in self.problem.flights]
+        pairs = [(each.aircraft, each.crew) if each else (None, None) for each in former]
+        self.reference = self._numbered(pairs, self.flights)
+        times = (e.departure if e else None for e in former)
+        wanted = ints(self.clock.minute(t) - self.epoch if t else -NO_LIMIT for t in times)
+        self.wanted = wanted.clip(self.earliest[: self.flights], self.latest[: self.flights])
 
 
 def _share(one: frozenset[str] | None, other: frozenset[str] | None) -> bool:

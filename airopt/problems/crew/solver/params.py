@@ -18,6 +18,8 @@ class Params:
     penalty_swings: int = 15  # a penalty may grow by so many powers of e in a round
     tolerated_violation: float = 2  # early in a round, so much raises no penalty
     crewless_violation: float = 0.8  # for a leg without a crew
+    delay_minutes: int = 5  # so much delay weighs as much as the last temperature
+    writing_seconds_a_flight: float = 1e-4  # to write and check a plan; the search leaves time
     ferry_slack_minutes: int = 240  # how far a move expects a ferry to shift
     # A covering round seeks only to fly more flights.
     covering_temperatures: tuple[float, float] = (0.28, 0.1)  # first and last, in violations
@@ -82,7 +84,9 @@ class Params:
     explaining_slots: int = 3
 
     # The last pass.
-    tidying_time_share: float = 0.25  # for annealing away ferries and deadheads
+    tidying_time_share: float = 0.6  # for annealing away ferries, deadheads and delay
+    tidying_rounds: int = 5  # the length of that where there is delay, in first rounds
+    filler_minutes: int = 600  # the delay that is as bad as a ferry or a deadhead
     longest_needless_loop: int = 8  # in ferries and deadheads
 
     # The genetic algorithm, where the request gives no settings.

@@ -9,7 +9,7 @@ from airopt.documents.phrases import listed
 from airopt.duty.presets import duty_in_force
 from airopt.duty.validation import clock_warnings, duty_warnings
 from airopt.problems.crew.schema import CrewFlight, CrewProblem
-from airopt.problems.crew.schema.timetable import windows
+from airopt.problems.crew.schema.timetable import Window, windows
 
 _MOST_NOTES = 10
 
@@ -27,7 +27,7 @@ def schedule_warnings(problem: CrewProblem) -> list[Note]:
     ]
 
 
-def unflyable(problem: CrewProblem) -> dict[str, str]:
+def unflyable(problem: CrewProblem, timed: dict[str, Window]) -> dict[str, str]:
     """The flights that no plan can cover whatever else is flown, each with the reason."""
     fleet_of = {tail.id: tail.fleet for tail in problem.aircraft}
     ratings = {crew.id: crew.fleets for crew in problem.crews}
@@ -35,7 +35,7 @@ def unflyable(problem: CrewProblem) -> dict[str, str]:
     rated = None if len(every_rating) < len(ratings) else set().union(*every_rating)
     owned = set(fleet_of.values())
     reach = {fleet.id: fleet.max_minutes_between_checks for fleet in problem.fleets}
-    longest, timed = _longest_crewed_leg(problem), windows(problem)
+    longest = _longest_crewed_leg(problem)
 
     def reason(flight: CrewFlight) -> str | None:
         minutes = timed[flight.id].minutes
@@ -104,7 +104,7 @@ def _unbalanced_airports(problem: CrewProblem) -> Iterator[Note]:
 
 def _unflyable_flights(problem: CrewProblem) -> Iterator[Note]:
     by_reason: dict[str, list[str]] = {}
-    for flight, reason in unflyable(problem).items():
+    for flight, reason in unflyable(problem, windows(problem)).items():
         by_reason.setdefault(reason, []).append(flight)
     for reason, flights in by_reason.items():
         message = f"No plan can cover {listed(flights, 5)}. {reason}"

@@ -45,6 +45,8 @@ class Annealer:
         self._steps_a_second = 1e4
         self._offered, self._next_offer = 0, 0.0
         self._draft: Schedule | None = None
+        # The time to leave for writing the last plan, beyond what the runner allows for that.
+        self.reserve = max(0.0, instance.flights * PARAMS.writing_seconds_a_flight - 0.2)
 
     def load(self, schedule: Schedule) -> None:
         self.driver.load(schedule, keep_times=self.times_matter)
@@ -101,7 +103,7 @@ class Annealer:
         def has_news() -> bool:
             return posted() is not taken
 
-        while not goal.done:
+        while not goal.done and goal.budget.remaining > self.reserve:
             before, covering = goal.value, self._is_covering(goal)
             if (newest := posted()) is not taken and newest is not None:
                 self._draft = taken = newest
@@ -164,7 +166,8 @@ class Annealer:
         """With `redraft`, a covering round keeps a draft from before it drops flights."""
         driver, round_ = self.driver, self._begin(goal, heat)
         done, progress = 0, 0.0
-        seconds = budget.remaining * (PARAMS.covering_time_share if round_.covering else 1) + 1e-9
+        seconds = max(1e-9, budget.remaining - self.reserve)
+        seconds *= PARAMS.covering_time_share if round_.covering else 1
         began = time.monotonic()
         while progress < 1 and not (goal.done or interrupted()):
             if progress >= PARAMS.closing_progress and redraft and round_.covering:

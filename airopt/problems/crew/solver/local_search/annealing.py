@@ -50,12 +50,14 @@ class Annealing:
         if plan := own.legal_plan():
             goal.offer(plan)
 
-    def anneal(self, goal: CrewGoal, turn: Turn) -> None:
+    def anneal(self, goal: CrewGoal, turn: Turn) -> bool:
         def posted() -> Schedule | None:
             weights, _, draft = self._posted
             return draft if weights is goal.weights else None
 
         self.annealer(turn.thread).search(goal, self.draft, posted)
+        # With one core the first two turns are only lent. Any other lasts as long as is of use.
+        return turn.run.cores == 1 and turn.number < 2
 
     def staff(self, goal: CrewGoal, turn: Turn, routes: Schedule, value: float) -> None:
         """Makes a plan of a relaxation's routes, or has the other threads finish them."""

@@ -21,6 +21,7 @@ _STAND_INS: Mapping[int, tuple[int, float]] = {
     at.CREWS_USED: (at.CREW_ROOTS, 2.0),
     at.SPREAD: (at.WORK_SQUARES, 1.0),
 }
+_NAMES = (*OBJECTIVES, "delay")
 _PENALTIES = [at.AIRCRAFT_VIOLATION, at.CREW_VIOLATION, at.MISSING]
 # In place of a heat: a cool round that guards the aircraft's routes, to find their crews.
 STAFFING = 0.0
@@ -54,13 +55,14 @@ class Scales:
         small[at.COST], large[at.COST] = min(steps), max(steps)
         minutes = float(np.mean(instance.minutes)) if len(instance.minutes) else 1.0
         small[at.SPREAD], large[at.SPREAD] = minutes / 100, minutes / 5
+        small[at.DELAY], large[at.DELAY] = 10, 60
         return cls(small, large, float(dearest))
 
 
 def set_goal(s: State, goal: Goal[Any]) -> None:
-    s.score[: at.OBJECTIVE_COUNT] = weights_of(goal, OBJECTIVES)
-    s.caps[: at.OBJECTIVE_COUNT] = caps_of(goal, OBJECTIVES)
-    s.tie[: at.OBJECTIVE_COUNT] = [name in goal.then[:1] for name in OBJECTIVES]
+    s.score[: at.OBJECTIVE_COUNT] = weights_of(goal, _NAMES)
+    s.caps[: at.OBJECTIVE_COUNT] = caps_of(goal, _NAMES)
+    s.tie[: at.OBJECTIVE_COUNT] = [name in goal.then[:1] for name in _NAMES]
 
 
 def set_moves(s: State, instance: Instance, times_matter: bool) -> None:
@@ -92,6 +94,8 @@ class Round:
         s.excess_rates[:] = 0.4 / scales.large
         s.control.focus, s.control.least_aircraft_penalty = PARAMS.focus, 0
         self.hot, self.cold = self._cover() if covering else self._improve(scales, heat)
+        if not covering:
+            s.weights[at.DELAY] = s.score[at.DELAY] or self.cold / PARAMS.delay_minutes
         for measure, (stand_in, share) in _STAND_INS.items():
             matters = bool(s.caps[measure] < np.inf or s.score[measure] or s.tie[measure])
             s.weights[stand_in] = max(share * s.weights[measure], 0.01 * self.cold * matters)

@@ -32,6 +32,16 @@ def _count_leg(s: State, leg: int, row: Leg, sign: float) -> None:
 
 
 @inner_kernel
+def _delay(s: State, unit: int) -> int:
+    minutes = 0
+    for position in range(s.units[unit].length):
+        entry = s.sequences[unit, position]
+        if not entry & 1 and entry >> 1 < s.problem.flights:
+            minutes += abs(s.legs[entry >> 1].start - s.flights[entry >> 1].wanted)
+    return minutes
+
+
+@inner_kernel
 def _evaluate(s: State, unit: int, timed: bool) -> None:
     total, values = s.totals, s.values[unit]
     for measure in range(at.MEASURE_COUNT):
@@ -41,6 +51,9 @@ def _evaluate(s: State, unit: int, timed: bool) -> None:
         evaluate_aircraft(s, unit, timed)
     else:
         evaluate_crew(s, unit, timed)
+    leads = (unit >= s.problem.tails) == s.problem.lead
+    if s.problem.widest_window and not s.problem.untimed and leads:
+        values[at.DELAY] = _delay(s, unit) if timed else 0
     for measure in range(at.MEASURE_COUNT):
         total[measure] += values[measure]
 
@@ -90,7 +103,7 @@ def evaluate_edit(s: State, ceiling: float) -> float:
         if s.units[unit].status == at.EDITED:
             _evaluate(s, unit, timed)
         else:
-            for measure in (at.CREW_VIOLATION, at.AIRCRAFT_CHANGES):
+            for measure in (at.CREW_VIOLATION, at.AIRCRAFT_CHANGES, at.DELAY):
                 s.totals[measure] -= s.values[unit, measure]
                 s.values[unit, measure] = 0
     if energy(s) > ceiling or not retime(s, _MOST_VISITS + (ceiling == ANY_ENERGY) * len(s.units)):

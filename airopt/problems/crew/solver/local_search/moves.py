@@ -181,7 +181,7 @@ def shift(s: State, unit: int, position: int) -> None:
         pause, draw = max(ground, pauses[below(3)]), random()
         wish = row.start + int((random() - 0.5) * 2 ** (4 + below(9))) // 5 * 5
         if draw < 0.2 and (later > 0 or leg < s.problem.flights or s.problem.untimed):
-            wish = -NEVER
+            wish = s.flights[leg].wanted if leg < s.problem.flights and draw < 0.15 else -NEVER
         elif draw < 0.45 and after >= 0:
             leaves = s.legs[after].start if random() < 0.7 else latest_start(s, after)
             wish = leaves - pause - row.minutes

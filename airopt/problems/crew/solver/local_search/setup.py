@@ -35,6 +35,7 @@ def fixed_arrays(instance: Instance) -> Fixed:
             fixed_tail=instance.pins[:, 0],
             fixed_crew=instance.pins[:, 1],
             former_tail=instance.reference[:, 0],
+            wanted=instance.wanted,
             former_crew=instance.reference[:, 1],
         ),
         "prices": instance.prices,

@@ -95,6 +95,7 @@ class Flight:
     fixed_crew: int
     former_tail: int  # in the reference plan
     former_crew: int
+    wanted: int  # its departure there, or else its earliest
 
 
 class Unit:

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 from airopt.problems.crew.plan import CrewPlan
-from airopt.problems.crew.solver.local_search.annealing import KERNELS, Annealing
+from airopt.problems.crew.solver.local_search.annealing import Annealing
+from airopt.problems.crew.solver.local_search.cooling import STAFFING
 from airopt.problems.crew.solver.params import PARAMS
 from airopt.problems.crew.solver.schedule import schedule_of
 from airopt.problems.crew.solver.tidy.delay import Retiming
@@ -25,41 +26,49 @@ def tidy(
     def edited(start: CrewPlan, gate: Accept | None = None) -> CrewPlan:
         editor = Editor(annealing.instance, start, budget, gate)
         drop_loops(editor)
-        Retiming(editor, run.request.reference_plan).run()
+        Retiming(editor).run()
         return editor.plan() if editor.edited else start
 
+    if annealing.instance.flights * PARAMS.writing_seconds_a_flight > run.budget.remaining + 0.3:
+        return
     # The edits go to the checker together. If one worsens an objective, they go one by one.
     if (tidied := edited(plan)) is not plan and not accept(tidied):
         tidied = edited(plan, accept)
     part = budget.part(PARAMS.tidying_time_share)
-    if simpler := _with_fewer_fillers(run, annealing, tidied, part):
-        simpler = edited(simpler)
-        if not budget.expired:
-            accept(simpler)
+    if polished := _polished(run, annealing, tidied, part):
+        accept(edited(polished))
 
 
-def _with_fewer_fillers(
+def _polished(
     run: CrewRun, annealing: Annealing, plan: CrewPlan, budget: Budget
 ) -> CrewPlan | None:
-    """A short round of annealing, for deadheads and ferries that go only if legs change hands."""
-    fillers = {"ferries": plan.ferries, "deadheads": [e for e in plan.flights if e.deadheads]}
-    weights = {name: 1.0 for name, found in fillers.items() if found and name not in run.names}
-    if not weights or not KERNELS.loaded or budget.expired or "annealing" not in run.methods_run:
+    """A cool round of annealing, for what goes only if legs change hands or order."""
+    if "greedy" not in run.methods_run or "annealing" in run.without or budget.expired:
         return None
-    archive: Archive[CrewPlan, Any] = Archive(list(weights))
+    instance, archive = (
+        annealing.instance,
+        Archive[CrewPlan, Any](["ferries", "deadheads", "delay"]),
+    )
 
     def offer(plan: CrewPlan) -> Candidate[CrewPlan, Any]:
         verdict = run.judge(plan)
-        candidate = Candidate(plan, verdict, dict(verdict.objectives), 0.0)
+        legs = [leg for leg in schedule_of(instance, plan) if leg.listed < instance.flights]
+        delay = sum(abs(leg.start - int(instance.wanted[leg.listed])) for leg in legs)
+        values = {**verdict.objectives, "delay": 0 if instance.untimed else delay}
+        candidate = Candidate(plan, verdict, values, 0.0)
         if not verdict.violations:
             archive.add(candidate)
         return candidate
 
-    start = offer(plan)
-    caps = {name: start.values[name] for name in run.names}
+    start = offer(plan).values
+    weights = {"ferries": 1, "deadheads": 1, "delay": 1 / PARAMS.filler_minutes}
+    if not any(start[name] for name in weights if name not in run.names):
+        return None
+    caps = {name: start[name] for name in (*run.names, "ferries", "deadheads")}
     goal = Goal(weights, caps, budget, archive, offer)
-    goal.prove(0)  # holds since these are counts
+    goal.prove(0)  # holds since none of the three is ever negative
     annealer = annealing.annealer(0)
-    annealer.driver.load(schedule_of(annealing.instance, plan))
-    annealer.cool(goal, PARAMS.reheats[-1], annealer.first_steps, budget)
-    return goal.best.plan if goal.best and goal.value < goal.score(start.values) else None
+    annealer.driver.load(schedule_of(instance, plan))
+    rounds = PARAMS.tidying_rounds if start["delay"] else 1
+    annealer.cool(goal, STAFFING, rounds * annealer.first_steps, budget)
+    return goal.best.plan if goal.best and goal.value < goal.score(start) else None

@@ -6,7 +6,6 @@ from collections.abc import Collection
 from itertools import pairwise
 
 from airopt.problems.crew.check.reading import FlownLeg
-from airopt.problems.crew.plan import CrewPlan
 from airopt.problems.crew.solver.tidy.editor import Editor
 
 _HALVING_MINUTES = [2**power for power in range(12, -1, -1)]
@@ -15,9 +14,8 @@ _HALVING_MINUTES = [2**power for power in range(12, -1, -1)]
 class Retiming:
     """Every unit keeps its legs in the same order."""
 
-    def __init__(self, editor: Editor, reference: CrewPlan | None) -> None:
+    def __init__(self, editor: Editor) -> None:
         self.editor, self.instance = editor, editor.instance
-        self.wanted = {e.flight: e.departure for e in (reference.flights if reference else ())}
         legs = [leg for leg in editor.reading.legs if leg in editor.riders]
         self.targets = {leg: self._target(leg) for leg in legs if len(set(self._window(leg))) > 1}
         # By leg: each unit on board, with that unit's leg before it, or after it.
@@ -54,8 +52,7 @@ class Retiming:
         """A ferry that comes before all its unit's flights goes just in time."""
         reading = self.editor.reading
         if leg.flight:
-            wanted = self.wanted.get(leg.flight.id)
-            return reading.clock.minute(wanted) if wanted else -math.inf
+            return int(self.instance.epoch + self.instance.wanted[self.editor.movement(leg).listed])
         own = reading.routes[leg.aircraft] if leg.aircraft else reading.rosters[leg.crew or ""]
         if first := next((each for each in own if each.flight), None):
             return math.inf if leg.start < first.start else -math.inf
