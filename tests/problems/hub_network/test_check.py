@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 import airopt
 from airopt.problems.hub_network import HUB_NETWORK, HubNetworkProblem
+from airopt.problems.hub_network.check.routes import routes_of
 from airopt.problems.hub_network.generate import random_network
 from tests.problems.hub_network.networks import awkward, line, nodes, outcomes
 
@@ -115,7 +116,7 @@ def test_passing_over_far_hubs_loses_no_cheapest_route(seed):
 @pytest.mark.parametrize("distances", ["great circles", "given", "random"])
 @pytest.mark.parametrize("transfer", [0.1, 1])
 def test_a_large_network_gets_every_cheapest_route(transfer, distances, density, monkeypatch):
-    monkeypatch.setattr("airopt.problems.hub_network.check.routes._NEAREST_HUBS", 5)
+    monkeypatch.setitem(routes_of.__globals__, "_NEAREST_HUBS", 5)
     problem = random_network(30, hubs=25, allocation="multiple", transfer=transfer)["problem"]
     random = np.random.default_rng(0)
     distance = HubNetworkProblem(**problem).distance_matrix()
