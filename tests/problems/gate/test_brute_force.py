@@ -46,7 +46,7 @@ def test_the_reference_model_agrees_with_brute_force(seed, objective):
 def test_the_methods_for_large_airports_agree_with_brute_force(seed, objective):
     with pytest.MonkeyPatch.context() as patch:
         patch.setitem(os.environ, "AIROPT_THREADS", "1")
-        tune(patch, subgradient_steps=200, dense_cliques=0)
+        tune(patch, subgradient_steps=200, dense_cliques=0, plain_cliques=0)
         agree_with_brute_force(seed, objective, ["first_fit", "lagrangian", "branch_and_bound"])
 
 

@@ -13,6 +13,7 @@ class Params:
     entries_a_second: int = 400_000  # a larger program could not be built and used in the time
     fewer_starts: int = 5  # a program that is too large keeps every so-many-th start
     dense_cliques: int = 12  # entries for each stay, beyond which running totals are smaller
+    plain_cliques: int = 300_000  # entries up to which totals are not used: they slow the simplex
     relaxations_kept: int = 12  # of earlier goals, for reduced-cost fixing
     simplex_share: float = 0.3  # of a goal's time; the Lagrangian bound runs beside it
     rounding_share: float = 0.15  # of a goal's time, to search where the LP is fractional
