@@ -6,6 +6,7 @@ from airopt.files.paths import (
     draft_map,
     read_request,
     write_blank,
+    write_lines,
     write_plan,
     write_request,
 )
@@ -16,6 +17,7 @@ __all__ = [
     "draft_map",
     "read_request",
     "write_blank",
+    "write_lines",
     "write_plan",
     "write_request",
 ]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from airopt.documents.judging import judge
 from airopt.documents.kind import AnyKind, Kind
@@ -12,6 +12,7 @@ from airopt.documents.request import PlanT, ProblemT, Request
 from airopt.documents.solution import CheckResult, KpisT
 from airopt.files.drafting import draft_column_map
 from airopt.files.formats.sources import File, files_at
+from airopt.files.lines import LineFormat, line_file, line_files, line_of, lines_of
 from airopt.files.options import ImportOptions, refusal
 from airopt.files.reading import Reading
 from airopt.files.writing import (
@@ -102,3 +103,39 @@ def plan_format(path: Path) -> TableFormat:
     if path.suffix.lower() not in (".csv", ".xlsx"):
         raise refusal(f"{path}: A plan is written as a table to a .csv or an .xlsx file.")
     return "csv" if path.suffix.lower() == ".csv" else "xlsx"
+
+
+def write_lines(
+    kind: Kind[ProblemT, PlanT, Any],
+    problem: ProblemT,
+    plan: PlanT,
+    path: AnyPath,
+    *,
+    member: str | None = None,
+    format: LineFormat | None = None,
+) -> None:
+    """Writes one member's line to a file, or a file for each member into a folder or a `.zip`."""
+    path, lines = Path(path), lines_of(kind, problem, plan)
+    format = line_format(path, format, member)
+    if member is not None:
+        path.write_bytes(line_file(kind, problem, line_of(lines, member), format))
+    elif path.suffix.lower() == ".zip":
+        path.write_bytes(zipped(line_files(kind, problem, lines, format)))
+    elif any(path.glob(f"*.{format}")):
+        # They may be a planner's work, or the lines of members who have left.
+        raise refusal(f"The folder {path} holds .{format} files already. Name another.")
+    else:
+        path.mkdir(exist_ok=True)
+        for name, data in line_files(kind, problem, lines, format).items():
+            (path / name).write_bytes(data)
+
+
+def line_format(path: Path, given: LineFormat | None, member: str | None) -> LineFormat:
+    """As given, or else as the path is named."""
+    forms: tuple[LineFormat, ...] = get_args(LineFormat)
+    named = next((each for each in forms if path.suffix.lower() == f".{each}"), None)
+    if named and member is None:
+        raise refusal(f"{path} can hold one line. Name a member, or else a folder or a .zip file.")
+    if named and given and named != given:
+        raise refusal(f"{path} is not the name of a .{given} file.")
+    return given or named or "csv"

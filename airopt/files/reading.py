@@ -12,12 +12,12 @@ from airopt.documents.request import CheckRequest, PlanT, ProblemT, Request
 from airopt.documents.validation import parse_check_request, parse_request
 from airopt.files.cells.sheet import Source
 from airopt.files.cells.text import fold, listed
-from airopt.files.findings import Findings, path_of
+from airopt.files.findings import Findings, Origin, path_of
 from airopt.files.formats.sources import File, Sorted
 from airopt.files.options import Allowance, ImportOptions, Limits, option, refusal
 from airopt.files.tables.assembly import add_tables
 from airopt.files.tables.column_map import ColumnMap, read_column_map
-from airopt.files.tables.context import Context
+from airopt.files.tables.context import Context, put
 from airopt.files.tables.declaration import Record
 from airopt.files.tables.layout import PLAN_ROLES, layout_of, value_at
 from airopt.files.tables.matching import match_sheets
@@ -51,8 +51,7 @@ class Reading:
         options = (options or ImportOptions()).over(column_map.options)
         self._context = Context(layout_of(kind), options, column_map, allowance, findings)
         self._context.has_schedule, self._has_tables = bool(given.schedules), False
-        if given.documents:
-            self._context.request = self._document(_only(given.documents, "JSON document"))
+        self._read_documents(given.documents)
         roles = {"plan" if to_check else "initial_plan", "reference_plan"} - set(plans or ())
         self._read_tables(given, roles)
         for role, plan_files in (plans or {}).items():
@@ -117,6 +116,34 @@ class Reading:
         if not isinstance(document, dict):
             raise refusal(f"{file.label}: The input must be an object.")
         return document
+
+    def _read_documents(self, files: list[File]) -> None:
+        """One request, and the solutions of other kinds that this kind builds on."""
+        context, requests, handed_over = self._context, [], []
+        for file in files:
+            document = self._document(file)
+            if (tables := self._handed_over(file, document)) is None:
+                requests.append(file)
+                context.request = document
+            else:
+                handed_over.append((file, tables))
+        if requests:
+            _only(requests, "JSON document")
+        for file, tables in handed_over:
+            for name, rows in tables.items():
+                if value_at(context.request, path := ("problem", name)):
+                    raise refusal(f"{file.label} gives {name}, and so does other JSON. Keep one.")
+                put(context.request, path, rows)
+                context.findings.came_from(path, Origin(file.label))
+
+    def _handed_over(self, file: File, document: Record) -> Record | None:
+        for kind, names in self._context.layout.declared.from_solutions.items():
+            plan = document.get("plan") if document.get("kind") == kind else document
+            if not isinstance(plan, dict):
+                raise refusal(f"{file.label} is a {kind} solution that has no plan.")
+            if names[0] in plan and plan.keys() <= set(names):
+                return {name: rows for name, rows in plan.items() if rows or name == names[0]}
+        return None
 
     def _read_tables(self, given: Sorted, plan_roles: set[str]) -> None:
         context = self._context

@@ -3,12 +3,13 @@
 from airopt.documents.faults import InputError, fault, suggestion
 from airopt.documents.kind import AnyKind
 from airopt.problems.crew import CREW
+from airopt.problems.crew_roster import CREW_ROSTER
 from airopt.problems.flight_timing import FLIGHT_TIMING
 from airopt.problems.gate import GATE
 from airopt.problems.hub import HUB
 from airopt.problems.hub_network import HUB_NETWORK
 
-_KINDS: list[AnyKind] = [GATE, FLIGHT_TIMING, HUB, HUB_NETWORK, CREW]
+_KINDS: list[AnyKind] = [GATE, FLIGHT_TIMING, HUB, HUB_NETWORK, CREW, CREW_ROSTER]
 
 KINDS: dict[str, AnyKind] = {kind.name: kind for kind in _KINDS}
 

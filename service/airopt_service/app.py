@@ -18,7 +18,7 @@ from airopt_service.backend import Backend
 from airopt_service.errors import handle_errors
 from airopt_service.middleware import Envelope
 from airopt_service.openapi import describe
-from airopt_service.routes import catalog, events, files, health, jobs, kinds, replan, report
+from airopt_service.routes import catalog, events, files, health, jobs, kinds, lines, replan, report
 from airopt_service.settings import Settings, entries_of
 
 
@@ -47,7 +47,7 @@ def routed_app(**options: Any) -> FastAPI:
     # Status polls are most of the traffic, so they are tried first and skip FastAPI's layers.
     # The same function in `jobs.router` supplies their description.
     app.routes.insert(0, _PlainRoute("/v1/jobs/{id}", jobs.get_job))
-    of_jobs = (jobs.router, events.router, replan.router, report.router)
+    of_jobs = (jobs.router, events.router, replan.router, report.router, lines.router)
     shared = (*of_jobs, health.router, catalog.router, console.router)
     for router in (*shared, *map(kinds.router_for, KINDS.values()), files.router):
         app.include_router(router)

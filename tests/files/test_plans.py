@@ -19,6 +19,11 @@ from tests.files.samples import VISIT, as_files, saved
 
 TIMES = "2027-03-01T08:00,2027-03-01T09:00"
 PROBLEMS = {
+    "crew-roster": {
+        "pairings": f"id,base,start,end,credit_minutes\nP,A,{TIMES},60\nQ,A,{TIMES},60",
+        "members": "id,base\nM,A",
+        "settings": "setting,value\nhorizon.start,2027-03-01T00:00\nhorizon.end,2027-03-02T00:00",
+    },
     "gate": {
         "gates": "id\nA1\nA2",
         "flights": f"id,arrival,departure\nF,{VISIT}\nG,{VISIT}\nH,{VISIT}",
@@ -48,6 +53,7 @@ PROBLEMS = {
     },
 }
 PLANS = {
+    "crew-roster": "pairing,member\nP,M\nQ,",
     "gate": "flight,gate\nF,A1\nG,A2\nH,",
     "flight-timing": "flight,date,time\nF,2027-03-01,0815",
     "hub": "hub,origin,destination,fleet,flights\nLHR,LHR,CDG,A,1\nLHR,CDG,LHR,A,1",

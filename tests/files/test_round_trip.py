@@ -1,6 +1,6 @@
 import csv
 import io
-from datetime import datetime
+from datetime import date, datetime
 from itertools import count
 from types import NoneType, UnionType
 from typing import Annotated, Literal, Union, get_args, get_origin
@@ -81,6 +81,7 @@ class Filler:
                 int: (n + 4, 7, 2, 1),
                 float: (n + 0.125, 20.125, 0.125, -0.125),
                 bool: (True, False),
+                date: (f"2027-03-{n % 9 + 1:02}",),
                 datetime: (f"2027-03-{n % 9 + 1:02}T08:{n % 60:02}" + "+03:30" * (n % 2),),
             }[bare]
 

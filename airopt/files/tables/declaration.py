@@ -11,6 +11,7 @@ wet lease is `ride_only`, where there are such fields.
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any
 
 from pydantic import BaseModel
@@ -85,6 +86,29 @@ class Merge:
 
 
 @dataclass(frozen=True)
+class Entry:
+    """Something in a person's line: a row of its table, and an event of its calendar."""
+
+    key: str  # tells it from the person's other entries, in this plan and in a later one
+    start: datetime  # with the offset of the person's clock
+    end: datetime
+    title: str
+    cells: Mapping[str, object]  # by `Tables.line_columns`
+    place: str = ""
+    # Each has a row of its own, and a line in the event's description.
+    parts: Sequence["Entry"] = ()
+
+
+@dataclass(frozen=True)
+class Line:
+    """One person's own part of a plan."""
+
+    member: str
+    name: str
+    entries: Sequence[Entry]
+
+
+@dataclass(frozen=True)
 class Tables:
     plan: PlanSheet
     # For a table: other headers that mean one of its fields.
@@ -115,3 +139,9 @@ class Tables:
     series_warning: str = ""
     # For a kind at one airport: its flights, from an SSIM file or from a table of `legs`.
     from_traffic: Callable[[Traffic], Iterable[tuple[Origin, Record]]] | None = None
+    # Other kinds whose solution may be among the input files, and the fields of its plan that
+    # become the problem's. A plan is known by the first of them.
+    from_solutions: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    # For a kind that plans people: each one's line, from a problem and a plan.
+    lines: Callable[[Any, Any], Iterable[Line]] | None = None
+    line_columns: Sequence[str] = ()

@@ -77,7 +77,7 @@ def report(
     require_outputs(None, plan_output, inputs)
     require_report_file(None if str(output) == "-" else output, plan_output, *inputs)
     if plan_output:
-        write_plan(found, request.problem, _ranked(solved, rank), plan_output)
+        write_plan(found, request.problem, ranked(solved, rank), plan_output)
     if output is None:
         return
     page = render_page(found, request, solved, name=name_of(files), baseline=baseline).encode()
@@ -98,7 +98,7 @@ def _usual_place(solution: Path) -> Path:
     return place
 
 
-def _ranked(solution: "Solution[Any, Any]", rank: int) -> Any:
+def ranked(solution: "Solution[Any, Any]", rank: int) -> Any:
     if solution.plan is None:
         raise CommandError(f"The solution has no plan: its status is {solution.status}.")
     plans = [point.plan for point in solution.front] or [solution.plan]

@@ -24,15 +24,15 @@ router = APIRouter(prefix="/v1", responses=documented(401))
 Options = Annotated[ImportOptions, Query()]
 
 _BINARY = {"type": "string", "format": "binary"}
-_MEDIA_TYPES = {
+MEDIA_TYPES = {
     "csv": "text/csv",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
 _TABLE = {
     "description": "The plan.",
     "content": {
-        _MEDIA_TYPES["csv"]: {"schema": {"type": "string"}},
-        _MEDIA_TYPES["xlsx"]: {"schema": _BINARY},
+        MEDIA_TYPES["csv"]: {"schema": {"type": "string"}},
+        MEDIA_TYPES["xlsx"]: {"schema": _BINARY},
     },
 }
 _DRAFT = {
@@ -63,12 +63,15 @@ async def get_plan(
         "Content-Disposition": f'attachment; filename="{job.kind}-{job.id}-plan.{format_}"',
         "Cache-Control": "no-store",
     }
-    return Response(table, headers=headers, media_type=_MEDIA_TYPES[format_])
+    return Response(table, headers=headers, media_type=MEDIA_TYPES[format_])
 
 
 def plan_table(name: str, body: bytes, solution: bytes, format_: TableFormat, rank: int) -> bytes:
-    """The request passed every check when it was accepted, under the limits of that day."""
-    kind = KINDS[name]
+    return plan_file(KINDS[name], *stored_plan(KINDS[name], body, solution, rank), format_)
+
+
+def stored_plan(kind: AnyKind, body: bytes, solution: bytes, rank: int) -> tuple[Any, Any]:
+    """A job's problem and plan. The request passed every check under the limits of its day."""
     solved = kind.solution_model.model_validate_json(solution)
     if solved.plan is None:
         raise ApiError(409, f"The job has no plan: its status is {solved.status}.")
@@ -76,7 +79,7 @@ def plan_table(name: str, body: bytes, solution: bytes, format_: TableFormat, ra
     if rank > len(plans):
         raise ApiError(404, f"The job has no plan of that rank; the last is {len(plans)}.")
     problem = kind.problem.model_validate(read_json(body, max_depth=1000)["problem"])
-    return plan_file(kind, problem, plans[rank - 1], format_)
+    return problem, plans[rank - 1]
 
 
 def _takes_files(*plans: str) -> dict[str, Any]:

@@ -1,0 +1,102 @@
+"""One run of annealing on one part: its prices and temperatures, and the slices of the walk."""
+
+import math
+import random
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from airopt.problems.crew_roster.solver.annealing.arrays import Month, Search
+from airopt.problems.crew_roster.solver.annealing.walk import walk
+from airopt.problems.crew_roster.solver.instance import CHANGES, DENIED, OBJECTIVES, OPEN, SPREAD
+from airopt.problems.crew_roster.solver.params import PARAMS
+from airopt.solving.arrays import Floats
+from airopt.solving.budget import Budget
+
+
+class Aim(NamedTuple):
+    """A goal for one part, by objective."""
+
+    weights: Floats
+    caps: Floats
+    ties: list[int]  # the objectives that break ties, in order
+
+
+def _heats(month: Month) -> tuple[Floats, Floats]:
+    """The first and the last temperature that suit each objective, in its own units."""
+    heats = np.array(
+        [
+            *(PARAMS.open_heat, PARAMS.request_heat, PARAMS.spread_heat),
+            *(PARAMS.below_rank_heat, PARAMS.changes_heat),
+        ]
+    )
+    if (weights := month.request_weights[month.request_weights > 0]).size:
+        heats[DENIED] *= weights.mean(), weights.min()
+    heats[SPREAD] *= max(1, month.seats["credit"].mean()) / np.diff(month.group_starts).max()
+    return heats[:, 0], heats[:, 1]
+
+
+def _steps(month: Month) -> tuple[Floats, Floats]:
+    """The least and about the most by which one seat changes each objective."""
+    least, most = np.ones((2, len(OBJECTIVES)))
+    if (weights := month.request_weights[month.request_weights > 0]).size:
+        least[DENIED], most[DENIED] = weights.min(), weights.max()
+    most[SPREAD] = max(1, month.seats["credit"].max())
+    return least, most
+
+
+def _priced(month: Month, aim: Aim, round_: int) -> tuple[Floats, float, float]:
+    """The walk's prices, and its first and last temperature."""
+    (hot, cold), (least, most) = _heats(month), _steps(month)
+    prices = aim.weights.copy() if aim.weights.any() else np.eye(len(OBJECTIVES))[OPEN]
+    first, last = (prices * hot).max(), (prices * cold)[prices > 0].min()
+    # Breaking a cap costs more than it can gain. The spread's stand-in moves too often for that.
+    firm = np.maximum(first / cold, prices @ most / least) * PARAMS.cap_price
+    firm[SPREAD] = first / hot[SPREAD]
+    prices = np.where(np.isfinite(aim.caps), np.maximum(prices, firm), prices)
+    if aim.ties[:1] == [CHANGES] and not prices[CHANGES]:
+        # A roster that has been shuffled cannot be put back, so a repair stays close to it.
+        prices[CHANGES] = first / hot[CHANGES] * PARAMS.repair_share
+        first = first * PARAMS.repair_share
+        last = min(last, first * cold[CHANGES] / hot[CHANGES])
+    for objective in aim.ties:
+        if not prices[objective] and objective != SPREAD:
+            prices[objective] = last / most[objective] * PARAMS.tie_price
+    return prices, first, last
+
+
+def anneal(
+    month: Month,
+    search: Search,
+    aim: Aim,
+    round_: int,
+    moves: float,
+    budget: Budget,
+    is_enough: Callable[[Floats], bool],
+    dice: random.Random,
+) -> int:
+    """Cools over so many moves, or over the budget if that ends sooner. Gives the moves tried."""
+    search.weights[:], search.caps[:] = aim.weights, aim.caps
+    search.tie_order[:] = list(dict.fromkeys([*aim.ties, *range(len(OBJECTIVES))]))
+    search.prices[:], first, last = _priced(month, aim, round_)
+    most_prices = 1e6 * search.prices
+    bias = PARAMS.size_bias[round_ % len(PARAMS.size_bias)]
+    seconds, tried, length = max(budget.remaining, 1e-9), 0, 50
+    while (done := max(tried / moves, 1 - budget.remaining / seconds)) < 1:
+        cooled = done / (1 - PARAMS.quench_share)
+        heat = first * (last / first) ** cooled if cooled < 1 else 0.0
+        began = time.monotonic()
+        walk(month, search, length, float(heat), float(bias), dice.getrandbits(31))
+        tried += length
+        if is_enough(search.best_values):
+            break
+        rate = length / max(time.monotonic() - began, 1e-6)
+        wanted = min(rate * min(PARAMS.slice_seconds, seconds / PARAMS.least_slices), 4 * length)
+        length = math.ceil(min(wanted, moves / PARAMS.least_slices))
+        broken = search.values > aim.caps
+        slack = np.isfinite(aim.caps) & (search.values < aim.caps - 1e-6 * (1 + abs(search.values)))
+        factors = np.where(broken, PARAMS.cap_growth, np.where(slack, 1 / PARAMS.cap_growth, 1))
+        search.prices[:] = np.clip(search.prices * factors, aim.weights, most_prices)
+    return tried

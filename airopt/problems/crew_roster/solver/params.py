@@ -1,0 +1,47 @@
+"""Every tuned number of the roster's solver."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Params:
+    # Annealing: the moves for each seat in a part's first run, and how each later run grows.
+    first_moves: int = 60
+    growth: int = 5
+    longest_round: int = 6
+    # A run that would take this share of the time left for its part takes all of that time.
+    last_run_share: float = 0.25
+    # The temperature changes, and the clock is read, at least so often in a run.
+    least_slices: int = 60
+    slice_seconds: float = 0.02
+    # The share of a run, at its end, in which only moves that cost nothing are taken.
+    quench_share: float = 0.03
+    # First and last temperature, in seats, in assignments, and in mean and least request weights.
+    open_heat: tuple[float, float] = (0.16, 0.07)
+    below_rank_heat: tuple[float, float] = (0.3, 0.08)
+    changes_heat: tuple[float, float] = (0.3, 0.1)
+    request_heat: tuple[float, float] = (0.3, 0.06)
+    # The same for the spread, in mean credits of a pairing divided by the members of a group.
+    spread_heat: tuple[float, float] = (0.1, 0.0005)
+    # A step over a cap first costs this many times what one seat can gain in the goal.
+    cap_price: float = 1.0
+    # After each slice, the price of a broken cap is multiplied by this, and of a slack one divided.
+    cap_growth: float = 1.1
+    # A step of an objective that only breaks ties costs this share of the last temperature.
+    tie_price: float = 0.5
+    # Where `changes` comes next, this scales its price and the temperature.
+    repair_share: float = 0.1
+    # The price of an open seat changes by this share for each mean length that it is longer.
+    size_bias: tuple[float, ...] = (0.2,)
+    # Checking and explaining plans takes at most about this share of one core.
+    offering_share: float = 0.1
+
+    # The reference model runs beside the search up to so many pairs of a member and a seat.
+    reference_choices: int = 1500
+    # The LP: rows for so many moments of a day, and the most pools of like members in a part.
+    moments_per_day: int = 12
+    most_pools: int = 12
+    lp_share: float = 0.5
+
+
+PARAMS = Params()
