@@ -35,32 +35,37 @@ JOB_SECONDS = 1.0
 
 
 class SleepingSolver:
-    """In place of `SolverProcess`."""
+    """In place of `SolverProcess`. `slept` adds up the time for which it stood for a solve."""
 
     alive, pid, memory_mb, cpu_seconds = True, 0, 0, 0
 
-    def __init__(self, job_seconds):
+    def __init__(self, job_seconds, slept):
         info = SolverInfo(method="sleep", seconds=0, version="")
         solution = KINDS["gate"].solution_model(kind="gate", status="no_solution", solver=info)
         self._result = Result.of(solution, last=True)
-        self._job_seconds, self._due = job_seconds, []
+        self._job_seconds, self._slept, self._due = job_seconds, slept, []
 
     def send(self, order):
         if isinstance(order, Solve):
+            self._left = self._job_seconds.value
             self._due = [(0, Started()), (time.monotonic() + self._job_seconds.value, self._result)]
 
     def receive(self, seconds):
         wait = self._due[0][0] - time.monotonic()
         time.sleep(max(0, min(wait, seconds)))
-        return self._due.pop(0)[1] if wait <= seconds else None
+        if not (over := wait <= seconds) or isinstance(self._due[0][1], Result):
+            left = 0 if over else wait - seconds
+            self._slept.value += self._left - left
+            self._left = left
+        return self._due.pop(0)[1] if over else None
 
     def kill(self):
         return 0
 
 
-def work(settings, job_seconds, parent):
+def work(settings, job_seconds, parent, slept):
     die_with_parent(parent)
-    Worker(settings, lambda: SleepingSolver(job_seconds)).run()
+    Worker(settings, lambda: SleepingSolver(job_seconds, slept)).run()
 
 
 async def fill(settings, count):
@@ -106,20 +111,23 @@ def main():
         ) / given.jobs
         job_seconds = forks.Value("d", JOB_SECONDS, lock=False)
         arguments = (settings, job_seconds, os.getpid())
-        workers = [forks.Process(target=work, args=arguments) for _ in range(given.workers)]
+        slept = [forks.Value("d", 0, lock=False) for _ in range(given.workers)]
+        workers = [forks.Process(target=work, args=(*arguments, each)) for each in slept]
         try:
             for each in workers:
                 each.start()
             eventually(lambda: stack.redis.zcard("airopt:leases") == given.workers)
             time.sleep(JOB_SECONDS)
-            rate, _ = watch(stack, given.seconds, given.workers)
+            before, began = sum(each.value for each in slept), time.monotonic()
+            time.sleep(given.seconds)
+            busy = (sum(each.value for each in slept) - before) / (time.monotonic() - began)
             job_seconds.value = 0
             time.sleep(JOB_SECONDS)
             most, cpu = watch(stack, given.seconds, given.jobs / 10)
         finally:
             for each in workers:
                 each.kill()
-    busy = rate * JOB_SECONDS / given.workers
+    busy /= given.workers
     return report(
         [
             (

@@ -54,6 +54,7 @@ class Transport(transport.Transport):  # type: ignore[misc]
 
 def _configuration(server: dict[str, Any]) -> dict[str, Any]:
     return {
+        "broker_url": "the-job-store",  # only for Celery's log lines
         "broker_transport": f"{__name__}:Transport",
         "broker_transport_options": {
             "server": lambda: server,  # a function, so that no log line can show its password
