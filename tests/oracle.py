@@ -30,7 +30,7 @@ def assert_matches_brute_force(kind, objective, solution, outcomes):
     assert (solution.status, solution.stop_reason) == ("optimal", "proved")
 
     names = [term["name"] for term in objective["terms"]]
-    for undone in (m.name for m in kind.measures if m.work_undone and m.name not in names):
+    for undone in (m.name for m in kind.measures if m.comes_first(names)):
         least = min(each[undone] for each in outcomes)
         outcomes = [each for each in outcomes if each[undone] == least]
     signs = [kind.measure(name).sign for name in names]

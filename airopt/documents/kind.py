@@ -34,6 +34,11 @@ class Measure:
     never_negative: bool = True  # a minimised value of 0 then needs no other proof
     work_undone: bool = False  # minimised before all else, unless the request names it
     needs_reference: bool = False
+    priced_in: str = ""  # an objective that puts a price on this work undone
+
+    def comes_first(self, terms: Sequence[str]) -> bool:
+        """It is work undone, and no term of the request weighs it against anything."""
+        return self.work_undone and self.name not in terms and self.priced_in not in terms
 
     @property
     def sign(self) -> int:

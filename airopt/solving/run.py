@@ -49,7 +49,7 @@ class Run(Generic[ProblemT, PlanT, KpisT]):
 
         terms = terms_of(kind, request)
         self.terms = [term.name for term in terms]
-        self.undone = [m.name for m in kind.measures if m.work_undone and m.name not in self.terms]
+        self.undone = [m.name for m in kind.measures if m.comes_first(self.terms)]
         self.names = [*self.undone, *self.terms]  # every objective that a goal may mention
         self.weights = [term.weight for term in terms]
         self.consistency_ratio: float | None = None
