@@ -8,8 +8,9 @@ from airopt.problems.flight_timing import FLIGHT_TIMING
 from airopt.problems.gate import GATE
 from airopt.problems.hub import HUB
 from airopt.problems.hub_network import HUB_NETWORK
+from airopt.problems.recovery import RECOVERY
 
-_KINDS: list[AnyKind] = [GATE, FLIGHT_TIMING, HUB, HUB_NETWORK, CREW, CREW_ROSTER]
+_KINDS: list[AnyKind] = [GATE, FLIGHT_TIMING, HUB, HUB_NETWORK, CREW, CREW_ROSTER, RECOVERY]
 
 KINDS: dict[str, AnyKind] = {kind.name: kind for kind in _KINDS}
 

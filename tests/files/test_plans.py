@@ -51,9 +51,19 @@ PROBLEMS = {
         "aircraft": "id,fleet,location\nT1,Jet,A\nT2,Jet,B",
         "crews": "id\nC1\nC2",
     },
+    "recovery": {
+        "flights": f"id,from,to,departure,arrival,tail\nF,B,C,{TIMES},T2\nG,B,C,{TIMES},T2",
+        "positioning": "origin,destination,duration_minutes\nA,B,60",
+        "fleets": "id\nJet",
+        "aircraft": "id,fleet,location\nT1,Jet,A\nT2,Jet,B",
+    },
 }
 PLANS = {
     "crew-roster": "pairing,member\nP,M\nQ,",
+    "recovery": (
+        "activity,flight,origin,destination,departure,aircraft\n"
+        "ferry,,A,B,2027-03-01T07:10,T1\n,F,,,2027-03-01T08:10,T1\nflight,G"
+    ),
     "gate": "flight,gate\nF,A1\nG,A2\nH,",
     "flight-timing": "flight,date,time\nF,2027-03-01,0815",
     "hub": "hub,origin,destination,fleet,flights\nLHR,LHR,CDG,A,1\nLHR,CDG,LHR,A,1",

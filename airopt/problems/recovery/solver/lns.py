@@ -1,0 +1,69 @@
+"""Large neighbourhood search (Shaw, 1998): the time-space MIP on a few aircraft at a time."""
+
+import time
+from collections.abc import Mapping
+
+import numpy as np
+
+from airopt.problems.recovery.check.writing import plan_of
+from airopt.problems.recovery.rules.day import Leg
+from airopt.problems.recovery.solver.exchanges import with_fewer_swaps
+from airopt.problems.recovery.solver.formulation import TimeSpaceProgram
+from airopt.problems.recovery.solver.neighbourhoods import Neighbourhoods
+from airopt.problems.recovery.solver.network import Scope
+from airopt.problems.recovery.solver.params import PARAMS
+from airopt.problems.recovery.solver.state import Checked, RecoveryGoal, State
+from airopt.solving.portfolio import Turn
+
+
+def improve(state: State, goal: RecoveryGoal, turn: Turn) -> bool:
+    """One neighbourhood of the best plan."""
+    if not (base := goal.best) or not state.day.aircraft:
+        return False
+    began, instance = time.thread_time(), state.instance
+    rng = np.random.default_rng([turn.run.options.seed, next(state.draws)])
+    pooled = not state.sees_tails(goal) or ("swaps" not in goal.weights and rng.random() < 0.3)
+    weights, sort = _weights(goal, base), (pooled, *goal.weights)
+    size = state.part_sizes.setdefault(sort, PARAMS.first_part_legs)
+    parts = Neighbourhoods(instance, state.legs_of(base), weights)
+    scope = parts.draw(rng, size, pooled, to_bookings="missed_bookings" in goal.weights)
+    budget = goal.budget.part(at_most=PARAMS.most_part_seconds)
+    program = TimeSpaceProgram(instance, scope, goal.budget)
+    model = program.model(weights, goal.caps, int(rng.integers(2**30)))
+    before = sum(w * base.values[n] for n, w in weights.items()) - program.offset(weights)
+    enough = before - 1e-7 * abs(before)
+    result = model.solve_relaxation(budget)
+    if result.values is not None and result.objective < enough:
+        if np.abs(result.values - result.values.round()).max() > 1e-7:
+            with model.restricted(
+                np.flatnonzero(result.ruled_out(before)[: program.network.leg.size]), 0, 0
+            ):
+                result = model.solve(budget, gap=1e-4)
+        if result.values is not None and result.objective < enough:
+            _offer(state, goal, base, scope, program.legs_of(result.values))
+    slow = time.thread_time() - began > PARAMS.part_seconds
+    state.part_sizes[sort] = min(max(size * (0.8 if slow else 1.1), 100), PARAMS.most_legs)
+    return True
+
+
+def _weights(goal: RecoveryGoal, base: Checked) -> Mapping[str, float]:
+    """The goal's own, and a little of the objective that comes next."""
+    weights = dict(goal.weights)
+    if goal.then and (name := goal.then[0]) not in weights:
+        unit = 0.5 if goal.whole else PARAMS.tie_break * goal.value
+        weights[name] = unit / (base.values[name] + 1)
+    return weights
+
+
+def _offer(state: State, goal: RecoveryGoal, base: Checked, scope: Scope, legs: list[Leg]) -> None:
+    """On top of what another thread has found meanwhile, if the two fit together."""
+    day = state.day
+    if (best := goal.best) and best is not base:
+        tails = {state.instance.aircraft[each].id for each in scope.tails}
+        others = [leg for leg in state.legs_of(best) if leg.aircraft not in tails]
+        flights = [leg.flight for leg in (*others, *legs) if leg.flight]
+        if len(set(flights)) == len(flights):
+            merged = plan_of(day, others + legs)
+            if not state.run.judge(merged).violations and goal.offer(merged) is goal.best:
+                return
+    goal.offer(plan_of(day, with_fewer_swaps(day, scope.kept + legs, goal.budget)))
