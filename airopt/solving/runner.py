@@ -7,8 +7,6 @@ import time
 from collections.abc import Callable, Collection, Iterable, Iterator
 from concurrent.futures import Future, wait
 from functools import cache
-from importlib.util import find_spec
-from types import ModuleType
 from typing import Any
 
 from airopt.documents.kind import AnyKind, Kind
@@ -27,14 +25,10 @@ _GRACE_SECONDS = 0.7
 _searches: set[threading.Thread] = set()
 
 
-def _solver(kind: AnyKind) -> ModuleType:
-    return kind.module("solver" if find_spec(f"{kind.package}.solver") else "solve")
-
-
 @cache
 def load_solver(kind: AnyKind) -> None:
     """Imports and compiles all of a kind's solver, so that no solve waits for any of it."""
-    solver = _solver(kind)
+    solver = kind.module("solver")
     for kernels in getattr(solver, "KERNELS", ()):
         kernels.load()
     if hasattr(solver, "warm_up"):
@@ -43,9 +37,7 @@ def load_solver(kind: AnyKind) -> None:
 
 def prepare(kind: AnyKind, request: Request[Any, Any]) -> None:
     """Loads what this request cannot start without, before its clock starts."""
-    solver = _solver(kind)
-    if not hasattr(solver, "METHODS"):
-        load_solver(kind)
+    solver = kind.module("solver")
     if hasattr(solver, "prepare"):
         solver.prepare(request)
 
@@ -90,7 +82,7 @@ def solve_in_time(run: Run[Any, PlanT, Any], resume_from: Iterable[PlanT] = ()) 
                     run.adopt(plan)
             if resumed := [plan for plan in resume_from if run.adopt(plan)]:
                 run.start_plan = resumed[0]
-            _solver(run.kind).solve(run)
+            run.kind.module("solver").solve(run)
             outcome.set_result(None)
         except BaseException as error:
             outcome.set_exception(error)
