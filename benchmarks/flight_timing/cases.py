@@ -14,6 +14,7 @@ from benchmarks.flight_timing.baseline import paper_formulation
 
 LARGEST = max(PAPER_OPTIMA)
 THREE_TIMES_LARGEST = HubSize(flights=150, airlines=8, aircraft=85, routes=40)
+FEWEST_AIRCRAFT = {"objective": {"terms": [{"name": "aircraft_used"}]}}
 
 
 def scaled(factor):
@@ -84,4 +85,13 @@ CASES = [
         ),
     ),
     Case("50 requests for 15 aircraft, generated", lambda seed, _: shuttle_days(seed=seed)),
+    # These two show what `assignment` and `packing` are worth.
+    Case(
+        "fewest aircraft for 50 flights, generated",
+        lambda seed, _: hub_day(LARGEST, seed) | FEWEST_AIRCRAFT,
+    ),
+    Case(
+        "fewest aircraft for 50 requests, generated",
+        lambda seed, _: shuttle_days(seed=seed) | FEWEST_AIRCRAFT,
+    ),
 ]

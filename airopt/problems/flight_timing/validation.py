@@ -1,7 +1,9 @@
 """Input errors that field types cannot catch, and warnings."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from datetime import datetime
+from functools import cache
 
 from airopt.documents.base import Note
 from airopt.documents.doubts import case_warnings
@@ -25,6 +27,15 @@ def faults(problem: FlightTimingProblem) -> Iterator[Fault]:
     yield from _aircraft_faults(problem)
     yield from _turnaround_faults(problem)
     yield from _turnaround_circles(problem)
+
+
+def minute_reader(problem: FlightTimingProblem) -> Callable[[datetime], int]:
+    """Gives a time's minutes from the horizon's start. Many flights share each time."""
+    clock = problem.clock
+    start = clock.minute(problem.horizon.start)
+    # The two readings of a repeated hour compare as equal, so `fold` is part of the key.
+    known = cache(lambda time, _fold: clock.minute(time) - start)
+    return lambda time: known(time, time.fold)
 
 
 def horizon_minutes(problem: FlightTimingProblem) -> int:

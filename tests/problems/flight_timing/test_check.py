@@ -1,3 +1,6 @@
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
 import pytest
 
 import airopt
@@ -135,3 +138,11 @@ def test_kpis_show_periods_before_and_after_and_the_windows_that_bind():
         (2, 240, 360),
         (1, 120, 180),
     ]
+
+
+def test_the_two_readings_of_a_repeated_hour_are_an_hour_apart():
+    zone = ZoneInfo("America/New_York")
+    first, second = (datetime(2027, 11, 7, 1, 30, tzinfo=zone, fold=fold) for fold in (0, 1))
+    horizon = {"start": "2027-11-07T00:00", "end": "2027-11-08T00:00"}
+    problem = day([{"requested": first}], horizon=horizon, timezone=zone.key)
+    assert airopt.check("flight-timing", problem, plan(second)).kpis.displacement_minutes == 60

@@ -59,27 +59,24 @@ def every_flight_once(timetable: Timetable) -> Iterator[Note]:
 
 
 def allowed_times(timetable: Timetable) -> Iterator[Note]:
-    minute, step = timetable.clock.minute, timetable.problem.step_minutes
+    minute, step = timetable.minute, timetable.problem.step_minutes
     for each in timetable.entries:
         flight, broken = each.flight, []
         if not 0 <= each.minute < timetable.length:
             broken.append(("outside_horizon", "outside the horizon"))
         if each.minute % step:
             broken.append(("off_step", f"between steps of {step} minutes"))
-        if flight.earliest and each.minute < (first := minute(flight.earliest) - timetable.start):
+        if flight.earliest and each.minute < (first := minute(flight.earliest)):
             broken.append(("too_early", f"before its earliest time, {timetable.words.at(first)}"))
-        if flight.latest and each.minute > (last := minute(flight.latest) - timetable.start):
+        if flight.latest and each.minute > (last := minute(flight.latest)):
             broken.append(("too_late", f"after its latest time, {timetable.words.at(last)}"))
         for code, text in broken:
             yield _about(flight.id, code, f"is at {timetable.words.at(each.minute)}, {text}")
 
 
 def curfew(timetable: Timetable) -> Iterator[Note]:
-    minute, origin = timetable.clock.minute, timetable.start
-    curfews = sorted(
-        (minute(each.start) - origin, minute(each.end) - origin)
-        for each in timetable.problem.curfews
-    )
+    minute = timetable.minute
+    curfews = sorted((minute(each.start), minute(each.end)) for each in timetable.problem.curfews)
     starts = [start for start, _ in curfews]
     closed_until = list(accumulate((end for _, end in curfews), max))
     for each in timetable.entries:

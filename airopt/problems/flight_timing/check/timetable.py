@@ -14,11 +14,12 @@ from airopt.problems.flight_timing.schema import (
     TimingCapacity,
     TimingFlight,
 )
+from airopt.problems.flight_timing.validation import minute_reader
 
 Counts = NDArray[np.int64]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Entry:
     """A known flight's first row in the plan. Minutes count from the horizon's start."""
 
@@ -56,25 +57,26 @@ class Timetable:
         self.clock = problem.clock
         self.words = WallClock(problem)
         self.start = self.clock.minute(problem.horizon.start)
-        self.length = self.clock.minute(problem.horizon.end) - self.start
+        self.minute = minute_reader(problem)
+        self.length = self.minute(problem.horizon.end)
         self.entries = list(self._entries(reference))
-        self._times = {each: self._sorted_times(each) for each in ("departure", "arrival", None)}
+        counted = {None, *(limit.movement for limit in problem.capacity)}
+        self._times = {each: self._sorted_times(each) for each in counted}
         self.windows = [self._windows(*each) for each in enumerate(problem.capacity)]
 
     def _entries(self, reference: FlightTimingPlan | None) -> Iterator[Entry]:
-        minute, start = self.clock.minute, self.start
         rows = {row.flight: row for row in reversed(self.plan.flights)}
         in_force = {row.flight: row for row in reversed(reference.flights if reference else [])}
         for flight in self.problem.flights:
             if row := rows.get(flight.id):
                 old = in_force.get(flight.id)
-                requested = minute(flight.requested) - start if flight.requested else None
-                was = minute(old.time) - start if old else None
-                yield Entry(flight, row, minute(row.time) - start, requested, was)
+                requested = self.minute(flight.requested) if flight.requested else None
+                was = self.minute(old.time) if old else None
+                yield Entry(flight, row, self.minute(row.time), requested, was)
 
     def _sorted_times(self, movement: str | None) -> list[Counts]:
         entries = [each for each in self.entries if movement in (None, each.flight.movement)]
-        before = [each.before for each in entries if each.before is not None]
+        before = [minute for each in entries if (minute := each.before) is not None]
         after = [each.minute for each in entries]
         return [np.sort(np.array(times, dtype=np.int64)) for times in (before, after)]
 
@@ -84,8 +86,8 @@ class Timetable:
 
     def _windows(self, position: int, limit: TimingCapacity) -> WindowCounts:
         every = limit.every_minutes or limit.window_minutes
-        first = max(self.clock.minute(limit.start) - self.start, 0) if limit.start else 0
-        end = self.clock.minute(limit.end) - self.start if limit.end else self.length
+        first = max(self.minute(limit.start), 0) if limit.start else 0
+        end = self.minute(limit.end) if limit.end else self.length
         starts = np.arange(first + -first % every, min(end, self.length), every, dtype=np.int64)
         before, after = self.count(starts, starts + limit.window_minutes, limit.movement)
         return WindowCounts(position, limit, starts, before, after)

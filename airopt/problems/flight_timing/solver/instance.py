@@ -1,7 +1,6 @@
 """The problem as arrays. Time is counted in slots: steps from the horizon's start."""
 
 from collections.abc import Iterable
-from datetime import datetime
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +8,7 @@ import numpy as np
 from airopt.problems.flight_timing.plan import FlightTimingPlan
 from airopt.problems.flight_timing.schema import FlightTimingProblem
 from airopt.problems.flight_timing.solver.windows import MOVEMENTS, Windows, series_of, windows_of
-from airopt.problems.flight_timing.validation import horizon_minutes
+from airopt.problems.flight_timing.validation import horizon_minutes, minute_reader
 from airopt.solving.arrays import Flags, Ints
 
 NONE = -1
@@ -97,13 +96,11 @@ class Encoder:
         self.clock = problem.clock
         self.step = problem.step_minutes
         self.origin = self.clock.minute(problem.horizon.start)
+        self.minute = minute_reader(problem)
         self.length = horizon_minutes(problem)
         self.slots = self.steps(self.length)
         self.flight_index = {flight.id: row for row, flight in enumerate(problem.flights)}
         self.aircraft_index = {each.id: row for row, each in enumerate(problem.aircraft)}
-
-    def minute(self, time: datetime) -> int:
-        return self.clock.minute(time) - self.origin
 
     def steps(self, minutes: int) -> int:
         return -(-minutes // self.step)
