@@ -159,7 +159,7 @@ def gate_schedule(seed: int = 0, flights: int = 60, gates: int = 8) -> Json:
     }
 
 
-def stand_day(seed: int = 0, turns: int = 90, piers: int = 2) -> Json:
+def stand_day(seed: int = 0, turns: int = 60, piers: int = 2) -> Json:
     """An airport with towing, sizes, limits on neighbours, lanes, belts and aircraft on stand.
 
     Each pier has six gates, of which the first can be split in two, and a lane of its own.

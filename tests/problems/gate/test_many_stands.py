@@ -54,7 +54,7 @@ def test_the_price_of_a_cap_is_what_one_more_unit_would_save():
     ]
     request = {"problem": {"gates": [gate("A")], "flights": flights}}
     _, subproblem, goal = posed(request, {"remote_passengers": 1}, {"delay": 0, "unassigned": 1.5})
-    subproblem.simplex(goal, None)
+    subproblem.simplex(goal, goal.budget)
     assert subproblem.dual_of_cap("unassigned") == pytest.approx(200)
 
 
@@ -62,7 +62,7 @@ def test_belief_propagation_is_far_better_than_first_fit():
     space, subproblem, goal = posed(hub_day(turns=200, stands=70), {"remote_passengers": 1}, {})
     space.first_fit(goal, None)
     first = goal.value
-    subproblem.simplex(goal, None)
+    subproblem.simplex(goal, goal.budget)
     for number in range(3):
         propagate(space.searcher(0), subproblem, goal, number)
     assert goal.bound <= goal.value < 1.03 * goal.bound < 0.9 * first

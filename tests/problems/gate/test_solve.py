@@ -192,7 +192,7 @@ def test_the_least_delay_of_an_unassigned_flight_is_no_part_of_a_bound(monkeypat
     request["objective"] = {"terms": [{"name": "delay"}, {"name": "preference"}]}
     run = Run(GATE, GATE.request_model.model_validate(request), Budget(200))
     goal = run.goal({"preference": 1}, {"delay": 3}, run.budget)
-    Workspace(run).subproblem(goal).simplex(goal, None)
+    Workspace(run).subproblem(goal).simplex(goal, goal.budget)
     assert goal.bound == pytest.approx(-1)
 
 

@@ -85,7 +85,7 @@ _in_turns = partial(_method, runs="in_turns", threads=EVERY_THREAD)
 METHODS: list[Method[Workspace]] = [
     _method("first_fit", Workspace.first_fit, runs="first", when=lambda space, _: not space.begun),
     _method("counting", Workspace.counting, runs="first"),
-    _method("simplex", _on_program(Subproblem.simplex)),
+    _method("simplex", Workspace.simplex),
     _method("rounding", _on_program(Subproblem.rounding)),
     _method("branch_and_bound", _on_program(Subproblem.branch_and_bound), complete=True),
     _in_turns("annealing", Workspace.annealing, kernels=ANNEALING),
@@ -98,7 +98,6 @@ METHODS: list[Method[Workspace]] = [
         share=16,
         kernels=BELIEFS,
     ),
-    _in_turns("lns", Workspace.lns, when=_many_flights),
     _in_turns("front_annealing", Workspace.front, runs="on_fronts", kernels=ANNEALING),
     replace(reference.METHOD, run=_reference),
 ]

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Params:
+    few_flights: int = 12  # up to here, only the exact methods and the annealer run
+
     # First fit
     gates_tried: int = 40  # for each flight, likeliest first
 
@@ -15,7 +17,7 @@ class Params:
     dense_cliques: int = 12  # entries for each stay, beyond which running totals are smaller
     plain_cliques: int = 300_000  # entries up to which totals are not used: they slow the simplex
     relaxations_kept: int = 12  # of earlier goals, for reduced-cost fixing
-    simplex_share: float = 0.3  # of a goal's time; the Lagrangian bound runs beside it
+    simplex_shares: tuple[float, float] = (0.25, 0.6)  # of a goal's time: the least and the most
     rounding_share: float = 0.15  # of a goal's time, to search where the LP is fractional
     rounding_seconds: float = 2  # and no longer than this
     sat_entries_a_second: int = 100_000  # CP-SAT cannot be stopped while it loads a model
@@ -23,7 +25,7 @@ class Params:
     columns_to_branch_unsolved: int = 5_000  # where it did not; doubled while plans stall
     seconds_between_branchings: float = 5  # for the heuristics, whose plans narrow the program
     seconds_to_branch_widely: float = 30  # the least time left for that doubling
-    most_columns_for_cores: int = 20_000  # for the core-guided search
+    most_entries_for_cores: int = 40_000  # beyond this the core-guided search is slow to load
     core_seconds: float = 1.5  # of CP-SAT's deterministic time, which the load does not affect
 
     # Lagrangian relaxation
@@ -32,11 +34,6 @@ class Params:
     subgradient_memory: float = 0.9  # the weight of earlier subgradients
     neighbour_row_scale: float = 0.15  # an option is in many such rows, so their prices move less
     lagrangian_share: float = 0.3  # of a goal's time
-
-    # Large neighbourhood search
-    few_flights: int = 12  # a part of so small a plan is no easier than the whole
-    neighbourhood_flights: tuple[float, float] = (60, 40)  # at first: in the way, close in time
-    neighbourhood_seconds: float = 0.4  # sizes adapt so that this is just enough
 
     # Simulated annealing. Temperatures, weights and penalties are in usual moves.
     hot: float = 0.25  # a first temperature that forgets the start
@@ -58,6 +55,7 @@ class Params:
     # The last pass
     tries_for_a_stay: int = 3  # of the best other places, which some further rule may refuse
     spreading_passes: int = 3  # over the stays, tightest first
+    few_moved: float = 0.2  # no pass follows one that moved at most this share of them
     wide_gap_minutes: int = 45  # beyond the buffer; a stay with so much room is left alone
     usual_delay_minutes: float = 25  # a gap so much wider is e times less likely to close
     least_gain: float = 0.01  # in gaps likely to close, for which a stay is moved

@@ -13,7 +13,6 @@ from airopt.problems.gate.solver.bounds import prove_simple_bounds
 from airopt.problems.gate.solver.conflicts import conflict, shortage
 from airopt.problems.gate.solver.first_fit import FirstFit
 from airopt.problems.gate.solver.instance import Instance
-from airopt.problems.gate.solver.lns import NeighbourhoodSearch
 from airopt.problems.gate.solver.local_search.front import FrontSearcher
 from airopt.problems.gate.solver.local_search.searcher import GateRun, Searcher
 from airopt.problems.gate.solver.mip.build import Models
@@ -41,7 +40,6 @@ class Workspace:
         self._lock = threading.Lock()
         self._searchers: dict[int, Searcher] = {}
         self._front_searchers: dict[int, FrontSearcher] = {}
-        self._neighbourhoods = NeighbourhoodSearch()
         self._beliefs_paid = False
 
     def subproblem(self, goal: GateGoal) -> Subproblem:
@@ -71,6 +69,11 @@ class Workspace:
             self.run.refute(notes)
             goal.prove(np.inf)  # Holds since the notes show that there is no plan at all.
 
+    def simplex(self, goal: GateGoal, _: Turn) -> None:
+        """It gives way sooner where belief propagation has shown that it can use the core."""
+        problem, (least, most) = self.subproblem(goal), map(goal.budget.part, PARAMS.simplex_shares)
+        problem.simplex(goal, most.until(lambda: self._beliefs_paid and least.expired))
+
     def annealing(self, goal: GateGoal, turn: Turn) -> None:
         self.searcher(turn.thread).anneal(goal, turn.number)
 
@@ -81,11 +84,6 @@ class Workspace:
         propagate(self.searcher(turn.thread), problem, goal, turn.number)
         self._beliefs_paid |= goal.value < before
         return self._beliefs_paid or turn.number < PARAMS.vain_belief_runs
-
-    def lns(self, goal: GateGoal, turn: Turn) -> bool:
-        random = np.random.default_rng([self.seed, turn.number, len(self.run.proofs.goals)])
-        self._neighbourhoods.improve(self.subproblem(goal), goal, random)
-        return True
 
     def front(self, goal: GateGoal, turn: Turn) -> None:
         if turn.thread not in self._front_searchers:

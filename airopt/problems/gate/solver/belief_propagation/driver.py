@@ -4,8 +4,8 @@ import numpy as np
 
 from airopt.problems.gate.plan import GatePlan
 from airopt.problems.gate.solver.belief_propagation.guidance import beliefs_for
+from airopt.problems.gate.solver.belief_propagation.parts import neighbourhood
 from airopt.problems.gate.solver.instance import NO_GATE, Instance, Placement
-from airopt.problems.gate.solver.lns import neighbourhood
 from airopt.problems.gate.solver.local_search.searcher import Searcher
 from airopt.problems.gate.solver.mip.subproblem import Subproblem
 from airopt.problems.gate.solver.params import PARAMS

@@ -51,7 +51,9 @@ def presence(program: Program, intervals: Intervals, moments: Ints) -> Entries:
         np.searchsorted(moments, intervals.starts),
         np.searchsorted(moments, intervals.ends),
     )
-    if (entries := (after - first).sum()) <= max(PARAMS.dense_cliques * len(first), PARAMS.plain_cliques - program.entries):
+    if (entries := (after - first).sum()) <= max(
+        PARAMS.dense_cliques * len(first), PARAMS.plain_cliques - program.entries
+    ):
         program.expect(entries)
         return Entries(*covering(intervals, moments))
 

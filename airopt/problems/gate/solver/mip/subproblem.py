@@ -93,8 +93,7 @@ class Subproblem:
             latest = EarlierRelaxation(next(iter(goal.weights)), self.caps, self.model, relaxation)
             self.earlier[:] = [*self.earlier[-PARAMS.relaxations_kept :], latest]
 
-    def simplex(self, goal: Goal[GatePlan], _: Turn) -> None:
-        budget = goal.budget.part(PARAMS.simplex_share)
+    def simplex(self, goal: Goal[GatePlan], budget: Budget) -> None:
         self.adopt(linear_relaxation(self.matrix.capped(self.caps), self.costs, budget), goal)
 
     def rounding(self, goal: Goal[GatePlan], turn: Turn) -> None:
@@ -105,7 +104,14 @@ class Subproblem:
         least = np.where(matrix.decisive, np.floor(values + 1e-6).astype(int), matrix.least)
         most = np.where(matrix.decisive, np.ceil(values - 1e-6).astype(int), matrix.most)
         budget = goal.budget.part(PARAMS.rounding_share, PARAMS.rounding_seconds)
-        self.search(replace(matrix, least=least, most=most), goal, budget, turn.run.options.seed)
+        seed = turn.run.options.seed
+        self.search(replace(matrix, least=least, most=most), goal, budget, seed)
+        # Failing that, the plans that cost about as little as the bound, which is often met.
+        cheap = self.relaxation.within(matrix, max(goal.bound, self.relaxation.bound))
+        taken = np.flatnonzero(least[self.model.options])
+        for part in (cheap.insisting_on(taken).tightened(), cheap):
+            if not budget.expired:
+                self.search(part, goal, budget, seed)
 
     def branch_and_bound(self, goal: Goal[GatePlan], turn: Turn) -> None:
         """Waits for better plans while too much is free, since each of them narrows the program."""
@@ -127,7 +133,7 @@ class Subproblem:
     def core_search(self, goal: Goal[GatePlan], turn: Turn) -> bool:
         """Core-guided search with no LP. It settles goals whose LP says little, as with groups."""
         matrix = self.promising(goal)
-        if (matrix.least < matrix.most).sum() <= PARAMS.most_columns_for_cores:
+        if (matrix.least < matrix.most)[matrix.rows.indices].sum() <= PARAMS.most_entries_for_cores:
             self._branch(
                 matrix,
                 goal,

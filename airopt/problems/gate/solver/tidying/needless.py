@@ -14,13 +14,18 @@ from airopt.solving.budget import Budget
 
 def remove_needless(draft: Draft, budget: Budget) -> None:
     """Goes over the flights again for as long as that frees a place for another."""
-    changed = True
+    changed, names = True, draft.instance.names
     while changed:
         changed = False
         for id_, own in sorted(draft.stays.items(), key=lambda each: each[1][0].start):
             if budget.expired:
                 return
-            if any(_burden(own)) and not own[0].flight.on_stand:
+            delay, tows, remote = _burden(own)
+            # Where an objective counts the bus ride, the search has already tried to avoid it.
+            counted = "remote_flights" in names or (
+                "remote_passengers" in names and own[0].segment.passengers
+            )
+            if (delay or tows or (remote and not counted)) and not own[0].flight.on_stand:
                 tries = _lighter(draft, own)
                 changed |= any(draft.replace({id_: each}) for each in tries)
 

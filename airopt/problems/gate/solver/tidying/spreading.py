@@ -6,7 +6,7 @@ from airopt.problems.gate.check.stays import Stay
 from airopt.problems.gate.solver.mip.cliques import RESOURCE
 from airopt.problems.gate.solver.params import PARAMS
 from airopt.problems.gate.solver.presolve import deal, pools_of
-from airopt.problems.gate.solver.ragged import ints
+from airopt.problems.gate.solver.ragged import Ragged, ints
 from airopt.problems.gate.solver.tidying.draft import Draft
 from airopt.solving.arrays import Floats, Ints
 from airopt.solving.budget import Budget
@@ -14,10 +14,16 @@ from airopt.solving.budget import Budget
 _NEVER = RESOURCE // 4
 
 
-def deal_pools(draft: Draft, budget: Budget) -> None:
+def spread(draft: Draft, budget: Budget) -> None:
+    pools = pools_of(draft.instance, {*draft.instance.names, "remote_flights", "added_gates"})
+    _deal_pools(draft, pools, budget)
+    if not budget.expired:
+        _widen_gaps(draft, pools, budget)
+
+
+def _deal_pools(draft: Draft, pools: Ragged, budget: Budget) -> None:
     """Among like gates, each arrival gets the one that has been empty longest."""
     instance = draft.instance
-    pools = pools_of(instance, {*instance.names, "remote_flights", "added_gates"})
     for pool in np.flatnonzero(pools.sizes > 1).tolist():
         gates = pools.at(pool)
         gates = gates[draft.is_like(gates, gates)]
@@ -37,19 +43,19 @@ def _move(draft: Draft, stays: list[Stay], gates: list[int]) -> bool:
     return draft.replace(flights)
 
 
-def widen_gaps(draft: Draft, budget: Budget) -> None:
+def _widen_gaps(draft: Draft, pools: Ragged, budget: Budget) -> None:
     """Local search among unlike gates: a stay moves to a free gate, or swaps with one other."""
-    gaps = _Gaps(draft)
+    gaps = _Gaps(draft, pools)
     for _ in range(PARAMS.spreading_passes):
         moved = [gaps.widen(row) for row in gaps.tightest() if not budget.expired]
-        if not any(moved):
+        if sum(moved) <= PARAMS.few_moved * len(moved):
             return
 
 
 class _Gaps:
     """`starts` and `ends` hold the stays by gate and time, between two dummies."""
 
-    def __init__(self, draft: Draft) -> None:
+    def __init__(self, draft: Draft, pools: Ragged) -> None:
         self.draft, instance = draft, draft.instance
         stays = [stay for own in draft.stays.values() for stay in own]
         self.names = [(stay.flight.id, draft.stays[stay.flight.id].index(stay)) for stay in stays]
@@ -59,7 +65,9 @@ class _Gaps:
         self.comfortable = instance.rules.comfortable_gap_minutes * (
             "tight_turns" in instance.names
         )
-        self.movable = ~instance.on_stand[instance.flight_of[self.segment]]
+        # A stay that fits no gate beyond its own pool has had its turn in `_deal_pools`.
+        like = np.repeat(pools.sizes, pools.sizes)[np.argsort(pools.items)]
+        self.movable = instance.choices.sizes[self.segment] > like[self.gate]
         self._sort()
 
     def _sort(self) -> None:

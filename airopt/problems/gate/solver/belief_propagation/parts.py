@@ -1,6 +1,4 @@
-"""Large neighbourhood search (Shaw, 1998): CP-SAT solves a part of the best plan again."""
-
-import time
+"""Parts of a plan to assign again while the rest stands."""
 
 import numpy as np
 
@@ -8,34 +6,9 @@ from airopt.problems.gate.plan import GatePlan
 from airopt.problems.gate.solver.instance import Placement
 from airopt.problems.gate.solver.mip.subproblem import Subproblem
 from airopt.problems.gate.solver.mip.variables import GateModel
-from airopt.problems.gate.solver.params import PARAMS
 from airopt.problems.gate.solver.ragged import Ragged
 from airopt.solving.arrays import Flags, Ints
 from airopt.solving.goal import Goal
-
-
-class NeighbourhoodSearch:
-    """Sizes each kind of neighbourhood so that solving it just succeeds."""
-
-    def __init__(self) -> None:
-        self.sizes = list(PARAMS.neighbourhood_flights)
-
-    def improve(
-        self, problem: Subproblem, goal: Goal[GatePlan], random: np.random.Generator
-    ) -> None:
-        if (best := goal.best) is None:
-            time.sleep(0.02)  # until another method has a plan to improve
-            return
-        placement, by_time = problem.translator.placement_of(best.plan), int(random.integers(2))
-        free = neighbourhood(
-            problem, goal, placement, round(self.sizes[by_time]), bool(by_time), random
-        )
-        matrix = problem.holding(problem.promising(goal), placement, ~free)
-        budget = goal.budget.part(at_most=PARAMS.neighbourhood_seconds)
-        finished = problem.search(matrix, goal, budget, int(random.integers(2**31)))
-        if not goal.budget.expired:
-            size = self.sizes[by_time] * (1.08 if finished else 0.85)
-            self.sizes[by_time] = min(max(size, 6), len(free))
 
 
 def neighbourhood(
