@@ -3,6 +3,7 @@
 from airopt.documents.faults import InputError, fault, suggestion
 from airopt.documents.kind import AnyKind
 from airopt.problems.crew import CREW
+from airopt.problems.crew_pairing import CREW_PAIRING
 from airopt.problems.crew_roster import CREW_ROSTER
 from airopt.problems.flight_timing import FLIGHT_TIMING
 from airopt.problems.gate import GATE
@@ -10,7 +11,16 @@ from airopt.problems.hub import HUB
 from airopt.problems.hub_network import HUB_NETWORK
 from airopt.problems.recovery import RECOVERY
 
-_KINDS: list[AnyKind] = [GATE, FLIGHT_TIMING, HUB, HUB_NETWORK, CREW, CREW_ROSTER, RECOVERY]
+_KINDS: list[AnyKind] = [
+    GATE,
+    FLIGHT_TIMING,
+    HUB,
+    HUB_NETWORK,
+    CREW,
+    CREW_PAIRING,
+    CREW_ROSTER,
+    RECOVERY,
+]
 
 KINDS: dict[str, AnyKind] = {kind.name: kind for kind in _KINDS}
 

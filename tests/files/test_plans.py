@@ -19,6 +19,12 @@ from tests.files.samples import VISIT, as_files, saved
 
 TIMES = "2027-03-01T08:00,2027-03-01T09:00"
 PROBLEMS = {
+    "crew-pairing": {
+        "flights": "id,origin,destination,departure,arrival\n"
+        f"F,A,B,{TIMES}\nG,A,B,{TIMES}\nH,B,A,2027-03-02T08:00,2027-03-02T09:00\nI,C,A,{TIMES}",
+        "bases": "airport\nA",
+        "settings": "setting,value\nrules.duty.min_rest_minutes,600",
+    },
     "crew-roster": {
         "pairings": f"id,base,start,end,credit_minutes\nP,A,{TIMES},60\nQ,A,{TIMES},60",
         "members": "id,base\nM,A",
@@ -59,6 +65,7 @@ PROBLEMS = {
     },
 }
 PLANS = {
+    "crew-pairing": "pairing,base,flight,deadhead\nP,A,F\nP,A,H\nQ,A,G\nQ,A,H,yes\n,,I",
     "crew-roster": "pairing,member\nP,M\nQ,",
     "recovery": (
         "activity,flight,origin,destination,departure,aircraft\n"

@@ -102,6 +102,11 @@ def test_every_field_of_every_schema_makes_the_round_trip(kind, empty):
     for role in ("initial_plan", "reference_plan"):
         for view in layout_of(kind).declared.plan.views:
             del data[role][view]  # test_plans shows that they follow from the rest
+        for pairing in data[role].get("pairings", ()):  # these hold views of their own
+            steps = [{name: s[name] for name in ("flight", "deadhead")} for s in pairing["steps"]]
+            kept = {"id": pairing["id"], "base": pairing["base"], "steps": steps}
+            pairing.clear()
+            pairing.update(kept)
     request = kind.request_model.model_validate(data)
     assert both_forms(kind, request) == [request, request]
 

@@ -1,0 +1,191 @@
+"""A greedy plan, then column generation for the bound beside dives for plans."""
+
+import math
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from airopt.documents.base import Note
+from airopt.documents.request import Request
+from airopt.documents.validation import parse_request
+from airopt.duty import rules as duty_rules
+from airopt.problems.crew_pairing import CREW_PAIRING, rules
+from airopt.problems.crew_pairing.check.views import with_views
+from airopt.problems.crew_pairing.generate import random_schedule
+from airopt.problems.crew_pairing.plan import CrewPairingPlan
+from airopt.problems.crew_pairing.schema import CrewPairingProblem
+from airopt.problems.crew_pairing.solver.bounds import lower_bounds
+from airopt.problems.crew_pairing.solver.construction import Greedy, impossible_flights
+from airopt.problems.crew_pairing.solver.instance import Instance, PairingRun
+from airopt.problems.crew_pairing.solver.master import Master
+from airopt.problems.crew_pairing.solver.params import PARAMS
+from airopt.problems.crew_pairing.solver.pursuit import PairingGoal, Pursuit
+from airopt.solving import reference
+from airopt.solving.backends.kernels import Kernels
+from airopt.solving.budget import Budget
+from airopt.solving.portfolio import EVERY_THREAD, Method, Portfolio, Turn
+from airopt.solving.run import Run
+from airopt.solving.search import search
+
+HANDLED = (
+    rules.EVERY_FLIGHT_ONCE,
+    rules.DISTINCT_IDS,
+    rules.BASE_TO_BASE,
+    rules.OPERATES,
+    rules.CONNECTION,
+    rules.REST_AT_BASE,
+    rules.MAX_DUTIES,
+    rules.MAX_DAYS,
+    rules.MAX_AWAY,
+    rules.BASE_CREDIT,
+    rules.BASE_DUTIES,
+    duty_rules.DUTY_MINUTES,
+    duty_rules.DUTY_FLIGHT_MINUTES,
+    duty_rules.DUTY_LEGS,
+    duty_rules.DUTY_CREDIT,
+    duty_rules.REST,
+    duty_rules.CUMULATIVE,
+    duty_rules.LONG_REST,
+    duty_rules.NIGHT_DUTIES,
+    duty_rules.NIGHT_LEGS,
+)
+
+
+class State:
+    """What the methods keep from one goal to the next."""
+
+    def __init__(self, run: PairingRun) -> None:
+        self.run, self.instance = run, Instance(run)
+        self.constructed = False
+        self._goal: object = None
+        self._pursuit: Pursuit | None = None
+        self._lock = threading.Lock()
+
+    def construct(self, goal: PairingGoal, _: Turn) -> None:
+        """Keeps the legal pairings of a warm start, and covers the rest greedily."""
+        self.constructed = True
+        run, instance, network = self.run, self.instance, self.instance.network
+        leading = next((name for name in run.names if name not in ("uncovered", "changes")), "cost")
+        target, pricer = instance.target({leading: 1}, {}), instance.pricer(0)
+        greedy = Greedy(pricer, target, network.needs_crew, target.limits)
+        if run.start_plan:
+            legal = list(filter(instance.is_legal, run.start_plan.pairings))
+            greedy.adopt(instance.costing.of_documents(legal), np.arange(len(legal)))
+        # A plan matters more than any one goal's share of the time.
+        budget = run.budget.part(PARAMS.greedy_share)
+        greedy.at_rising_prices(PARAMS.greedy_prices, budget)
+        goal.offer(instance.plan_of(greedy.columns))
+        if not greedy.scope.open.any():
+            return
+        greedy.at_any_price(budget.part(0.3))
+        instance.impossible = impossible_flights(
+            pricer, target, greedy.scope.open, budget.part(0.3)
+        )
+        goal.offer(instance.plan_of(greedy.columns))
+        # Holds since a relaxed pricing pass found no pairing for these flights.
+        run.goal({"uncovered": 1}, {}, budget).prove(int(instance.impossible.sum()))
+
+    def pursuit(self, goal: PairingGoal, turn: Turn) -> Pursuit:
+        with self._lock:
+            if self._pursuit is None or self._goal != (goal.weights, goal.caps):
+                self._pursuit = Pursuit(self.instance, goal, self.instance.pricer(turn.thread))
+                self._goal = goal.weights, goal.caps
+            return self._pursuit
+
+    def wants_a_better_bound(self) -> bool:
+        return self._pursuit is None or self._pursuit.wants_a_better_bound()
+
+    def is_worth_pursuing(self, goal: PairingGoal) -> bool:
+        """Unless a base is limited, one flight's crew takes nothing from another's.
+
+        Covering then needs no linear program, and the next goal's dives go on trying anyway.
+        """
+        self._pursuit = self._pursuit if self._goal == (goal.weights, goal.caps) else None
+        limited = self.run.rules_in_use & {rules.BASE_CREDIT, rules.BASE_DUTIES}
+        only_covers = self.run.names[0] == "uncovered" and list(goal.weights) == ["uncovered"]
+        settled = self.constructed and only_covers and goal.then and not goal.caps and not limited
+        return bool(self.instance.network.needs_crew.any() and not settled)
+
+    def prove(self, goal: PairingGoal, turn: Turn) -> None:
+        """The reference model, with views and reasons added to its plans."""
+        instance, offer = self.instance, goal.offer
+
+        def finished(plan: CrewPairingPlan) -> CrewPairingPlan:
+            return instance.finished([with_views(instance.schedule, p) for p in plan.pairings])
+
+        reference.solve(self, replace(goal, offer=lambda plan: offer(finished(plan))), turn)
+
+    def sharpen_reasons(
+        self, plan: CrewPairingPlan, _: Budget, accept: Callable[[CrewPairingPlan], bool]
+    ) -> None:
+        """The last pass: a plan may be older than the proof that a flight has no pairing."""
+        if self.instance.impossible.any():
+            better = self.instance.with_reasons(plan.pairings)
+            if better.uncovered != plan.uncovered:
+                accept(better)
+
+    def needs_the_reference(self, _: PairingGoal) -> bool:
+        few = self.instance.network.size <= PARAMS.reference_flights
+        return few or bool(self.run.unknown_to(HANDLED))
+
+
+_fast = partial(Method[State], handles=HANDLED)
+
+METHODS = [
+    _fast("construction", State.construct, runs="first", when=lambda s, _: not s.constructed),
+    _fast(
+        "column_generation",
+        lambda s, goal, turn: s.pursuit(goal, turn).relax(goal, turn),
+        runs="in_turns",
+        when=State.is_worth_pursuing,
+        has_work=State.wants_a_better_bound,
+        share=PARAMS.bound_share,
+    ),
+    _fast(
+        "diving",
+        lambda s, goal, turn: s.pursuit(goal, turn).dive(goal, turn),
+        runs="in_turns",
+        when=State.is_worth_pursuing,
+        threads=EVERY_THREAD,
+    ),
+    replace(reference.METHOD, run=State.prove, when=State.needs_the_reference),
+]
+
+
+def solve(run: PairingRun) -> None:
+    state = State(run)
+    covered = not any(rule.adds_plans for rule in run.unknown_to(HANDLED))
+    if covered and "cost" in run.names and state.instance.network.never_negative:
+        # Holds since no price is negative, and paid time is never less than the time operated.
+        run.goal({"cost": 1}, {}, run.budget).prove(0)
+    try:
+        search(run, Portfolio(run, METHODS, state, tidy=State.sharpen_reasons))
+    finally:
+        if any(pricer.too_many_duties for pricer in state.instance.pricers.values()):
+            message = (
+                "There are too many legal duties to list them all, so the bound is weak or "
+                "missing. A max_duty_minutes, or a shorter limit on a pairing, would leave fewer."
+            )
+            run.warnings.append(Note(code="too_many_duties", message=message))
+
+
+def call_every_kernel() -> None:
+    request = parse_request(CREW_PAIRING, random_schedule(aircraft=1, days=1, bases=1))
+    instance, budget = Instance(Run(CREW_PAIRING, request, Budget(math.inf))), Budget(math.inf)
+    target, flights = instance.target({"cost": 1}, {}), instance.network.needs_crew
+    master = Master(instance.pricer(0), target, flights, instance.costing.kept)
+    master.round(instance.pricer(0), PARAMS.narrow, budget)
+    greedy = Greedy(instance.pricer(0), target, flights, target.limits)
+    greedy.at_any_price(budget)
+    next(lower_bounds(master, instance.pricer(0), 0, budget))
+
+
+KERNELS = (Kernels("the pricing of crew pairings", call_every_kernel),)
+
+
+def prepare(_: Request[CrewPairingProblem, CrewPairingPlan]) -> None:
+    """Even the first plan comes from the pricing kernels."""
+    KERNELS[0].load()

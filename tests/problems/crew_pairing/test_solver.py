@@ -1,0 +1,122 @@
+import random
+import threading
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import airopt
+from airopt.documents.validation import parse_request
+from airopt.problems.crew_pairing import CREW_PAIRING
+from airopt.problems.crew_pairing.generate import random_schedule
+from airopt.problems.crew_pairing.solver.params import PARAMS
+from airopt.solving.runner import run_request
+from benchmarks.crew_pairing.soundness import OBJECTIVES, earlier_plan, problem
+from tests.oracle import assert_matches_brute_force, objectives
+from tests.problems.crew_pairing.brute_force import outcomes
+
+FAST = ("construction", "column_generation", "diving")
+
+
+def solve(request, seconds=120, gap=0, **arguments):
+    options = {"time_limit_seconds": seconds, "relative_gap": gap}
+    parsed = parse_request(CREW_PAIRING, request | {"options": options})
+    return run_request(CREW_PAIRING, parsed, **arguments)
+
+
+def values(solution):
+    return [each.value for each in solution.objectives]
+
+
+def tiny(seed, objective):
+    chance = random.Random(seed)
+    stated = problem(chance, 6)
+    reference = earlier_plan(chance, stated["flights"])
+    return {"problem": stated, "objective": objective, "reference_plan": reference}
+
+
+@pytest.mark.parametrize("without", [(), FAST], ids=["every method", "the reference model"])
+@settings(max_examples=20)
+@given(seed=st.integers(0, 10**6), objective=objectives(OBJECTIVES))
+def test_every_mode_matches_brute_force(without, seed, objective):
+    request = tiny(seed, objective)
+    parsed = parse_request(CREW_PAIRING, request)
+    every = outcomes(parsed.problem, parsed.reference_plan)
+    assert_matches_brute_force(CREW_PAIRING, objective, solve(request, without=without), every)
+
+
+def test_column_generation_proves_what_the_reference_model_does():
+    request = random_schedule(aircraft=2, days=2, bases=1, seed=3)
+    fast, plain = solve(request, without=["reference"]), solve(request, without=FAST)
+    assert fast.status == plain.status == "optimal"
+    assert values(fast) == pytest.approx(values(plain))
+
+
+def test_a_week_under_a_preset_and_a_base_limit_is_solved_with_a_bound():
+    solution = solve(airopt.example("crew-pairing", "easa-week"), gap=0.02)
+    assert solution.objectives[0].value == 0
+    assert solution.objectives[1].gap <= 0.02
+    assert solution.kpis.bases[1].peak_duties <= 4
+
+
+def test_every_plan_has_its_views():
+    for without in (["reference"], FAST):
+        solution = solve(airopt.example("crew-pairing"), without=without)
+        pairings = solution.plan.pairings
+        assert sum(each.cost for each in pairings) == pytest.approx(solution.kpis.cost)
+        assert sum(each.credit_minutes for each in pairings) == solution.kpis.credit_minutes
+        assert all(each.start < each.steps[0].departure and each.duties for each in pairings)
+
+
+def test_a_cancelled_flight_changes_only_the_pairings_that_held_it():
+    request = random_schedule(aircraft=4, days=5)
+    before = solve(request, gap=0.2).plan.model_dump(mode="json")
+    lost = before["pairings"][3]["steps"][-1]["flight"]
+    request["problem"]["flights"] = [f for f in request["problem"]["flights"] if f["id"] != lost]
+    request |= {"reference_plan": before, "objective": {"terms": [{"name": "changes"}]}}
+    after = solve(request)
+    intact = {
+        p["id"]: p for p in before["pairings"] if all(s["flight"] != lost for s in p["steps"])
+    }
+    assert (after.status, values(after)) == ("optimal", [len(before["pairings"]) - len(intact)])
+    kept = {each["id"]: each for each in after.plan.model_dump(mode="json")["pairings"]}
+    assert intact.items() <= kept.items()
+
+
+def test_a_warm_start_keeps_its_legal_pairings_and_drops_the_others():
+    request = airopt.example("crew-pairing")
+    best = solve(request).plan
+    start = best.model_dump(mode="json")
+    start["pairings"][0]["steps"].reverse()
+    start["pairings"].append(start["pairings"][1])
+    first = solve(request | {"initial_plan": start}, without=[*FAST[1:], "reference"]).plan
+    assert not first.uncovered
+    assert {p.identity for p in best.pairings[1:]} <= {p.identity for p in first.pairings}
+
+
+def test_a_cancel_keeps_the_best_plan():
+    stop, seen = threading.Event(), []
+
+    def cancel(progress):
+        seen.append(values(progress))
+        stop.set()
+
+    solution = solve(airopt.example("crew-pairing", "faa-month"), on_progress=cancel, stop=stop)
+    assert (solution.status, solution.stop_reason) == ("feasible", "cancelled")
+    assert values(solution) <= seen[0]
+
+
+def test_too_many_duties_leave_a_plan_and_a_warning(monkeypatch):
+    monkeypatch.setitem(PARAMS.__dict__, "most_duties", 60)
+    solution = solve(random_schedule(aircraft=4, days=4), without=["diving"])
+    assert "too_many_duties" in [each.code for each in solution.warnings]
+    assert solution.objectives[0].value <= 4
+    assert solution.objectives[1].bound == 0
+
+
+def test_a_schedule_with_nothing_to_operate_has_an_empty_plan():
+    request = random_schedule(aircraft=4, days=4)
+    rides = [each | {"ride_only": True} for each in request["problem"]["flights"]]
+    for flights in ([], rides):
+        solution = solve({"problem": request["problem"] | {"flights": flights}})
+        assert (solution.status, values(solution)) == ("optimal", [0, 0])
