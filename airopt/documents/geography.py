@@ -15,6 +15,16 @@ def _airports() -> dict[str, airportsdata.Airport]:
     return airportsdata.load("IATA")
 
 
+@cache
+def _iata_codes() -> dict[str, str]:
+    return {airport["icao"]: code for code, airport in _airports().items()}
+
+
+def iata_of(code: str) -> str:
+    """The IATA code for an ICAO code. Any other is returned as it is."""
+    return _iata_codes().get(code, code) if len(code) == 4 else code
+
+
 def position_of(iata_code: str) -> tuple[float, float] | None:
     """Latitude and longitude, or None for an unknown or retired code."""
     airport = _airports().get(iata_code)

@@ -37,7 +37,7 @@ class ImportOptions(Document):
     from_date: Date | None = Field(default=None, description="Keep flights from this day on.")
     to_date: Date | None = Field(default=None, description="Keep flights up to and on this day.")
     airport: str | None = Field(
-        default=None, max_length=3, description="The airport to take from a schedule or from legs."
+        default=None, max_length=4, description="The airport to take from a schedule or from legs."
     )
     clock: Literal["local", "utc", "timezone"] | None = Field(
         default=None,

@@ -1,11 +1,11 @@
 """From a planner's files to a validated request, with every fault placed in its file."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from airopt.documents.base import Note
-from airopt.documents.faults import Fault, InputError
+from airopt.documents.faults import Fault, InputError, Path
 from airopt.documents.json_text import read_json
 from airopt.documents.kind import AnyKind, Kind
 from airopt.documents.request import CheckRequest, PlanT, ProblemT, Request
@@ -106,10 +106,30 @@ class Reading:
         path, message = path_of(fault.pointer), fault.message
         settings = {each.path[: len(path)] for each in self._context.layout.settings}
         if place := self._context.findings.place_of(path):
-            message = f"{place}: {message}"
+            message = f"{place}: {message}{self._likely_cause(path, place, message)}"
         elif self._has_tables and len(path) > 1 and path in settings:
             message += f" Give it in the settings sheet, or with {option('set')}."
         return Fault(pointer=fault.pointer, message=message)
+
+    def _likely_cause(self, path: Path, place: str, message: str) -> str:
+        """What the reading did that may lie behind a fault which validation finds."""
+        context = self._context
+        value: Any = self.data
+        with suppress(LookupError, TypeError, ValueError):
+            for step in path:
+                value = value[int(step) if isinstance(value, list) else step]
+            if isinstance(value, str) and (days := context.dated_ids.get(value)):
+                return f" It stands on several days: name one, as in {days[0][1]!r:.80}."
+        table = next((each for each in context.layout.tables if each.path == path[:2]), None)
+        if not table or not (unread := context.unread.get(table.name)):
+            return ""
+        if "listed twice" in message:
+            lists = [each.name for each in table.columns if each.many and each.keyed]
+            way = "join it to the id in a column map (--column-map)"
+            if lists and table.name in context.layout.declared.merges:
+                way = f"head it {lists[0]}.KEY, and its rows are joined"
+            return f" If {listed(unread, 4)} tells the rows apart, {way}."
+        return "" if ", column " in place else f" These columns were not read: {listed(unread)}."
 
     def _document(self, file: File) -> Record:
         document = read_json(file.data, self._limits.json_depth)

@@ -195,3 +195,34 @@ def test_a_file_of_another_form_is_told_what_it_is(files, words):
 def test_a_table_sent_as_json_is_told_about_import(data):
     with pytest.raises(InputError, match=r"/v1/\{kind\}/import"):
         read_json(data)
+
+
+@pytest.mark.parametrize(
+    "square",
+    [
+        ",FRA,MUC,HAM\nFRA,-,,\nMUC,300,-,\nHAM,400,600,-",
+        ",FRA,MUC\nMUC,300,\nHAM,400,600",
+        ",MUC,HAM\nFRA,300,400\nMUC,,600",
+    ],
+)
+def test_half_a_square_may_have_dashes_or_nothing_for_its_diagonal(square):
+    sheets = {"demand": "origin,destination,pax\nFRA,MUC,9\nMUC,HAM,5", "distance": square}
+    problem = read(sheets, HUB_NETWORK, set=["hubs=1"])["problem"]
+    assert problem["distance"] == [[0, 300, 400], [300, 0, 600], [400, 600, 0]]
+
+
+@pytest.mark.parametrize(
+    "square",
+    [
+        ",Total,FRA,MUC\nTotal,30,20,10\nFRA,10,-,10\nMUC,20,20,-",
+        "origin,FRA,MUC,All\nFRA,0,10,10\nMUC,20,0,20\nAll,20,10,30",
+    ],
+)
+def test_totals_are_skipped_wherever_they_stand(square):
+    request = read({"flow": square}, HUB_NETWORK, set=["hubs=1"])
+    assert request["problem"]["flow"] == [[0, 10], [20, 0]]
+
+
+def test_half_a_square_of_flows_draws_a_warning():
+    square = ",FRA,MUC,HAM\nFRA,,10,20\nMUC,,,30\nHAM,,,"
+    assert codes_of(read({"flow": square}, HUB_NETWORK, set=["hubs=1"])) == {"half_matrix"}

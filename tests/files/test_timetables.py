@@ -259,3 +259,105 @@ def test_the_us_on_time_export_gives_one_airports_turns_and_movements():
     assert request["problem"]["timezone"] == "America/New_York"
     flights = timing(ON_TIME, options={"airport": "LAX"})["flights"]
     assert flights[1]["after"] == {"flight": "XX10-20270301", "min_minutes": 30}
+
+
+def legs_of(flights, **options):
+    return read({"crews": "id\nC1\n", "flights": flights}, CREW, **options)
+
+
+def legs_refused(flights, **options):
+    return refused({"crews": "id\nC1\n", "flights": flights}, CREW, **options)
+
+
+def test_icao_codes_have_their_airports_clocks():
+    flights = LEGS + "XX1,KBOS,PHNL,2027-03-01,08:00,14:50"
+    assert codes_of(legs_of(flights)) == {"clock_not_given"}
+    (flight,) = legs_of(flights, clock="local")["problem"]["flights"]
+    assert flight["arrival"] == "2027-03-01T14:50-10:00"
+
+
+def test_a_westward_hop_and_a_flight_with_a_duration_are_told_of_local_clocks():
+    hop = "id,origin,destination,departure,arrival\nX,ATL,BHM,2027-03-01 10:00,2027-03-01 09:55"
+    assert "the option clock (--clock): local" in legs_refused(hop)
+    timed = "id,origin,destination,departure,duration_minutes\nX,BOS,HNL,2027-03-01 08:00,710"
+    assert codes_of(legs_of(timed)) == {"clock_not_given"}
+
+
+@pytest.mark.parametrize(
+    ("headers", "arrival"),
+    [
+        ("UTC STD,UTC STA", "09:10Z"),
+        ("STD_UTC_time,STA_UTC_time", "09:10Z"),
+        ("Local Dep Time,Local Arr Time", "09:10+00:00"),
+    ],
+)
+def test_a_zone_may_stand_anywhere_in_a_header(headers, arrival):
+    request = legs_of(f"Flight,From,To,Date,{headers}\nXX1,FRA,LHR,2027-03-01,08:30,09:10")
+    assert request["problem"]["flights"][0]["arrival"] == f"2027-03-01T{arrival}"
+
+
+def test_a_bare_header_beside_one_with_a_zone_is_not_guessed():
+    flights = "Flight,From,To,Date,STD (UTC),STA\nXX1,FRA,LIS,2027-03-01,08:30,11:30"
+    assert "(STA): It names no clock" in legs_refused(flights, set=["timezone=Europe/Berlin"])
+    (flight,) = legs_of(flights, clock="utc")["problem"]["flights"]
+    assert flight["arrival"] == "2027-03-01T11:30Z"
+
+
+def test_weekdays_may_have_a_column_each():
+    flights = (
+        "Flight,Orig,Dest,STD,STA,Eff,Disc,Sun,Mon,Tue,Wed,Thu,Fri,Sat\n"
+        "XX1,FRA,MUC,0800,0900,2027-03-01,2027-03-07,Y,1,0,x,N,,-\n"
+    )
+    ids = [each["id"] for each in legs_of(flights)["problem"]["flights"]]
+    assert ids == ["XX1-20270301", "XX1-20270303", "XX1-20270307"]
+
+
+def test_weekdays_that_lost_their_zeros_or_miss_their_period_are_not_passed_over():
+    with pytest.raises(CellError, match="lost their leading zeros"):
+        read_weekdays("11")
+    request = legs_of(PERIODS + "XX3,FRA,HAM,0800,0900,2027-03-01,2027-03-02,7\n")
+    assert "row 4: No day of its period is one of its weekdays" in warnings_of(request)
+
+
+@pytest.mark.parametrize(
+    ("day", "rows", "spans"),
+    [
+        ("03-01", "From,To\n06:00,09:00", [("03-01T06:00", "03-01T09:00")]),
+        ("03-01", "start,end\n00:00,00:00", [("03-01T00:00", "03-02T00:00")]),
+        ("03-01", "days\nMon", [("03-01T00:00", "03-02T00:00")]),
+        ("03-01", "days\nSat-Sun", []),
+        ("03-28", "start,end\n01:00,02:30", [("03-28T01:00", "03-28T02:30+01:00")]),
+        ("10-31", "start,end\n02:00,02:30", [("10-31T02:00+02:00", "10-31T02:30+01:00")]),
+    ],
+)
+def test_a_daily_limit_holds_on_its_own_hours_and_over_a_clock_change(day, rows, spans):
+    header, cells = rows.split("\n")
+    sheets = {
+        "flights": f"id,requested\nA,2027-{day} 12:00",
+        "capacity": f"window_minutes,max_flights,{header}\n30,4,{cells}",
+    }
+    problem = read(sheets, FLIGHT_TIMING, set=["timezone=Europe/Berlin"])["problem"]
+    assert [(e["start"][5:], e["end"][5:]) for e in problem.get("capacity", [])] == spans
+
+
+def test_a_window_with_one_end_lies_round_its_request():
+    flights = (
+        "id,date,earliest,requested,latest\nA,2027-03-02,23:50,00:10,\nB,2027-03-02,,23:50,00:20"
+    )
+    first, second = read({"flights": flights}, FLIGHT_TIMING)["problem"]["flights"]
+    assert (first["earliest"], second["latest"]) == ("2027-03-01T23:50", "2027-03-03T00:20")
+
+
+def test_a_closure_with_no_date_holds_every_night_unless_a_day_is_given():
+    sheets = {
+        "gates": GATES,
+        "flights": "id,date,STA,STD\nA,2027-03-01,22:00,23:30\nB,2027-03-02,22:00,23:30",
+        "gate_closures": "gate,start,end\nA1,23:00,05:00",
+    }
+    for options, days, said in (
+        ({}, ["01", "02", "03"], "on every day"),
+        ({"date": "2027-03-02"}, ["02"], "on 2027-03-02 only"),
+    ):
+        request = read(sheets, **options)
+        assert [e["start"][8:10] for e in request["problem"]["gates"][0]["closures"]] == days
+        assert said in warnings_of(request)

@@ -100,6 +100,16 @@ def looks_like_time(cell: Cell, packed: bool = False) -> bool:
     return int(clock["hour"]) <= 24
 
 
+def minutes_in(cell: Cell | None) -> int | None:
+    """The minutes since midnight of a cell that holds only a time of day."""
+    if isinstance(cell, timedelta):
+        return cell // timedelta(minutes=1)
+    if cell is None or not (clock := _CLOCK.fullmatch(_plain(shown(cell)))):
+        return None
+    hour, minute = divmod(int(clock["packed"] or 0), 100)
+    return int(clock["hour"] or hour) * 60 + int(clock["minute"] or minute)
+
+
 class Dates:
     """Reads one sheet's times. Its other dates settle one that could be read in two ways."""
 

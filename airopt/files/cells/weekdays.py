@@ -20,9 +20,19 @@ def read_weekdays(text: str) -> frozenset[int]:
         return EVERY_DAY
     if but := re.fullmatch(r"(?:x|ex|except) ?([1-7]+)", plain):
         return EVERY_DAY - set(map(int, but[1]))
+    if re.fullmatch(r"1[01]{1,5}", plain):
+        raise CellError(
+            f"{text!r} looks like seven marks that have lost their leading zeros. Format the "
+            "column as text, and write all seven."
+        )
     if days := _by_position(plain) or _listed(plain) or _digits(plain):
         return days
     raise CellError(f"{text!r:.60} does not name days of the week, as 1.3.5.. or Mon-Fri does.")
+
+
+def weekday_named(header: str) -> int | None:
+    """The day that a header such as Mo, Mon or Monday names."""
+    return _number(name) if (name := header.lower().rstrip(".")).isalpha() and name[1:] else None
 
 
 def _by_position(text: str) -> frozenset[int] | None:

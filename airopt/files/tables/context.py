@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from airopt.documents.faults import Path
+from airopt.documents.geography import iata_of, zone_of
 from airopt.documents.times import Clock, Time, ZoneName
 from airopt.files.cells.sheet import CellError
 from airopt.files.findings import Findings, Origin
@@ -15,7 +16,12 @@ from airopt.files.options import Allowance, ImportOptions
 from airopt.files.tables.column_map import ColumnMap, MappedTable
 from airopt.files.tables.declaration import Record
 from airopt.files.tables.layout import Column, Layout, Steps, Table, value_at
-from airopt.files.tables.leg_columns import COMMON_ALIASES, FLIGHT_ALIASES, LEG_ALIASES
+from airopt.files.tables.leg_columns import (
+    COMMON_ALIASES,
+    DAILY_ALIASES,
+    FLIGHT_ALIASES,
+    LEG_ALIASES,
+)
 from airopt.files.tables.names import Ids, Names
 
 Row = tuple[Origin, Record]
@@ -58,6 +64,8 @@ class Context:
         common = dict(COMMON_ALIASES)
         if table.parent:
             aliases[table.columns[0].name] = ("id", f"{table.columns[0].name} id")
+        if table.name in self.layout.declared.daily:
+            common |= DAILY_ALIASES
         if table is self.layout.legs:
             aliases |= LEG_ALIASES
         elif table.name == "flights":
@@ -79,6 +87,9 @@ class Context:
             return Clock(_ZONE.validate_python(value_at(self.request, ("problem", "timezone"))))
         return Clock(None)
 
+    def zone_at(self, airport: str) -> str | None:
+        return self.column_map.zones.get(airport) or zone_of(iata_of(airport.upper()))
+
     def flight_times(self, flight: Any) -> list[datetime]:
         names = self.layout.declared.flight_times
         return [time for name in names if (time := time_of(value_at(flight, (name,))))]
@@ -92,9 +103,10 @@ class Context:
         times = self.flight_times(flight)
         return not times or any(self.options.covers(each.date()) for each in times)
 
-    def id_on(self, number: str, day: date) -> str:
+    def id_on(self, number: str, day: date, within_days: int = 366) -> str:
         """The id of a flight number on that day, or else on the last day before it."""
-        before = [each for each in self.dated_ids.get(number, ()) if each[0] <= day]
+        dated = self.dated_ids.get(number, ())
+        before = [each for each in dated if 0 <= (day - each[0]).days <= within_days]
         return max(before)[1] if before else number
 
 

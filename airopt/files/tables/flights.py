@@ -5,7 +5,7 @@ from collections.abc import Callable
 from datetime import date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
-from airopt.documents.geography import km_between, zone_of
+from airopt.documents.geography import iata_of, km_between
 from airopt.documents.phrases import counted
 from airopt.files.cells.text import listed
 from airopt.files.options import option
@@ -78,23 +78,32 @@ def warn_of_clocks(context: Context, table: str, label: str, rows: list[Row]) ->
     """Timetables give each airport's own time, which one clock for all would misread."""
     if context.options_for(table).clock:
         return
+    zone = value_at(context.request, ("problem", "timezone"))
     ids, misfit_as_read, misfit_if_local = [], 0.0, 0.0
-    for _, flight in rows:
+    for origin, flight in rows:
         ends = flight.get("origin", "").upper(), flight.get("destination", "").upper()
         if not all(ends):
             continue
         leaves, lands = time_of(flight.get("departure")), time_of(flight.get("arrival"))
-        if not leaves or not lands or leaves.tzinfo or lands.tzinfo:
+        leaves = leaves or time_of(flight.get("earliest"))
+        if not leaves or leaves.tzinfo or (lands and lands.tzinfo):
             continue
-        here, there = zone_of(ends[0]), zone_of(ends[1])
-        if here and there and (shift := _offset(there, leaves) - _offset(here, leaves)):
-            ids.append(flight["id"])
+        here, there = map(context.zone_at, ends)
+        if not (here and there and (shift := _offset(there, leaves) - _offset(here, leaves))):
+            continue
+        ids.append(flight["id"])
+        if lands:
             minutes = (lands - leaves) / timedelta(minutes=1)
-            usual = _FIXED_MINUTES + (km_between(*ends) or 0) / _KM_PER_MINUTE
+            usual = _FIXED_MINUTES + (km_between(*map(iata_of, ends)) or 0) / _KM_PER_MINUTE
             misfit_as_read += abs(minutes - usual)
             misfit_if_local += abs((minutes - shift) % 1440 - usual)
+            if shift < minutes <= 0 and table == "flights":
+                message = (
+                    f"It must arrive after it departs. {ends[0]} and {ends[1]} are in different "
+                    f"zones: if each time is on its airport's clock, give {option('clock')}: local."
+                )
+                context.findings.refuse(origin.place(("arrival",)), message, topic="clock")
     # A timezone says that there is one clock. It is believed unless the lengths speak against it.
-    zone = value_at(context.request, ("problem", "timezone"))
     if ids and (not zone or misfit_if_local < misfit_as_read):
         message = (
             f"All times were read on one clock, but the airports of {counted(len(ids), 'flight')} "

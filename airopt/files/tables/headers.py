@@ -20,14 +20,17 @@ from airopt.files.cells.sheet import (
     shown,
 )
 from airopt.files.cells.text import fold, listed, tidy
+from airopt.files.cells.weekdays import EVERY_DAY, weekday_named
 from airopt.files.findings import Findings
 from airopt.files.tables.column_map import MappedColumn, MappedTable
 from airopt.files.tables.layout import Table
 from airopt.files.tables.names import COMMON, OWN_NAME, Names, Target, misspelling_of, zone_in
+from airopt.files.tables.values import FLAGS
 
 _SAMPLE_ROWS = 50
 _TIME_WORDS = re.compile(r"time|zeit|heure|hhmm|\b[se]t[ad]\b", re.IGNORECASE)
 _PADDED = re.compile(r"0\d{3}")
+_NOT_MARKED = {"", ".", "-", "_", "0.0", *(word for word, yes in FLAGS.items() if not yes)}
 
 
 @dataclass(frozen=True)
@@ -156,6 +159,12 @@ def bind(
             candidates[index] = Binding(found[0], header.label(index), cell_of, found[1], zone)
         else:
             unknown.append(index)
+    if by_day := _column_for_each_day(header, table, unknown):
+        days = by_day[1]
+        given = [*bound.values(), *candidates.values()]
+        if all(each.target != days.target for each in given) and not is_spare(days, given):
+            bound[days.target] = days
+            unknown = [index for index in unknown if index not in by_day[0]]
     everything = [*bound.values(), *candidates.values()]
     for index, each in sorted(candidates.items(), key=lambda item: -item[1].rank):
         if each.rank <= COMMON and (_is_outranked(each, everything) or is_spare(each, everything)):
@@ -170,6 +179,23 @@ def bind(
     _require_columns(header, table, list(bound), unknown, findings)
     _account_for(header, table, list(bound), unknown, findings)
     return Bound(list(bound.values()), unknown)
+
+
+def _column_for_each_day(
+    header: Header, table: Table, unknown: list[int]
+) -> tuple[list[int], Binding] | None:
+    """Seven columns, Mon to Sun, with a mark where the row holds."""
+    column = next((each for each in table.extras if each.type == "weekdays"), None)
+    indexes = {day: i for i in unknown if (day := weekday_named(shown(header.cells[i])))}
+    if not column or indexes.keys() != EVERY_DAY:
+        return None
+
+    def cell_of(cells: Cells) -> Cell | None:
+        marks = ((day, shown(cells.get(indexes[day], "")).casefold()) for day in sorted(indexes))
+        return "".join("." if mark in _NOT_MARKED else str(day) for day, mark in marks)
+
+    label = f"{header.label(indexes[1])} to {header.label(indexes[7])}"
+    return list(indexes.values()), Binding(Target(column), label, cell_of)
 
 
 def _zone(target: Target, header: str) -> str | None:

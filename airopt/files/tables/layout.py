@@ -101,6 +101,12 @@ class Layout:
         groups = (step for each in self.settings for step in each.path[: None if each.many else -1])
         return list(dict.fromkeys(["settings", *groups]))
 
+    def adds_up(self, table: Table) -> bool:
+        """Whether several rows for one pair are parts of its amount."""
+        merge = self.declared.merges.get(table.name)
+        amounts = (each.pairs for each in self.matrices if each.matrix.blank_is_zero)
+        return bool(merge and merge.summed) or table in amounts
+
     def ids(self, request: Mapping[str, Any], source: str) -> list[str]:
         """The values of a column such as "gates.id", so far as the request has them."""
         name, column = source.split(".")

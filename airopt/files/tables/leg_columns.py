@@ -48,6 +48,9 @@ COMMON_ALIASES = {
     "destination": _words("to, dest, dst, ades, arr airport, arrival airport, arr stn, arr sta"),
     "departure": _words("dep, std, sobt, sched dep, scheduled departure, sched departure"),
     "arrival": _words("arr, sta, sibt, sched arr, scheduled arrival, sched arrival"),
+    "earliest": _words("not before, window start"),
+    "latest": _words("not after, window end"),
+    "movement": _words("a/d, arr/dep"),
     "actual_departure": _words("atd, aobt"),
     "actual_arrival": _words("ata, aibt"),
     "first_day": _words(
@@ -63,6 +66,7 @@ COMMON_ALIASES = {
         "week, dow, doop, frequency, freq"
     ),
 }
+DAILY_ALIASES = {"start": _words("from, begin"), "end": _words("to, until")}
 FLIGHT_ALIASES = {"id": _words("flight, flight id, flight number, flight no, flt, flt no")}
 LEG_ALIASES = FLIGHT_ALIASES | {
     "direction": _words("movement, a/d, arr/dep"),

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Iterator
 from datetime import timedelta
 
-from airopt.documents.geography import zone_of
 from airopt.documents.phrases import counted
 from airopt.files.cells.sheet import Source
 from airopt.files.cells.text import listed
@@ -92,7 +91,7 @@ def warn_of_series(context: Context, numbers: list[str]) -> None:
 
 def _set_timezone(context: Context, airport: str) -> bool:
     problem = context.request["problem"]
-    if zone := context.column_map.zones.get(airport) or zone_of(airport):
+    if zone := context.zone_at(airport):
         problem.setdefault("timezone", zone)
     return "timezone" in problem
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from itertools import permutations
+from itertools import combinations, permutations
 
 from airopt.documents.faults import Path, suggestion
 from airopt.files.cells.sheet import Cell, CellError, Cells, Score, Sheet, Source, shown
@@ -22,6 +22,7 @@ from airopt.files.tables.names import Ids
 from airopt.files.tables.values import Values, text_of
 
 CORNER = "from / to"
+_DASHES = ("-", "--", "\u2013", "\u2014")
 _NOWHERE = 10**6  # the index of a column that has no cells
 
 
@@ -95,7 +96,9 @@ def _read_square(
     rows = _positions(context, header, "row", down, table, labels)
     for name, found in (("column", columns), ("row", rows)):
         missing = [label for label, at in zip(labels, found, strict=True) if at is None]
-        if missing and not may_omit:
+        # Half a square needs no row for its first id, and no column for its last.
+        is_half = matrix.matrix.mirrored and len(missing) == 1 and None in columns and None in rows
+        if missing and not may_omit and not is_half:
             findings.refuse(sheet.label, f"There is no {name} for {listed(missing)}.")
     if findings.count == before:
         body = [(header.number, {}) if at is None else header.body[at] for at in rows]
@@ -162,6 +165,7 @@ def _square(
         lambda _: (cells[index] for _, cells in rows for index in columns if index in cells),
     )
     names: dict[Path, str] = {(str(at),): header.label(index) for at, index in enumerate(columns)}
+    _clear_dashes([cells for _, cells in rows], columns, matrix.matrix.blank_is_zero)
     if matrix.matrix.mirrored:
         _mirror_half([cells for _, cells in rows], columns)
     square = []
@@ -177,7 +181,25 @@ def _square(
                     raise CellError("The cell is empty, but every pair needs a number.")
             except CellError as error:
                 context.refuse(label, origin.place((at,)), error, (*matrix.path, row, at))
+    if matrix.matrix.blank_is_zero and _is_half([cells for _, cells in rows], columns):
+        message = "Only half of it is filled, so nothing goes the other way. Fill both halves."
+        context.findings.warn("half_matrix", f"{label}: {message}")
     return square
+
+
+def _clear_dashes(rows: list[Cells], columns: list[int], everywhere: bool) -> None:
+    """A dash is how a printed table writes nothing: on the diagonal, or for no traffic."""
+    for row, cells in enumerate(rows):
+        for index in columns if everywhere else columns[row : row + 1]:
+            if cells.get(index) in _DASHES:
+                del cells[index]
+
+
+def _is_half(rows: list[Cells], columns: list[int]) -> bool:
+    """Whether all pairs on one side of the diagonal are given, and none on the other."""
+    pairs = combinations(range(len(rows)), 2)
+    sides = {(columns[b] in rows[a], columns[a] in rows[b]) for a, b in pairs}
+    return len(rows) > 2 and sides in ({(True, False)}, {(False, True)})
 
 
 def _mirror_half(rows: list[Cells], columns: list[int]) -> None:

@@ -12,6 +12,9 @@ from airopt.files.tables.layout import MatrixSheet
 from airopt.files.tables.names import Ids
 from airopt.files.tables.rows import read_rows
 
+# What a data frame calls its totals. In capitals it is an airport.
+_MARGINS = "All"
+
 
 def has_row_for_each_pair(context: Context, matrix: MatrixSheet, sheet: Sheet, ids: Ids) -> bool:
     names = context.names_for(matrix.pairs)
@@ -60,17 +63,17 @@ def square_of_pairs(
 
 
 def without_totals(context: Context, sheet: Sheet, ids: Ids) -> bool:
-    """Takes a pivot table's last row and column out of the sheet, and says if there were any."""
+    """Takes a pivot table's totals out of the sheet, and says if there were any."""
 
     def is_total(cell: Cell) -> bool:
-        return bool(TOTAL.fullmatch(shown(cell))) and not ids.find(shown(cell))
+        text = shown(cell)
+        return bool(TOTAL.fullmatch(text) or text == _MARGINS) and not ids.has(text)
 
     top = [cells for _, cells in sheet.rows[:HEADER_SEARCH_ROWS] if len(cells) > 1]
-    columns = {max(cells) for cells in top if is_total(cells[max(cells)])}
-    last = sheet.rows[-1][1]
-    has_row = is_total(last[min(last)])
-    if has_row:
-        sheet.rows.pop()
+    edge = min(sheet.rows[-1][1])
+    columns = {i for cells in top for i, cell in cells.items() if i > edge and is_total(cell)}
+    kept = [row for row in sheet.rows if not is_total(row[1].get(edge, ""))]
+    has_row, sheet.rows = len(kept) < len(sheet.rows), kept
     for _, cells in sheet.rows:
         for index in columns:
             cells.pop(index, None)

@@ -21,6 +21,8 @@ _ZONED = re.compile(
     r"|(?<=[(\[])(?P<name>[a-z]+(?:/[a-z_-]+){1,2}))[)\]]?",
     re.IGNORECASE,
 )
+# As in "UTC STD", "Local Dep Time" and "STA_UTC_time".
+_ZONE_INSIDE = re.compile(r"(?i)(.*?)(?<![a-z])(utc|gmt|zulu|local|lt)[ _]+([a-z].*)")
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,9 @@ class Ids:
             return exact
         return self._folded.get(text.casefold())
 
+    def has(self, text: str) -> bool:
+        return unquote(text) in self._exact
+
     def find_text(self, text: str) -> str | None:
         """For a text that is already out of its quotes."""
         return text if text in self._exact else self._folded.get(text.casefold())
@@ -64,7 +69,12 @@ class Ids:
 
 def zone_in(header: str) -> tuple[str, str] | None:
     """A header such as "STA (UTC)" as its stem and its zone: Z, an offset, a name or `LOCAL`."""
-    if len(header) > 80 or not (parts := _ZONED.fullmatch(" ".join(header.split()))):
+    if len(header) > 80:
+        return None
+    text = " ".join(header.split())
+    if not _ZONED.fullmatch(text) and (inside := _ZONE_INSIDE.fullmatch(text)):
+        text = f"{inside[1]}{inside[3]} {inside[2]}"
+    if not (parts := _ZONED.fullmatch(text)):
         return None
     if offset := parts["offset"]:
         digits = offset[1:].replace(":", "")

@@ -17,6 +17,15 @@ _DAY = timedelta(days=1)
 _MARGIN = 2 * _DAY
 
 
+def has_no_day(record: Record) -> bool:
+    """Whether a row's weekdays all fall outside its period."""
+    if not record.keys() >= {"first_day", "last_day", "weekdays"}:
+        return False
+    first, last = (date.fromisoformat(record[name]) for name in ("first_day", "last_day"))
+    week = (first + step * _DAY for step in range(7))
+    return not any(day <= last and day.isoweekday() in record["weekdays"] for day in week)
+
+
 class Periods:
     """Those of one sheet."""
 

@@ -13,7 +13,7 @@ from airopt.files.cells.text import NONE, fold, quote
 from airopt.files.findings import Origin
 from airopt.files.formats import ssim
 from airopt.files.options import ImportOptions, option
-from airopt.files.tables.context import Context, Row, put
+from airopt.files.tables.context import Context, Row, put, time_of
 from airopt.files.tables.declaration import Record, RowError
 from airopt.files.tables.headers import (
     Binding,
@@ -21,7 +21,7 @@ from airopt.files.tables.headers import (
 )
 from airopt.files.tables.layout import Column, Table, value_at
 from airopt.files.tables.leg_columns import COMMON_ALIASES, Period
-from airopt.files.tables.periods import Periods
+from airopt.files.tables.periods import Periods, has_no_day
 from airopt.files.tables.row_times import RowTimes
 from airopt.files.tables.values import Values, flag_of, usable
 
@@ -44,6 +44,10 @@ class RowReader:
         self._values = Values(header.sheet, options, context.findings, self._cells_of_type)
         self._times = RowTimes(context, table, header, bindings, self._values, options)
         self._periods = Periods(context, options, self._label)
+        self._may_be_daily = table.name in context.layout.declared.daily
+        # A closure is as likely to be for one day as for all, so there the option `date` counts.
+        self._is_daily = self._may_be_daily and not (table.parent and options.date)
+        self._dayless_rows: list[int] = []
         self._fields = [each for each in bindings if not each.target.is_time]
         self._has_periods = any(e.target.column in table.extras for e in self._fields)
         self._ticked = {each.target for each in self._fields if self._has_only_ticks(each)}
@@ -53,6 +57,12 @@ class RowReader:
         context.allowance.take_cells(
             len(rows) * len(bindings) // _EMPTY_CELLS_PER_CELL, self._label
         )
+
+    def _flight_days(self) -> set[date]:
+        context = self._context
+        flights = value_at(context.request, ("problem", "flights"))
+        times = map(context.flight_times, flights if isinstance(flights, list) else ())
+        return {each[0].date() for each in times if each}
 
     def _cells_of_type(self, types: tuple[str, ...]) -> Iterator[Cell]:
         bindings = [each for each in self._all if _type_of(each) in types]
@@ -92,7 +102,20 @@ class RowReader:
             except RowError as error:
                 findings.refuse(origin.place((error.column,)), str(error), topic=str(error))
         self._remark_on_overnight_rows(len(found))
+        if rows := self._dayless_rows:
+            message = f"No day of its period is one of its weekdays. Rows like it: {len(rows):,}."
+            findings.warn("rows_left_out", f"{self._label}, row {rows[0]}: {message}")
+        if self._may_be_daily and self._table.parent:
+            self._remark_on_undated_rows()
         return found
+
+    def _remark_on_undated_rows(self) -> None:
+        undated = (self._times.has_time(c) and not self._times.has_date(c) for _, c in self._rows)
+        if not self._has_periods and any(undated) and len(self._flight_days()) > 1:
+            day = self._options.date
+            held = f"on {day} only. For every day, omit" if day else "on every day. For one, give"
+            message = f"Rows with no date hold {held} {option('date')}."
+            self._context.findings.warn("undated_rows", f"{self._label}: {message}")
 
     def _with_times(
         self, number: int, cells: Cells, record: Record, origin: Origin
@@ -100,7 +123,7 @@ class RowReader:
         """The records that a row stands for: one for each of its days."""
         context, times, before = self._context, self._times, self._context.findings.count
         refuse = partial(self._refuse, origin)
-        is_daily = self._table.name in context.layout.declared.daily
+        is_daily = self._is_daily
         has_period = self._has_periods and bool(record.keys() & Period.model_fields.keys())
         repeats = has_period or (is_daily and times.has_time(cells))
         if not repeats or times.has_date(cells):
@@ -110,11 +133,15 @@ class RowReader:
             if has_period:
                 raise CellError("The row has both a date and a period. Keep one.")
             if self._table is context.layout.plan and record.get("flight") in context.dated_ids:
-                record["flight"] = context.id_on(record["flight"], times.row_day(cells) or date.min)
+                own = (time_of(record.get(each.column.name)) for each in times.fields)
+                day = times.row_day(cells) or next((each.date() for each in own if each), date.min)
+                record["flight"] = context.id_on(record["flight"], day, within_days=1)
             return self._expanded(record)
         if not times.has_time(cells) and not is_daily:
             raise CellError("The row has a period, but no time.")
         records: list[Record] = []
+        if not is_daily and has_no_day(record):
+            self._dayless_rows.append(number)
         for day in (self._periods.of_daily_row if is_daily else self._periods.of_flight)(record):
             dated = {n: v if isinstance(v, str) else deepcopy(v) for n, v in record.items()}
             times.read(number, cells, dated, refuse, day)

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo
 
-from airopt.documents.geography import zone_of
 from airopt.documents.times import Clock
-from airopt.files.cells.sheet import CellError, Cells, shown
-from airopt.files.options import ImportOptions
+from airopt.files.cells.dates import looks_like_date, minutes_in
+from airopt.files.cells.sheet import HEADER_SEARCH_ROWS, CellError, Cells, shown
+from airopt.files.options import ImportOptions, option
 from airopt.files.tables.context import Context, put
 from airopt.files.tables.declaration import Record
 from airopt.files.tables.headers import Binding, Header
@@ -78,6 +78,8 @@ class RowTimes:
         columns = [each for each in (*table.columns, *table.extras) if each.type == "time"]
         fields = (self._field(each, bound, header) for each in sorted(columns, key=self._depth))
         self.fields = [each for each in fields if each]
+        self._is_daily = table.name in context.layout.declared.daily
+        self._refuse_half_stated_clocks(header)
         # The rows that run overnight, and those of them that are suspiciously long.
         self.overnight = 0
         self.long_rows: list[int] = []
@@ -105,7 +107,27 @@ class RowTimes:
             message = f"Its date is in {dated.label}, which is on another clock."
             refuse(f"{header.place}, {clock.label}", message)
         given = {"local": LOCAL, "utc": "Z"}.get(self._options.clock or "")
+        if whole and day is whole and _holds_times_alone(whole, header):
+            message = f"It holds times of day, as {clock.label} does. Keep one, or `ignore` it "
+            refuse(f"{header.place}, {whole.label}", message + "in a column map (--column-map).")
         return _Field(column, clock, day, clock.zone or (dated.zone if dated else None) or given)
+
+    def _refuse_half_stated_clocks(self, header: Header) -> None:
+        """Beside "STD (UTC)", a bare "STA" may as well be in UTC as on the problem's clock."""
+        fields = {each.column.name: each for each in self.fields}
+        problems = {"Z", "UTC"} if str(self._clock.zone) == "UTC" else {str(self._clock.zone)}
+        for end, start in self._starts.items() if not self._options.clock else ():
+            pair = [fields[name] for name in (start, end) if name in fields]
+            if len(pair) < 2 or bool(pair[0].zone) == bool(pair[1].zone):
+                continue
+            said, bare = pair if pair[0].zone else pair[::-1]
+            is_the_problems = said.zone in problems or (said.zone == LOCAL and start != "departure")
+            if not is_the_problems and "actual" not in end:
+                message = (
+                    f"It names no clock, but {said.clock.label} does. Name it in this header too, "
+                    f"or give {option('clock')}."
+                )
+                self._context.findings.refuse(f"{header.place}, {bare.clock.label}", message)
 
     def has_date(self, cells: Cells) -> bool:
         dates = filter(None, (self._row_day, *(each.day for each in self.fields)))
@@ -136,6 +158,8 @@ class RowTimes:
         self._keep_window_round_request(stamps)
         for field in self.fields:
             if stamp := stamps.get(field.column.name):
+                if day and self._is_daily:
+                    stamp = self._over_clock_change(stamp, field.column.name)
                 try:
                     put(record, field.column.path, _text(stamp))
                 except CellError as error:
@@ -202,7 +226,7 @@ class RowTimes:
         airport = next((record[each] for each in places if each in record), None)
         if not isinstance(airport, str):
             return None
-        zone = self._context.column_map.zones.get(airport) or zone_of(airport.upper())
+        zone = self._context.zone_at(airport)
         if zone is None and not self._is_legs:
             raise CellError(
                 f"The time zone of {airport!r:.60} is not known. Give it under [zones] in a column "
@@ -216,26 +240,47 @@ class RowTimes:
         minutes = self._clock.minute(end.time) - self._clock.minute(start.time)
         least = -_EARLY_MINUTES if name == "actual_departure" else 0
         days = 0
-        if minutes < least:
+        if minutes == 0 and self._is_daily:  # as from 06:00 to 06:00
+            days = 1
+        elif minutes < least:
             days = -((minutes - least) // _DAY_MINUTES)
             self.overnight += 1
         elif minutes > _DAY_MINUTES and end.zone != start.zone:  # eastward over the date line
             days = -1
-        if (days or least) and minutes + days * _DAY_MINUTES > _LONG_MINUTES:
+        if (days or least) and not self._is_daily and minutes + days * _DAY_MINUTES > _LONG_MINUTES:
             self.long_rows.append(number)
         return end.later(days)
 
     def _keep_window_round_request(self, stamps: dict[str, _Stamp]) -> None:
         """With 23:30, 00:10 and 00:40, the row's date is that of the requested 00:10."""
-        if not stamps.keys() >= {"earliest", "requested", "latest"}:
+        earliest, requested, latest = map(stamps.get, ("earliest", "requested", "latest"))
+        if not requested:
             return
-        earliest, requested, latest = stamps["earliest"], stamps["requested"], stamps["latest"]
-        if (
-            earliest.loose
-            and latest.loose
-            and earliest.local <= requested.local + _DAY <= latest.local
-        ):
-            stamps["earliest"], stamps["latest"] = earliest.later(-1), latest.later(-1)
+        if earliest and latest:
+            is_late = earliest.local <= requested.local + _DAY <= latest.local
+            if earliest.loose and latest.loose and is_late:
+                stamps["earliest"], stamps["latest"] = earliest.later(-1), latest.later(-1)
+        elif earliest and earliest.loose and earliest.local - requested.local > _DAY / 2:
+            stamps["earliest"] = earliest.later(-1)
+        elif latest and latest.loose and requested.local - latest.local > _DAY / 2:
+            stamps["latest"] = latest.later(1)
+
+    def _over_clock_change(self, stamp: _Stamp, name: str) -> _Stamp:
+        """A daily row cannot avoid the hour that the clocks skip or repeat. It takes the longer."""
+        zone = stamp.zone or self._clock.zone
+        offsets = {stamp.local.replace(tzinfo=zone, fold=fold).utcoffset() for fold in (0, 1)}
+        if len(offsets) == 1:
+            return stamp
+        offset = (max if name == "start" else min)(each or timedelta() for each in offsets)
+        return replace(stamp, zone=timezone(offset, "fixed"))
+
+
+def _holds_times_alone(binding: Binding, header: Header) -> bool:
+    cells = (binding.cell(row) for _, row in header.body[:HEADER_SEARCH_ROWS])
+    filled = [cell for cell in cells if cell is not None]
+    return bool(filled) and all(
+        minutes_in(cell) is not None and not looks_like_date(cell) for cell in filled
+    )
 
 
 def _text(stamp: _Stamp) -> str:

@@ -22,7 +22,6 @@ from airopt.files.tables.headers import (
     Bound,
     Header,
     bind,
-    columns_of_times,
     comparable,
     header_score,
 )
@@ -30,6 +29,7 @@ from airopt.files.tables.layout import Table
 from airopt.files.tables.leg_columns import Period
 from airopt.files.tables.names import COMMON
 from airopt.files.tables.records import AS_LEGS, RowReader
+from airopt.files.tables.unread import Unread
 from airopt.files.tables.values import usable
 
 
@@ -48,7 +48,7 @@ def read_rows(context: Context, table: Table, source: Source) -> list[Row]:
         findings.refuse(header.sheet.label, AS_LEGS)
         return []
     if not header.found:
-        _refuse_headless(header, table, findings)
+        _refuse_headless(context, header, table)
         return []
     before = findings.count
     bound = bind(header, table, names, mapped, findings, partial(_is_spare, context, table, header))
@@ -56,15 +56,20 @@ def read_rows(context: Context, table: Table, source: Source) -> list[Row]:
     context.unread[table.name] += mapped.ignore
     header.check_cells_without_header()
     _refuse_nested_fields(context, table, header)
+    options = mapped.options.over(context.options)
+    unread = Unread(context, table, header, bound, options)
     if findings.count == before:
-        _refuse_without_essentials(context, table, header, bound)
+        unread.refuse_what_matters()
     _refuse_counts_as_weekdays(header, bound, findings)
     rows = _kept_rows(header, mapped, context)
+    if table.name in ("flights", "legs"):
+        unread.warn_of_flights(rows)
+    elif context.layout.adds_up(table):
+        unread.refuse_subtotals(rows)
     if findings.count > before:
         return []
     if mapped.distinct:
         rows = _distinct(rows, bound.bindings)
-    options = mapped.options.over(context.options)
     if table is context.layout.plan:  # It is written on the problem's clock, and read so.
         options = options.model_copy(update={"clock": mapped.options.clock})
     return RowReader(context, table, header, bound.bindings, rows, options).records()
@@ -81,34 +86,10 @@ def _is_spare(
         return any(each.target.path == (field,) for each in others)
     times = [each for each in others if each.target.is_time]
     cells = ([each.cell(row) for each in times] for _, row in header.body[:HEADER_SEARCH_ROWS])
-    filled = filter(None, ([cell for cell in row if cell is not None] for row in cells))
+    filled = list(filter(None, ([cell for cell in row if cell is not None] for row in cells)))
+    if not filled and table.name in context.layout.declared.daily:
+        return False  # It holds for the whole of its days.
     return all(any(map(looks_like_date, row)) for row in filled)
-
-
-def _refuse_without_essentials(
-    context: Context, table: Table, header: Header, bound: Bound
-) -> None:
-    """Fields that a row may lack, but whose whole column cannot go unread without harm."""
-    layout, fields = context.layout, {each.target.path[:1] for each in bound.bindings}
-    if table is layout.plan:
-        decisions = layout.declared.plan.decisions
-        if decisions and not fields & {(name,) for name in decisions}:
-            message = (
-                f"No column gives {' or '.join(decisions)}; the headers are "
-                f"{listed(header.texts, 15)}. Rename one, or name it in a column map "
-                "(--column-map)."
-            )
-            context.findings.refuse(header.place, message)
-    elif table.name == "flights" and layout.declared.flight_times:
-        time = layout.declared.flight_times[0]
-        stand_ins = {each.path for each in table.extras if each.type == "time"}
-        if not fields & {(time,), *stand_ins}:
-            for index in columns_of_times(header, bound.unknown)[:4]:
-                message = (
-                    f"It holds times, and no column gives {time}. If it does, rename it or name "
-                    "it in a column map (--column-map). If not, `ignore` it there."
-                )
-                context.findings.refuse(f"{header.place}, {header.label(index)}", message)
 
 
 def _refuse_counts_as_weekdays(header: Header, bound: Bound, findings: Findings) -> None:
@@ -130,7 +111,11 @@ def _distinct(rows: list[tuple[int, Cells]], bindings: list[Binding]) -> list[tu
     return [row for cells, row in first.items() if any(cell is not None for cell in cells)]
 
 
-def _refuse_headless(header: Header, table: Table, findings: Findings) -> None:
+def _refuse_headless(context: Context, header: Header, table: Table) -> None:
+    findings, layout = context.findings, context.layout
+    squares = [each.name for each in layout.matrices if each.name in layout.declared.one_of]
+    as_square = table.name in layout.declared.one_of and squares
+    hint = f" If it is a square of numbers, name it {squares[0]!r}." if as_square else ""
     if not header.cells:
         if table.required or table.path == ("plan",):
             findings.refuse(header.sheet.label, "It is empty: it has not even a header.")
@@ -139,7 +124,8 @@ def _refuse_headless(header: Header, table: Table, findings: Findings) -> None:
             header.sheet.label,
             f"No row holds the headers of {table.name} "
             f"({listed([column.name for column in table.columns], 5)}); row {header.number} holds "
-            f"{listed(header.texts)}. Rename them, or name them in a column map (--column-map).",
+            f"{listed(header.texts)}. Rename them, or name them in a column map (--column-map)."
+            + hint,
         )
 
 

@@ -25,9 +25,9 @@ _DURATION = re.compile(r"(\d{1,5}):([0-5]\d)(?::00)?", re.ASCII)
 _PADDED = re.compile(r"0\d{3}", re.ASCII)
 # The lengths of flights, which a timetable may write as hours and minutes with no mark between.
 _LENGTHS = ("duration_minutes", "block_minutes")
-_SHORT_CHOICES = {
-    **dict.fromkeys(("a", "arr", "in", "inbound"), "arrival"),
-    **dict.fromkeys(("d", "dep", "out", "outbound"), "departure"),
+MOVEMENTS = {
+    **dict.fromkeys(("a", "arr", "arrival", "in", "inbound"), "arrival"),
+    **dict.fromkeys(("d", "dep", "departure", "out", "outbound"), "departure"),
 }
 
 # The cells of a sheet whose fields have one of the given types.
@@ -206,6 +206,6 @@ def _choice(choices: tuple[str, ...], text: str) -> str:
     for choice in choices:
         if fold(choice) == fold(text):
             return choice
-    if (meant := _SHORT_CHOICES.get(fold(text))) and meant in choices:
+    if (meant := MOVEMENTS.get(fold(text))) and meant in choices:
         return meant
     raise CellError(f"{text!r:.60} is none of {', '.join(choices)}.")

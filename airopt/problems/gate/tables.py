@@ -85,6 +85,7 @@ TABLES = Tables(
     grids=("flights.gate_preferences", "counters.walk_meters"),
     key_columns={"counter_windows": "kind"},
     merges={"gates": Merge(("id",))},
+    daily=("gate_closures",),
     flight_times=("arrival", "departure"),
     from_traffic=_from_traffic,
 )
