@@ -1,6 +1,7 @@
 """The base of every document, and the field types that all kinds share."""
 
 from itertools import islice
+from collections.abc import Iterable
 from typing import Annotated, Any, cast
 
 from pydantic import (
@@ -95,3 +96,8 @@ class Note(Document):
     code: str = Field(description="A stable name for what happened.")
     message: str = Field(description="A sentence for a planner.")
     items: list[str] = Field(default_factory=list, description="The ids involved.")
+
+
+def distinct(notes: Iterable[Note]) -> list[Note]:
+    """An import and the validation after it may each notice the same thing."""
+    return list({(note.code, note.message, *note.items): note for note in notes}.values())

@@ -1,5 +1,6 @@
 """Runs a kind's independent checker for a caller."""
 
+from airopt.documents.base import distinct
 from airopt.documents.kind import Kind
 from airopt.documents.request import CheckRequest, PlanT, ProblemT
 from airopt.documents.solution import CheckResult, KpisT
@@ -8,7 +9,7 @@ from airopt.documents.solution import CheckResult, KpisT
 def judge(
     kind: Kind[ProblemT, PlanT, KpisT], request: CheckRequest[ProblemT, PlanT]
 ) -> CheckResult[KpisT]:
-    warnings = [*request.warnings, *request.problem.warnings()]
+    warnings = distinct([*request.warnings, *request.problem.warnings()])
     if request.plan is None:
         return kind.check_result_model(valid=True, warnings=warnings)
     verdict = kind.check(request.problem, request.plan, request.reference_plan)

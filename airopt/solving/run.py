@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, Generic
 
-from airopt.documents.base import Note
+from airopt.documents.base import Note, distinct
 from airopt.documents.kind import Kind, Verdict
 from airopt.documents.objective_faults import terms_of
 from airopt.documents.request import PlanT, ProblemT, Request
@@ -62,7 +62,7 @@ class Run(Generic[ProblemT, PlanT, KpisT]):
         self.check_seconds = 0.0  # the processor time that the last check took
         self.ran_short = False  # some step ended for want of time
         self.conflict: list[Note] = []
-        self.warnings = [*request.warnings, *self.problem.warnings()]
+        self.warnings = distinct([*request.warnings, *self.problem.warnings()])
         self.method = self.options.method
         self.methods_run: dict[str, None] = {}  # in the order in which they began
         self.awaited: set[str] = set()  # methods that had to wait for their compiled code

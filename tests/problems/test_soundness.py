@@ -1,5 +1,3 @@
-from importlib.util import find_spec
-
 import pytest
 
 from airopt.problems.catalog import KINDS
@@ -9,7 +7,5 @@ from benchmarks.soundness import false_bounds, runs_of
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("kind", KINDS)
 def test_no_bound_passes_the_plan_of_another_run(kind, seed):
-    if not find_spec(f"benchmarks.{kind.replace('-', '_')}.soundness"):
-        pytest.skip("no hostile requests")
     runs = runs_of(kind, seed, seconds=0.2)
     assert list(false_bounds(runs)) == []
