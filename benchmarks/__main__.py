@@ -3,7 +3,6 @@
 import argparse
 import os
 import sys
-from importlib.util import find_spec
 from pathlib import Path
 
 from airopt.problems.catalog import KINDS
@@ -28,10 +27,7 @@ def parse_arguments() -> argparse.Namespace:
         parser.error(f"{arguments.data} is not a folder")
     if arguments.without:
         known = {"tidy"} | {
-            m.name
-            for kind in KINDS.values()
-            if find_spec(f"{kind.package}.solver")
-            for m in kind.module("solver").METHODS
+            m.name for kind in KINDS.values() for m in kind.module("solver").METHODS
         }
         if unknown := set(arguments.without) - known:
             parser.error(

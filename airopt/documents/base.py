@@ -1,7 +1,7 @@
 """The base of every document, and the field types that all kinds share."""
 
-from itertools import islice
 from collections.abc import Iterable
+from itertools import islice
 from typing import Annotated, Any, cast
 
 from pydantic import (

@@ -20,7 +20,6 @@ from airopt.documents.solution import (
 from airopt.solving.archive import Candidate, noise
 from airopt.solving.goal import PROOF_GAP, gap_basis, relative_gap
 from airopt.solving.modes.pareto import listed_points, values_of
-from airopt.solving.modes.ranking import topsis_scores
 from airopt.solving.modes.weighted import (
     ideal_and_nadir,
     least_sum,
@@ -28,6 +27,7 @@ from airopt.solving.modes.weighted import (
     sum_unit,
     weighted_sum,
 )
+from airopt.solving.ranking import topsis_scores
 from airopt.solving.run import Run
 from airopt.solving.search import undone_caps
 

@@ -17,8 +17,8 @@ from airopt.documents.solution import KpisT
 from airopt.solving.archive import Archive, Candidate
 from airopt.solving.budget import Budget, available_cores
 from airopt.solving.goal import Goal
-from airopt.solving.modes.ranking import ahp_weights
 from airopt.solving.proofs import Proofs
+from airopt.solving.ranking import ahp_weights
 
 log = logging.getLogger(__name__)
 

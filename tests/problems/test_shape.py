@@ -8,10 +8,9 @@ from airopt.problems.catalog import KINDS
 from tests.tools import ROOT
 
 
-def functions_in(*parts):
-    files = [file for part in parts for file in (part.with_suffix(".py"), *part.rglob("*.py"))]
-    sources = (file.read_text() for file in files if file.exists())
-    return {name for source in sources for name in re.findall(r"def _?(\w+)\(", source)}
+def names_in(part, pattern):
+    files = [file for file in (part.with_suffix(".py"), *part.rglob("*.py")) if file.exists()]
+    return {name for file in files for name in re.findall(pattern, file.read_text())}
 
 
 def test_the_import_contract_holds_every_kind():
@@ -25,8 +24,9 @@ def test_each_rule_has_a_function_of_its_name_in_the_checker_and_the_model(kind)
     folder = ROOT.joinpath(*kind.package.split("."))
     codes = {rule.code for rule in kind.rules if rule not in DUTY_RULES}
     assert codes
-    assert codes - functions_in(folder / "check") == set()
-    assert codes - functions_in(folder / "model") == set()
+    assert codes - names_in(folder / "check", r"def _?(\w+)\(") == set()
+    # Where the variables alone keep a rule, their docstring says so.
+    assert codes - names_in(folder / "model", r"(?:def _?|`)(\w+)[(`]") == set()
 
 
 @pytest.mark.parametrize("kind", KINDS.values(), ids=KINDS)

@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import Field, SecretStr, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
-from airopt_workers.store.url import read_url
+from airopt_workers.redis_url import read_url
 
 
 class WorkerSettings(BaseSettings):

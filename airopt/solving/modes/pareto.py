@@ -10,9 +10,9 @@ from airopt.documents.request import PlanT
 from airopt.solving.archive import Candidate
 from airopt.solving.goal import Optimiser
 from airopt.solving.modes.lexicographic import minimise_in_order, pursue
-from airopt.solving.modes.ranking import spread_rows
 from airopt.solving.modes.weighted import fill_payoff_table
 from airopt.solving.modes.zones import Vector, Zones
+from airopt.solving.ranking import spread_rows
 from airopt.solving.run import Run
 
 _PAYOFF_SHARE = 0.3

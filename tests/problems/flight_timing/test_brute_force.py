@@ -59,7 +59,7 @@ def test_the_span_model_alone_agrees_with_brute_force_where_there_are_no_aircraf
 @given(SEEDS.filter(lambda seed: tiny_day(seed)[0]["aircraft"]), objectives(NAMES), st.booleans())
 def test_no_bound_from_pools_of_aircraft_cuts_off_an_optimum(seed, objective, alike):
     """Pools are a relaxation, so CP-SAT finishes what they leave."""
-    pools = patch("airopt.problems.flight_timing.solver.span_mip.spans.alike_pools", linked_pools)
+    pools = patch("airopt.problems.flight_timing.solver.spans.alike_pools", linked_pools)
     with nullcontext() if alike else pools:
         assert_agrees(seed, objective, "span_mip", "cp_sat")
 

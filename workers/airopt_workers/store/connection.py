@@ -8,8 +8,8 @@ import redis.asyncio.retry
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
+from airopt_workers.redis_url import read_url
 from airopt_workers.settings import WorkerSettings
-from airopt_workers.store.url import read_url
 
 TIMEOUT_SECONDS = 4
 _SENTINEL_SECONDS = 1

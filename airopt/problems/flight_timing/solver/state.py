@@ -10,7 +10,7 @@ from airopt.problems.flight_timing.solver.bisection import LARGEST_MOVE
 from airopt.problems.flight_timing.solver.bounds.counting import LowerBounds
 from airopt.problems.flight_timing.solver.instance import NONE, Encoder, Schedule
 from airopt.problems.flight_timing.solver.presolve import narrowed
-from airopt.problems.flight_timing.solver.span_mip.spans import Discretisation
+from airopt.problems.flight_timing.solver.spans import Discretisation
 from airopt.problems.flight_timing.solver.writing import plan_of
 from airopt.solving.goal import Goal
 from airopt.solving.run import Run

@@ -9,8 +9,8 @@ from airopt.problems.flight_timing.solver.bounds.counting import LowerBounds
 from airopt.problems.flight_timing.solver.instance import NONE
 from airopt.problems.flight_timing.solver.params import PARAMS
 from airopt.problems.flight_timing.solver.span_mip.program import at_most_one
-from airopt.problems.flight_timing.solver.span_mip.spans import Spans
 from airopt.problems.flight_timing.solver.span_mip.trips import Trips
+from airopt.problems.flight_timing.solver.spans import Spans
 from airopt.solving.arrays import Flags, Floats, Ints
 from airopt.solving.backends.program import Program
 from airopt.solving.budget import Budget

@@ -5,7 +5,7 @@ import numpy as np
 from airopt.problems.flight_timing.solver.instance import NONE, Fleet
 from airopt.problems.flight_timing.solver.pools import Pools
 from airopt.problems.flight_timing.solver.span_mip.program import running_sums
-from airopt.problems.flight_timing.solver.span_mip.spans import Spans
+from airopt.problems.flight_timing.solver.spans import Spans
 from airopt.solving.arrays import Floats, Ints
 from airopt.solving.backends.program import Program
 

@@ -18,7 +18,7 @@ from airopt.solving.archive import Candidate
 from airopt.solving.arrays import Flags, Floats, Ints
 from airopt.solving.budget import Budget
 from airopt.solving.goal import Goal
-from airopt.solving.modes.ranking import spread_rows
+from airopt.solving.ranking import spread_rows
 
 
 class FrontSearcher(Searcher):
