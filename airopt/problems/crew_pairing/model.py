@@ -28,7 +28,7 @@ _MOST_LEGS = 200  # in one of them; the listing is recursive
 
 @dataclass(frozen=True, eq=False)
 class Trip:
-    """A pairing, or the beginning of one."""
+    """A pairing, or the beginning of one. Each gets an id of its own, for `distinct_ids`."""
 
     base: str
     legs: Sequence[Leg]
@@ -113,6 +113,11 @@ def base_duties(model: cp_model.CpModel, problem: CrewPairingProblem, chosen: Ch
             model.add(sum(variables) <= limit)
 
 
+def base_to_base(trip: Trip, last: PairingFlight) -> bool:
+    """The listing starts at the base, so only the end is in doubt."""
+    return last.destination == trip.base
+
+
 def operates(trip: Trip) -> bool:
     return any(leg.operated for leg in trip.legs)
 
@@ -177,7 +182,7 @@ class _Listing:
             if not all(rule(self.rules, trip) for rule in _LASTING_RULES):
                 continue
             broken = {note.code for note in self.duty_rules.violations(crew, trip.duties)}
-            if not broken and flight.destination == trip.base and operates(trip):
+            if not broken and base_to_base(trip, flight) and operates(trip):
                 yield trip
             if broken <= self.mendable:
                 yield from self._going_on(crew, longer, flight.destination)

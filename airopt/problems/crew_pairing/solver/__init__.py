@@ -77,14 +77,15 @@ class State:
         # A plan matters more than any one goal's share of the time.
         budget = run.budget.part(PARAMS.greedy_share)
         greedy.at_rising_prices(PARAMS.greedy_prices, budget)
-        goal.offer(instance.plan_of(greedy.columns))
-        if not greedy.scope.open.any():
+        instance.offer(goal, greedy.columns)
+        if not (left := greedy.scope.open.sum()):
             return
         greedy.at_any_price(budget.part(0.3))
+        if greedy.scope.open.sum() < left:
+            instance.offer(goal, greedy.columns)
         instance.impossible = impossible_flights(
             pricer, target, greedy.scope.open, budget.part(0.3)
         )
-        goal.offer(instance.plan_of(greedy.columns))
         # Holds since a relaxed pricing pass found no pairing for these flights.
         run.goal({"uncovered": 1}, {}, budget).prove(int(instance.impossible.sum()))
 

@@ -1,6 +1,7 @@
 """One request as the methods see it, and the way between columns and documents."""
 
 import threading
+import time
 from collections.abc import Mapping
 from functools import cached_property
 
@@ -17,6 +18,7 @@ from airopt.problems.crew_pairing.solver.columns import NO_BASE, Columns, Costin
 from airopt.problems.crew_pairing.solver.network import Network
 from airopt.problems.crew_pairing.solver.pricing import Pricer
 from airopt.problems.crew_pairing.solver.target import Target
+from airopt.solving.goal import Goal
 from airopt.solving.run import Run
 
 PairingRun = Run[CrewPairingProblem, CrewPairingPlan, CrewPairingKpis]
@@ -33,6 +35,7 @@ class Instance:
         self.pricers: dict[int, Pricer] = {}
         self._documents: dict[int, Pairing] = {}  # of the last plan, by their columns' keys
         self._lock = threading.Lock()
+        self.offer_seconds = 0.0  # that the last plan took to write and check
 
     @cached_property
     def costing(self) -> Costing:
@@ -63,6 +66,11 @@ class Instance:
         """Of a valid plan."""
         left = np.array([self.network.number_of[each.flight] for each in plan.uncovered], np.int64)
         return joined(self.costing.of_documents(plan.pairings), self.costing.uncovered(left))
+
+    def offer(self, goal: Goal[CrewPairingPlan], columns: Columns) -> None:
+        began = time.monotonic()
+        goal.offer(self.plan_of(columns))
+        self.offer_seconds = time.monotonic() - began
 
     def plan_of(self, columns: Columns) -> CrewPairingPlan:
         paired = np.flatnonzero(columns.bases != NO_BASE)

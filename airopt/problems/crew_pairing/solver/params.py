@@ -69,6 +69,7 @@ class Params:
     window_growth: float = 1.1  # after a neighbourhood that gave nothing
 
     reference_flights: int = 40  # up to here the reference model joins in, for a proof
+    checks_reserved: float = 1.5  # the dives end in time for so many checks of a plan
     checking_share: float = 0.05  # of the time, at most, for checking plans that will be bettered
 
 

@@ -48,7 +48,7 @@ class Pursuit:
         self.whole_dives = PARAMS.whole_dives
         self.window = float(PARAMS.window_flights)
         self._bound, self._fruitless = -math.inf, 0
-        self._offered, self._next_offer, self._offer_seconds = 0, 0.0, 0.0
+        self._offered, self._next_offer = 0, 0.0
         self._offering = threading.Lock()
 
     def relax(self, goal: PairingGoal, turn: Turn) -> bool:
@@ -95,24 +95,26 @@ class Pursuit:
             return False
         return max(recent) - min(recent) <= PARAMS.stall_gain * max(abs(recent[-1]), root.unit)
 
-    def dive(self, goal: PairingGoal, turn: Turn) -> None:
+    def dive(self, goal: PairingGoal, turn: Turn) -> bool:
+        """True while the time left is enough to check another plan."""
         pricer = self.instance.pricer(turn.thread)
         random = np.random.default_rng([turn.run.options.seed, turn.number, self.incumbent.version])
-        plan = self.incumbent.columns
+        reserve = PARAMS.checks_reserved * self.instance.offer_seconds
+        budget = goal.budget.part(at_most=max(goal.budget.remaining - reserve, 0))
         if self.converged and self.whole_dives > 0:
             self.whole_dives -= 1
             master = self.snapshot.narrowed(self.flights, self.target.limits)
-            found = Dive(master, pricer, random).run(
-                goal.budget.part(PARAMS.dive_share), goal.budget
-            )
+            found = Dive(master, pricer, random).run(budget.part(PARAMS.dive_share), budget)
         else:
-            found = self._dive_in_window(plan, pricer, random, goal.budget)
+            found = self._dive_in_window(self.incumbent.columns, pricer, random, budget)
         gained = found is not None and self.incumbent.merge(found)
         if self.converged and not gained:
             self.window *= PARAMS.window_growth
             if self.window > 1.5 * self.flights.sum():
                 self.window = float(PARAMS.window_flights)
-        self.offer(goal)
+        last = budget.remaining <= reserve / 4
+        self._offer(goal, last)
+        return not last
 
     def _dive_in_window(
         self, plan: Columns, pricer: Pricer, random: np.random.Generator, budget: Budget
@@ -150,15 +152,14 @@ class Pursuit:
         freed[order[np.cumsum(counts) - counts < self.window]] = True
         return freed & (plan.sum_over_flights(self.flights) > 0)
 
-    def offer(self, goal: PairingGoal) -> None:
+    def _offer(self, goal: PairingGoal, last: bool) -> None:
         """Checking a month takes a while, so a plan that will soon be bettered may wait."""
         with self._offering:
             began, version = time.monotonic(), self.incumbent.version
-            urgent = goal.budget.remaining < 3 * self._offer_seconds + 0.1
-            if version != self._offered and (urgent or began >= self._next_offer):
-                goal.offer(self.instance.plan_of(self.incumbent.columns))
-                self._offered, self._offer_seconds = version, time.monotonic() - began
-                self._next_offer = began + self._offer_seconds / PARAMS.checking_share
+            if version != self._offered and (last or began >= self._next_offer):
+                self.instance.offer(goal, self.incumbent.columns)
+                self._offered = version
+                self._next_offer = began + self.instance.offer_seconds / PARAMS.checking_share
 
 
 def _excess(goal: PairingGoal, values: Mapping[str, float]) -> tuple[float, float]:
