@@ -6,7 +6,7 @@ import pytest
 
 import airopt
 from airopt.problems.gate import GATE
-from airopt.problems.gate.generate import gate_schedule, gates_and_counters, hub_day
+from airopt.problems.gate.generate import gate_schedule, gates_and_counters, hub_day, stand_day
 from airopt.problems.gate.solver.local_search.front import FrontSearcher
 from airopt.problems.gate.solver.workspace import Workspace
 from airopt.solving.budget import Budget
@@ -194,6 +194,16 @@ def test_the_least_delay_of_an_unassigned_flight_is_no_part_of_a_bound(monkeypat
     goal = run.goal({"preference": 1}, {"delay": 3}, run.budget)
     Workspace(run).subproblem(goal).simplex(goal, goal.budget)
     assert goal.bound == pytest.approx(-1)
+
+
+@pytest.mark.parametrize("method", ["first_fit", "insertion"])
+def test_either_first_plan_places_nearly_every_flight_under_every_rule(
+    method, monkeypatch, compiled
+):
+    tune(monkeypatch, most_flights_in_python=0)
+    solution = solve_with([method], stand_day())
+    assert solution.solver.method == method
+    assert solution.kpis.unassigned <= 6
 
 
 def test_no_flight_waits_for_nothing():

@@ -75,6 +75,10 @@ def _reference(space: Workspace, goal: GateGoal, turn: Turn) -> None:
     )
 
 
+def _large_and_new(space: Workspace, _: GateGoal) -> bool:
+    return space.instance.flights > PARAMS.most_flights_in_python and not space.begun
+
+
 def _many_flights(space: Workspace, _: GateGoal) -> bool:
     return space.instance.flights > PARAMS.few_flights
 
@@ -83,6 +87,7 @@ _method = partial(Method[Workspace], handles=KNOWN)
 _in_turns = partial(_method, runs="in_turns", threads=EVERY_THREAD)
 
 METHODS: list[Method[Workspace]] = [
+    _method("insertion", Workspace.insertion, runs="first", when=_large_and_new, kernels=ANNEALING),
     _method("first_fit", Workspace.first_fit, runs="first", when=lambda space, _: not space.begun),
     _method("counting", Workspace.counting, runs="first"),
     _method("simplex", Workspace.simplex),

@@ -8,6 +8,7 @@ class Params:
     few_flights: int = 12  # up to here, only the exact methods and the annealer run
 
     # First fit
+    most_flights_in_python: int = 1_500  # for more, the compiled insertion goes first if it can
     gates_tried: int = 40  # for each flight, likeliest first
 
     # The integer program

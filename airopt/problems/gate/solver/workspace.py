@@ -58,6 +58,9 @@ class Workspace:
             self._searchers[thread] = Searcher(self.run, self.translator, self.seed + thread)
         return self._searchers[thread]
 
+    def insertion(self, goal: GateGoal, turn: Turn) -> None:
+        self.begun = self.searcher(turn.thread).insert_all(goal)
+
     def first_fit(self, goal: GateGoal, _: Turn) -> None:
         self.begun = True
         if plan := FirstFit(self.translator).plan(self.run.start_plan, goal.budget.part(0.5)):

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cache, reduce
 from operator import and_, or_
 
+from airopt.problems.gate.rules import AIRCRAFT_SIZE, GATE_USES
 from airopt.problems.gate.schema import Gate, GateFlight, GateProblem
 from airopt.problems.gate.validation.aircraft import Aircraft, Size
 from airopt.problems.gate.validation.layout import windows_of
@@ -40,6 +41,7 @@ class Fit:
                 self._listing[name] |= 1 << row
                 for value in values:
                     self._accepting[name, value] |= 1 << row
+        self._limits_size, self._limits_use = (r.used(problem) for r in (AIRCRAFT_SIZE, GATE_USES))
         self._automatic = self._where(lambda gate: gate.automatic)
         self._serving = cache(lambda use: self._where(lambda g: g.uses is None or use in g.uses))
         self._large_enough = cache(self._gates_that_take)
@@ -93,8 +95,10 @@ class Fit:
         if flight.tow == "required" and segment.operations == "APD":
             yield "a stay without its required tow", 0
         yield from self.gate_fit(segment)
-        yield from self.aircraft_size(flight)
-        yield from self.gate_uses(segment)
+        if self._limits_size:
+            yield from self.aircraft_size(flight)
+        if self._limits_use:
+            yield from self.gate_uses(segment)
         for kind, passengers in self.needs(segment).items() if self.windows else ():
             counters = f"{kind} counters" if kind else "counters"
             yield f"{counters} for {passengers} passengers", self._seating(kind, passengers)

@@ -42,6 +42,12 @@ class Searcher:
                 annealer.splice(0, donor, stretch)
         self.offer(goal)
 
+    def insert_all(self, goal: Goal[GatePlan]) -> bool:
+        """A first plan: keeps what is valid of the start, and inserts the other flights in turn."""
+        self._begin(goal, self.translator.placement_of(self.run.start_plan))
+        self.offer(goal)
+        return self.annealer.has_plan
+
     def repair(self, goal: Goal[GatePlan], placement: Placement) -> None:
         """Makes a valid plan of one in which a few stays clash or are missing."""
         if not goal.budget.cancelled:
