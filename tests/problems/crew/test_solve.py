@@ -8,6 +8,7 @@ import airopt
 from airopt.documents.validation import parse_request
 from airopt.problems.crew import CREW
 from airopt.problems.crew.generate import airline, paper
+from airopt.problems.crew.generate import untimed as untimed_request
 from airopt.problems.crew.solver import METHODS
 from airopt.problems.crew.solver.flows.bounds import Bounds
 from airopt.problems.crew.solver.flows.column_generation import ColumnGeneration
@@ -182,7 +183,7 @@ def test_a_small_instance_of_the_paper_is_proved_within_one_per_cent():
 
 
 def test_a_dive_finds_routes_near_the_bound_and_leaves_it_alone():
-    parsed = parse_request(CREW, paper(11))
+    parsed = parse_request(CREW, untimed_request(10, 56, 6, 6, 4))
     run, drafts = Run(CREW, parsed, Budget(200)), []
     goal = run.goal({"cost": 1}, {}, run.budget)
     model = ColumnGeneration(
