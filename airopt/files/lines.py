@@ -61,7 +61,7 @@ def line_files(
     kind: AnyKind, problem: Problem, lines: Sequence[Line], format_: LineFormat
 ) -> dict[str, bytes]:
     """By file name. Names differ even where case does not count."""
-    files, taken = {}, set()
+    files, taken = {}, set[str]()
     for line in lines:
         name = stem = file_stem(line.member)
         copy = len(taken) if name.lower() in taken else 0

@@ -109,6 +109,10 @@ class Reading:
             message = f"{place}: {message}{self._likely_cause(path, place, message)}"
         elif self._has_tables and len(path) > 1 and path in settings:
             message += f" Give it in the settings sheet, or with {option('set')}."
+        else:
+            warnings = self._context.findings.warnings
+            unread = (each for each in warnings if each.code == "unread_sheets")
+            message += "".join(f" {each.message}" for each in unread)
         return Fault(pointer=fault.pointer, message=message)
 
     def _likely_cause(self, path: Path, place: str, message: str) -> str:
@@ -128,7 +132,7 @@ class Reading:
             way = "join it to the id in a column map (--column-map)"
             if lists and table.name in context.layout.declared.merges:
                 way = f"head it {lists[0]}.KEY, and its rows are joined"
-            return f" If {listed(unread, 4)} tells the rows apart, {way}."
+            return f" If a column that was not read ({listed(unread, 4)}) tells them apart, {way}."
         return "" if ", column " in place else f" These columns were not read: {listed(unread)}."
 
     def _document(self, file: File) -> Record:

@@ -7,6 +7,7 @@ import pytest
 from airopt.files.cells.sheet import CellError
 from airopt.files.cells.weekdays import read_weekdays
 from airopt.problems.crew import CREW
+from airopt.problems.crew_roster import CREW_ROSTER
 from airopt.problems.flight_timing import FLIGHT_TIMING
 from tests.files.samples import GATES, codes_of, flights_of, read, refused, warnings_of
 
@@ -361,3 +362,33 @@ def test_a_closure_with_no_date_holds_every_night_unless_a_day_is_given():
         request = read(sheets, **options)
         assert [e["start"][8:10] for e in request["problem"]["gates"][0]["closures"]] == days
         assert said in warnings_of(request)
+
+
+def test_a_date_may_stand_in_three_columns():
+    flights = "year,month,day,flight,sched_dep_time\n2013,7,8,1729,2115\n2013,7,9,15,5"
+    times = [
+        e["requested"] for e in read({"flights": flights}, FLIGHT_TIMING)["problem"]["flights"]
+    ]
+    assert times == ["2013-07-08T21:15", "2013-07-09T00:05"]
+
+
+def test_a_number_that_lands_twice_on_a_day_gets_its_times():
+    legs = "id,direction,time\nXX2,A,2027-03-01 09:30\nXX2,A,2027-03-01 19:30"
+    flights = read({"gates": GATES, "legs": legs})["problem"]["flights"]
+    assert [each["id"] for each in flights] == ["XX2-0930", "XX2-1930"]
+
+
+def test_a_roster_reads_clocks_and_headers_in_its_inner_tables_too():
+    sheets = {
+        "settings": "horizon.start,2027-03-01 00:00\nhorizon.end,2027-03-08 00:00\ntimezone,UTC",
+        "members": "Staff number,base\n007,JFK",
+        "leave": "Staff number,From,To\n007,2027-03-05 00:00,2027-03-06 24:00",
+        "pairings": "Trip,base\nT1,JFK",
+        "steps": "Trip,flight,From,To,date,STD,STA\n"
+        "T1,X1,JFK,LAX,2027-03-01,08:00,11:20\nT1,X2,LAX,JFK,2027-03-02,08:00,16:30",
+        "reference_plan": "Trip,Staff number\nT1,007",
+    }
+    request = read(sheets, CREW_ROSTER)
+    assert codes_of(request) == {"clock_not_given"}
+    assert request["problem"]["members"][0]["unavailable"][0]["end"] == "2027-03-07T00:00"
+    assert request["reference_plan"]["assignments"] == [{"pairing": "T1", "member": "007"}]

@@ -8,7 +8,7 @@ from airopt.problems.crew import CREW
 from airopt.problems.flight_timing import FLIGHT_TIMING
 from airopt.problems.gate import GATE
 from airopt.problems.hub_network import HUB_NETWORK
-from tests.files.samples import GATES, as_files, codes_of, read, refused
+from tests.files.samples import GATES, as_files, codes_of, read, refused, warnings_of
 
 LEG = "Flight,Orig,Dest,STD,STA,{}\nXX1,FRA,MUC,0800,0900,{}\n"
 TWO_DAYS = "Flight,Date,STA,STD\nXX1,2027-03-01,08:00,09:00\nXX1,2027-03-02,08:00,09:00\n"
@@ -102,7 +102,19 @@ def test_a_fault_that_validation_finds_names_what_the_reading_left_out():
     flights = "Flight,Orig,Dest,STD,Block\nXX1,FRA,MUC,2027-03-01 08:00,90\n"
     assert "These columns were not read: 'Block'." in refused(crew(flights), CREW)
     stands = {"flights": TWO_DAYS, "gates": "Stand,Model\n1,320\n1,738\n"}
-    assert "If 'Model' tells the rows apart, head it accepts.KEY" in refused(stands)
+    assert "('Model') tells them apart, head it accepts.KEY" in refused(stands)
     transfers = "from_flight,to_flight,passengers\nXX1,XX1-20270302,5\n"
     message = refused({"flights": TWO_DAYS, "gates": GATES, "transfers": transfers})
     assert "name one, as in 'XX1-20270301'" in message
+
+
+def test_a_plan_is_told_that_its_own_times_were_not_read():
+    plan = as_files({"mine": "Flight,gate,On block\nXX1-20270301,A1,2027-03-01 09:30\n"})
+    files = as_files({"gates": GATES, "flights": TWO_DAYS})
+    warnings = warnings_of(Reading(GATE, files, plans={"plan": plan}, to_check=True).data)
+    assert "(On block): It holds times that were not read" in warnings
+
+
+def test_a_fault_with_no_place_names_the_sheets_that_were_not_read():
+    sheets = {"nodes": "id\nFRA\nMUC\n", "markets": "route,pax\nFRA-MUC,5\n"}
+    assert "were not read: 'markets'" in refused(sheets, HUB_NETWORK, set=["hubs=1"])

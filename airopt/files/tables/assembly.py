@@ -130,7 +130,9 @@ def _add_to_parents(
     row_of = {str(row.get("id")): at for at, row in rows if isinstance(row, dict)}
     dated = context.dated_ids if parent.path == _FLIGHTS else {}
     link = table.columns[0].name
-    for origin, record in read_rows(context, table, source):
+    children = read_rows(context, table, source)
+    flights.warn_of_clocks(context, table.name, source.label, children)
+    for origin, record in children:
         id_ = record.pop(link)
         # A flight number stands for each of its days.
         owners = [id_] if id_ in row_of else [e for _, e in dated.get(id_, ()) if e in row_of]

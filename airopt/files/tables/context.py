@@ -18,9 +18,9 @@ from airopt.files.tables.declaration import Record
 from airopt.files.tables.layout import Column, Layout, Steps, Table, value_at
 from airopt.files.tables.leg_columns import (
     COMMON_ALIASES,
-    DAILY_ALIASES,
     FLIGHT_ALIASES,
     LEG_ALIASES,
+    SPAN_ALIASES,
 )
 from airopt.files.tables.names import Ids, Names
 
@@ -63,9 +63,12 @@ class Context:
         aliases = dict(self.layout.declared.aliases.get(table.name, {}))
         common = dict(COMMON_ALIASES)
         if table.parent:
-            aliases[table.columns[0].name] = ("id", f"{table.columns[0].name} id")
-        if table.name in self.layout.declared.daily:
-            common |= DAILY_ALIASES
+            link = table.columns[0].name
+            aliases[link] = ("id", f"{link} id")
+            common[link] = self._id_aliases(table.parent.name)
+        has_route = any(each.name == "origin" for each in table.columns)
+        if table is not self.layout.plan and not has_route:
+            common |= SPAN_ALIASES
         if table is self.layout.legs:
             aliases |= LEG_ALIASES
         elif table.name == "flights":
@@ -74,8 +77,16 @@ class Context:
             for column in (each.name for each in table.columns if each.type == "text"):
                 words = (column, *aliases.get(column, ()))
                 endings = ("id", "no", "nr", "number", "code")
-                common[column] = tuple(f"{word} {end}" for word in words for end in endings)
+                common[column] = (
+                    *(f"{word} {end}" for word in words for end in endings),
+                    *self._id_aliases(column),
+                    *self._id_aliases(f"{column}s"),
+                )
         return Names(table.columns, aliases, self.ids_of, table.grid, common, table.extras)
+
+    def _id_aliases(self, table: str) -> tuple[str, ...]:
+        """What heads a table's ids heads them too where another table refers to them."""
+        return tuple(self.layout.declared.aliases.get(table, {}).get("id", ()))
 
     def refuse(self, sheet: str, place: str, error: CellError, path: Path = ()) -> None:
         self.findings.refuse(place, str(error), path, error.topic and (sheet, error.topic))

@@ -91,13 +91,13 @@ def warn_of_clocks(context: Context, table: str, label: str, rows: list[Row]) ->
         here, there = map(context.zone_at, ends)
         if not (here and there and (shift := _offset(there, leaves) - _offset(here, leaves))):
             continue
-        ids.append(flight["id"])
+        ids.append(flight.get("id") or flight.get("flight") or "-".join(ends))
         if lands:
             minutes = (lands - leaves) / timedelta(minutes=1)
             usual = _FIXED_MINUTES + (km_between(*map(iata_of, ends)) or 0) / _KM_PER_MINUTE
             misfit_as_read += abs(minutes - usual)
             misfit_if_local += abs((minutes - shift) % 1440 - usual)
-            if shift < minutes <= 0 and table == "flights":
+            if shift < minutes <= 0 and table != "legs":
                 message = (
                     f"It must arrive after it departs. {ends[0]} and {ends[1]} are in different "
                     f"zones: if each time is on its airport's clock, give {option('clock')}: local."

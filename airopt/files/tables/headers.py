@@ -8,7 +8,7 @@ from datetime import datetime, time
 from operator import methodcaller
 
 from airopt.documents.faults import suggestion
-from airopt.files.cells.dates import looks_like_time
+from airopt.files.cells.dates import looks_like_date, looks_like_time
 from airopt.files.cells.sheet import (
     HEADER_SEARCH_ROWS,
     Broken,
@@ -24,7 +24,15 @@ from airopt.files.cells.weekdays import EVERY_DAY, weekday_named
 from airopt.files.findings import Findings
 from airopt.files.tables.column_map import MappedColumn, MappedTable
 from airopt.files.tables.layout import Table
-from airopt.files.tables.names import COMMON, OWN_NAME, Names, Target, misspelling_of, zone_in
+from airopt.files.tables.names import (
+    COMMON,
+    OWN_NAME,
+    ROW_DATE,
+    Names,
+    Target,
+    misspelling_of,
+    zone_in,
+)
 from airopt.files.tables.values import FLAGS
 
 _SAMPLE_ROWS = 50
@@ -165,6 +173,9 @@ def bind(
         if all(each.target != days.target for each in given) and not is_spare(days, given):
             bound[days.target] = days
             unknown = [index for index in unknown if index not in by_day[0]]
+    if in_parts := _date_in_parts(header, unknown, [*bound.values(), *candidates.values()]):
+        bound[ROW_DATE] = in_parts[1]
+        unknown = [index for index in unknown if index not in in_parts[0]]
     everything = [*bound.values(), *candidates.values()]
     for index, each in sorted(candidates.items(), key=lambda item: -item[1].rank):
         if each.rank <= COMMON and (_is_outranked(each, everything) or is_spare(each, everything)):
@@ -196,6 +207,22 @@ def _column_for_each_day(
 
     label = f"{header.label(indexes[1])} to {header.label(indexes[7])}"
     return list(indexes.values()), Binding(Target(column), label, cell_of)
+
+
+def _date_in_parts(
+    header: Header, unknown: list[int], given: list[Binding]
+) -> tuple[list[int], Binding] | None:
+    """Columns year, month and day, where the times have no other date."""
+    indexes = {fold(shown(header.cells[index])): index for index in unknown}
+    parts = [indexes.get(name) for name in ("year", "month", "day")]
+    parts[2] = indexes.get("dayofmonth", parts[2])
+    times = [each for each in given if each.target.is_time]
+    cells = (each.cell(row) for _, row in header.body[:_SAMPLE_ROWS] for each in times)
+    if None in parts or not times or any(cell and looks_like_date(cell) for cell in cells):
+        return None
+    found = [index for index in parts if index is not None]
+    cell_of = _cell_from(found, MappedColumn(column=[], join="-"))
+    return found, Binding(ROW_DATE, " and ".join(map(header.label, found)), cell_of)
 
 
 def _zone(target: Target, header: str) -> str | None:

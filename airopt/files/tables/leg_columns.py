@@ -66,7 +66,7 @@ COMMON_ALIASES = {
         "week, dow, doop, frequency, freq"
     ),
 }
-DAILY_ALIASES = {"start": _words("from, begin"), "end": _words("to, until")}
+SPAN_ALIASES = {"start": _words("from, begin"), "end": _words("to, until")}
 FLIGHT_ALIASES = {"id": _words("flight, flight id, flight number, flight no, flt, flt no")}
 LEG_ALIASES = FLIGHT_ALIASES | {
     "direction": _words("movement, a/d, arr/dep"),

@@ -198,7 +198,7 @@ def _movements_of_rows(context: Context, rows: list[Row], airport: str | None) -
 
 
 def _name_apart(context: Context, label: str, movements: list[Movement]) -> None:
-    """A flight number may stand on many days, and for both an arrival and a departure."""
+    """A flight number may stand on many days, twice a day, and for both directions."""
     when = context.layout.declared.flight_times[0]
     rows: list[Row] = [(each.source, {"id": each.id, when: each.time}) for each in movements]
     make_ids_distinct(context, label, rows)
@@ -206,3 +206,10 @@ def _name_apart(context: Context, label: str, movements: list[Movement]) -> None
     departures = {id_ for id_, each in zip(ids, movements, strict=True) if not each.arrives}
     for id_, each in zip(ids, movements, strict=True):
         each.id = f"{id_}-in" if each.arrives and id_ in departures else id_
+    uses = Counter(id_ for id_, _ in {(each.id, each.minute) for each in movements})
+    if again := [each for each in movements if uses[each.id] > 1]:
+        numbers = list(dict.fromkeys(each.id for each in again))
+        for each in again:
+            each.id += f"-{each.time:%H%M}"
+        message = f"Ids that stand twice on a day were given their time: {listed(numbers)}."
+        context.findings.warn("ids_extended", f"{label}: {message}", numbers)

@@ -222,7 +222,9 @@ class RowTimes:
         """That of the airport where the time is read. A row with none is on the problem's clock."""
         if self._is_legs and name == "time":
             return None
-        places = ("destination",) if "arrival" in name else ("origin", "airport", "location")
+        places = (
+            ("destination",) if "arrival" in name else ("origin", "airport", "location", "base")
+        )
         airport = next((record[each] for each in places if each in record), None)
         if not isinstance(airport, str):
             return None

@@ -46,6 +46,7 @@ class Unread:
         layout = self._context.layout
         if self._table is layout.plan:
             self._assignments()
+            self._times_of_plan()
             return
         is_flights = self._table.name in ("flights", "legs")
         is_daily = self._table.name in layout.declared.daily
@@ -115,6 +116,19 @@ class Unread:
                 for each in self._context.layout.ids(self._context.request, f"{name}.id")
             }
             self._refuse(self._holding(lambda cell: shown(cell) in ids), "ids", f"any {names}")
+
+    def _times_of_plan(self) -> None:
+        """They may only repeat the schedule, so a refusal would be too much."""
+        layout = self._context.layout
+        times = [each.name for each in self._table.columns if each.type == "time"]
+        if times and layout.declared.flight_times and not self._fields & set(times):
+            for index in columns_of_times(self._header, self._indexes)[:1]:
+                message = (
+                    "It holds times that were not read, so the flights keep their scheduled ones. "
+                    f"If the plan moves them, head the column {times[0]!r}."
+                )
+                place = f"{self._header.sheet.label}, {self._header.label(index)}"
+                self._context.findings.warn("unread_times", f"{place}: {message}")
 
     def _times_of_flights(self, time: str) -> None:
         stand_ins = {time, *(each.name for each in self._table.extras if each.type == "time")}

@@ -126,7 +126,8 @@ class Values:
         moment = self._dates.read(usable(cell))
         if moment.minutes is None:
             raise CellError(
-                f"{shown(cell)!r:.70} has no time of day. For midnight write {moment.day} 00:00."
+                f"{shown(cell)!r:.70} has no time of day. For midnight write {moment.day} 00:00, "
+                "or 24:00 for the end of that day."
             )
         return moment
 

@@ -28,6 +28,7 @@ class KindObjective(BaseModel):
     description: str = Field(description="What it counts.")
     sense: Sense = Field(description="Whether less or more is better.")
     work_undone: bool = Field(description="It comes before all else, unless the request names it.")
+    priced_in: str = Field(description="Empty, or a term that weighs it, so that it is not first.")
     needs_reference: bool = Field(description="It needs a `reference_plan`.")
 
 

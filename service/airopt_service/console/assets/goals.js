@@ -55,7 +55,7 @@ export class Goals {
     const named = new Set(this.terms.map((term) => term.name));
     const others = this.kind.objectives.filter((each) => !named.has(each.name));
     const offered = others.filter((each) => this.hasReference || !each.needs_reference);
-    const first = others.filter((each) => each.work_undone).map((each) => label(each.name));
+    const first = others.filter((each) => each.work_undone && !named.has(each.priced_in)).map((each) => label(each.name));
     const choices = [["", "Add an objective…"], ...offered.map((each) => [each.name, `${label(each.name)}: ${each.description}`])];
     // Arrow keys change a closed menu, so it takes a button to add what it shows.
     const next = menu(choices, "", () => {}, { "aria-label": "Objective to add", "data-key": "next" });
@@ -67,7 +67,7 @@ export class Goals {
     fill(
       this.element,
       h("ol.terms", this.terms.map((term, position) => this.row(term, position))),
-      first.length > 0 && h("small", `${first.join(" and ")} is kept as low as it can be before these.`),
+      first.length > 0 && h("small", `Kept as low as can be before these: ${first.join(", ").toLowerCase()}.`),
       this.keepsMatrix && h("small", "The weights come from the files' pairwise comparisons."),
       offered.length > 0 && h("div.line.adding", next, h("button", { type: "button", "data-key": "add", onclick: add }, "Add")),
       this.terms.length > 1 || this.mode !== MODES[0][0] ? field("Combine them", menu(MODES, this.mode, setMode, { "data-key": "mode" })) : null,
