@@ -77,6 +77,17 @@ def test_a_mistake_gets_one_clear_line(arguments, words, monkeypatch):
     assert (result.exit_code, words in line) == (2, True)
 
 
+def test_submit_passes_on_a_name_labels_and_a_priority(service):
+    def submit(*flags):
+        return run("submit", "gate", "-", *flags, stdin=trivial(), AIROPT_URL=service.url)
+
+    assert submit("--name=cli", "--label=a:1", "--label=b:2", "--priority=low").exit_code == 0
+    [job] = service.http.get("/v1/jobs?name=cli").json()["jobs"]
+    assert (job["labels"], job["priority"]) == ({"a": "1", "b": "2"}, "low")
+    refused = submit("--priority=high")
+    assert (refused.exit_code, "priority" in refused.stderr) == (2, True)
+
+
 def test_submit_says_when_no_service_answers():
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))

@@ -180,25 +180,19 @@ def test_while_redis_is_full_jobs_are_refused_and_results_still_read(live):
     assert http.ended(http.submit(trivial()))["state"] == "completed"
 
 
-def test_a_job_that_is_handed_over_while_redis_is_full_resumes(live):
+def test_sigterm_in_mid_solve_hands_the_job_over_even_while_redis_is_full(live):
     job_id, before = searched_job(live.http)
     live.redis.config_set("maxmemory", 1)
     try:
-        replace_worker(live)
+        live.worker.ask_to_end()
+        assert live.worker.end(patience_seconds=100) == 0
+        assert live.http.job(job_id)["state"] == "queued"
+        assert live.http.solution(job_id)["stop_reason"] is None
+        assert live.http.metric("airopt_workers_live") == 0
+        live.worker = live.start_worker()
         assert_resumes(live, job_id, before)
     finally:
         live.redis.config_set("maxmemory", 0)
-
-
-def test_sigterm_in_mid_solve_hands_the_job_over(live):
-    job_id, before = searched_job(live.http)
-    live.worker.ask_to_end()
-    assert live.worker.end(patience_seconds=100) == 0
-    assert live.http.job(job_id)["state"] == "queued"
-    assert live.http.solution(job_id)["stop_reason"] is None
-    assert live.http.metric("airopt_workers_live") == 0
-    live.worker = live.start_worker()
-    assert_resumes(live, job_id, before)
 
 
 def test_a_killed_worker_takes_its_solver_along_and_its_job_comes_back(live):

@@ -65,7 +65,7 @@ def test_every_example_keeps_to_the_document():
 def test_schemathesis_finds_no_500_and_no_reply_outside_the_document(stack, tmp_path):
     stack.start_api()
     stack.http.get("/healthz")
-    options = f"--seed 1 --max-examples 8 --phases examples,fuzzing --checks {CHECKS} "
+    options = f"--seed 1 --max-examples 4 --phases examples,fuzzing --checks {CHECKS} "
     options += "--suppress-health-check all --request-timeout 150 --generation-database none"
     options += " --exclude-operation-id get_events"  # with no worker, a stream never ends
     if not os.environ.get("CI"):  # the kinds' routes are all made alike

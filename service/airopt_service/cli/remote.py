@@ -36,7 +36,7 @@ class Remote:
         self._shown_url = f"{address.scheme}://{address.netloc.decode()}"
         self._interrupts: list[int] = []
 
-    def solve(self, kind: AnyKind, request: object) -> Solution[Any, Any]:
+    def solve(self, kind: AnyKind, request: object, **about: Any) -> Solution[Any, Any]:
         """One Ctrl-C cancels the job and keeps its best plan; a second leaves at once."""
         body = gzip.compress(json.dumps(request).encode(), compresslevel=1)
         headers = {
@@ -46,7 +46,9 @@ class Remote:
         }
         with ProgressLine("submitting") as line, caught_interrupts() as self._interrupts:
             route, patience = f"/v1/{kind.name}/jobs", _SUBMIT_PATIENCE_SECONDS
-            job = _job_in(self._call("POST", route, patience, content=body, headers=headers))
+            given = {name: value for name, value in about.items() if value}
+            sent = self._call("POST", route, patience, content=body, headers=headers, params=given)
+            job = _job_in(sent)
             route = f"/v1/jobs/{job.id}"
             notices: set[str] = set()
             while not job.ended:

@@ -98,6 +98,9 @@ def submit(
     api_key: Annotated[
         str | None, typer.Option(envvar="AIROPT_API_KEY", help="Better given in AIROPT_API_KEY.")
     ] = None,
+    priority: Annotated[str | None, typer.Option(help="low, normal or urgent.")] = None,
+    name: Annotated[str | None, typer.Option(help="A name to find the job by.")] = None,
+    label: Annotated[list[str] | None, typer.Option(help="KEY:VALUE; it may be repeated.")] = None,
     time_limit: TimeLimit = None,
     output: Output = None,
     report: ReportFile = None,
@@ -118,7 +121,9 @@ def submit(
     require_report_file(report, output, plan_output, *flags.with_inputs(files))
     # The service validates it, since its limits may be above the usual ones.
     with reading.placing_faults():
-        solution = Remote(url, api_key).solve(found, reading.data)
+        solution = Remote(url, api_key).solve(
+            found, reading.data, priority=priority, name=name, label=label
+        )
     _conclude(found, reading.data, solution, name_of(files), output, report, plan_output)
 
 
