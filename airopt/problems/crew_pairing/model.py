@@ -11,6 +11,7 @@ from itertools import pairwise
 
 from ortools.sat.python import cp_model
 
+from airopt.documents.times import Clock
 from airopt.duty.check import DutyChecker
 from airopt.duty.limits import DAY
 from airopt.duty.pairings import Pairing, PairingFlight, PairingStep, PairingUncovered
@@ -31,6 +32,7 @@ class Trip:
     """A pairing, or the beginning of one. Each gets an id of its own, for `distinct_ids`."""
 
     base: str
+    zone: str | None
     legs: Sequence[Leg]
     duties: Sequence[Duty]
 
@@ -136,7 +138,8 @@ def max_duties(rules: PairingRules, trip: Trip) -> bool:
 
 def max_days(rules: PairingRules, trip: Trip) -> bool:
     first, last = trip.duties[0], trip.duties[-1]
-    dates = (last.release - 1 + first.offset) // DAY - (first.report + first.offset) // DAY + 1
+    offset = written_offset(Clock(trip.zone).time(last.release - 1)) if trip.zone else first.offset
+    dates = (last.release - 1 + offset) // DAY - (first.report + first.offset) // DAY + 1
     return dates <= (rules.max_days or math.inf)
 
 
@@ -178,7 +181,7 @@ class _Listing:
             if late or self.tried > _MOST_BEGINNINGS or len(legs) > _MOST_LEGS:
                 raise TooLargeError
             longer = [*legs, leg]
-            trip = Trip(crew.base or "", longer, self.duty_rules.duties(crew, longer))
+            trip = Trip(crew.base or "", crew.zone, longer, self.duty_rules.duties(crew, longer))
             if not all(rule(self.rules, trip) for rule in _LASTING_RULES):
                 continue
             broken = {note.code for note in self.duty_rules.violations(crew, trip.duties)}

@@ -37,7 +37,9 @@ class PairingRules(Document):
     max_away_minutes: Minutes | None = Field(
         default=None, ge=1, description="From the first report to the last release."
     )
-    duty: CrewDutyRules = Field(description="Limits on duties and rests.")
+    duty: CrewDutyRules = Field(
+        default_factory=CrewDutyRules, description="It needs a `preset` or `min_rest_minutes`."
+    )
 
 
 class PairingGapPrice(Document):
@@ -96,7 +98,9 @@ class CrewPairingProblem(TimedProblem):
 
     flights: list[PairingFlight] = Field(description="The flights to operate, or only to ride.")
     bases: list[PairingBase] = Field(description="Where the crews live.")
-    rules: PairingRules = Field(description="What makes a pairing legal.")
+    rules: PairingRules = Field(
+        default_factory=PairingRules, description="What makes a pairing legal."
+    )
     pay: PairingPay | None = Field(
         default=None,
         description="Default: 100 an hour, with guarantees of 4 hours a duty, half of its length "

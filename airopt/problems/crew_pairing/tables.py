@@ -30,7 +30,8 @@ def _rows(problem: CrewPairingProblem, plan: CrewPairingPlan) -> Iterator[Record
         duties = {id_: at for at, duty in enumerate(pairing.duties, 1) for id_ in duty.flights}
         for at, step in enumerate(pairing.steps):
             own = {"flight": step.flight, "deadhead": step.deadhead}
-            remarks = {"duty": duties.get(step.flight), "cost": None if at else pairing.cost}
+            cost = None if at or pairing.cost is None else round(pairing.cost, 2)
+            remarks = {"duty": duties.get(step.flight), "cost": cost}
             yield trip | own | scheduled.get(step.flight, {}) | remarks
     for left in plan.uncovered:
         yield scheduled.get(left.flight, {}) | left.model_dump()

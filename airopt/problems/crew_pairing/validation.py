@@ -19,7 +19,14 @@ def faults(problem: CrewPairingProblem) -> Iterator[Fault]:
     yield from duplicate_ids("flights", "flight", (each.id for each in problem.flights))
     yield from _flight_faults(problem)
     yield from _base_faults(problem)
-    yield from duty_faults(problem.rules.duty)
+    if problem.rules.duty.preset or problem.rules.duty.min_rest_minutes is not None:
+        yield from duty_faults(problem.rules.duty)
+    else:
+        message = (
+            "Give rules.duty.preset (faa-117 or easa-ftl), or your own rules.duty.min_rest_minutes "
+            "and limits: a pairing is cut into duties by its rests."
+        )
+        yield fault(("rules", "duty", "min_rest_minutes"), message)
     for row, (before, price) in enumerate(pairwise(problem.contract.gaps), start=1):
         if price.from_minutes <= before.from_minutes:
             message = (

@@ -83,6 +83,25 @@ def test_dates_are_those_of_the_base():
 
 
 @pytest.mark.parametrize(
+    ("leaves", "returns", "lands", "legal"),
+    [
+        ("10-30T08:00", "10-31T22:00", "10-31T23:30", True),
+        ("03-27T08:00", "03-28T23:00", "03-29T00:30", False),
+    ],
+)
+def test_dates_are_true_dates_when_the_clocks_change(leaves, returns, lands, legal):
+    stated = problem(**limit(max_days=2), timezone="Europe/Berlin")
+    times = [(leaves, leaves.replace("T08", "T09")), (returns, lands)]
+    stated["flights"] = [
+        each | {"departure": f"2027-{start}", "arrival": f"2027-{end}"}
+        for each, (start, end) in zip(stated["flights"], times, strict=False)
+    ]
+    assert codes(stated, plan("F1 F2")) == (set() if legal else {"max_days"})
+    solution = airopt.solve("crew-pairing", {"problem": stated})
+    assert (solution.status, len(solution.plan.pairings)) == ("optimal", legal)
+
+
+@pytest.mark.parametrize(
     ("pay", "term", "cost"),
     [
         ({}, "pay", 30),

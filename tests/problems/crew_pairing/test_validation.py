@@ -16,7 +16,7 @@ def with_flight(*fields):
         ({"bases": []}, "bases", "at least one"),
         ({"bases": [{"airport": "A"}] * 2}, "bases/1/airport", "'A' is listed twice"),
         ({"bases": [{"airport": "a"}]}, "bases/0/airport", "Did you mean 'A'"),
-        ({"rules": {"duty": {}}}, "rules/duty/min_rest_minutes", "preset"),
+        ({"rules": None}, "rules/duty/min_rest_minutes", "preset"),
         ({"pay": {"gaps": [{"from_minutes": 9}] * 2}}, "pay/gaps/1/from_minutes", "rising"),
     ],
 )

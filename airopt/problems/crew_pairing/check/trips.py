@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
+from airopt.documents.times import Clock
 from airopt.duty.check import DutyChecker
 from airopt.duty.limits import DAY
 from airopt.duty.pairings import Pairing, PairingFlight
@@ -30,6 +31,9 @@ class Trip:
     @property
     def dates_touched(self) -> int:
         first, last = self.duties[0], self.duties[-1]
+        if self.crew.zone:
+            day = Clock(self.crew.zone).day
+            return (day(last.release - 1) - day(first.report)).days + 1
         return (last.release - 1 + first.offset) // DAY - date_of(first) + 1
 
     @property

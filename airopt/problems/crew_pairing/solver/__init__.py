@@ -97,7 +97,11 @@ class State:
             return self._pursuit
 
     def wants_a_better_bound(self) -> bool:
-        return self._pursuit is None or self._pursuit.wants_a_better_bound()
+        pursuit = self._pursuit
+        return pursuit is None or pursuit.relaxation.has_work(pursuit.score)
+
+    def relax(self, goal: PairingGoal, turn: Turn) -> bool:
+        return self.pursuit(goal, turn).relaxation.advance(goal, self.instance.pricer(turn.thread))
 
     def is_worth_pursuing(self, goal: PairingGoal) -> bool:
         """Unless a base is limited, one flight's crew takes nothing from another's.
@@ -139,7 +143,7 @@ METHODS = [
     _fast("construction", State.construct, runs="first", when=lambda s, _: not s.constructed),
     _fast(
         "column_generation",
-        lambda s, goal, turn: s.pursuit(goal, turn).relax(goal, turn),
+        State.relax,
         runs="in_turns",
         when=State.is_worth_pursuing,
         has_work=State.wants_a_better_bound,

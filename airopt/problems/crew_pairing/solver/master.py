@@ -57,6 +57,7 @@ class Master:
         other = copy.copy(self)
         other.scope, other.room = Scope.of(flights), room.copy()
         other.duals, other.row_prices = self.duals.copy(), self.row_prices.copy()
+        other.penalty = self.last_penalty
         other.keep(other.scope.admits(self.columns))
         return other
 
@@ -94,13 +95,26 @@ class Master:
         self.reduced_costs = np.concatenate([self.reduced_costs, zeros])
         return len(columns)
 
+    @property
+    def uncovered(self) -> float:
+        return float(self.values[self.columns.bases == NO_BASE].sum())
+
     def round(self, pricer: Pricer, effort: Effort, budget: Budget, care: float = 1) -> int:
         """Prices, and solves again. Gives the number of new columns."""
-        prices, tolerance = self.target.prices(self.duals, self.row_prices), _TOLERANCE * self.unit
-        priced = pricer.price(self.scope, prices, effort, budget, tolerance, PARAMS.spread)
+        return self.absorb(self.price(pricer, effort, budget), budget, care)
+
+    def price(self, pricer: Pricer, effort: Effort, budget: Budget) -> Columns:
+        """It changes nothing, so another thread may `absorb` meanwhile."""
+        prices = self.target.prices(self.duals.copy(), self.row_prices)
+        tolerance = _TOLERANCE * self.unit
+        return pricer.price(self.scope, prices, effort, budget, tolerance, PARAMS.spread).columns
+
+    def absorb(self, columns: Columns, budget: Budget, care: float = 1) -> int:
+        late = self.uncovered <= PARAMS.late_share * self.scope.open.sum()
+        growth = PARAMS.late_penalty_growth if late else PARAMS.penalty_growth
+        self.penalty = min(self.penalty * growth, self.last_penalty)
         self._shrink()
-        added = self.add(priced.columns, admitted=True)
-        self.penalty = min(self.penalty * PARAMS.penalty_growth, self.last_penalty)
+        added = self.add(columns, admitted=True)
         self.solve(budget, care)
         return added
 

@@ -3,15 +3,19 @@
 A step is twice a flight's number, plus 1 if it is operated.
 """
 
+from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from airopt.documents.times import Clock
 from airopt.duty.reading import written_offset
 from airopt.duty.table import DAY, NO_LIMIT, DutyTable, Records, clock_offsets, record_type
 from airopt.problems.crew_pairing.schema import CrewPairingProblem
 from airopt.problems.crew_pairing.solver.params import PARAMS
 from airopt.solving.arrays import Floats, Ints
+
+_EPOCH = datetime(1970, 1, 1)
 
 
 def mixed_record(whole: str, real: str, size: type = np.int64) -> np.dtype[Any]:
@@ -107,7 +111,13 @@ class Network:
     def _deadlines(self) -> Ints:
         """The last minute at which the pairing may land."""
         rules = self.problem.rules
-        by_dates = (self.dates + (rules.max_days or NO_LIMIT)) * DAY - self.offsets
+        ends = self.dates + (rules.max_days or NO_LIMIT)
+        by_dates = ends * DAY - self.offsets
+        for number, base in enumerate(self.problem.bases if rules.max_days else ()):
+            if zone := base.timezone or self.problem.timezone:  # its clocks may change meanwhile
+                days, index = np.unique(ends[number], return_inverse=True)
+                midnights = [Clock(zone).minute(_EPOCH + timedelta(int(day))) for day in days]
+                by_dates[number] = np.array(midnights, np.int64)[index]
         released = np.minimum(by_dates, self.report + (rules.max_away_minutes or NO_LIMIT))
         return np.asarray(np.minimum(released - self.table.release, self.arrival.max(initial=0)))
 

@@ -29,36 +29,39 @@ class Params:
 
     most_duties: int = 4_000_000  # listed in one pass, at about 60 bytes each
     time_layers: int = 16  # of the completion bounds, where time limits a pairing before duties do
-    spread: int = 3  # new columns of one base that may operate the same flight, in one round
+    spread: int = 6  # new columns of one base that may operate the same flight, in one round
 
     # The first plan pays so many times a usual duty's cost for a flight, pass after pass.
     greedy_prices: tuple[float, ...] = (0.3, 0.5, 0.8, 1.5, 3, 10, 100)
     greedy_share: float = 0.8  # of the time, at most
 
     # In units of a flight's mean cost: the price of leaving it uncovered, at first and at most.
-    first_penalty: float = 1.0
+    first_penalty: float = 0.4
     last_penalty: float = 200
-    penalty_growth: float = 1.25  # in each round
+    penalty_growth: float = 1.1  # in each round
+    late_penalty_growth: float = 2  # once no more is uncovered than
+    late_share: float = 0.01  # this share of the flights
     columns_per_flight: float = 6  # kept in the master
-    iterations: int = 300  # of the master, in each round
+    iterations: int = 200  # of the master, in each round
     restart_iterations: int = 100
-    primal_weight: float = 0.3  # the duals' step against the columns', in those units
+    primal_weight: float = 0.2  # the duals' step against the columns', in those units
     idle_step: float = 0.3  # of a column at 0, where one at 1 takes a whole step
 
-    root_share: float = 0.25  # of the time, at most, before the first dive
+    root_share: float = 0.6  # of the time, at most, before the first dive
     stall_rounds: int = 6  # the relaxation has converged when so many rounds gain less than
-    stall_gain: float = 5e-4  # this share of its value
+    stall_gain: float = 1e-3  # this share of its value
     wide_every: int = 5  # rounds
     repair_passes: int = 25  # of exact pricing, to make duals feasible
     bound_slack: float = 0.05  # tighten the bound while this share of the gap may be its own fault
-    bound_share: float = 0.3  # of the time that dives have, for doing so
+    tighten_share: float = 0.2  # of the time left, at most, for the rounds before a new bound
+    bound_share: float = 0.5  # of the time that dives have, for doing so
 
     dive_share: float = 0.5  # of the time left, at most, for a dive through the whole problem
-    dive_pace: float = 0.04  # the least share of the fractional connections fixed in one step
+    dive_pace: float = 0.06  # the least share of the fractional connections fixed in one step
     whole_value: float = 0.9  # a column at this value is fixed
     dive_hurry: float = 2  # short of time, a step fixes this share over the number of steps left
     dive_rounds: int = 1  # of pricing, after each step
-    dive_care: float = 0.67  # of the usual iterations, before and after each of those
+    dive_care: float = 1  # of the usual iterations, before and after each of those
     dive_noise: float = 0.1  # added to the flow of a connection, so that no two dives are alike
     window_flights: int = 200  # freed in the first neighbourhood
     window_rounds: int = 8  # of column generation, before a neighbourhood's dive

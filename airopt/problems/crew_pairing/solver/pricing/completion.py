@@ -70,6 +70,7 @@ def fill_completions(
     flights, leaving, gaps, terms = graph.flights, graph.leaving, graph.gaps, graph.terms[0]
     rates, effort, usable = question.rates[0], question.effort[0], question.usable
     before, after, records = completions.before, completions.after, duties.records
+    top = terms.layers - 1  # the layer that allows most
     for number in range(end_flight - 1, first_flight - 1, -1):
         here = flights[number]
         if not usable[number]:
@@ -83,16 +84,18 @@ def fill_completions(
                 low, high = followers(flights, tied_to, here.rest_from, here.rest_to, effort.rests)
                 for position in range(low, high):
                     following = leaving[position]
-                    if usable[following]:
+                    to = 2 * following + tied
+                    if before[to, 0, top] < np.inf:
                         there = flights[following]
                         gap = there.departure - here.arrival
                         by_duty, by_away = rest_costs(terms, rates, gaps, hotel, gap)
                         used = there.departure_tick - here.arrival_tick
-                        to = 2 * following + tied
                         _relax(after, 2 * number + tied, before, to, used, by_duty, by_away)
         for node in range(2 * number, 2 * number + 2):
             for k in range(duties.starts[node], duties.starts[node + 1]):
                 duty = records[k]
+                if after[duty.end, 0, top] == np.inf:
+                    continue
                 extra = base.duty_prices[number] + base.credit_price * duty.credit
                 used = flights[duty.end >> 1].arrival_tick - here.departure_tick
                 used += terms.counts_duties
