@@ -39,7 +39,7 @@ def _entries(row: Record) -> Iterator[tuple[str, Record]]:
 
 
 _ROUTE = {"origin": ("from",), "destination": ("to", "dest")}
-_TAIL = ("tail", "registration")
+_TAIL = ("tail", "tail number", "registration", "reg")
 
 TABLES = Tables(
     plan=PlanSheet(
@@ -58,6 +58,7 @@ TABLES = Tables(
             "arrival": ("arr", "sta", "scheduled arrival"),
             "actual_departure": ("atd", "aobt"),
             "actual_arrival": ("ata", "aibt"),
+            "min_delay_minutes": ("delay", "delay minutes", "known delay"),
             "aircraft": _TAIL,
             "fleets": ("fleet", "aircraft type"),
             "passengers": ("pax",),

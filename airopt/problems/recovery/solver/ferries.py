@@ -4,6 +4,8 @@ Moving a ferry a minute earlier changes no objective. So some best plan has each
 as its aircraft is ready, or as soon as a booking or a window has ended.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from airopt.problems.recovery.solver.instance import Instance, Legs, ints, keys, ranges
@@ -11,10 +13,17 @@ from airopt.solving.arrays import Ints
 from airopt.solving.budget import TooLargeError
 
 
-def ferries_after(instance: Instance, tails: Ints, legs: Legs, depth: int, most: int) -> Legs:
+def ferries_after(
+    instance: Instance,
+    among: Iterable[tuple[str, str]],
+    tails: Ints,
+    legs: Legs,
+    depth: int,
+    most: int,
+) -> Legs:
     """Ferries for these aircraft, up to `depth` in a row. Raises `TooLargeError` beyond `most`."""
     day, number = instance.day, instance.airport_number
-    routes = sorted((number[a], number[b], minutes) for (a, b), minutes in day.ferries.items())
+    routes = sorted((number[a], number[b], day.ferries[a, b]) for a, b in among)
     origin, destination, minutes = np.array(routes, dtype=np.int64).reshape(-1, 3).T
     turns = np.unique(instance.fleet_turn[instance.fleet[tails]])
 

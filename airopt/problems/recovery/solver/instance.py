@@ -125,6 +125,11 @@ class Instance:
             ints(leg.end for leg in legs),
         )
 
+    def names(self, legs: Legs) -> Ints:
+        """A number for each flight or positioning leg at each time."""
+        route = len(self.flights) + legs.origin * len(self.airports) + legs.destination
+        return keys(np.where(legs.flight < 0, route, legs.flight), legs.start)
+
     def tails(self, legs: Sequence[Leg]) -> Ints:
         return ints(self.tail_number[leg.aircraft] for leg in legs)
 

@@ -2,17 +2,21 @@
 
 import time
 from collections.abc import Mapping
+from contextlib import suppress
 
 import numpy as np
 
 from airopt.problems.recovery.check.writing import plan_of
 from airopt.problems.recovery.rules.day import Leg
+from airopt.problems.recovery.solver.cores import Cores, rounded
 from airopt.problems.recovery.solver.exchanges import with_fewer_swaps
 from airopt.problems.recovery.solver.formulation import TimeSpaceProgram
 from airopt.problems.recovery.solver.neighbourhoods import Neighbourhoods
 from airopt.problems.recovery.solver.network import Scope
 from airopt.problems.recovery.solver.params import PARAMS
+from airopt.problems.recovery.solver.sifting import Sifting
 from airopt.problems.recovery.solver.state import Checked, RecoveryGoal, State
+from airopt.solving.budget import TooLargeError
 from airopt.solving.portfolio import Turn
 
 
@@ -27,23 +31,39 @@ def improve(state: State, goal: RecoveryGoal, turn: Turn) -> bool:
     size = state.part_sizes.setdefault(sort, PARAMS.first_part_legs)
     parts = Neighbourhoods(instance, state.legs_of(base), weights)
     scope = parts.draw(rng, size, pooled, to_bookings="missed_bookings" in goal.weights)
-    budget = goal.budget.part(at_most=PARAMS.most_part_seconds)
-    program = TimeSpaceProgram(instance, scope, goal.budget)
-    model = program.model(weights, goal.caps, int(rng.integers(2**30)))
-    before = sum(w * base.values[n] for n, w in weights.items()) - program.offset(weights)
-    enough = before - 1e-7 * abs(before)
-    result = model.solve_relaxation(budget)
-    if result.values is not None and result.objective < enough:
-        if np.abs(result.values - result.values.round()).max() > 1e-7:
-            with model.restricted(
-                np.flatnonzero(result.ruled_out(before)[: program.network.leg.size]), 0, 0
-            ):
-                result = model.solve(budget, gap=1e-4)
-        if result.values is not None and result.objective < enough:
-            _offer(state, goal, base, scope, program.legs_of(result.values))
+    before = sum(w * base.values[n] for n, w in weights.items())
+    if (legs := _better_legs(state, goal, base, scope, weights, before)) is not None:
+        _offer(state, goal, base, scope, legs)
     slow = time.thread_time() - began > PARAMS.part_seconds
-    state.part_sizes[sort] = min(max(size * (0.8 if slow else 1.1), 100), PARAMS.most_legs)
+    state.part_sizes[sort] = min(max(size * (0.8 if slow else 1.1), 100), PARAMS.most_arcs)
     return True
+
+
+def _better_legs(
+    state: State,
+    goal: RecoveryGoal,
+    base: Checked,
+    scope: Scope,
+    weights: Mapping[str, float],
+    before: float,
+) -> list[Leg] | None:
+    """The LP, and a dive on its core."""
+    instance, budget = state.instance, goal.budget.part(at_most=PARAMS.most_part_seconds)
+    enough = before - 1e-7 * abs(before)
+    with suppress(TooLargeError):
+        program = TimeSpaceProgram(instance, scope, budget)
+        if program.network.leg.size > PARAMS.dive_legs * scope.flights.size:
+            everything = np.ones(program.network.leg.size, dtype=bool)
+            result = next(Sifting(program, weights, goal.caps).rounds(everything, budget), None)
+            if result is None or result.bound >= enough:
+                return None
+            tails = {instance.aircraft[each].id for each in scope.tails}
+            own = [leg for leg in state.legs_of(base) if leg.aircraft in tails]
+            cores = Cores(instance, scope, result.least)
+            core = cores.core(min(cores.edge(PARAMS.dive_legs), before), own)
+            program = TimeSpaceProgram(instance, core, budget)
+        return rounded(program, weights, goal.caps, enough, budget)
+    return None
 
 
 def _weights(goal: RecoveryGoal, base: Checked) -> Mapping[str, float]:

@@ -8,7 +8,7 @@ import numpy as np
 from airopt.problems.recovery.check.operation import Operation
 from airopt.problems.recovery.rules.day import Leg
 from airopt.problems.recovery.solver.ferries import ferries_after
-from airopt.problems.recovery.solver.instance import FAR, Instance, Legs, ranges
+from airopt.problems.recovery.solver.instance import FAR, Instance, Legs, ints, ranges
 from airopt.problems.recovery.solver.network import Scope
 from airopt.problems.recovery.solver.params import PARAMS
 from airopt.solving.arrays import Flags, Floats, Ints
@@ -115,13 +115,15 @@ class Neighbourhoods:
         """Adds one related aircraft after another, until the program is large enough."""
         instance, count = self.instance, len(self.instance.aircraft)
         known = free & (self.tail >= 0)
-        arcs_of = np.bincount(self.tail[known], copies[known] + 1, count)
+        arcs_of = np.bincount(self.tail + 1, copies + 1, count + 1)[1:]
+        booked = ints(bool(each.bookings) for each in instance.aircraft)
         tails, pull = [first], np.full(count, 1e-3)
         loyalty = rng.choice([1, 4, 16]) if pooled else rng.choice([1, 2, 4])
         sharing = rng.choice([0, 0.3, 1])
         while len(tails) < count:
             fleets = np.unique(instance.fleet[tails])
-            if arcs_of[tails].sum() * (fleets.size if pooled else len(tails)) >= size:
+            commodities = fleets.size + booked[tails].sum() / 2 if pooled else len(tails)
+            if arcs_of[tails].sum() * commodities >= size:
                 break
             pull += self._pull(tails[-1], known, sharing)
             chance = pull**2 * np.where(np.isin(instance.fleet, fleets), loyalty**2, 1)
@@ -172,8 +174,17 @@ class Neighbourhoods:
             allowed[pinned, instance.fleet[self.tail[current[pinned]]]] = True
         flights = np.unique(rows.flight[mine & (rows.flight >= 0)])
         kept = [leg for leg, taken in zip(self.legs, mine, strict=False) if not taken]
-        return Scope(tails, flights, legs, allowed, pooled, kept)
+        scope = Scope(tails, flights, legs, allowed, True, kept)
+        return scope if pooled else scope.by_tail(instance)
 
     def _ferries(self, rng: np.random.Generator, tails: Ints, near: Legs) -> Legs:
-        found = ferries_after(self.instance, tails, near, rng.choice([1, 1, 2]), FAR)
+        """Those between the airports of these legs, aircraft and bookings."""
+        instance = self.instance
+        booked = [each.airport for tail in tails for each in instance.aircraft[tail].bookings]
+        numbers = [*near.origin, *near.destination, *instance.place[tails]]
+        airports = {instance.airports[each] for each in numbers}.union(filter(None, booked))
+        ends = airports | {each.airport for each in instance.day.end_positions}
+        routes = [(a, b) for a, b in instance.day.ferries if a in airports and b in ends]
+        routes = [routes[each] for each in rng.permutation(len(routes))[: PARAMS.part_routes]]
+        found = ferries_after(instance, routes, tails, near, rng.choice([1, 1, 2]), FAR)
         return found[rng.permutation(len(found))[: PARAMS.part_ferries]]

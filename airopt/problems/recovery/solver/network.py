@@ -6,14 +6,15 @@ destination's timeline when it lands, and leaves its origin's one turn before it
 """
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from airopt.problems.recovery.rules.day import Leg
-from airopt.problems.recovery.solver.instance import FAR, Instance, Legs, ints, keys
+from airopt.problems.recovery.solver.instance import FAR, Instance, Legs, ints, keys, ranges
 from airopt.solving.arrays import Flags, Ints
 from airopt.solving.backends.program import Entries, Program
+from airopt.solving.budget import TooLargeError
 
 
 @dataclass(frozen=True)
@@ -23,9 +24,61 @@ class Scope:
     tails: Ints
     flights: Ints
     legs: Legs  # the copies of those flights, and the ferries, to choose from
-    allowed: Flags  # by leg and fleet
+    allowed: Flags  # by leg, and by fleet if it is pooled or else by position in `tails`
     pooled: bool  # pools do not see a swap within a fleet
     kept: list[Leg] = field(default_factory=list)
+
+    def column(self, instance: Instance, tail: Ints) -> Ints:
+        """Of `allowed`, for each of these aircraft."""
+        return instance.fleet[tail] if self.pooled else np.searchsorted(self.tails, tail)
+
+    def by_tail(self, instance: Instance, most_arcs: int = FAR) -> "Scope":
+        """A pooled scope with a commodity for each aircraft. Raises `TooLargeError`."""
+        fleets = instance.fleet[self.tails]
+        if self.allowed.sum(axis=0)[fleets].sum() > most_arcs:
+            raise TooLargeError
+        used = np.flatnonzero(self.allowed.any(axis=1))
+        allowed = self.allowed[used][:, fleets]
+        return replace(self, legs=self.legs[used], allowed=allowed, pooled=False)
+
+    def entries_of(self, instance: Instance, legs: list[Leg]) -> Flags:
+        """Shaped as `allowed`: true for those of these legs that it has, on their aircraft."""
+        entries = np.zeros_like(self.allowed)
+        own, found = _matches(instance.names(self.legs), instance.names(instance.arrays(legs)))
+        entries[own, self.column(instance, instance.tails(legs)[found])] = True
+        return entries
+
+
+def _matches(known: Ints, wanted: Ints) -> tuple[Ints, Ints]:
+    """Each pair of positions at which the two hold the same number."""
+    order = np.argsort(known)
+    at, asked = ranges(*(np.searchsorted(known[order], wanted, side) for side in ("left", "right")))
+    return order[at], asked
+
+
+@dataclass(frozen=True)
+class Graph:
+    """The network's arcs are the program's first columns, and its nodes the first rows."""
+
+    tail: Ints
+    head: Ints  # one past the last node for the end of the day
+    supply: Ints
+    line: Ints  # each node's timeline
+    minute: Ints  # of each node, and of the end of the day. No arc leads back in it
+
+    def merged_nodes(self, working: Flags) -> Ints:
+        """Each node's number in the network that has only these of the legs."""
+        nodes, legs = self.supply.size, working.size
+        line = np.append(self.line, -1)
+        joining = self.head[legs:][line[self.head[legs:]] != line[self.tail[legs:]]]
+        landing = np.concatenate([self.head[:legs][working], joining])
+        arrives = np.bincount(landing, minlength=nodes + 1)[:nodes] + self.supply > 0
+        leaves = np.bincount(self.tail[:legs][working], minlength=nodes) > 0
+        opens = line[:-1] != np.roll(line, 1)[:-1]
+        latest = np.maximum.accumulate(np.where(opens | arrives | leaves, np.arange(nodes), 0))
+        opens[1:] |= arrives[1:] & leaves[latest[:-1]]
+        merged: Ints = np.cumsum(opens) - 1
+        return merged
 
 
 class Network:
@@ -43,6 +96,8 @@ class Network:
         self.commodity = np.repeat(ints(c for _, c in parts), [legs.size for legs, _ in parts])
         self._fleet_of = np.concatenate([instance.fleet, np.arange(instance.fleet_turn.size)])
         self.legs, self.fleet = scope.legs[self.leg], self._fleet_of[self.commodity]
+        # With `leg`, each arc's entry in `scope.allowed`.
+        self.entry = self.fleet if scope.pooled else scope.column(instance, self.commodity)
         self._leaves = self.legs.start - instance.turn(self.legs.flight, self.fleet)
         sizes = np.bincount(instance.fleet[scope.tails], minlength=instance.fleet_turn.size)
         self._size = np.concatenate([np.ones(self._pools, dtype=np.int64), sizes])
@@ -70,7 +125,7 @@ class Network:
     def _own_legs(self, tail: int) -> Ints:
         instance, scope = self.instance, self.scope
         aircraft, fleet = instance.aircraft[tail], instance.fleet[tail]
-        found = np.flatnonzero(scope.allowed[:, fleet])
+        found = np.flatnonzero(scope.allowed[:, scope.column(instance, ints([tail]))[0]])
         legs = scope.legs[found]
         leaves = legs.start - instance.turn(legs.flight, fleet)
         fits = instance.may_fly(legs.flight, tail) & (legs.start >= aircraft.available_from)
@@ -102,7 +157,8 @@ class Network:
 
         def line(commodity: Ints, airport: Ints, minute: Ints) -> Ints:
             pool = self._pools + self._fleet_of[commodity]
-            return np.where(minute >= joins[commodity], pool, commodity) * airports + airport
+            owner: Ints = np.where(minute >= joins[commodity], pool, commodity)
+            return owner * airports + airport
 
         origins = self.commodity * airports + legs.origin
         destinations = line(self.commodity, legs.destination, legs.end)
@@ -140,6 +196,17 @@ class Network:
             lower=supply,
             upper=supply,
         )
+        onward = np.full(lines.size, node_line.size)
+        onward[into_pool] = joins_at
+        # A node stands at its last arrival, or before them all.
+        times = np.full(node_line.size + 1, self._leaves.min(initial=instance.day.now))
+        np.maximum.at(times, node[: arriving.size], minute[: arriving.size])
+        times[-1] = times.max() + 60
+        tail, head = (
+            np.concatenate([leaves, ends, waits]),
+            np.concatenate([lands, onward, waits + 1]),
+        )
+        self.graph = Graph(tail, head, supply, node_line, times)
         last = lines[~into_pool]
         return exits[~into_pool], self._fleet_of[last // airports], last % airports
 
@@ -160,21 +227,10 @@ class Network:
         given, tail = instance.arrays(legs), instance.tails(legs)
         fleet = instance.fleet[tail]
         own = given.start - instance.turn(given.flight, fleet) < self.joins[tail]
-        wanted = self._names(given, np.where(own, tail, self._pools + fleet))
-        near = np.flatnonzero(np.isin(self._hash(self.legs), self._hash(given)))
-        arcs = dict(zip(self._names(self.legs[near], self.commodity[near]), near, strict=True))
-        if not all(each in arcs for each in wanted):
-            return None
-        return np.bincount(ints(arcs[each] for each in wanted), minlength=self.leg.size)
-
-    @staticmethod
-    def _hash(legs: Legs) -> Ints:
-        return keys(legs.flight, legs.start)
-
-    @staticmethod
-    def _names(legs: Legs, commodity: Ints) -> list[tuple[int, ...]]:
-        parts = (legs.flight, legs.origin, legs.destination, legs.start, commodity)
-        return list(zip(*(each.tolist() for each in parts), strict=True))
+        arc, leg = _matches(instance.names(self.legs), instance.names(given))
+        same = self.commodity[arc] == np.where(own, tail, self._pools + fleet)[leg]
+        arcs = arc[same][np.unique(leg[same], return_index=True)[1]]
+        return np.bincount(arcs, minlength=self.leg.size) if arcs.size == len(legs) else None
 
     def legs_of(self, flow: Ints) -> list[Leg]:
         """Splits the flow into routes. A pool's leg takes its planned aircraft if that is there."""

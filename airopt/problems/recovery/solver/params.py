@@ -5,23 +5,57 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Params:
-    # The whole day is not put in one program with more legs than this, or than its time allows.
-    most_legs: int = 400_000
-    legs_per_second: int = 30_000
+    # No program has more arcs of legs than this, or than this many for each second that is left.
+    most_arcs: int = 700_000
+    arcs_per_second: int = 30_000
+    # For each open flight: how long neighbourhoods alone may try to reach the bookings.
+    booking_seconds: float = 0.01
+    # An LP of more arcs than this is sifted. It starts with the delays of up to so many minutes on
+    # the planned aircraft, adds so many arcs for each flight in a round, and stops at this gap.
+    unsifted_arcs: int = 45_000
+    first_delay_minutes: int = 60
+    entering_arcs: int = 4
+    sifting_gap: float = 2e-4
+    # With more open flights than this, a round of sifting is made a plan if its LP costs less than
+    # this share of the best.
+    large_day_flights: int = 600
+    worth_rounding: float = 0.7
+    # Such a day is sifted only to this gap.
+    large_day_gap: float = 0.02
+    # A pooled LP that is not sifted is first tried with so many pivots for each flight.
+    pivots_per_flight: int = 32
+    # A dive has about this many legs for each flight. It rounds one arc at a time for so many that
+    # are split, and looks at the alternative where that raises the LP by this share.
+    dive_legs: float = 10
+    large_day_dive_legs: float = 5
+    split_arcs_per_rounding: int = 40
+    dear_rounding: float = 3e-4
+    hurried_split_arcs: int = 12
+    hurried_dear_rounding: float = 4e-3
+    # Beyond this many arcs, a dive's first basis comes from the interior point method.
+    simplex_dive_arcs: int = 3000
     # The first MIP has about this many legs for each flight, and each later one so many times more.
-    first_core_legs: float = 4
-    core_growth: float = 3
+    first_core_legs: float = 6
+    core_growth: float = 2.5
+    spare_core_legs: int = 100
+    # A core grows by up to this factor if it is then the last.
+    last_core_slack: float = 2.5
+    # An arc in a MIP counts as this many in an LP, against the limits on size.
+    mip_slowness: float = 10
     # The most of the time left that a MIP may take if it cannot give the proof.
     core_share: float = 0.3
+    # The same for a dive.
+    dive_share: float = 0.5
     # The most departure times of ferries with which a program is still exact.
     most_ferry_times: int = 20_000
-    # The most ferries that a neighbourhood may choose from.
+    # The most positioning legs, and ferries on them, that a neighbourhood may choose from.
+    part_routes: int = 40
     part_ferries: int = 300
     # A neighbourhood starts with this many legs, and is resized to take about this long.
-    first_part_legs: int = 1500
+    first_part_legs: int = 3000
     part_seconds: float = 0.4
     # A neighbourhood is given up after this long.
-    most_part_seconds: float = 3
+    most_part_seconds: float = 5
     # The most delays that a neighbourhood offers a flight.
     part_delays: int = 8
     # A neighbourhood draws the hours that it frees, and how far it may move a flight, from these.

@@ -7,6 +7,8 @@ from functools import cached_property
 from itertools import count
 from weakref import WeakKeyDictionary
 
+import numpy as np
+
 from airopt.problems.recovery.check.baseline import baseline_of
 from airopt.problems.recovery.check.operation import legs_of
 from airopt.problems.recovery.plan import RecoveryKpis, RecoveryPlan
@@ -14,7 +16,7 @@ from airopt.problems.recovery.rules.day import Leg
 from airopt.problems.recovery.schema import RecoveryProblem
 from airopt.problems.recovery.solver.instance import Instance
 from airopt.solving.archive import Candidate
-from airopt.solving.arrays import Floats
+from airopt.solving.arrays import Flags, Floats
 from airopt.solving.goal import Goal
 from airopt.solving.run import Run
 
@@ -41,6 +43,7 @@ class State:
         self.baseline = baseline_of(run.problem, run.request.reference_plan)
         self.day = self.baseline.day
         self.screens: list[Screen] = []
+        self.working: Flags = np.zeros(1, dtype=bool)  # the arcs that sifting has taken in
         self.part_sizes: dict[object, float] = {}  # for each sort of neighbourhood
         self.draws = count()
         self._legs: WeakKeyDictionary[Checked, list[Leg]] = WeakKeyDictionary()
