@@ -38,7 +38,7 @@ def _least_denied(part: Part) -> float:
     for seats_wanted, bidders in bids.items():
         heaviest_first = sorted(map(math.fsum, bidders.values()), reverse=True)
         lost += heaviest_first[len(seats_wanted) :]
-    return math.fsum(lost) * (1 - 1e-13)
+    return math.fsum(lost)
 
 
 def least_spread(part: Part) -> int:
