@@ -17,7 +17,7 @@ class Params:
     # The share of a run, at its end, in which only moves that cost nothing are taken.
     quench_share: float = 0.03
     # First and last temperature, in seats, in assignments, and in mean and least request weights.
-    open_heat: tuple[float, float] = (0.16, 0.07)
+    open_heat: tuple[float, float] = (0.05, 0.01)
     below_rank_heat: tuple[float, float] = (0.3, 0.08)
     changes_heat: tuple[float, float] = (0.3, 0.1)
     request_heat: tuple[float, float] = (0.3, 0.06)
@@ -27,12 +27,10 @@ class Params:
     cap_price: float = 1.0
     # After each slice, the price of a broken cap is multiplied by this, and of a slack one divided.
     cap_growth: float = 1.1
-    # A step of an objective that only breaks ties costs this share of the last temperature.
-    tie_price: float = 0.5
-    # Where `changes` comes next, this scales its price and the temperature.
-    repair_share: float = 0.1
-    # The price of an open seat changes by this share for each mean length that it is longer.
-    size_bias: tuple[float, ...] = (0.2,)
+    # Where `changes` comes next, this scales the temperature, and with it the price of a change.
+    repair_share: float = 0.25
+    # While only open seats count: the reward, in seats, for a line with room for a mean pairing.
+    room_price: float = 0.3
     # Checking and explaining plans takes at most about this share of one core.
     offering_share: float = 0.1
 

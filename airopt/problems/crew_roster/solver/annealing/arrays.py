@@ -20,7 +20,6 @@ MOST_EJECTED = 3
 # Each pair of fields `x_from` and `x_to` is a slice of the array `x`.
 SEAT = record_type(
     *("start", "end", "until", "credit", "fixed", "reference"),
-    "length",  # in thousandths of the mean, less 1,000
     *("candidates_from", "candidates_to"),
 )
 _WORK = ("duties_from", "duties_to", "flights_from", "flights_to")
@@ -31,8 +30,8 @@ MEMBER = record_type(
 )
 # For time off, `about` is empty. For any other request, `end` is `start`.
 REQUEST = record_type("member", "to_fly", "start", "end", "about_from", "about_to")
-LIMITS = record_type("days", "most_in_a_row", "has_duty_rules")
-COUNTS = record_type("open", "open_length", "below_rank", "kept", "logged", "touched")
+LIMITS = record_type("days", "most_in_a_row", "has_duty_rules", "mean_credit", "mean_day_tenths")
+COUNTS = record_type("open", "below_rank", "kept", "logged", "touched")
 # The smoothed spread of a group is a log-sum-exp at each end, about `top` and `bottom`.
 _SMOOTHING = ("top", "top_width", "top_sum", "bottom", "bottom_width", "bottom_sum", "spread")
 GROUP = np.dtype((np.record, [(name, np.float64) for name in _SMOOTHING]))
@@ -73,6 +72,8 @@ class Search(NamedTuple):
     log: Ints  # the seat and its earlier holder, for each step of the move being tried
     touched: Ints
     trial_denied: Floats
+    room: Floats  # each member's, as `walk` counts it
+    trial_room: Floats
     picked: Ints
     line_duties: Records
     line_flights: Records
@@ -137,7 +138,7 @@ def month_of(part: Part) -> Month:
         requests=np.array(requests, REQUEST),
         request_weights=np.array([r.weight for m in part.members for r in m.requests], float),
         about=np.array(about, np.int64),
-        limits=np.array([(len(timetable.days), part.most_in_a_row, bool(timetable.duty))], LIMITS),
+        limits=_limits(part),
         duties=np.array(work.duties, DUTY_RECORD),
         flights=np.array(work.flights, FLIGHT_RECORD),
         line_rules=table.line_rules,
@@ -145,12 +146,17 @@ def month_of(part: Part) -> Month:
     )
 
 
+def _limits(part: Part) -> Records:
+    count, days = max(1, part.last_day.size), (part.last_day - part.first_day + 1).sum()
+    means = part.credit.sum() // max(1, len(part.seats)), 10 * days // count
+    rules = len(part.timetable.days), part.most_in_a_row, bool(part.timetable.duty)
+    return np.array([(*rules, *np.maximum(1, means))], LIMITS)
+
+
 def _seats(part: Part) -> Records:
     seats: Any = np.zeros(len(part.seats), SEAT)
     for name in ("start", "end", "until", "credit", "fixed", "reference"):
         seats[name] = getattr(part, name)
-    away = part.until - part.start
-    seats["length"] = np.minimum(1000 * away * len(away) // max(1, away.sum()), 3000) - 1000
     seats["candidates_to"] = np.cumsum(counts := part.eligible.sum(axis=0))
     seats["candidates_from"] = seats["candidates_to"] - counts
     found: Records = seats
@@ -204,6 +210,8 @@ def new_search(month: Month) -> Search:
         log=ints(steps, 2),
         touched=ints(2 * steps),
         trial_denied=np.zeros(2 * steps),
+        room=np.zeros(members),
+        trial_room=np.zeros(2 * steps),
         picked=ints(width),
         line_duties=np.zeros(room("duties"), DUTY_RECORD),
         line_flights=np.zeros(room("flights"), FLIGHT_RECORD),

@@ -47,7 +47,7 @@ def _steps(month: Month) -> tuple[Floats, Floats]:
     return least, most
 
 
-def _priced(month: Month, aim: Aim, round_: int) -> tuple[Floats, float, float]:
+def _priced(month: Month, aim: Aim) -> tuple[Floats, float, float]:
     """The walk's prices, and its first and last temperature."""
     (hot, cold), (least, most) = _heats(month), _steps(month)
     prices = aim.weights.copy() if aim.weights.any() else np.eye(len(OBJECTIVES))[OPEN]
@@ -56,14 +56,12 @@ def _priced(month: Month, aim: Aim, round_: int) -> tuple[Floats, float, float]:
     firm = np.maximum(first / cold, prices @ most / least) * PARAMS.cap_price
     firm[SPREAD] = first / hot[SPREAD]
     prices = np.where(np.isfinite(aim.caps), np.maximum(prices, firm), prices)
-    if aim.ties[:1] == [CHANGES] and not prices[CHANGES]:
-        # A roster that has been shuffled cannot be put back, so a repair stays close to it.
-        prices[CHANGES] = first / hot[CHANGES] * PARAMS.repair_share
-        first = first * PARAMS.repair_share
-        last = min(last, first * cold[CHANGES] / hot[CHANGES])
-    for objective in aim.ties:
-        if not prices[objective] and objective != SPREAD:
-            prices[objective] = last / most[objective] * PARAMS.tie_price
+    if CHANGES in aim.ties and not prices[CHANGES]:
+        # A roster that has been shuffled cannot be put back, so the walk stays close to it.
+        closeness = PARAMS.repair_share if aim.ties[0] == CHANGES else 1.0
+        first = first * closeness
+        prices[CHANGES] = (first if aim.ties[0] == CHANGES else last) / hot[CHANGES]
+        last = min(last, prices[CHANGES] * cold[CHANGES])
     return prices, first, last
 
 
@@ -71,7 +69,6 @@ def anneal(
     month: Month,
     search: Search,
     aim: Aim,
-    round_: int,
     moves: float,
     budget: Budget,
     is_enough: Callable[[Floats], bool],
@@ -80,15 +77,16 @@ def anneal(
     """Cools over so many moves, or over the budget if that ends sooner. Gives the moves tried."""
     search.weights[:], search.caps[:] = aim.weights, aim.caps
     search.tie_order[:] = list(dict.fromkeys([*aim.ties, *range(len(OBJECTIVES))]))
-    search.prices[:], first, last = _priced(month, aim, round_)
+    search.prices[:], first, last = _priced(month, aim)
     most_prices = 1e6 * search.prices
-    bias = PARAMS.size_bias[round_ % len(PARAMS.size_bias)]
+    only_fills = not search.prices[OPEN + 1 :].any()
+    room_price = PARAMS.room_price * search.prices[OPEN] * only_fills
     seconds, tried, length = max(budget.remaining, 1e-9), 0, 50
     while (done := max(tried / moves, 1 - budget.remaining / seconds)) < 1:
         cooled = done / (1 - PARAMS.quench_share)
         heat = first * (last / first) ** cooled if cooled < 1 else 0.0
         began = time.monotonic()
-        walk(month, search, length, float(heat), float(bias), dice.getrandbits(31))
+        walk(month, search, length, float(heat), float(room_price), dice.getrandbits(31))
         tried += length
         if is_enough(search.best_values):
             break

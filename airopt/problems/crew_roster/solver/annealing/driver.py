@@ -123,9 +123,7 @@ class Annealer:
             moves = math.inf
         search = _loaded(month, holder)
         assert search
-        tried = anneal(
-            month, search, aim, round_, moves, budget, self._is_enough(part, aim.caps), dice
-        )
+        tried = anneal(month, search, aim, moves, budget, self._is_enough(part, aim.caps), dice)
         with self.lock:
             self.busy[part] -= 1
             self.rates[part] = max(tried, 1) / max(budget.elapsed, 1e-6)

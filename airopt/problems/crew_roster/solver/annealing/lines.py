@@ -18,7 +18,6 @@ def place(month: Any, search: Any, seat: int, member: int) -> None:
     search.holder[seat] = member
     if before == NOBODY:
         counts.open -= 1
-        counts.open_length -= month.seats[seat].length
         last = search.open_seats[counts.open]
         search.open_seats[search.open_place[seat]] = last
         search.open_place[last] = search.open_place[seat]
@@ -34,7 +33,6 @@ def place(month: Any, search: Any, seat: int, member: int) -> None:
         search.open_seats[counts.open] = seat
         search.open_place[seat] = counts.open
         counts.open += 1
-        counts.open_length += month.seats[seat].length
     else:
         k = search.lengths[member]
         while k and search.lines[member, k - 1] > seat:
@@ -77,22 +75,27 @@ def min_rest(month: Any, search: Any, member: int, seat: int) -> bool:
 
 
 @inner_kernel
-def max_credit_and_days(month: Any, search: Any, member: int) -> bool:
-    """The rules `max_credit`, `days_off` and `days_in_a_row` hold."""
+def spare_days(month: Any, search: Any, member: int) -> int:
+    """How many more days the member may work. Negative where it works too many, or in a row."""
     person, limits = month.members[member], month.limits[0]
-    if search.credit[member] > person.most_credit:
-        return False
-    last, run, new_days = person.last_past_day, person.past_run, 0
+    last, run, spare = person.last_past_day, person.past_run, person.most_new_days
     for k in range(search.lengths[member]):
         days = month.clocked[person.clock, search.lines[member, k]]
         if days.last_day > last:
             first = max(days.first_day, last + 1)
             run = (run if first == last + 1 else 0) + days.last_day - first + 1
             if run > limits.most_in_a_row:
-                return False
-            new_days += max(0, min(days.last_day + 1, limits.days) - max(first, 0))
+                return -1
+            spare -= max(0, min(days.last_day + 1, limits.days) - max(first, 0))
             last = days.last_day
-    return bool(new_days <= person.most_new_days)
+    return int(spare)
+
+
+@inner_kernel
+def max_credit_and_days(month: Any, search: Any, member: int) -> bool:
+    """The rules `max_credit`, `days_off` and `days_in_a_row` hold."""
+    within = search.credit[member] <= month.members[member].most_credit
+    return bool(within and spare_days(month, search, member) >= 0)
 
 
 @inner_kernel

@@ -1,7 +1,9 @@
 """Compiled: prices each move, accepts it by Metropolis's rule, and keeps the best roster.
 
 The spread, a maximum less a minimum, is flat for nearly every move. The walk prices a smooth
-stand-in for it, the log-sum-exp at each end. The best roster is judged by the true values.
+stand-in for it, the log-sum-exp at each end. Open seats are flat too, so the walk is rewarded for
+gathering spare credit and days in a few lines, where they can hold a pairing. The best roster is
+judged by the true values.
 """
 
 import math
@@ -16,6 +18,7 @@ from airopt.problems.crew_roster.solver.annealing.lines import (
     is_legal,
     min_rest,
     place,
+    spare_days,
     undo,
 )
 from airopt.problems.crew_roster.solver.annealing.moves import propose
@@ -84,6 +87,15 @@ def _spread_change(month: Any, search: Any) -> float:
 
 
 @inner_kernel
+def _room(month: Any, search: Any, member: int) -> float:
+    """The share of a mean pairing that the member could still add, squared."""
+    limits = month.limits[0]
+    credit = (month.members[member].most_credit - search.credit[member]) / limits.mean_credit
+    share: float = min(credit, 10 * spare_days(month, search, member) / limits.mean_day_tenths, 1.0)
+    return share * share
+
+
+@inner_kernel
 def _touch(search: Any, member: int) -> None:
     counts = search.counts[0]
     for k in range(counts.touched):
@@ -99,7 +111,7 @@ def _touch(search: Any, member: int) -> None:
 
 
 @inner_kernel
-def _is_accepted(month: Any, search: Any, allowed: float) -> bool:
+def _is_accepted(month: Any, search: Any, room_price: float, allowed: float) -> bool:
     """The duty rules take longest, so they come last. Even losing a pairing can break one."""
     counts, prices, values = search.counts[0], search.prices, search.values
     change = prices[OPEN] * (counts.open - values[OPEN])
@@ -113,6 +125,9 @@ def _is_accepted(month: Any, search: Any, allowed: float) -> bool:
         member = search.touched[k]
         search.trial_denied[k] = denied_weight(month, search, member)
         change += prices[DENIED] * (search.trial_denied[k] - search.denied[member])
+        if room_price:
+            search.trial_room[k] = _room(month, search, member)
+            change -= room_price * (search.trial_room[k] - search.room[member])
     if prices[SPREAD]:
         change += prices[SPREAD] * _spread_change(month, search)
     if change > allowed:
@@ -130,6 +145,7 @@ def _commit(month: Any, search: Any) -> None:
         member = search.touched[k]
         denied_changed |= search.denied[member] != search.trial_denied[k]
         search.denied[member] = search.trial_denied[k]
+        search.room[member] = search.trial_room[k]
         index = month.members[member].group
         terms = _terms(search.groups[index], search.credit[member])
         search.terms[member, 0], search.terms[member, 1] = terms
@@ -218,25 +234,26 @@ def _load(month: Any, search: Any, holder: Ints) -> bool:
 
 @kernel
 def walk(
-    whole_month: Month, whole_search: Search, moves: int, heat: float, size_bias: float, seed: int
+    whole_month: Month, whole_search: Search, moves: int, heat: float, room_price: float, seed: int
 ) -> None:
     """Tries so many moves at one temperature. Every line is legal before and after."""
     np.random.seed(seed)
-    _walk(address_of(whole_month), address_of(whole_search), moves, heat, size_bias)
+    _walk(address_of(whole_month), address_of(whole_search), moves, heat, room_price)
 
 
 @inner_kernel
-def _walk(month: Any, search: Any, moves: int, heat: float, size_bias: float) -> None:
+def _walk(month: Any, search: Any, moves: int, heat: float, room_price: float) -> None:
     counts = search.counts[0]
     for index in range(len(search.groups)):
         _sum_group(month, search, index, True)
+    for member in range(len(month.members)):
+        search.room[member] = _room(month, search, member)
     for _ in range(moves):
-        counts.logged, open_length = 0, counts.open_length
-        if propose(month, search):
-            bias = search.prices[OPEN] * size_bias * (counts.open_length - open_length) / 1000
-            if _is_accepted(month, search, -heat * math.log(1 - np.random.random()) - bias):
-                _commit(month, search)
-                if _beats_best(search):
-                    _keep(search)
-                continue
+        counts.logged = 0
+        allowed = -heat * math.log(1 - np.random.random())
+        if propose(month, search) and _is_accepted(month, search, room_price, allowed):
+            _commit(month, search)
+            if _beats_best(search):
+                _keep(search)
+            continue
         undo(month, search, 0)
