@@ -34,6 +34,10 @@ class DutyChecker:
         planned = [part for duty in duties for part in self._as_meant(person, duty)]
         for duty in planned:
             yield from self.daily_violations(person, duty)
+        yield from self.line_violations(person, planned)
+
+    def line_violations(self, person: Person, planned: Sequence[Duty]) -> Iterator[Note]:
+        """Of the rules across duties only."""
         line = [*past_duties(person, self.clock), *planned] if planned else []
         for rule in (
             self.rest,

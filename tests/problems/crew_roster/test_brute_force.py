@@ -19,7 +19,8 @@ from airopt.problems.crew_roster.solver.annealing.arrays import month_of, new_se
 from airopt.problems.crew_roster.solver.annealing.walk import load
 from airopt.problems.crew_roster.solver.counting import least_spread, least_values
 from airopt.problems.crew_roster.solver.instance import OBJECTIVES, Instance
-from airopt.problems.crew_roster.solver.relaxation import least_open_seats
+from airopt.problems.crew_roster.solver.pooled_lp import least_open_seats
+from airopt.problems.crew_roster.solver.request_mip import least_denied
 from airopt.solving.budget import Budget
 from airopt.solving.runner import load_solver, run_request
 from benchmarks.crew_roster.soundness import problem_and_reference
@@ -82,12 +83,14 @@ def test_no_bound_passes_the_best_plan(seed):
     data, outcomes = small(seed)
     request = parse_request(CREW_ROSTER, data)
     instance = Instance(request.problem, request.reference_plan)
-    for outcome in outcomes[:1]:
+    if outcomes:
         least = sum((least_values(part) for part in instance.parts), instance.offsets)
         for name, bound in zip(OBJECTIVES, least, strict=True):
-            assert bound <= min(each[name] for each in outcomes), (name, outcome)
+            assert bound <= min(each[name] for each in outcomes), name
         relaxed = sum(least_open_seats(part, Budget(60)) for part in instance.parts if part.seats)
         assert relaxed <= min(each["open_seats"] for each in outcomes)
+        denied = sum(least_denied(part, Budget(60)) for part in instance.parts)
+        assert denied <= min(each["denied_requests"] for each in outcomes)
     spread = sum(map(least_spread, instance.parts))
     assert all(spread <= each["credit_spread"] for each in outcomes if not each["open_seats"])
 
@@ -147,7 +150,7 @@ def test_beyond_brute_force_the_fast_methods_keep_within_the_reference_optimum(s
         request = parse_request(CREW_ROSTER, data | {"options": {"time_limit_seconds": seconds}})
         return run_request(CREW_ROSTER, request, without=without)
 
-    exact = solved(120, "annealing", "counting", "pooled_lp", "first_fit")
+    exact = solved(120, "annealing", "counting", "pooled_lp", "request_mip", "first_fit")
     assert exact.status in ("optimal", "infeasible")
     for without in (["reference"], ["reference", "annealing"]):
         fast = solved(0.15, *without)

@@ -8,6 +8,7 @@ from functools import lru_cache
 from airopt.documents.base import Note
 from airopt.documents.phrases import counted, listed
 from airopt.duty.check import DutyChecker
+from airopt.duty.reading import Person
 from airopt.problems.crew_roster.schema import CrewRosterProblem, RosterMember
 from airopt.problems.crew_roster.schema.timetable import Timetable, Trip
 
@@ -23,6 +24,7 @@ class LineChecker:
         self.duty = DutyChecker(timetable.duty, timetable.clock) if timetable.duty else None
         self.past_days = {each.id: timetable.past_days(each) for each in problem.members}
         self.history_end = {each.id: timetable.history_end(each) for each in problem.members}
+        self._own_breaches: dict[tuple[Trip, str | None], Note | None] = {}
         # Most lines of one plan are those of the plan before it.
         self.violations = lru_cache(_MOST_REMEMBERED_LINES)(self._violations)
 
@@ -102,10 +104,21 @@ class LineChecker:
             return
         duties = [duty for trip in line for duty in self.timetable.duties(trip, member)]
         duties.sort(key=lambda duty: duty.report)
-        for note in self.duty.violations(self.timetable.person(member), duties):
+        # Most pairings are sound by themselves, which leaves the rules across duties.
+        sound = not any(self.own_breach(trip, member) for trip in line)
+        judge = self.duty.line_violations if sound else self.duty.violations
+        for note in judge(self.timetable.person(member), duties):
             flights = set(note.items[1:])
             trips = [trip.id for trip in line if any(leg.id in flights for leg in trip.legs)]
             yield note.model_copy(update={"items": [member.id, *trips, *note.items[1:]]})
+
+    def own_breach(self, trip: Trip, member: RosterMember) -> Note | None:
+        """A duty rule that a pairing breaks by itself, on the member's clock."""
+        if self.duty and (key := (trip, member.timezone)) not in self._own_breaches:
+            crew = Person(trip.id, "its crew", trip.base, member.timezone or self.timetable.zone)
+            notes = self.duty.violations(crew, self.timetable.duties(trip, member))
+            self._own_breaches[key] = next(notes, None)
+        return self._own_breaches.get((trip, member.timezone))
 
     def days_worked(self, member: RosterMember, line: Line) -> set[int]:
         days = (self.timetable.working_days(trip, member) for trip in line)

@@ -40,6 +40,9 @@ class Reasons:
         self._worked: dict[str, set[int]] = {}
         self.of_open_seat = cache(self._of_open_seat)
         self._holders = cache(self._of_rank)
+        self._clocks = cache(
+            lambda base: len({m.timezone for m in self.timetable.members_at[base]})
+        )
         self._relief = cache(self._who_could_relieve)
 
     def _of_open_seat(self, trip: Trip, rank: Rank) -> str:
@@ -57,12 +60,11 @@ class Reasons:
     def _own_breach(self, trip: Trip, member: RosterMember) -> str | None:
         """Where the pairing breaks a rule for anyone on this member's clock, whatever they fly."""
         limit = self.timetable.rules.max_days_in_a_row
-        if len({each.timezone for each in self.timetable.members_at[trip.base]}) > 1:
+        if self._clocks(trip.base) > 1:
             return None
         if limit and (days := len(self.timetable.working_days(trip, member))) > limit:
             return f"Nobody may fly it: it touches {days} days in a row, and the limit is {limit}."
-        anyone = member.model_copy(update={"id": "its crew", "history": []})
-        note = next(self.checker.duty_rules(anyone, [trip]), None)
+        note = self.checker.own_breach(trip, member)
         return f"Nobody may fly it. {note.message}" if note else None
 
     def of_denial(self, member: RosterMember, request: RosterRequest) -> str:
@@ -99,6 +101,8 @@ class Reasons:
             return f"{trip.id} has no seat in a rank of {member.id}."
         if self.timetable.is_frozen(trip):
             return f"{trip.id} starts before frozen_until."
+        if own := self._own_breach(trip, member):
+            return own
         crew = [id_ for rank in ranks for id_ in self.roster.crews.get((trip.id, rank), ())]
         rivals = [id_ for id_ in crew if self._asked(self.timetable.members[id_], trip, True)]
         pinned = [id_ for id_ in crew if (trip.id, id_) in self._pinned]
@@ -107,8 +111,13 @@ class Reasons:
                 return f"It went to {listed(rivals)}, who asked for it too."
             return f"It is pinned to {listed(pinned)}."
         went = f"It went to {listed(crew)}. " if crew else ""
-        line = in_order(*self.roster.lines[member.id], trip)
-        rules = (checker.min_rest, checker.max_credit, checker.days_off, checker.days_in_a_row)
+        rest, flown = self.timetable.rules.min_rest_minutes, self.roster.lines[member.id]
+        if clash := [
+            t.id for t in flown if t.start < trip.end + rest and trip.start < t.end + rest
+        ]:
+            return f"{went}It clashes with {listed(clash)}, which {member.id} flies."
+        line = in_order(*flown, trip)
+        rules = (checker.max_credit, checker.days_off, checker.days_in_a_row)
         notes = (note for rule in (*rules, checker.duty_rules) for note in rule(member, line))
         if note := next(notes, None):
             return f"{went}Adding it to this line would break a rule: {note.message}"

@@ -1,7 +1,7 @@
 """Solves a crew-roster request: the table of methods, and when each one runs."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from functools import partial
 
@@ -12,9 +12,10 @@ from airopt.problems.crew_roster import rules
 from airopt.problems.crew_roster.plan import CrewRosterPlan, RosterAssignment
 from airopt.problems.crew_roster.solver.annealing import driver as annealing
 from airopt.problems.crew_roster.solver.first_fit import first_fit
-from airopt.problems.crew_roster.solver.instance import OBJECTIVES, OPEN
+from airopt.problems.crew_roster.solver.instance import DENIED, OBJECTIVES, OPEN, Part
 from airopt.problems.crew_roster.solver.params import PARAMS
-from airopt.problems.crew_roster.solver.relaxation import least_open_seats
+from airopt.problems.crew_roster.solver.pooled_lp import least_open_seats
+from airopt.problems.crew_roster.solver.request_mip import least_denied
 from airopt.problems.crew_roster.solver.state import RosterGoal, RosterRun, State
 from airopt.solving import reference
 from airopt.solving.arrays import caps_of, weights_of
@@ -40,17 +41,19 @@ def _counting(state: State, goal: RosterGoal, _: Turn) -> None:
     goal.prove(math.inf if (least > caps).any() else float(weights_of(goal, OBJECTIVES) @ least))
 
 
-def _pooled_lp(state: State, goal: RosterGoal, turn: Turn) -> None:
-    budget = goal.budget.part(PARAMS.lp_share)
-    for index, part in reversed(list(enumerate(state.instance.parts))):
-        if index not in state.relaxed and part.seats:
-            state.least[index, OPEN] = max(state.least[index, OPEN], least_open_seats(part, budget))
-            state.relaxed |= set() if budget.expired else {index}
-            _counting(state, goal, turn)
+def _relaxation(name: str, objective: int, least: Callable[[Part, Budget], float]) -> Method[State]:
+    """Raises each part's bound on one objective, the smallest part first."""
 
+    def run(state: State, goal: RosterGoal, turn: Turn) -> None:
+        budget = goal.budget.part(PARAMS.relaxation_share)
+        for index, part in reversed(list(enumerate(state.instance.parts))):
+            if (index, objective) not in state.relaxed and part.seats:
+                bound = least(part, budget)
+                state.least[index, objective] = max(state.least[index, objective], bound)
+                state.relaxed |= set() if budget.expired else {(index, objective)}
+                _counting(state, goal, turn)
 
-def _counts_open_seats(_: State, goal: RosterGoal) -> bool:
-    return "open_seats" in goal.weights
+    return Method(name, run, _KNOWN, "once", lambda _, goal: OBJECTIVES[objective] in goal.weights)
 
 
 def _wants_the_reference(state: State, goal: RosterGoal) -> bool:
@@ -65,7 +68,8 @@ METHODS: list[Method[State]] = [
     Method("counting", _counting, _KNOWN, "first"),
     _Annealing(annealing.first_plan, runs="first", when=lambda _, goal: not goal.best),
     Method("first_fit", first_fit, _KNOWN, "first", lambda _, goal: not goal.archive.within({})),
-    Method("pooled_lp", _pooled_lp, _KNOWN, "once", _counts_open_seats),
+    _relaxation("pooled_lp", OPEN, least_open_seats),
+    _relaxation("request_mip", DENIED, least_denied),
     _Annealing(annealing.take_turn, runs="in_turns", threads=EVERY_THREAD),
     replace(reference.METHOD, when=_wants_the_reference),
 ]

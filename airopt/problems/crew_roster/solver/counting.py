@@ -1,7 +1,6 @@
 """Lower bounds for one part that need only counting."""
 
 import math
-from collections import Counter, defaultdict
 
 import numpy as np
 
@@ -17,33 +16,19 @@ def least_values(part: Part) -> list[float]:
 
 
 def _least_denied(part: Part) -> float:
-    """Requests that nothing can grant, and the lightest bids for a pairing with too few seats."""
-    lost, bids = [], defaultdict[tuple[int, ...], dict[int, list[float]]](dict)
-    concerned, minute = part.timetable.concerned, part.timetable.clock.minute
-    for row, member in enumerate(part.members):
-        fixed = np.flatnonzero(part.fixed == row)
-        for request in member.requests:
-            if request.start and request.end:
-                before_its_end = part.start[fixed] < minute(request.end)
-                if (before_its_end & (minute(request.start) < part.end[fixed])).any():
-                    lost.append(request.weight)
-                continue
-            seats = [
-                s for s in part.seats_about(concerned(member, request)) if part.eligible[row, s]
-            ]
-            if asks_to_fly(request):
-                bids[tuple(seats)].setdefault(row, []).append(request.weight)
-            elif row in part.fixed[seats]:
-                lost.append(request.weight)
-    for seats_wanted, bidders in bids.items():
-        heaviest_first = sorted(map(math.fsum, bidders.values()), reverse=True)
-        lost += heaviest_first[len(seats_wanted) :]
-    return math.fsum(lost)
+    """The requests for seats that the member may not take."""
+    about, concerned = part.seats_about, part.timetable.concerned
+    return math.fsum(
+        request.weight
+        for row, member in enumerate(part.members)
+        for request in member.requests
+        if asks_to_fly(request) and not part.eligible[row, about(concerned(member, request))].any()
+    )
 
 
 def least_spread(part: Part) -> int:
     """Where no seat is open and all members share a rank, some have the mean credit or more."""
-    if len(Counter(part.group.tolist())) != 1:
+    if len(set(part.group.tolist())) != 1:
         return 0
     total, count = int(part.credit.sum()), len(part.members)
     reach = min(int(part.credit[eligible].sum()) for eligible in part.eligible)

@@ -31,7 +31,6 @@ class Instance:
         self.reference = self.seated(reference)
         frozen = (s for s in self.reference if timetable.is_frozen(timetable.trips[s.pairing]))
         self.fixed = list(dict.fromkeys([*timetable.pinned(), *frozen]))
-        self._legal_alone: dict[tuple[str, str | None], bool] = {}
 
     def seated(self, plan: CrewRosterPlan | None) -> list[Seated]:
         rows = plan.assignments if plan else ()
@@ -58,13 +57,6 @@ class Instance:
             own = [each for each in members if own_rank(each) in ranks]
             own.sort(key=lambda each: own_rank(each) or "")
             yield own, [seat for seat in seats if seat[1] in ranks]
-
-    def is_legal_alone(self, trip: Trip, member: RosterMember) -> bool:
-        """No other duty, earlier or later, can mend a breach among a pairing's own."""
-        if (key := (trip.id, member.timezone)) not in self._legal_alone:
-            anyone = member.model_copy(update={"history": []})
-            self._legal_alone[key] = not any(self.checker.duty_rules(anyone, [trip]))
-        return self._legal_alone[key]
 
     def plan(self, holders: Iterable[Ints]) -> CrewRosterPlan:
         """`holders` gives each part's member for each seat."""
@@ -148,7 +140,9 @@ class Part:
         eligible = np.zeros((len(self.members), len(self.seats)), dtype=bool)
         kinds: dict[tuple[Rank, frozenset[str]], int] = {}
         kind = _ints(kinds.setdefault((r, t.qualifications), len(kinds)) for t, r in self.seats)
-        alone = [[self.instance.is_legal_alone(t, m) for t in self.trips] for m in self.clocks]
+        # No other duty, earlier or later, can mend a breach among a pairing's own.
+        breach = self.instance.checker.own_breach
+        alone = [[breach(trip, each) is None for trip in self.trips] for each in self.clocks]
         legal = np.array(alone, dtype=bool).reshape(self.first_day.shape)
         for row, member in enumerate(self.members):
             ranks, held = (None, *member.ranks), set(member.qualifications)

@@ -39,7 +39,8 @@ class Params:
     # The LP: rows for so many moments of a day, and the most pools of like members in a part.
     moments_per_day: int = 12
     most_pools: int = 12
-    lp_share: float = 0.5
+    # The most of a goal's time that a relaxation may take.
+    relaxation_share: float = 0.5
 
 
 PARAMS = Params()

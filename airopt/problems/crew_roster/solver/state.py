@@ -22,11 +22,11 @@ class State:
         self.run, self.rules_in_use = run, run.rules_in_use
         self.instance = Instance(run.problem, run.request.reference_plan)
         self.lock = threading.Lock()
-        self.relaxed: set[int] = set()  # the parts whose LP has been solved
+        self.relaxed: set[tuple[int, int]] = set()  # parts and objectives with a solved relaxation
 
     @cached_property
     def least(self) -> Floats:
-        """By part and objective: no valid plan has less. The LP raises the open seats."""
+        """By part and objective: no valid plan has less. The relaxations raise it."""
         values = [least_values(part) for part in self.instance.parts]
         return np.array(values, dtype=float).reshape(-1, len(OBJECTIVES))
 
