@@ -1,6 +1,5 @@
 """The roster's picture: a calendar with a row for each member."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import ClassVar
 
@@ -21,19 +20,19 @@ LEGEND: Mapping[BarTone, str] = {
     "main": "Pairing",
     "green": "Asked for",
     "amber": "Against a request",
-    "purple": "Below rank",
+    "light": "Below rank",
     "missing": "Open seat",
     "open": "Pairing",
     "off": "Unavailable",
-    "duty": "Time off asked for",
+    "closed": "Time off asked for",
 }
 
 
 class CrewRosterPicture(Picture[CrewRosterProblem, CrewRosterPlan, CrewRosterKpis]):
     title = "Crew roster"
-    item = "pairing"
+    item = "seat"
     key_kpis = ("members_short", "granted_requests", "members", "pairings")
-    units: ClassVar = {"credit_spread": "min"}
+    units: ClassVar = {"credit_spread": "min", "denied_requests": "by weight"}
 
     def __init__(self, request: Request[CrewRosterProblem, CrewRosterPlan]) -> None:
         super().__init__(request)
@@ -66,10 +65,16 @@ class CrewRosterPicture(Picture[CrewRosterProblem, CrewRosterPlan, CrewRosterKpi
         return Answer(sentence, why.strip(), undone=True)
 
     def placements(self, plan: CrewRosterPlan) -> Mapping[str, str]:
-        crews = defaultdict(set)
-        for row in plan.assignments:
-            crews[row.pairing].add(row.member)
-        return {id_: ", ".join(sorted(crews[id_])) or "nobody" for id_ in self.timetable.trips}
+        crews = Roster(self.problem, plan).crews
+        return {
+            self._name(trip, rank): ", ".join(sorted(crews.get((trip.id, rank), ()))) or "nobody"
+            for trip in self.timetable.trips.values()
+            for rank in trip.seats
+        }
+
+    def _name(self, trip: Trip, rank: Rank) -> str:
+        """Against an earlier plan each rank has a name of its own, so that only it is marked."""
+        return f"{trip.id} {rank}" if rank and self.request.reference_plan else trip.id
 
     def drawable(self, plan: CrewRosterPlan) -> CrewRosterPlan:
         return complete(self.problem, plan)
@@ -108,7 +113,7 @@ class CrewRosterPicture(Picture[CrewRosterProblem, CrewRosterPlan, CrewRosterKpi
         bars = self._time_off(member)
         for each in line.pairings:
             trip = self.timetable.trips[each.pairing]
-            tone = "main" if each.rank in (None, own_rank(member)) else "purple"
+            tone = "main" if each.rank in (None, own_rank(member)) else "light"
             bars.append(self._bar(trip, each.rank, tones.get(trip, tone)))
         details = {
             "Name": member.name,
@@ -122,7 +127,7 @@ class CrewRosterPicture(Picture[CrewRosterProblem, CrewRosterPlan, CrewRosterKpi
     def _time_off(self, member: RosterMember) -> list[Bar]:
         minute = self.timetable.clock.minute
         spans: list[tuple[int, int, BarTone, str]] = [
-            (minute(each.start), minute(each.end), "duty", "Time off asked for")
+            (minute(each.start), minute(each.end), "closed", "Time off asked for")
             for each in member.requests
             if each.start and each.end
         ]
@@ -145,7 +150,9 @@ class CrewRosterPicture(Picture[CrewRosterProblem, CrewRosterPlan, CrewRosterKpi
             "Needs": words.listed(sorted(trip.qualifications)),
             "Why": reason,
         }
-        return Bar(trip.start, trip.end, tone, trip.id, words.given(details))
+        name = self._name(trip, rank)
+        crew = [other for each in trip.seats if (other := self._name(trip, each)) != name]
+        return Bar(trip.start, trip.end, tone, name, words.given(details), trip.id, crew)
 
 
 def _group(member: RosterMember) -> str:

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from airopt.documents.base import Document, Id
 from airopt.documents.times import Clock, Time
-from airopt.files.tables.declaration import Entry, Line, PlanSheet, Record, Tables
+from airopt.files.tables.declaration import Entry, Line, Merge, PlanSheet, Record, Tables
 from airopt.problems.crew_roster.check.roster import Roster
 from airopt.problems.crew_roster.plan import CrewRosterPlan, RosterAssignment, RosterOpenSeat
 from airopt.problems.crew_roster.schema import CrewRosterProblem, RosterMember
@@ -106,6 +106,7 @@ TABLES = Tables(
         "member_requests": ("requests",),
         "member_history": ("history",),
     },
+    merges={"members": Merge(("id",))},
     id_keys={"seats": ""},
     from_solutions={"crew-pairing": ("pairings", "uncovered")},
     lines=_lines,

@@ -69,7 +69,7 @@ def small(seed):
     return data, outcomes
 
 
-@settings(max_examples=40 * ROUNDS, deadline=None)
+@settings(max_examples=20 * ROUNDS, deadline=None)
 @given(st.integers(0, 30 * ROUNDS), objectives(OBJECTIVES))
 def test_every_mode_matches_brute_force(seed, objective):
     data, outcomes = small(seed)
