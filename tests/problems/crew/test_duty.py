@@ -1,18 +1,27 @@
 """The checker, the reference model and the local search all keep the duty rules."""
 
+import math
+from datetime import timedelta
 from functools import cache
+from itertools import pairwise
 
 import pytest
 from ortools.sat.python import cp_model
+from scipy.optimize import LinearConstraint, milp
 
 import airopt
 from airopt.documents.faults import InputError
 from airopt.duty.rules import DUTY_RULES
 from airopt.problems.crew import CREW, CrewProblem
 from airopt.problems.crew.model import build
+from airopt.problems.crew.solver.flows.groups import Detail, groups_of
+from airopt.problems.crew.solver.flows.lines import line_rows
+from airopt.problems.crew.solver.flows.network import OPERATE, RIDE
+from airopt.problems.crew.solver.flows.relaxation import Flows
 from airopt.problems.crew.solver.instance import Instance
 from airopt.problems.crew.solver.local_search.annealing import Annealing
 from airopt.problems.crew.solver.schedule import Movement
+from airopt.solving.budget import Budget
 from tests.oracle import assert_matches_brute_force
 from tests.problems.crew.brute_force import random_week, week_outcomes
 from tests.problems.crew.builders import at, crew, flight, problem, solve, span, stored, untimed
@@ -64,12 +73,12 @@ def test_a_crew_far_from_head_office_draws_a_warning_until_it_has_its_own_zone()
     assert checked(name, timezone="America/Los_Angeles") == ({"duty_minutes"}, {"preset_scope"})
 
 
-def test_no_crew_works_fourteen_days_running():
-    solution = airopt.solve(CREW, stored("duty/solve-faa-14-days", relative_gap=0.02))
-    assert solution.kpis.uncovered == 0
-    for team in ("C1", "C2", "C3"):
-        days = {duty.report.day for duty in solution.plan.duties if duty.crew == team}
-        assert not any(days.issuperset(range(first, first + 8)) for first in days)
+def test_a_fortnight_has_its_weekly_rests_and_is_proved():
+    solution = airopt.solve(CREW, stored("duty/solve-faa-14-days"))
+    assert (solution.status, solution.kpis.uncovered, solution.kpis.cost) == ("optimal", 0, 2834)
+    cheapest = [duty for duty in solution.plan.duties if duty.crew == "C1"]
+    rests = [after.report - before.release for before, after in pairwise(cheapest)]
+    assert max(rests) >= timedelta(hours=30)
 
 
 def verdicts_of_the_solvers(case, plans):
@@ -125,6 +134,47 @@ def test_the_best_week_is_found_and_proved(seed):
     case, judged = week(seed)
     legal = [verdict.objectives for _, verdict in judged if not verdict.violations]
     assert_matches_brute_force(CREW, {"terms": [{"name": "cost"}]}, solve(case, "cost"), legal)
+
+
+def the_flows_rows_allow(case, plans):
+    instance = Instance(CrewProblem.model_validate(case))
+    groups = groups_of(instance, instance.sides[0], Detail.UNIT, 9)
+    flows = Flows(instance, groups, 1000, Budget(math.inf))
+    if not (lines := line_rows(flows)):
+        return [True] * len(plans)
+    found, matrix = [], lines[0].tocsc()
+    arcs = list(zip(flows.arcs.kind, flows.group_of, flows.arcs.item, strict=True))
+    for plan in plans:
+        taken = {
+            (kind, instance.unit_number[1][team], int(each.flight[1:]))
+            for each in plan.flights
+            for kind, team in ((OPERATE, each.crew), *((RIDE, team) for team in each.deadheads))
+        }
+        room = lines[1] - matrix[:, : len(arcs)] @ [arc in taken for arc in arcs]
+        own = LinearConstraint(matrix[:, flows.size - 1 :], ub=room)
+        found.append(milp([0] * own.A.shape[1], bounds=(0, 1), constraints=own).success)
+    return found
+
+
+def test_the_flows_rows_allow_every_legal_week_and_forbid_some_others():
+    forbidden = set()
+    for seed in WEEKS:
+        case, judged = week(seed)
+        broken = [(plan, {each.code for each in verdict.violations}) for plan, verdict in judged]
+        picked = [each for each in broken if each[1] in (set(), {"cumulative"}, {"long_rest"})]
+        allowed = the_flows_rows_allow(case, [plan for plan, _ in picked])
+        forbidden |= {tuple(c) for (_, c), ok in zip(picked, allowed, strict=True) if not ok}
+    assert forbidden == {("cumulative",), ("long_rest",)}
+
+
+def test_a_conflict_names_the_base_and_not_the_rest_that_is_legal_away_from_it():
+    """Eleven hours at B are a rest only for a crew whose base is elsewhere."""
+    flights = [flight("F1", "AB", 0, 1), flight("F2", "BC", 12, 13)]
+    duty = {"min_rest_minutes": 720, "min_rest_away_minutes": 600, "max_duty_minutes": 300}
+    rules = {"allow_uncovered": False, "duty": duty}
+    solution = solve(problem(flights, [], [crew(base="A")], rules=rules))
+    assert solution.status == "infeasible"
+    assert {each.code for each in solution.conflict} == {"base", "cover", "supply"}
 
 
 def test_an_untimed_flight_waits_for_the_rest_after_a_long_past_duty():

@@ -13,7 +13,9 @@ from airopt.documents.validation import parse_request
 from airopt.problems.crew import CREW, model
 from airopt.problems.crew.check import crews
 from airopt.problems.crew.check.reading import note
+from airopt.problems.crew.solver import exact
 from airopt.problems.crew.solver.params import PARAMS
+from airopt.solving.budget import TooLargeError
 from airopt.solving.runner import run_request
 from benchmarks.soundness import false_bounds, runs_of
 from tests.problems.crew.builders import crew, flight, positioning, problem, span, stored, tail
@@ -70,6 +72,23 @@ def test_a_rule_that_no_fast_method_knows_gives_the_right_optimum(
     request = {"problem": case, "options": {"time_limit_seconds": 200}}
     solution = run_request(with_two_legs_a_crew, parse_request(with_two_legs_a_crew, request))
     assert (solution.status, solution.kpis.cost) == ("optimal", 220)
+
+
+def test_such_a_rule_leaves_a_plan_where_the_model_is_too_large(with_two_legs_a_crew, monkeypatch):
+    """Each cheap crew would fly its whole shuttle, and may fly only the first two legs."""
+
+    def too_large(*_):
+        raise TooLargeError
+
+    monkeypatch.setattr(exact, "solve", too_large)
+    legs = list(enumerate(["AB", "BA"] * 2))
+    flights = [flight(f"F{n}{k}", way, 2 * k, 2 * k + 1) for n in range(3) for k, way in legs]
+    units = [tail(f"T{n}") for n in range(3)], [crew(f"C{n}", base="A") for n in range(3)]
+    case = problem(flights, *units, positioning=[positioning("BA")])
+    objective = {"terms": [{"name": "uncovered"}]}
+    request = {"problem": case, "objective": objective, "options": {"time_limit_seconds": 200}}
+    solution = run_request(with_two_legs_a_crew, parse_request(with_two_legs_a_crew, request))
+    assert (solution.status, solution.kpis.uncovered) == ("feasible", 6)
 
 
 def test_the_search_runs_as_plain_python():

@@ -49,10 +49,10 @@ def _opens_a_duty(v: Variables, rules: CrewDutyRules, crew: Crew, stop: Stop) ->
     """A jump may hide a rest of either length."""
     at_base, away = _rests(rules)
     opens, is_home, needed = v.flag(), ~v.false, v.number(*sorted((at_base, away)))
-    if crew.base is not None and at_base != away:
-        is_home = v.flag()
-        v.when([is_home], stop.leg.origin == v.airports[crew.base])
-        v.when([~is_home], stop.leg.origin != v.airports[crew.base])
+    if crew.home is not None and at_base != away:
+        is_home, home = v.flag(), v.airports.get(crew.home, -1)
+        v.when([is_home], stop.leg.origin == home)
+        v.when([~is_home], stop.leg.origin != home)
     v.when([stop.jump], needed == min(at_base, away))
     v.when([~stop.jump, is_home], needed == at_base)
     v.when([~stop.jump, ~is_home], needed == away)

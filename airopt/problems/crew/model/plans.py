@@ -58,7 +58,9 @@ def decisions(v: Variables, plan: CrewPlan) -> Decisions:
         start = v.minute(entry.departure) if entry and entry.departure else leg.latest_start
         name = leg.flight.id if leg.flight else f"ferry slot {number}"
         found.append((start, name, _settings(v, leg, entry, start)))
-    return {name: pairs for _, name, pairs in sorted(found, key=lambda each: each[0])}
+    items = {name: pairs for _, name, pairs in sorted(found, key=lambda each: each[0])}
+    # A neighbourhood that may jump would settle on a solution that is no plan.
+    return {"no jumps": [(v.overflow, 0)], **items} if v.ferries else items
 
 
 def _settings(

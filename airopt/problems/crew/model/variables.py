@@ -135,6 +135,7 @@ class Aircraft(Unit):
 class Crew(Unit):
     given: CrewTeam
     zone: str | None
+    home: str | None  # where a rest counts as at base
     line: list[Duty] = field(default_factory=list)  # its history, then slots for duties
     hidden_minutes: Term = 0  # operated in its jumps
 
@@ -278,9 +279,8 @@ class Variables:
 
     def _crew(self, crew: CrewTeam) -> Crew:
         own = crew.id, crew.location, crew.base, min(self.connection, self.change), None
-        return Crew(
-            *own, *self._sequence(is_crew=True), crew, crew.timezone or self.problem.timezone
-        )
+        zone = crew.timezone or self.problem.timezone
+        return Crew(*own, *self._sequence(is_crew=True), crew, zone, crew.base)
 
 
 def _airports_in(problem: CrewProblem) -> Iterator[str]:

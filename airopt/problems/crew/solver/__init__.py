@@ -14,6 +14,7 @@ from airopt.problems.crew.solver.genetic import Genetic
 from airopt.problems.crew.solver.instance import Instance
 from airopt.problems.crew.solver.local_search import annealing
 from airopt.problems.crew.solver.params import PARAMS
+from airopt.problems.crew.solver.peeling import peel
 from airopt.problems.crew.solver.schedule import Schedule
 from airopt.problems.crew.solver.tidy import tidy
 from airopt.solving import reference
@@ -80,6 +81,7 @@ class Solver:
 _REFERENCE: Method[Solver] = replace(
     reference.METHOD, run=Solver.settle, when=lambda s, _: s.is_small or s.unsearched
 )
+_PEELING = Method[Solver]("peeling", peel, None, when=lambda s, _: s.unsearched)
 METHODS: list[Method[Solver]] = [
     Method(
         "greedy",
@@ -106,10 +108,12 @@ METHODS: list[Method[Solver]] = [
         when=lambda s, _: s.instance.untimed,
         kernels=bounds.KERNELS,
     ),
+    _PEELING,
     _REFERENCE,
 ]
 GENETIC_METHODS: list[Method[Solver]] = [
     Method("genetic", Solver.evolve, SEARCHED, kernels=annealing.KERNELS),
+    _PEELING,
     replace(_REFERENCE, when=lambda s, _: s.unsearched),
 ]
 KERNELS = [annealing.KERNELS, bounds.KERNELS]

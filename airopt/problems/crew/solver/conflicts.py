@@ -11,7 +11,7 @@ from airopt.documents.phrases import listed
 from airopt.documents.rules import Rule
 from airopt.problems.crew.model import formulate
 from airopt.problems.crew.model.variables import Variables
-from airopt.problems.crew.schema import CrewProblem
+from airopt.problems.crew.schema import CrewProblem, CrewTeam
 from airopt.problems.crew.solver.exact import size_of
 from airopt.problems.crew.solver.flows.bounds import Bounds
 from airopt.problems.crew.solver.instance import Instance
@@ -52,7 +52,7 @@ def explain(problem: CrewProblem, others: Collection[Rule], budget: Budget) -> l
 
     def impossible(kept: list[int], part: Budget) -> bool:
         try:
-            return _is_infeasible(_instance_with(problem, every, set(kept)), part)
+            return _is_infeasible(_instance_with(problem, every, set(kept)), problem.crews, part)
         except TooLargeError:
             return False
 
@@ -125,7 +125,8 @@ def _instance_with(problem: CrewProblem, every: list[Demand], kept: set[int]) ->
     return instance
 
 
-def _is_infeasible(instance: Instance, budget: Budget) -> bool:
+def _is_infeasible(instance: Instance, crews: list[CrewTeam], budget: Budget) -> bool:
+    """`crews` are as given: one that need not end at its base still rests by it."""
     flows = Bounds(instance, 0).flows(set(), len(instance.sides), budget)
     model = LinearModel()
     model.add_columns(
@@ -137,7 +138,10 @@ def _is_infeasible(instance: Instance, budget: Budget) -> bool:
     for slots in range(1, PARAMS.explaining_slots + 1) if instance.has_ferries else [0]:
         if budget.expired or size_of(instance, slots) > PARAMS.small_arcs:
             break
-        formulate(exact := Variables(watched_model(budget), instance.problem, slots), None)
+        exact = Variables(watched_model(budget), instance.problem, slots)
+        for crew, given in zip(exact.crews, crews, strict=True):
+            crew.home = given.base
+        formulate(exact, None)
         for flight in np.flatnonzero(instance.required):
             exact.model.add(exact.flights[flight].flown == 1)
         solver = cpsat.new_solver(budget, num_workers=1)

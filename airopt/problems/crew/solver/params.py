@@ -50,6 +50,10 @@ class Params:
     most_simplex_columns: int = 12_000  # a larger LP takes the interior-point method
     most_integer_columns: int = 40_000  # a larger model is solved only as an LP
     most_duty_cells: int = 1_000_000  # arcs x times, in the rows that limit duties
+    most_line_choices: int = 1500  # crews x flights, for a network and rows for each crew
+    most_line_flights: int = 200  # likewise
+    most_line_entries: int = 150_000  # in those rows, which keep the rules across duties
+    line_time_share: float = 0.4  # of the flows' time that is left
     redraft_margin: float = 0.005  # routes within this of the best so far are worth staffing
 
     # Column generation.
@@ -80,6 +84,7 @@ class Params:
     most_ferry_slots: int = 16
     most_ferry_airports: int = 30
     most_span_choices: int = 5000  # unavailabilities x legs
+    peeling_time_share: float = 0.3  # for making a plan keep a rule that the search does not know
     explaining_seconds: float = 10  # for shrinking a conflict
     explaining_slots: int = 3
 

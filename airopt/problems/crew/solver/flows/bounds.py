@@ -12,6 +12,7 @@ from airopt.problems.crew.schema import CrewProblem
 from airopt.problems.crew.solver.flows.column_generation import ColumnGeneration
 from airopt.problems.crew.solver.flows.columns import Columns
 from airopt.problems.crew.solver.flows.groups import Detail, Group, groups_of
+from airopt.problems.crew.solver.flows.lines import line_rows
 from airopt.problems.crew.solver.flows.relaxation import Flows
 from airopt.problems.crew.solver.flows.subtour_cuts import broken_cuts
 from airopt.problems.crew.solver.flows.timed import Draft, bound_by_flows
@@ -70,6 +71,22 @@ class Bounds:
                 bound_by_flows(
                     goal, flows, budget.part(0.5 if position < len(models) else 1), draft
                 )
+        few = min(PARAMS.most_line_flights, PARAMS.most_line_choices // max(1, instance.crews))
+        if instance.duty and 0 < instance.flights <= few:
+            self._work_on_lines(goal, names, budget.part(PARAMS.line_time_share), draft)
+
+    def _work_on_lines(
+        self, goal: Goal[CrewPlan], names: set[str], budget: Budget, draft: Draft
+    ) -> None:
+        """With a network for each crew, the rules across its duties can be rows."""
+        if goal.done or budget.expired:
+            return
+        *aircraft, crews = self.instance.sides
+        groups = [g for side in aircraft for g in self._groups(side, self._detail_for(names))]
+        groups += self._groups(crews, Detail.UNIT)
+        flows = Flows(self.instance, groups, PARAMS.coarse_arcs, budget)
+        if lines := line_rows(flows):
+            bound_by_flows(goal, flows, budget, draft, lines)
 
     def _least_cost(self, caps: Mapping[str, float]) -> float:
         """The flights that must be covered, each at its lowest prices."""
@@ -84,13 +101,16 @@ class Bounds:
     def flows(
         self, names: set[str], sides: int, budget: Budget, most_arcs: int = PARAMS.most_arcs
     ) -> Flows:
-        detail = Detail.PRICES if "cost" in names else Detail.LEGS
-        if "changes" in names or self.instance.untimed:
-            detail = Detail.UNIT if "changes" in names else Detail.START
+        detail = self._detail_for(names)
         if (key := (detail, sides, most_arcs)) not in self._flows:
             groups = [g for side in self.instance.sides[:sides] for g in self._groups(side, detail)]
             self._flows[key] = Flows(self.instance, groups, most_arcs, budget)
         return self._flows[key]
+
+    def _detail_for(self, names: set[str]) -> Detail:
+        if "changes" in names or self.instance.untimed:
+            return Detail.UNIT if "changes" in names else Detail.START
+        return Detail.PRICES if "cost" in names else Detail.LEGS
 
     def _groups(self, side: range, finest: Detail) -> list[Group]:
         """The finest groups that keep the model within its size."""

@@ -156,7 +156,7 @@ class Flows:
         values = np.broadcast_to(values, len(arcs))[arcs]
         return self._matrix(count, key[arcs], np.flatnonzero(arcs), values)
 
-    def _by_leg(self, arcs: Flags) -> Matrix:
+    def by_leg(self, arcs: Flags) -> Matrix:
         return self._sum_by(len(self.instance.listed), self.arcs.item, arcs)
 
     def _each(self, columns: Ints) -> Matrix:
@@ -180,18 +180,16 @@ class Flows:
 
     def _cover(self) -> None:
         for side in (self.leads, self.operates & ~self.leads)[: 1 + self.joint]:
-            self._add(
-                self._by_leg(side)[: self.instance.flights] + self._each(self.uncovered), 1, 1
-            )
+            self._add(self.by_leg(side)[: self.instance.flights] + self._each(self.uncovered), 1, 1)
 
     def _crew_each_ferry(self) -> None:
-        balance = self._by_leg(self.leads) - self._by_leg(self.operates & ~self.leads)
+        balance = self.by_leg(self.leads) - self.by_leg(self.operates & ~self.leads)
         self._add(balance[self.instance.flights :], 0, 0)
 
     def _ride_only_what_flies(self) -> None:
         if (rides := self.arcs.kind == RIDE).any():
             seats = self.instance.crews - 1
-            self._add(self._by_leg(rides) - seats * self._by_leg(self.leads), upper=0)
+            self._add(self.by_leg(rides) - seats * self.by_leg(self.leads), upper=0)
 
     def _rating(self) -> None:
         """Crews rated on no more than some fleets operate a leg only if those fleets fly it."""
@@ -201,10 +199,10 @@ class Flows:
                 for g in self.groups
             ]
             inside = np.array(within)[self.group_of]
-            crews = self._by_leg(self.operates & self.is_crew & inside)
-            others = self._by_leg(self.leads & ~inside)
+            crews = self.by_leg(self.operates & self.is_crew & inside)
+            others = self.by_leg(self.leads & ~inside)
             legs = np.flatnonzero(crews.sum(axis=1) * others.sum(axis=1))
-            self._add((crews - self._by_leg(self.leads & inside))[legs], upper=0)
+            self._add((crews - self.by_leg(self.leads & inside))[legs], upper=0)
 
     def _minutes_by_group(self, arcs: Flags, ground: ArrayLike = 0) -> Matrix:
         minutes = np.append(self.instance.minutes, 0)[np.where(arcs, self.arcs.item, -1)]
@@ -268,7 +266,7 @@ class Flows:
         for side in {group.is_crew for group in self.groups}:
             former = np.append(group_of_unit[instance.reference[:, int(side)]], -1)
             kept = on_flight & (former[np.where(on_flight, self.arcs.item, -1)] == self.group_of)
-            matrix = base + self._by_leg(kept)[:flights]
+            matrix = base + self.by_leg(kept)[:flights]
             rows.append((matrix, np.ones(flights), np.full(flights, np.inf)))
         return rows
 

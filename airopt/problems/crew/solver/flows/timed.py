@@ -5,10 +5,11 @@ from collections.abc import Callable
 import numpy as np
 
 from airopt.problems.crew.plan import CrewPlan
-from airopt.problems.crew.solver.flows.relaxation import Flows
+from airopt.problems.crew.solver.flows.relaxation import Flows, Matrix
 from airopt.problems.crew.solver.flows.routes import timed_routes
 from airopt.problems.crew.solver.params import PARAMS
 from airopt.problems.crew.solver.schedule import Schedule
+from airopt.solving.arrays import Floats
 from airopt.solving.backends.linear import LinearModel
 from airopt.solving.budget import Budget
 from airopt.solving.goal import Goal
@@ -16,13 +17,25 @@ from airopt.solving.goal import Goal
 Draft = Callable[[Schedule, float], object]  # takes routes, and about what they would score
 
 
-def bound_by_flows(goal: Goal[CrewPlan], flows: Flows, budget: Budget, draft: Draft) -> None:
+def bound_by_flows(
+    goal: Goal[CrewPlan],
+    flows: Flows,
+    budget: Budget,
+    draft: Draft,
+    lines: tuple[Matrix, Floats] | None = None,
+) -> None:
+    """`lines` are further rows, from `line_rows`."""
     matrix, lower, upper = flows.rows_for({*goal.weights, *goal.caps}, goal.caps)
     costs, model = flows.costs(goal.weights), LinearModel()
     model.add_columns(
         costs, upper=np.where(flows.usable, np.inf, 0), whole=True, implied_upper=flows.most
     )
     model.add_rows(matrix, lower, upper)
+    if lines:
+        free = np.zeros(lines[0].shape[1] - flows.size)
+        model.add_columns(free, upper=1, whole=True)
+        model.add_rows(lines[0], upper=lines[1])
+        costs = np.append(costs, free)
     model.configure(solver="simplex" if flows.size <= PARAMS.most_simplex_columns else "ipm")
     relaxed = model.solve_relaxation(budget.until(lambda: goal.settled))
     goal.prove(relaxed.bound)  # holds since every plan is a flow that costs no more
