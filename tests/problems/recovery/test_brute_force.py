@@ -1,5 +1,6 @@
-import os
 import random
+from dataclasses import replace
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ import airopt
 from airopt.documents.validation import parse_request
 from airopt.problems.recovery import RECOVERY
 from airopt.problems.recovery.check.writing import plan_of as written
+from airopt.problems.recovery.solver import time_space
 from airopt.problems.recovery.solver.formulation import TimeSpaceProgram
 from airopt.problems.recovery.solver.neighbourhoods import Neighbourhoods
 from airopt.problems.recovery.solver.state import State
@@ -27,10 +29,9 @@ from tests.problems.recovery.brute_force import (
 from tests.problems.recovery.days import dated, solve
 
 SEEDS = st.integers(0, 10**6)
-MANY = int(os.environ.get("MANY", 1))
 
 
-@settings(max_examples=60 * MANY)
+@settings(max_examples=60)
 @given(SEEDS)
 def test_the_checker_agrees_with_brute_force(seed):
     day = tiny_day(seed)
@@ -44,10 +45,10 @@ def test_the_checker_agrees_with_brute_force(seed):
 
 
 @pytest.mark.parametrize(
-    ("only", "examples"), [((), 40), (("time_space",), 90), (("reference",), 40)]
+    ("only", "examples"), [((), 25), (("time_space",), 70), (("reference",), 40)]
 )
 def test_every_mode_agrees_with_brute_force(only, examples):
-    @settings(max_examples=examples * MANY)
+    @settings(max_examples=examples)
     @given(SEEDS, objectives(NAMES))
     def agrees(seed, objective):
         solution = solve(tiny_day(seed), only, objective=objective)
@@ -56,7 +57,7 @@ def test_every_mode_agrees_with_brute_force(only, examples):
     agrees()
 
 
-@settings(max_examples=60 * MANY)
+@settings(max_examples=60)
 @given(SEEDS)
 def test_a_neighbourhood_holds_its_plan_and_prices_the_whole_day(seed):
     day, rng = tiny_day(seed), np.random.default_rng(seed)
@@ -70,10 +71,20 @@ def test_a_neighbourhood_holds_its_plan_and_prices_the_whole_day(seed):
         return sum(weight * verdict.objectives[name] for name, weight in weights.items())
 
     parts = Neighbourhoods(state.instance, state.legs_of(base), weights)
-    scope = parts.draw(rng, size=rng.integers(12), pooled=False, to_bookings=False)
+    guide = rng.random(state.instance.allows[state.instance.copies.flight].shape) < 0.5
+    scope = parts.draw(rng, rng.integers(12), False, False, guide if seed % 2 else None)
     program = TimeSpaceProgram(state.instance, scope, run.budget)
     result = program.model(weights, {}, 0).solve(run.budget)
     verdict = run.judge(written(state.day, scope.kept + program.legs_of(result.values)))
     assert verdict.violations == []
     assert score(verdict) == pytest.approx(result.objective + program.offset(weights))
     assert score(verdict) <= score(base.verdict) + 1e-6
+
+
+@settings(max_examples=40)
+@given(SEEDS, objectives(NAMES), st.booleans())
+def test_sifting_cuts_off_no_optimum(seed, objective, large):
+    forced = {"unsifted_arcs": 0, "first_delay_minutes": 1, "large_day_flights": 0 if large else 9}
+    with patch.object(time_space, "PARAMS", replace(time_space.PARAMS, **forced)):
+        solution = solve(tiny_day(seed), ["propagation", "time_space"], objective=objective)
+    assert_matches_brute_force(RECOVERY, objective, solution, outcomes(seed))

@@ -172,7 +172,7 @@ def test_the_time_space_model_agrees_with_the_reference_model(disruption):
 
 
 def test_neighbourhoods_alone_reach_the_optimum():
-    request = airopt.example(RECOVERY, "late-inbound")
+    request = airopt.example(RECOVERY, "late-inbound") | {"objective": {}}
     best, stop = airopt.solve(RECOVERY, request).kpis.cost, threading.Event()
     parsed = RECOVERY.request_model.model_validate(
         request | {"options": {"time_limit_seconds": 200}}

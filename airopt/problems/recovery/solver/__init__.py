@@ -34,7 +34,14 @@ METHODS: list[Method[State]] = [
     Method(_PROPAGATION, _propagate, _KNOWN, runs="first"),
     Method("each_alone", bounds.each_alone, _KNOWN, runs="first"),
     Method("time_space", time_space.solve, _KNOWN, complete=True),
-    Method("lns", lns.improve, _KNOWN, runs="in_turns", threads=EVERY_THREAD),
+    Method(
+        "lns",
+        lns.improve,
+        _KNOWN,
+        runs="in_turns",
+        has_work=State.is_free_to_search,
+        threads=EVERY_THREAD,
+    ),
     reference.METHOD,
 ]
 

@@ -27,15 +27,16 @@ def improve(state: State, goal: RecoveryGoal, turn: Turn) -> bool:
     began, instance = time.thread_time(), state.instance
     rng = np.random.default_rng([turn.run.options.seed, next(state.draws)])
     pooled = not state.sees_tails(goal) or ("swaps" not in goal.weights and rng.random() < 0.3)
-    weights, sort = _weights(goal, base), (pooled, *goal.weights)
-    size = state.part_sizes.setdefault(sort, PARAMS.first_part_legs)
+    guide = state.guide if rng.random() < PARAMS.guided_share else None
+    weights, sort = _weights(goal, base), (pooled, guide is None, *goal.weights)
+    size = state.part_sizes.setdefault(sort, PARAMS.first_part_arcs)
     parts = Neighbourhoods(instance, state.legs_of(base), weights)
-    scope = parts.draw(rng, size, pooled, to_bookings="missed_bookings" in goal.weights)
+    scope = parts.draw(rng, size, pooled, "missed_bookings" in goal.weights, guide)
     before = sum(w * base.values[n] for n, w in weights.items())
     if (legs := _better_legs(state, goal, base, scope, weights, before)) is not None:
         _offer(state, goal, base, scope, legs)
     slow = time.thread_time() - began > PARAMS.part_seconds
-    state.part_sizes[sort] = min(max(size * (0.8 if slow else 1.1), 100), PARAMS.most_arcs)
+    state.part_sizes[sort] = min(max(size * (0.8 if slow else 1.2), 100), PARAMS.most_part_arcs)
     return True
 
 

@@ -64,8 +64,18 @@ class Neighbourhoods:
                 last = there[np.argsort(rows.start[there])[-4:]]
                 blame(np.isin(np.arange(len(rows)), last), cost * price * missing)
 
-    def draw(self, rng: np.random.Generator, size: float, pooled: bool, to_bookings: bool) -> Scope:
-        """A scope of about `size` arcs, in which the plan as it is remains possible."""
+    def draw(
+        self,
+        rng: np.random.Generator,
+        size: float,
+        pooled: bool,
+        to_bookings: bool,
+        guide: Flags | None = None,
+    ) -> Scope:
+        """A scope of about `size` arcs, in which the plan as it is remains possible.
+
+        With a `guide`, by copy and fleet, it offers those copies and no others.
+        """
         instance, rows = self.instance, self.rows
         chance = np.sqrt(self.trouble / max(self.trouble.max(initial=0), 1e-300)) + 1e-3
         first, minute = int(rng.integers(len(instance.aircraft))), instance.day.now
@@ -79,13 +89,15 @@ class Neighbourhoods:
         opens = minute - 60 * hours * rng.uniform(0.2, 0.6)
         opens = max(opens, min(instance.day.now, minute))
         free = (rows.start >= opens) & (rows.start <= opens + 60 * hours)
-        offered, row = self._copies(rng, free)
+        offered, row = self._copies(rng, free, guide)
         tails = self._aircraft(
             rng, first, free, np.bincount(row, minlength=free.size), size, pooled
         )
-        return self._scope(rng, tails, free, offered, row, pooled)
+        return self._scope(rng, tails, free, offered, row, pooled, guide)
 
-    def _copies(self, rng: np.random.Generator, free: Flags) -> tuple[Legs, Ints]:
+    def _copies(
+        self, rng: np.random.Generator, free: Flags, guide: Flags | None
+    ) -> tuple[Ints, Ints]:
         """For each free flight: its first few delays, and those around the one that it has."""
         instance, rows = self.instance, self.rows
         chosen = np.flatnonzero(free & (rows.flight >= 0))
@@ -100,8 +112,9 @@ class Neighbourhoods:
         wanted = (late <= reach) & (late % stride == 0)
         wanted |= (moved <= reach / 2) & (moved >= -reach) & (moved % stride == 0)
         wanted |= ~self.is_flown[row] & (late % (2 * stride) == 0)
+        wanted = wanted if guide is None else guide[copy].any(axis=1)
         wanted &= ~self.is_flown[row] | (moved != 0)
-        return instance.copies[copy[wanted]], row[wanted]
+        return copy[wanted], row[wanted]
 
     def _aircraft(
         self,
@@ -155,18 +168,26 @@ class Neighbourhoods:
         rng: np.random.Generator,
         tails: Ints,
         free: Flags,
-        offered: Legs,
+        offered: Ints,
         row: Ints,
         pooled: bool,
+        guide: Flags | None,
     ) -> Scope:
         instance, rows = self.instance, self.rows
         mine = np.isin(self.tail, tails)
         orphans = np.flatnonzero(~self.is_flown & free & ~mine)
         mine[rng.permutation(orphans)[: PARAMS.part_orphans]] = True
         current = np.flatnonzero(mine & self.is_flown)
-        legs = rows[current] + offered[mine[row]]
+        offered = offered[mine[row]]
+        legs = rows[current] + instance.copies[offered]
         legs += self._ferries(rng, tails, rows[mine & free])
         allowed = instance.allows[legs.flight]
+        if guide is not None:
+            allowed[current.size : current.size + offered.size] &= guide[offered]
+            flown = np.flatnonzero(legs.flight[: current.size] >= 0)
+            copies = np.searchsorted(instance.names(instance.copies), instance.names(legs[flown]))
+            allowed[flown] &= guide[copies]
+            allowed[np.arange(current.size), instance.fleet[self.tail[current]]] = True
         if rng.random() < 0.5:
             # Outside its hours, a leg keeps its fleet as well as its time.
             pinned = np.flatnonzero(~free[current])

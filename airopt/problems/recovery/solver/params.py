@@ -24,6 +24,11 @@ class Params:
     large_day_gap: float = 0.02
     # A pooled LP that is not sifted is first tried with so many pivots for each flight.
     pivots_per_flight: int = 32
+    # The neighbourhoods wait this long for the first such LP.
+    quiet_seconds: float = 1.5
+    # This share of the neighbourhoods offers only what the LP favours: so many legs for a flight.
+    guided_share: float = 0.6
+    guide_legs: float = 6
     # A dive has about this many legs for each flight. It rounds one arc at a time for so many that
     # are split, and looks at the alternative where that raises the LP by this share.
     dive_legs: float = 10
@@ -43,16 +48,17 @@ class Params:
     # An arc in a MIP counts as this many in an LP, against the limits on size.
     mip_slowness: float = 10
     # The most of the time left that a MIP may take if it cannot give the proof.
-    core_share: float = 0.3
+    core_share: float = 0.6
     # The same for a dive.
-    dive_share: float = 0.5
+    dive_share: float = 0.4
     # The most departure times of ferries with which a program is still exact.
     most_ferry_times: int = 20_000
     # The most positioning legs, and ferries on them, that a neighbourhood may choose from.
     part_routes: int = 40
     part_ferries: int = 300
-    # A neighbourhood starts with this many legs, and is resized to take about this long.
-    first_part_legs: int = 3000
+    # A neighbourhood starts with this many arcs, and is resized to take about this long.
+    first_part_arcs: int = 3000
+    most_part_arcs: int = 50_000
     part_seconds: float = 0.4
     # A neighbourhood is given up after this long.
     most_part_seconds: float = 5

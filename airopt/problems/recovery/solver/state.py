@@ -44,6 +44,8 @@ class State:
         self.day = self.baseline.day
         self.screens: list[Screen] = []
         self.working: Flags = np.zeros(1, dtype=bool)  # the arcs that sifting has taken in
+        self.guide: Flags | None = None  # by copy and fleet: those that the last LP favours
+        self.quiet_until = 0.0  # seconds into the run
         self.part_sizes: dict[object, float] = {}  # for each sort of neighbourhood
         self.draws = count()
         self._legs: WeakKeyDictionary[Checked, list[Leg]] = WeakKeyDictionary()
@@ -56,6 +58,10 @@ class State:
         if candidate not in self._legs:
             self._legs[candidate] = list(legs_of(self.day, candidate.plan))
         return self._legs[candidate]
+
+    def is_free_to_search(self) -> bool:
+        """Each pivot of an LP takes Python's lock, so other work halves a quick one's speed."""
+        return self.run.budget.elapsed >= self.quiet_until
 
     def sees_tails(self, goal: RecoveryGoal) -> bool:
         """It matters to the goal which aircraft of a fleet flies a flight."""

@@ -113,10 +113,16 @@ class _Search:
             # Sifting adds to it in place, so the next goal goes on from where this one stops.
             state.working = working = working | state.working
         pivots = PARAMS.pivots_per_flight * (scope.flights.size + 5) * scope.pooled
+        if is_whole and working.all() and not state.screens:
+            state.quiet_until = state.run.budget.elapsed + PARAMS.quiet_seconds
         for each in Sifting(program, goal.weights, goal.caps).rounds(working, goal.budget, pivots):
             self._prove(each.bound, cutoff)
             log.debug("time_space: the LP lies from %.10g to %.10g", each.bound, each.objective)
-            least = np.maximum(least, each.least)
+            least, state.quiet_until = np.maximum(least, each.least), 0
+            if is_whole and "cost" in goal.weights:
+                cores = Cores(state.instance, scope, each.promise)
+                favoured = cores.core(cores.edge(PARAMS.guide_legs), [])
+                state.guide = favoured.allowed[: len(state.instance.copies)]
             if self.large and each.bound > (1 - PARAMS.large_day_gap) * each.objective:
                 break
             if self.large and not each.last and each.objective < PARAMS.worth_rounding * goal.value:
