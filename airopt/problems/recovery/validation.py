@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from itertools import pairwise
 
 from airopt.documents.base import Note
 from airopt.documents.doubts import flight_warnings
@@ -180,6 +181,7 @@ def warnings(problem: RecoveryProblem) -> Iterator[Note]:
         yield Note(code="unused_airport", message=message, items=idle[:_MOST_ITEMS])
     yield from _price_warnings(problem)
     yield from _overdue_flights(problem)
+    yield from _doubtful_links(problem)
     yield from duty_warnings(problem.rules.duty)
 
 
@@ -221,3 +223,37 @@ def _overdue_flights(problem: RecoveryProblem) -> Iterator[Note]:
             "A flight that has left needs its actual_departure."
         )
         yield Note(code="overdue_flight", message=message, items=overdue[:_MOST_ITEMS])
+    if beyond := [
+        each.id
+        for each in problem.flights
+        if _is_open(each) and each.min_delay_minutes > defaults.max_delay(each, rules)
+    ]:
+        message = f"Every plan cancels {listed(beyond)}: the known delay is beyond the longest."
+        yield Note(code="delay_beyond_limit", message=message, items=beyond[:_MOST_ITEMS])
+
+
+def _doubtful_links(problem: RecoveryProblem) -> Iterator[Note]:
+    flights, minute = {each.id: each for each in problem.flights}, problem.clock.minute
+
+    def meet(first: str, second: str, minutes: int) -> bool:
+        one, other = flights[first], flights[second]
+        in_time = minute(other.departure) >= minute(one.arrival) + minutes
+        return one.destination == other.origin and in_time
+
+    needed = problem.rules.min_connection_minutes
+    if duties := [
+        duty.id for duty in problem.duties if not all(meet(*p, needed) for p in pairwise(duty.flights))
+    ]:
+        message = (
+            f"The flights of {counted(len(duties), 'duty', 'duties')} do not connect even as "
+            f"published, in the order given: {listed(duties)}."
+        )
+        yield Note(code="doubtful_duty", message=message, items=duties[:_MOST_ITEMS])
+    if links := [x for x in problem.connections if not meet(x.from_flight, x.to_flight, 0)]:
+        pairs = listed(f"{each.from_flight} to {each.to_flight}" for each in links)
+        message = (
+            f"In {counted(len(links), 'connection')}, the second flight is published to leave from "
+            f"another airport, or before the first lands: {pairs}."
+        )
+        items = [each.to_flight for each in links[:_MOST_ITEMS]]
+        yield Note(code="doubtful_connection", message=message, items=items)

@@ -133,6 +133,17 @@ def test_doing_nothing_propagates_a_delay_and_cancels_what_is_stranded():
     assert check(broken, plan()).kpis.do_nothing_cancellations == 2
 
 
+@pytest.mark.parametrize(("known_delay", "cancelled"), [(0, 0), (230, 2)])
+def test_doing_nothing_flies_a_crew_to_its_later_fact_if_it_can(known_delay, cancelled):
+    flights = [
+        flight("F1", "AB", 600),
+        flight("F2", "BC", 700, min_delay_minutes=known_delay),
+        flight("G1", "CA", 800, "T2", actual_departure=800),
+    ]
+    problem = shuttle(flights=flights, duties=[DUTY | {"flights": ["F1", "F2", "G1"]}])
+    assert check(problem, {}).kpis.do_nothing_cancellations == cancelled
+
+
 def test_the_reference_plan_is_the_plan_in_force():
     reference = {"flights": [{"flight": "F1", "aircraft": "T2"}]}
     assert check(shuttle(), plan(), reference_plan=reference).kpis.swaps == 1
@@ -151,6 +162,21 @@ def test_likely_slips_draw_warnings():
     problem["flights"].append(flight("H", "AB", 900, None))
     codes = {each.code for each in check(problem, plan(["H"])).warnings}
     assert codes == {"overdue_flight", "unused_airport", "unplanned_flight"}
+    problem = shuttle(
+        duties=[DUTY | {"flights": ["F2", "F1"]}],
+        connections=[{"from_flight": "F1", "to_flight": "G1"}],
+        rules={"max_delay_minutes": 60},
+    )
+    problem["flights"][0]["min_delay_minutes"] = 70
+    edited = plan(G2={"departure": 830, "delay_minutes": 0})
+    stale = {"flights": [{"flight": "X", "aircraft": "T1"}]}
+    assert {each.code for each in check(problem, edited, reference_plan=stale).warnings} == {
+        "doubtful_duty",
+        "doubtful_connection",
+        "delay_beyond_limit",
+        "delay_not_read",
+        "reference_not_read",
+    }
 
 
 @pytest.mark.parametrize(

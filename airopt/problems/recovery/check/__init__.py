@@ -36,7 +36,7 @@ def check(
         *positioning(day, plan),
     ]
     kpis = kpis_of(operation, baseline.idle_kpis)
-    warnings = [*_missed_bookings(operation, baseline.reach), *_unplanned(day)]
+    warnings = [*_missed_bookings(operation, baseline.reach), *_unplanned(day), *_unread(operation, plan, reference)]
     return Verdict(violations, objectives_of(kpis), kpis, warnings)
 
 
@@ -200,3 +200,27 @@ def _unplanned(day: Day) -> Iterator[Note]:
             "Doing nothing cancels such a flight, and flying it is no swap."
         )
         yield _note("unplanned_flight", message, *ids[:_MOST_ITEMS])
+
+
+def _unread(
+    operation: Operation, plan: RecoveryPlan, reference: RecoveryPlan | None
+) -> Iterator[Note]:
+    day = operation.day
+    delays = {x.name: x.start - x.flight.departure for x in operation.legs if x.flight}
+    if ids := [
+        row.flight
+        for row in plan.flights
+        if row.flight in delays and row.delay_minutes not in (None, delays[row.flight])
+    ]:
+        message = f"delay_minutes disagrees with departure for {listed(ids)}. The departure counts."
+        yield _note("delay_not_read", message, *ids[:_MOST_ITEMS])
+    if ids := [
+        row.flight
+        for row in (reference.flights if reference else ())
+        if row.flight not in day.flights or row.aircraft not in day.aircraft
+    ]:
+        message = (
+            "These rows of the reference plan name a flight or aircraft that is not in the "
+            f"problem, and are not read: {listed(ids)}."
+        )
+        yield _note("reference_not_read", message, *ids[:_MOST_ITEMS])

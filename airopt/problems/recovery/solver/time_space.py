@@ -157,7 +157,8 @@ class _Search:
         """A dive, and MIPs on ever larger cores, for as long as they are solved in their time."""
         self.round(scope, least)
         goal, cores = self.goal, Cores(self.state.instance, scope, least)
-        legs, solved = PARAMS.first_core_legs, True
+        # On a large day, time goes further in neighbourhoods than in a MIP that cannot prove.
+        legs, solved = PARAMS.first_core_legs, not self.large
         while not goal.done:
             edge, enough = cores.edge(legs), min(goal.value, cutoff)
             if cores.size(enough) <= PARAMS.last_core_slack * cores.size(edge):
