@@ -129,5 +129,11 @@ def solve(run: RosterRun) -> None:
     state = State(run)
     if conflict := _lasting_breaches(state):
         run.refute(conflict[:_MOST_CONFLICTS])
-    else:
-        search(run, _Completing(run, state))
+        return
+    portfolio = _Completing(run, state)
+    # With no plan in hand, the first objective would be given nearly all the time.
+    if not run.archive.within({}):
+        budget = run.budget.until(lambda: run.archive.within({}))
+        then = [name for name in run.names if name != "open_seats"]
+        portfolio.minimise(run.goal({"open_seats": 1}, {}, budget, then))
+    search(run, portfolio)

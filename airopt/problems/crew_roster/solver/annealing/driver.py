@@ -130,7 +130,9 @@ class Annealer:
             values = self.values.copy()
             values[part] = search.best_values
             if self.holders and self._key(values) < self._key(self.values):
-                self.holders[part], self.values, self.unoffered = search.best_holder, values, True
+                asked = [OBJECTIVES.index(name) for name in self.state.run.names]
+                self.unoffered |= bool((values != self.values)[part, asked].any())
+                self.holders[part], self.values = search.best_holder, values
         return True
 
     def offer(self, goal: RosterGoal, at_once: bool) -> None:
