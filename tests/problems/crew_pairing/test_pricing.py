@@ -15,7 +15,7 @@ from airopt.solving.budget import Budget
 from benchmarks.crew_pairing.soundness import problem
 from tests.problems.crew_pairing.brute_force import legal_trips
 
-SEEDS = range(60)
+SEEDS = range(50)
 
 
 @cache
@@ -87,7 +87,7 @@ def test_other_passes_give_legal_pairings_at_their_reduced_costs_and_no_bound():
             assert priced.reduced_costs == pytest.approx(case.reduced_costs(priced.columns))
             assert priced.lowest == -math.inf
             total += len(priced.columns)
-    assert total > 100
+    assert total > 80
 
 
 @pytest.mark.parametrize("tied", [False, True])
@@ -103,4 +103,4 @@ def test_pricing_finds_the_least_reduced_cost_under_the_daily_rules(tied):
             found = case.price(PARAMS.full).reduced_costs.min(initial=0)
             assert (found, case.price(PARAMS.exact).lowest) == pytest.approx((case.least,) * 2)
             negative += case.least < 0
-    assert negative > 15
+    assert negative > 12

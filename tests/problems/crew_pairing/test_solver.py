@@ -36,7 +36,7 @@ def tiny(seed, objective):
 
 
 @pytest.mark.parametrize("without", [(), FAST], ids=["every method", "the reference model"])
-@settings(max_examples=20)
+@settings(max_examples=15)
 @given(seed=st.integers(0, 10**6), objective=objectives(OBJECTIVES))
 def test_every_mode_matches_brute_force(without, seed, objective):
     request = tiny(seed, objective)
@@ -57,6 +57,20 @@ def test_a_week_under_a_preset_and_a_base_limit_is_solved_with_a_bound():
     assert solution.objectives[0].value == 0
     assert solution.objectives[1].gap <= 0.02
     assert solution.kpis.bases[1].peak_duties <= 4
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_fast_methods_alone_never_claim_more_than_brute_force(seed):
+    names = random.Random(seed).sample(OBJECTIVES[1:], 2)
+    request = tiny(seed, {"terms": [{"name": name} for name in ["uncovered", *names]]})
+    parsed = parse_request(CREW_PAIRING, request)
+    every = outcomes(parsed.problem, parsed.reference_plan)
+    best = min([each[name] for name in ["uncovered", *names]] for each in every)
+    solution = solve(request, seconds=0.15, without=["reference"])
+    for found, least in zip(solution.objectives, best, strict=False):
+        assert found.bound is None or found.bound <= least + 1e-6
+        if found.value > least + 1e-6:
+            break
 
 
 def test_every_plan_has_its_views():

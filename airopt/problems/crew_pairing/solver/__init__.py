@@ -22,7 +22,7 @@ from airopt.problems.crew_pairing.solver.construction import Greedy, impossible_
 from airopt.problems.crew_pairing.solver.instance import Instance, PairingRun
 from airopt.problems.crew_pairing.solver.master import Master
 from airopt.problems.crew_pairing.solver.params import PARAMS
-from airopt.problems.crew_pairing.solver.pursuit import PairingGoal, Pursuit
+from airopt.problems.crew_pairing.solver.pursuit import PairingGoal, Pursuit, only_covers
 from airopt.solving import reference
 from airopt.solving.backends.kernels import Kernels
 from airopt.solving.budget import Budget
@@ -100,19 +100,18 @@ class State:
         pursuit = self._pursuit
         return pursuit is None or pursuit.relaxation.has_work(pursuit.score)
 
-    def relax(self, goal: PairingGoal, turn: Turn) -> bool:
-        return self.pursuit(goal, turn).relaxation.advance(goal, self.instance.pricer(turn.thread))
-
-    def is_worth_pursuing(self, goal: PairingGoal) -> bool:
+    def needs_a_bound(self, goal: PairingGoal) -> bool:
         """Unless a base is limited, one flight's crew takes nothing from another's.
 
-        Covering then needs no linear program, and the next goal's dives go on trying anyway.
+        The construction's bound on uncovered flights is then as good as the relaxation's.
         """
         self._pursuit = self._pursuit if self._goal == (goal.weights, goal.caps) else None
         limited = self.run.rules_in_use & {rules.BASE_CREDIT, rules.BASE_DUTIES}
-        only_covers = self.run.names[0] == "uncovered" and list(goal.weights) == ["uncovered"]
-        settled = self.constructed and only_covers and goal.then and not goal.caps and not limited
-        return bool(self.instance.network.needs_crew.any() and not settled)
+        return self.needs_dives(goal) or bool(limited and self.instance.network.needs_crew.any())
+
+    def needs_dives(self, goal: PairingGoal) -> bool:
+        later = self.constructed and only_covers(self.instance, goal)
+        return bool(self.instance.network.needs_crew.any() and not later)
 
     def prove(self, goal: PairingGoal, turn: Turn) -> None:
         """The reference model, with views and reasons added to its plans."""
@@ -143,9 +142,9 @@ METHODS = [
     _fast("construction", State.construct, runs="first", when=lambda s, _: not s.constructed),
     _fast(
         "column_generation",
-        State.relax,
+        lambda s, goal, turn: s.pursuit(goal, turn).relax(goal, turn),
         runs="in_turns",
-        when=State.is_worth_pursuing,
+        when=State.needs_a_bound,
         has_work=State.wants_a_better_bound,
         share=PARAMS.bound_share,
     ),
@@ -153,7 +152,7 @@ METHODS = [
         "diving",
         lambda s, goal, turn: s.pursuit(goal, turn).dive(goal, turn),
         runs="in_turns",
-        when=State.is_worth_pursuing,
+        when=State.needs_dives,
         threads=EVERY_THREAD,
     ),
     replace(reference.METHOD, run=State.prove, when=State.needs_the_reference),
@@ -185,7 +184,7 @@ def call_every_kernel() -> None:
     master.round(instance.pricer(0), PARAMS.narrow, budget)
     greedy = Greedy(instance.pricer(0), target, flights, target.limits)
     greedy.at_any_price(budget)
-    next(lower_bounds(master, instance.pricer(0), 0, budget))
+    next(lower_bounds(master, instance.pricer(0), 0, 0, budget))
 
 
 KERNELS = (Kernels("the pricing of crew pairings", call_every_kernel),)

@@ -18,9 +18,9 @@ _TOLERANCE = 1e-10  # of a flight's mean cost
 
 
 def lower_bounds(
-    master: Master, pricer: Pricer, impossible: int, budget: Budget
+    master: Master, pricer: Pricer, impossible: int, most_uncovered: int, budget: Budget
 ) -> Iterator[float]:
-    """Each holds for every plan within the target's caps.
+    """Each holds for every plan within the target's caps that leaves at most so many uncovered.
 
     The master has every flight that needs a crew, but for `impossible` that no pairing operates.
     """
@@ -28,7 +28,7 @@ def lower_bounds(
     prices, flights = target.prices(master.duals.copy(), master.row_prices), int(scope.open.sum())
     duals, leaving = prices.duals, prices.weights[UNCOVERED]
     # At most so many of the master's flights are uncovered. They need no row for that.
-    may_leave = max(0, target.most_uncovered - impossible)
+    may_leave = max(0, most_uncovered - impossible)
     constant = target.constant + impossible * leaving - master.row_prices @ target.limits
     pool = master.columns.where(master.columns.bases >= 0)
     _repair(duals, pool, _reduced_costs(master, pool, prices))

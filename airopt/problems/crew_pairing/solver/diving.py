@@ -18,6 +18,7 @@ from airopt.solving.arrays import Flags
 from airopt.solving.budget import Budget
 
 _NEARLY_WHOLE = 0.98
+_BEFORE_ROUNDING = 0.9  # of the time; what is then still open is rounded and covered greedily
 
 
 class Dive:
@@ -31,18 +32,18 @@ class Dive:
 
         None where the relaxation passes `cutoff`.
         """
-        master, steps = self.master, 0
-        while master.scope.open.any() and not pace.expired:
+        master, steps, most = self.master, 0, budget.part(_BEFORE_ROUNDING)
+        while master.scope.open.any() and not most.expired:
             steps_left = pace.remaining / (pace.elapsed / steps) if steps else math.inf
-            if not self._fix(max(PARAMS.dive_pace, PARAMS.dive_hurry / (steps_left + 1))):
+            share = max(PARAMS.dive_pace, PARAMS.dive_hurry / (steps_left + 1))
+            if not self._fix(share):
                 break
             master.drop_inadmissible()
             steps += 1
             if master.scope.open.any():
-                master.solve(pace, PARAMS.dive_care)
-                effort = PARAMS.narrow if steps % PARAMS.wide_every else PARAMS.wide
-                for _ in range(PARAMS.dive_rounds):
-                    master.round(self.pricer, effort, pace, PARAMS.dive_care)
+                master.solve(most)
+                wide = steps % PARAMS.wide_every == 0 and share == PARAMS.dive_pace
+                master.round(self.pricer, PARAMS.wide if wide else PARAMS.narrow, most)
                 if self.score + master.value > cutoff:
                     return None
         return self._rounded(budget)

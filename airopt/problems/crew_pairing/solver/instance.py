@@ -32,6 +32,8 @@ class Instance:
         self.impossible = np.zeros(self.network.size, bool)  # proved to have no legal pairing
         reference = run.request.reference_plan or CrewPairingPlan()
         self.reference = {pairing.identity: pairing for pairing in reference.pairings}
+        ranked = run.request.objective.mode == "lexicographic" or bool(run.undone)
+        self.must_cover = ranked and run.names[0] == "uncovered"
         self.pricers: dict[int, Pricer] = {}
         self._documents: dict[int, Pairing] = {}  # of the last plan, by their columns' keys
         self._lock = threading.Lock()
@@ -50,10 +52,7 @@ class Instance:
         return self.pricers[thread]
 
     def target(self, weights: Mapping[str, float], caps: Mapping[str, float]) -> Target:
-        run = self.run
-        ranked = run.request.objective.mode == "lexicographic" or bool(run.undone)
-        must_cover = ranked and run.names[0] == "uncovered"
-        return Target(self.network, weights, caps, must_cover, len(self.reference))
+        return Target(self.network, weights, caps, self.must_cover, len(self.reference))
 
     def is_legal(self, pairing: Pairing) -> bool:
         flights = self.schedule.flights

@@ -40,6 +40,8 @@ class Master:
         scores, operated = np.abs(pairings.values @ target.weights), pairings.operated[1].size
         least = usual_duty_cost(target.network, target.weights) / 20
         self.unit = max(float(scores.sum()) / max(1, operated), least)  # a flight's mean cost
+        if not target.weights[UNCOVERED + 1 :].any():
+            self.unit = PARAMS.covering_unit * (float(target.weights[UNCOVERED]) or 1.0)
         self.last_penalty = max(PARAMS.last_penalty * self.unit, 2 * scores.max(initial=0))
         self.penalty = PARAMS.first_penalty * self.unit
         if not target.must_cover:

@@ -37,10 +37,11 @@ class Params:
 
     # In units of a flight's mean cost: the price of leaving it uncovered, at first and at most.
     first_penalty: float = 0.4
-    last_penalty: float = 200
+    last_penalty: float = 40
     penalty_growth: float = 1.1  # in each round
     late_penalty_growth: float = 2  # once no more is uncovered than
     late_share: float = 0.01  # this share of the flights
+    covering_unit: float = 0.3  # stands for that mean cost where only uncovered flights count
     columns_per_flight: float = 6  # kept in the master
     iterations: int = 200  # of the master, in each round
     restart_iterations: int = 100
@@ -48,6 +49,7 @@ class Params:
     idle_step: float = 0.3  # of a column at 0, where one at 1 takes a whole step
 
     root_share: float = 0.6  # of the time, at most, before the first dive
+    covering_share: float = 0.15  # in its place, for a bound on uncovered flights alone
     stall_rounds: int = 6  # the relaxation has converged when so many rounds gain less than
     stall_gain: float = 1e-3  # this share of its value
     wide_every: int = 5  # rounds
@@ -60,13 +62,13 @@ class Params:
     dive_pace: float = 0.06  # the least share of the fractional connections fixed in one step
     whole_value: float = 0.9  # a column at this value is fixed
     dive_hurry: float = 2  # short of time, a step fixes this share over the number of steps left
-    dive_rounds: int = 1  # of pricing, after each step
-    dive_care: float = 1  # of the usual iterations, before and after each of those
     dive_noise: float = 0.1  # added to the flow of a connection, so that no two dives are alike
     window_flights: int = 200  # freed in the first neighbourhood
     window_rounds: int = 8  # of column generation, before a neighbourhood's dive
-    whole_dives: int = 2
+    whole_dives: int = 2  # before the neighbourhoods begin
+    repairs: int = 12  # neighbourhoods round what such a dive leaves uncovered, at most
     window_share: float = 0.4  # of the time left, at most, for one neighbourhood
+    to_cover_share: float = 0.3  # of the neighbourhoods lie round an uncovered flight, if any
     one_base_share: float = 0.3  # of the neighbourhoods favour the pairings of one base
     cutoff_units: float = 2  # a dive is given up so many mean costs of a flight above the incumbent
     window_growth: float = 1.1  # after a neighbourhood that gave nothing

@@ -12,7 +12,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from airopt.problems.crew_pairing.plan import CrewPairingPlan
-from airopt.problems.crew_pairing.solver.columns import NO_BASE, Columns
+from airopt.problems.crew_pairing.solver.columns import NO_BASE, UNCOVERED, Columns
 from airopt.problems.crew_pairing.solver.diving import Dive
 from airopt.problems.crew_pairing.solver.incumbent import Incumbent
 from airopt.problems.crew_pairing.solver.instance import Instance
@@ -40,7 +40,10 @@ class Pursuit:
         self.incumbent = Incumbent(self.target, columns, goal.then)
         self.flights = instance.network.needs_crew & ~instance.impossible
         master = Master(pricer, self.target, self.flights, columns)
-        self.relaxation = Relaxation(master, int(instance.impossible.sum()), goal.budget)
+        share = PARAMS.covering_share if only_covers(instance, goal) else PARAMS.root_share
+        self.relaxation = Relaxation(
+            master, int(instance.impossible.sum()), goal.budget.part(share)
+        )
         self.whole_dives = PARAMS.whole_dives
         self.window = float(PARAMS.window_flights)
         self._offered, self._next_offer = 0, 0.0
@@ -51,6 +54,18 @@ class Pursuit:
         values = self.incumbent.columns.values.sum(axis=0)
         return float(values @ self.target.weights + self.target.constant)
 
+    def relax(self, goal: PairingGoal, turn: Turn) -> bool:
+        """True while more turns could raise the bound."""
+        pricer = self.instance.pricer(turn.thread)
+        self.relaxation.converge(pricer, goal.budget)
+        left = self.incumbent.columns.values[:, UNCOVERED].sum()
+        if self.target.must_cover and left < goal.caps.get("uncovered", -1):
+            # The dives have covered more than the cap asks, so a narrower question now matters.
+            goal = turn.run.goal(goal.weights, {**goal.caps, "uncovered": left}, goal.budget)
+            goal.method = "column_generation"
+        again = self.relaxation.tighten(goal, pricer, self.score)
+        return again and not only_covers(self.instance, goal)
+
     def dive(self, goal: PairingGoal, turn: Turn) -> bool:
         """True while the time left is enough to check another plan."""
         pricer = self.instance.pricer(turn.thread)
@@ -60,8 +75,7 @@ class Pursuit:
         budget = goal.budget.part(at_most=max(goal.budget.remaining - reserve, 0))
         if self.whole_dives > 0:
             self.whole_dives -= 1
-            master = self.relaxation.snapshot.narrowed(self.flights, self.target.limits)
-            found = Dive(master, pricer, random).run(budget.part(PARAMS.dive_share), budget)
+            found = self._dive_through(pricer, random, budget)
         else:
             found = self._dive_in_window(self.incumbent.columns, pricer, random, budget)
         gained = found is not None and self.incumbent.merge(found)
@@ -73,10 +87,39 @@ class Pursuit:
         self._offer(goal, last)
         return not last
 
-    def _dive_in_window(
-        self, plan: Columns, pricer: Pricer, random: np.random.Generator, budget: Budget
+    def _dive_through(
+        self, pricer: Pricer, random: np.random.Generator, budget: Budget
     ) -> Columns | None:
-        freed = plan.where(self._window(plan, random))
+        """Under a base's limits a dive may strand flights. Its plan gets a chance to mend that."""
+        master = self.relaxation.snapshot.narrowed(self.flights, self.target.limits)
+        found = Dive(master, pricer, random).run(budget.part(PARAMS.dive_share), budget)
+        if found is None or not self.target.must_cover:
+            return found
+        rival, budget = Incumbent(self.target, found, ()), budget.part(PARAMS.dive_share)
+        for _ in range(PARAMS.repairs):
+            if budget.expired or self._left(rival.columns) <= self._left(self.incumbent.columns):
+                break
+            if better := self._dive_in_window(rival.columns, pricer, random, budget, True):
+                rival.merge(better)
+        return rival.columns
+
+    def _stranded(self, plan: Columns) -> Flags:
+        return np.asarray((plan.bases == NO_BASE) & (plan.sum_over_flights(self.flights) > 0))
+
+    def _left(self, plan: Columns) -> int:
+        return int(self._stranded(plan).sum())
+
+    def _dive_in_window(
+        self,
+        plan: Columns,
+        pricer: Pricer,
+        random: np.random.Generator,
+        budget: Budget,
+        to_cover: bool = False,
+    ) -> Columns | None:
+        freed = plan.where(
+            self._window(plan, random, to_cover or random.random() < PARAMS.to_cover_share)
+        )
         flights = np.zeros_like(self.flights)
         flights[freed.operated[1]] = True
         flights &= self.flights
@@ -94,12 +137,15 @@ class Pursuit:
             cutoff += PARAMS.cutoff_units * master.unit
         return Dive(master, pricer, random).run(pace, budget, cutoff)
 
-    def _window(self, plan: Columns, random: np.random.Generator) -> Flags:
+    def _window(self, plan: Columns, random: np.random.Generator, to_cover: bool) -> Flags:
         """The columns nearest in time to some flight, and nearer still if they share its base."""
         network = self.instance.network
         starts = network.departure[plan.steps[plan.starts[:-1]] >> 1]
         ends = network.arrival[plan.steps[plan.starts[1:] - 1] >> 1]
-        chosen = random.integers(len(plan))
+        stranded = np.flatnonzero(self._stranded(plan))
+        chosen = (
+            random.choice(stranded) if to_cover and stranded.size else random.integers(len(plan))
+        )
         centre = random.uniform(starts[chosen], ends[chosen])
         distances = np.abs((starts + ends) / 2 - centre) * random.uniform(0.8, 1.2, len(plan))
         if random.random() < PARAMS.one_base_share:
@@ -118,6 +164,12 @@ class Pursuit:
                 self.instance.offer(goal, self.incumbent.columns)
                 self._offered = version
                 self._next_offer = began + self.instance.offer_seconds / PARAMS.checking_share
+
+
+def only_covers(instance: Instance, goal: PairingGoal) -> bool:
+    """Such a goal gets no dives: the next one's cover flights too, and do it better."""
+    first = instance.run.names[0] == "uncovered" and list(goal.weights) == ["uncovered"]
+    return first and instance.must_cover and bool(goal.then) and not goal.caps
 
 
 def _excess(goal: PairingGoal, values: Mapping[str, float]) -> tuple[float, float]:

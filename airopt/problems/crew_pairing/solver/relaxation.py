@@ -23,7 +23,7 @@ class Relaxation:
         self.snapshot = self._copy()  # for dives to start from
         self.converged = False  # or its share of the time is over
         self.bound = -math.inf
-        self._first_budget = budget.part(PARAMS.root_share)
+        self._first_budget = budget
         self._values: list[float] = []
         self._slack = math.inf  # how far the bound may be below the relaxation's optimum
         self._fruitless = 0
@@ -34,15 +34,14 @@ class Relaxation:
         close = self._slack < PARAMS.bound_slack * (score - self.bound)
         return not close and not self._bounding.locked()
 
-    def advance(self, goal: Goal[CrewPairingPlan], pricer: Pricer) -> bool:
-        """True while more turns could raise the bound."""
-        self.converge(pricer, goal.budget)
-        if not goal.done and self._bounding.acquire(blocking=False):
-            try:
-                return self._tighten(goal, pricer)
-            finally:
-                self._bounding.release()
-        return True
+    def tighten(self, goal: Goal[CrewPairingPlan], pricer: Pricer, score: float) -> bool:
+        """More rounds, and then a bound. True while more of them could raise it."""
+        if goal.done or not self._bounding.acquire(blocking=False):
+            return True
+        try:
+            return self._tighten(goal, pricer, score)
+        finally:
+            self._bounding.release()
 
     def converge(self, pricer: Pricer, budget: Budget) -> None:
         budget = budget.part(at_most=self._first_budget.remaining)
@@ -56,7 +55,7 @@ class Relaxation:
                     if budget.expired or self._stalls():
                         self.snapshot, self.converged = self._copy(), True
 
-    def _tighten(self, goal: Goal[CrewPairingPlan], pricer: Pricer) -> bool:
+    def _tighten(self, goal: Goal[CrewPairingPlan], pricer: Pricer, score: float) -> bool:
         master, before = self.master, self.bound
         effort = PARAMS.full if self._fruitless else PARAMS.wide
         budget = goal.budget.part(PARAMS.tighten_share)
@@ -67,12 +66,13 @@ class Relaxation:
             self._values.append(master.value)
         self.snapshot, target = self._copy(), master.target
         estimate = master.value + target.constant + self.impossible * target.weights[UNCOVERED]
-        for bound in lower_bounds(master, pricer, self.impossible, goal.budget):
+        most = int(min(goal.caps.get("uncovered", math.inf), target.network.size) + 1e-6)
+        for bound in lower_bounds(master, pricer, self.impossible, most, goal.budget):
             self.bound = max(self.bound, bound)
             # Holds by weak duality: the pricing behind it left out no legal pairing.
             goal.prove(bound)
         self._slack = abs(estimate - self.bound) if self._stalls() else math.inf
-        gap = goal.value - self.bound
+        gap = score - self.bound
         self._fruitless += not self.bound - before >= PARAMS.bound_slack * gap
         return self._fruitless < _FRUITLESS_TURNS and not pricer.too_many_duties
 

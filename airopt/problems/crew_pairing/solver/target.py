@@ -39,7 +39,6 @@ class Target:
         constants[CHANGES] = reference_pairings
         self.constant = float(self.weights @ constants)
         most = np.array([cap + noise(cap) for cap in (caps.get(n, np.inf) for n in OBJECTIVES)])
-        self.most_uncovered = int(np.clip(most[UNCOVERED], -1, network.size))
         if must_cover:
             most[UNCOVERED] = np.inf
         self.date_count = int(network.dates.max(initial=0)) + 1
