@@ -16,6 +16,8 @@ _TIGHTER = [
 
 def request(seed):
     rng = Random(seed)
+    if seed % 5 == 4:
+        return {"problem": _shuttle_week(rng)}
     if seed % 4:
         found, reference = airline_with_plan(rng.randint(6, 16), days=rng.randint(1, 2), seed=seed)
         problem = found["problem"]
@@ -36,6 +38,48 @@ def request(seed):
         "terms": [{"name": name, "weight": rng.choice([1, 1, 1e-3, 7, 1e9])} for name in names],
     }
     return {"problem": problem, "objective": objective, "reference_plan": reference or None}
+
+
+def _shuttle_week(rng):
+    """Crews alone for some days, where a cumulative limit or the long rest binds the cheapest."""
+    flights, moment = [], "2027-03-25T06:00:00+00:00"
+    for k in range(rng.choice([6, 8, 10])):
+        leg = {"id": f"F{k}", "origin": "AB"[k % 2], "destination": "BA"[k % 2]}
+        leg |= {"duration_minutes": rng.choice([60, 150]), "earliest": moment}
+        flights.append(leg | {"latest": _later(moment, rng.choice([0, 0, 0, 40, 200]))})
+        moment = _later(moment, 60 * rng.choice([3, 4, 7, 13, 16, 22]))
+    window = {
+        "counts": rng.choice(["flight", "flight_duty", "duty"]),
+        "window_hours": rng.choice([20, 50, 90]),
+        "max_minutes": rng.choice([300, 500, 900]),
+    }
+    long_rest = {
+        "minutes": 60 * rng.choice([13, 18]),
+        "every_hours": rng.choice([30, 45]),
+        "local_nights": rng.choice([0, 1]),
+        "counted": rng.choice(["before_report", "between_rests"]),
+    }
+    duty = {"min_rest_minutes": 600, "min_rest_away_minutes": rng.choice([480, 600, 700])}
+    duty |= {
+        "report_minutes": 45,
+        "release_minutes": 20,
+        "max_duty_minutes": rng.choice([800, None]),
+    }
+    duty |= rng.choice([{"cumulative": [window]}, {"long_rest": long_rest}])
+    past = {"start": "2027-03-24T05:00", "end": "2027-03-24T17:00", "flight_minutes": 200}
+    crews = [
+        {"id": f"C{k}", "location": "A", "base": rng.choice(["A", None]), "cost_per_hour": 10**k}
+        | {"history": rng.choice([[], [past]])}
+        for k in range(rng.randint(1, 3))
+    ]
+    ferry = {"origin": "B", "destination": "A", "duration_minutes": 60}
+    return {
+        "timezone": "Europe/Berlin",
+        "flights": flights,
+        "positioning": rng.choice([[], [], [ferry]]),
+        "crews": crews,
+        "rules": {"duty": duty, "deadhead_cost": rng.choice([0, 7])},
+    }
 
 
 def _later(moment, minutes):
