@@ -1,10 +1,11 @@
 """Makes a new request from a job's request, its best plan and a JSON Patch (RFC 6902)."""
 
 import json
+from contextlib import suppress
 from typing import Any
 
 import jsonpatch
-from jsonpointer import JsonPointerException
+from jsonpointer import JsonPointerException, resolve_pointer
 
 from airopt.documents.faults import InputError, fault
 from airopt.documents.json_text import read_json
@@ -21,14 +22,14 @@ def accept_replan(
     fingerprint = fingerprint_of([rank, operations])  # before the patch's values are changed
     plan = _plan_in(json.loads(solution), rank)
     data = read_json(request, max_depth=1000)
-    warm_start = json.dumps(data.get("initial_plan"))
-    data = _patched(data, operations)
+    warm_start = _text_of(data.get("initial_plan"))
+    data = _patched(data, operations, max_bytes)
     if isinstance(data, dict):
         # The old warm start would be preferred to the new plan in force.
-        if json.dumps(data.get("initial_plan")) == warm_start:
+        if _text_of(data.get("initial_plan")) == warm_start:
             data.pop("initial_plan", None)
         data["reference_plan"] = plan
-    body = json.dumps(data, separators=(",", ":"), ensure_ascii=False).encode()
+    body = _text_of(data).encode()
     del data, plan
     if len(body) > max_bytes:
         raise too_large(max_bytes, "patched request")
@@ -44,14 +45,25 @@ def _plan_in(solution: dict[str, Any], rank: int) -> Any:
     return plans[rank - 1]
 
 
-def _patched(data: Any, operations: Any) -> Any:
+def _text_of(value: Any) -> str:
+    try:
+        return json.dumps(value, separators=(",", ":"), ensure_ascii=False)
+    except RecursionError:
+        raise InputError([fault((), "The patch nests the request too deeply.")]) from None
+
+
+def _patched(data: Any, operations: Any, max_bytes: int) -> Any:
     if not isinstance(operations, list) or len(operations) > MAX_OPERATIONS:
         message = f"A JSON Patch is a list of at most {MAX_OPERATIONS:,} operations."
         raise InputError([fault((), message)])
+    copied = 0
     for number, operation in enumerate(operations):
         if not isinstance(operation, dict) or not isinstance(operation.get("path"), str):
             message = f"Operation {number + 1} must be an object with an `op` and a `path`."
             raise InputError([fault((number,), message)])
+        # Each copy can double the request, so it is counted before it is made.
+        if (copied := copied + _size_copied(data, operation)) > max_bytes:
+            raise too_large(max_bytes, "sum of what the patch copies")
         try:
             data = _applied(data, operation)
         except ValueError as error:
@@ -60,6 +72,16 @@ def _patched(data: Any, operations: Any) -> Any:
             )
             raise InputError([fault((number,), f"{subject} {error}")]) from None
     return data
+
+
+def _size_copied(data: Any, operation: dict[str, Any]) -> int:
+    if operation.get("op") == "copy" and isinstance(source := operation.get("from"), str):
+        # A source that is not there is reported when the operation is applied.
+        found = None
+        with suppress(JsonPointerException, TypeError, ValueError):
+            found = resolve_pointer(data, source)
+        return len(_text_of(found)) if isinstance(found, dict | list | str | int) else 0
+    return 0
 
 
 def _applied(data: Any, operation: dict[str, Any]) -> Any:

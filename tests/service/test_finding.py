@@ -101,6 +101,8 @@ def test_a_replan_patches_the_request_and_starts_from_the_best_plan(http, solved
         ([{"op": "swap", "path": "/problem"}], "/0", "malformed"),
         ([{"op": "remove", "path": "/problem/flights/9"}], "/0", "does not have"),
         ([{"op": "move", "path": "/a", "from": 3}], "/0", "Operation 1"),
+        ([{"op": "copy", "path": "/a", "from": "/problem/gates/-"}], "/0", "does not have"),
+        ([{"op": "copy", "path": "/a", "from": "nowhere"}], "/0", "does not have"),
         ([{"op": "test", "path": "/problem/gates/0/id", "value": "B"}], "/0", "that value"),
         ([{"op": "add", "path": "/reference_plan", "value": {}}], "/0", "best plan"),
         ([{"op": "replace", "path": "", "value": 1}], "", "must be an object"),
@@ -111,6 +113,22 @@ def test_a_bad_patch_is_refused_with_its_place(http, solved, patch, pointer, wor
     answer = http.post(f"/v1/jobs/{solved}/replan", json=patch)
     [first, *_] = answer.json()["errors"]
     assert (answer.status_code, first["pointer"], words in first["message"]) == (422, pointer, True)
+
+
+def test_a_patch_cannot_grow_the_request_without_limit(http, solved):
+    route = f"/v1/jobs/{solved}/replan"
+    doubling = [{"op": "add", "path": "/a", "value": ["x" * 60_000]}]
+    doubling += [{"op": "copy", "from": "/a", "path": "/a/-"}] * 40
+    answer = http.post(route, json=doubling)
+    assert (answer.status_code, "patch copies" in answer.json()["detail"]) == (413, True)
+
+    wrapping = [
+        {"op": "add", "path": "/b", "value": {}},
+        {"op": "move", "from": "/a", "path": "/b/a"},
+        {"op": "move", "from": "/b", "path": "/a"},
+    ]
+    answer = http.post(route, json=[{"op": "add", "path": "/a", "value": 1}, *wrapping * 1500])
+    assert (answer.status_code, "nest" in answer.json()["detail"]) == (422, True)
 
 
 def test_an_urgent_replan_interrupts_a_job_which_then_goes_on(http, solved):
