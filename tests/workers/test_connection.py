@@ -1,13 +1,15 @@
+import asyncio
 import socket
 import subprocess
 from urllib.parse import quote
 
 import pytest
+import redis.asyncio
 from pydantic import ValidationError
 
 from airopt_workers.processes import Tethered
 from airopt_workers.settings import WorkerSettings
-from airopt_workers.store.connection import connect, connection_arguments
+from airopt_workers.store.connection import connect, connect_async, connection_arguments
 from tests.service.requests import trivial
 from tests.service.stack import Stack, eventually
 from tests.tools import run, tool
@@ -55,6 +57,33 @@ def test_a_sentinel_url_names_several_hosts_and_a_primary():
         "username": None,
         "password": PASSWORD,
     }
+
+
+def test_a_sentinel_that_was_down_during_many_look_ups_is_not_forgotten(monkeypatch):
+    down, asked = {1}, set()
+
+    async def primaries(sentinel):
+        asked.add(port := sentinel.connection_pool.connection_kwargs["port"])
+        await asyncio.sleep(0)
+        if port in down:
+            raise redis.ConnectionError
+        healthy = {"is_master": True, "is_sdown": False, "is_odown": False}
+        address = dict(zip(("ip", "port"), closed.getsockname(), strict=True))
+        return {"main": {**healthy, **address, "num-other-sentinels": 2}}
+
+    async def look_up_twice():
+        url = "redis+sentinel://127.0.0.1:1,127.0.0.1:2,127.0.0.1:3/main"
+        async with connect_async(WorkerSettings(redis_url=url)) as client:
+            await asyncio.gather(*(client.ping() for _ in range(4)), return_exceptions=True)
+            down.update((2, 3))
+            asked.clear()
+            await asyncio.gather(client.ping(), return_exceptions=True)
+
+    monkeypatch.setattr(redis.asyncio.Redis, "sentinel_masters", primaries)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        asyncio.run(look_up_twice())
+    assert asked == {1, 2, 3}
 
 
 @pytest.fixture

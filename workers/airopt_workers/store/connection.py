@@ -1,5 +1,8 @@
 """Connections that follow the primary, for the store's clients and for the broker alike."""
 
+import copy
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import redis
@@ -33,13 +36,23 @@ def _is_from_a_replica(error: redis.ResponseError) -> bool:
     return isinstance(error, replica_errors) or any(words in str(error) for words in _DEMOTED)
 
 
+@contextmanager
+def _own_list(sentinels: Any) -> Iterator[Any]:
+    """The library reorders its list in place, and loses entries where look-ups overlap."""
+    own = copy.copy(sentinels)
+    own.sentinels = list(sentinels.sentinels)
+    yield own
+    sentinels.sentinels = own.sentinels
+
+
 def _following(base: Any, sentinels: Any, name: str) -> type:
     """A demoted primary keeps its connections open. They are closed here, and made anew."""
 
     class Connection(base):  # type: ignore[misc]
         def _connect(self) -> Any:
             if sentinels:
-                self.host, self.port = sentinels.discover_master(name)
+                with _own_list(sentinels) as own:
+                    self.host, self.port = own.discover_master(name)
             return super()._connect()
 
         def read_response(self, *arguments: Any, **options: Any) -> Any:
@@ -58,7 +71,8 @@ def _following_async(base: Any, sentinels: Any, name: str) -> type:
     class Connection(base):  # type: ignore[misc]
         async def _connect(self) -> None:
             if sentinels:
-                self.host, self.port = await sentinels.discover_master(name)
+                with _own_list(sentinels) as own:
+                    self.host, self.port = await own.discover_master(name)
             await super()._connect()
 
         async def read_response(self, *arguments: Any, **options: Any) -> Any:
