@@ -92,6 +92,12 @@ def test_settings_replace_what_the_chart_would_choose():
     )
 
 
+def test_an_empty_list_of_urgent_tenants_means_none(monkeypatch):
+    api = manifests("bundled", "--set-json", "settings.urgent_tenants=[]")["Deployment", "api"]
+    monkeypatch.setenv("AIROPT_URGENT_TENANTS", environment(api)["AIROPT_URGENT_TENANTS"])
+    assert not Settings().may_be_urgent("planning")
+
+
 @pytest.mark.parametrize(
     ("values", "words"),
     [

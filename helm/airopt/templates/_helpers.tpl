@@ -139,7 +139,8 @@ spec:
                 secretKeyRef: {name: {{ quote . }}, key: sentinel-password}
             {{- end }}
             {{- range $name, $value := $settings }}
-            {{- if kindIs "slice" $value }}{{ $value = join "," $value }}{{ end }}
+            {{- /* An empty variable counts as unset, which would let every tenant be urgent. */}}
+            {{- if kindIs "slice" $value }}{{ $value = join "," $value | default "," }}{{ end }}
             - name: AIROPT_{{ upper $name }}
               {{- /* toJson keeps a large number out of exponent form. */}}
               value: {{ ternary $value (toJson $value) (kindIs "string" $value) | quote }}
