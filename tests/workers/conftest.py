@@ -21,8 +21,8 @@ class Store:
         self.jobs = JobStore(self.scripts, keep_seconds=600, max_queued=100)
         self.leases = Leases(self.settings, ["k"])
 
-    def submit(self, tenant="t", kind="k", **fields):
-        return self.run(self.jobs.submit(Submission(tenant, kind, b"{}", 40, **fields)))[1]
+    def submit(self, tenant="t", kind="k", seconds=40, **fields):
+        return self.run(self.jobs.submit(Submission(tenant, kind, b"{}", seconds, **fields)))[1]
 
     def get(self, job):
         return self.run(self.jobs.get("t", job.id))

@@ -1,5 +1,7 @@
 """Whose job is next, and who makes way."""
 
+import pytest
+
 from tests.workers.test_store import OPEN, progress
 
 
@@ -77,6 +79,25 @@ def test_an_interrupted_job_keeps_its_plan_and_time_and_is_charged_no_attempt(st
         limits.append(claim.time_limit_seconds)
         assert (claim.attempt, claim.best_solution) == (1, OPEN)
     assert limits == [28, 16, 4, 1]
+
+
+@pytest.mark.parametrize(("limit", "left"), [(3600, [2100, 600, 300, 300]), (40, [40] * 4)])
+def test_a_job_with_no_plan_is_charged_until_one_shielded_turn_can_end_it(store, limit, left):
+    claim, limits = start(store, seconds=limit), []
+    for _ in left:
+        store.leases.release(claim, "interrupted", "", seconds=min(1500, limit - 1))
+        claim = store.leases.claim()
+        limits.append(claim.time_limit_seconds)
+    assert limits == left
+
+
+def test_an_interruption_does_not_cost_a_tenant_its_turn(store):
+    claim = start(store, tenant="b")
+    others = [store.submit("a").id for _ in range(2)]
+    later, urgent = store.submit("b"), store.submit("a", priority="urgent")
+    store.leases.release(claim, "interrupted", "")
+    order = [urgent.id, claim.job_id, others[0], later.id, others[1]]
+    assert [finish_next(store) for _ in order] == order
 
 
 def test_a_flood_of_urgent_jobs_gives_the_others_ever_longer_turns(store):

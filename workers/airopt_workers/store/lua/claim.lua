@@ -2,7 +2,7 @@
 -- Takes the job whose turn it is. `reason` is why the worker asks: it has a `message`, it has
 -- made way for an `urgent` job, or it is `idle` and looks for a job whose message is lost.
 local holder, lease_ms, kinds, max_overtakes, reason = unpack(ARGV)
-local IN_TRANSIT_MS, FIRST_SHIELD_MS, LONGEST_SHIELD_MS = 1000, 2000, 600000
+local IN_TRANSIT_MS, FIRST_SHIELD_MS = 1000, 2000
 local known_kinds = cjson.decode(kinds)
 
 local function answer(id, record)

@@ -23,6 +23,7 @@
 -- Times are milliseconds on the server's clock, so that the hosts' clocks need not agree.
 
 local PRIORITIES = {'urgent', 'normal', 'low'}
+local LONGEST_SHIELD_MS = 600000  -- for which a job that was owed a turn is not interrupted
 local OUTBOX_MS = 7 * 86400000  -- longer than all of a webhook's tries
 
 local clock = redis.call('TIME')
@@ -195,6 +196,8 @@ local function release(job, cause, reason, max_failures)
     count('retries', job.kind, cause)
   end
   enter_state(job, 'queued')
+  -- Its turn is not over, so it does not wait for another tenant's job again.
+  if cause == 'interrupted' then redis.call('ZADD', key('turns', priority_of(job)), -1, job.tenant) end
   announce(job)
 end
 
