@@ -42,7 +42,7 @@ RECOVERY = Kind(
     },
     examples={
         "aircraft-out": "Generated: one of 6 aircraft breaks down at its hub for five hours.",
-        "late-inbound": "Generated: an inbound two hours late, with connections and crews; a front.",
+        "late-inbound": "Generated: a front for a late inbound, with connections and crews.",
         "hub-closed": "Generated: the hub closes for two hours, and then has a reduced rate.",
     },
     rules=RULES,

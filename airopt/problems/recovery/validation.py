@@ -242,7 +242,9 @@ def _doubtful_links(problem: RecoveryProblem) -> Iterator[Note]:
 
     needed = problem.rules.min_connection_minutes
     if duties := [
-        duty.id for duty in problem.duties if not all(meet(*p, needed) for p in pairwise(duty.flights))
+        duty.id
+        for duty in problem.duties
+        if not all(meet(*p, needed) for p in pairwise(duty.flights))
     ]:
         message = (
             f"The flights of {counted(len(duties), 'duty', 'duties')} do not connect even as "

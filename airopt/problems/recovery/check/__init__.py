@@ -36,7 +36,11 @@ def check(
         *positioning(day, plan),
     ]
     kpis = kpis_of(operation, baseline.idle_kpis)
-    warnings = [*_missed_bookings(operation, baseline.reach), *_unplanned(day), *_unread(operation, plan, reference)]
+    warnings = [
+        *_missed_bookings(operation, baseline.reach),
+        *_unplanned(day),
+        *_unread(operation, plan, reference),
+    ]
     return Verdict(violations, objectives_of(kpis), kpis, warnings)
 
 
