@@ -152,7 +152,7 @@ class CrewRosterPicture(Picture[CrewRosterProblem, CrewRosterPlan, CrewRosterKpi
         }
         name = self._name(trip, rank)
         crew = [other for each in trip.seats if (other := self._name(trip, each)) != name]
-        return Bar(trip.start, trip.end, tone, name, words.given(details), trip.id, crew)
+        return Bar(trip.start, trip.end, tone, name, words.given(details), related=crew)
 
 
 def _group(member: RosterMember) -> str:
