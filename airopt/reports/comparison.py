@@ -22,8 +22,10 @@ class Baseline:
     verdict: Verdict[Any]
 
     @classmethod
-    def of(cls, kind: AnyKind, label: str, problem: Problem, plan: Any) -> "Baseline":
-        return cls(label, plan, kind.check(problem, plan, None))
+    def of(
+        cls, kind: AnyKind, label: str, problem: Problem, plan: Any, reference_plan: Any = None
+    ) -> "Baseline":
+        return cls(label, plan, kind.check(problem, plan, reference_plan))
 
 
 class Difference(NamedTuple):

@@ -51,6 +51,8 @@ class PlanDrawer:
     ) -> None:
         self.kind, self.problem, self.solution = kind, request.problem, solution
         self.baseline = baseline or _own_baseline(kind, request)
+        # Rules and prices may depend on it, whatever the page compares with.
+        self._reference_plan = request.reference_plan
         self.compares_on_request = baseline is not None
         if baseline:
             request = request.model_copy(update={"reference_plan": baseline.plan})
@@ -155,7 +157,8 @@ class PlanDrawer:
     def _comparison(self, shown: Shown) -> dict[str, Any] | None:
         if self.baseline is None or shown.plan is None:
             return None
-        theirs, ours = self.baseline.verdict, self.kind.check(self.problem, shown.plan, None)
+        theirs = self.baseline.verdict
+        ours = self.kind.check(self.problem, shown.plan, self._reference_plan)
         rows = list(differences(self.kind, self.picture, theirs, ours))
         return {
             "label": self.baseline.label,

@@ -304,9 +304,12 @@ def test_a_bare_header_beside_one_with_a_zone_is_not_guessed():
     assert flight["arrival"] == "2027-03-01T11:30Z"
 
 
-def test_weekdays_may_have_a_column_each():
+@pytest.mark.parametrize(
+    "days", ["Sun,Mon,Tue,Wed,Thu,Fri,Sat", "S,M,T,W,T,F,S", "Day7,Day1,Day2,Day3,Day4,Day5,Day6"]
+)
+def test_weekdays_may_have_a_column_each(days):
     flights = (
-        "Flight,Orig,Dest,STD,STA,Eff,Disc,Sun,Mon,Tue,Wed,Thu,Fri,Sat\n"
+        f"Flight,Orig,Dest,STD,STA,Eff,Disc,{days}\n"
         "XX1,FRA,MUC,0800,0900,2027-03-01,2027-03-07,Y,1,0,x,N,,-\n"
     )
     ids = [each["id"] for each in legs_of(flights)["problem"]["flights"]]

@@ -30,6 +30,8 @@ def plan_of(text):
     ("headers", "cells", "options", "said"),
     [
         ("Eff,Disc,Pattern", "2027-03-01,2027-03-07,1.3....", {}, "(Pattern): It holds days of"),
+        ("Eff,Disc,Runs", "2027-03-01,2027-03-07,12345", {}, "(Runs): It holds days of"),
+        ("Eff,Bis", "2027-03-01,2027-03-07", {"to_date": "2027-03-20"}, "no column gives last_day"),
         ("Tage", "Mon-Mon", TUESDAY, "(Tage): It holds days of the week"),
         ("Period,Days", "01MAR27-07MAR27,1.3....", {}, "(Period): It holds periods"),
         ("Tag", "2027-03-01", {}, "(Tag): It holds dates"),
@@ -42,7 +44,7 @@ def test_days_that_would_be_lost_are_refused(headers, cells, options, said):
 
 
 @pytest.mark.parametrize(
-    ("header", "cell"), [("Carrier", "FR"), ("Tag", "Tue"), ("Made", "1MAR27")]
+    ("header", "cell"), [("Carrier", "FR"), ("Seats", "135"), ("Tag", "Tue"), ("Made", "1MAR27")]
 )
 def test_a_column_that_changes_nothing_stays_a_remark(header, cell):
     request = read(crew(LEG.format(header, cell)), CREW, **TUESDAY)

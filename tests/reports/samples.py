@@ -4,6 +4,7 @@ import json
 import re
 
 import airopt
+from airopt.documents.judging import judge
 from airopt.problems.catalog import KINDS
 from airopt.reports import html_report, render_check
 
@@ -159,9 +160,10 @@ def page_of(kind, request, plan, **fields):
 
 
 def check_page(kind, request, plan, **options):
-    checked = KINDS[kind].check_request_model(problem=request["problem"], plan=plan)
-    result = airopt.check(kind, request["problem"], plan)
-    return render_check(KINDS[kind], checked, result, **options)
+    checked = KINDS[kind].check_request_model(
+        problem=request["problem"], plan=plan, reference_plan=request.get("reference_plan")
+    )
+    return render_check(KINDS[kind], checked, judge(KINDS[kind], checked), **options)
 
 
 def front(terms=("unassigned", "delay")):

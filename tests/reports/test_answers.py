@@ -104,6 +104,13 @@ def test_a_planners_own_plan_has_its_violations_marked_and_its_figures_compared(
     assert compared(page, "delay")[1:] == ["30 min", "30 min", "same"]
 
 
+def test_the_comparison_counts_the_violations_that_only_a_reference_plan_shows():
+    request = airopt.example("crew-roster", "sick-call")
+    page = check_page("crew-roster", request, {"assignments": []})
+    assert "frozen" in text_of(page, "why")
+    assert text_of(page, "answer") == f"The plan has {compared(page, 'violations')[2]} violations."
+
+
 def test_a_flight_that_shares_its_id_with_a_gate_is_not_blamed_for_that_gate():
     request, plan = gate(lambda id_: {"F3": "A1"}.get(id_, id_))
     plan["assignments"][1]["gate"] = "A1"

@@ -1,6 +1,7 @@
 """Days of the week as timetables write them: 1.3.5.., 1-5, X67, M.W.F.., Mon-Fri or daily."""
 
 import re
+from collections.abc import Sequence
 
 from airopt.files.cells.sheet import CellError
 from airopt.files.cells.text import figures
@@ -30,9 +31,14 @@ def read_weekdays(text: str) -> frozenset[int]:
     raise CellError(f"{text!r:.60} does not name days of the week, as 1.3.5.. or Mon-Fri does.")
 
 
-def weekday_named(header: str) -> int | None:
-    """The day that a header such as Mo, Mon or Monday names."""
-    return _number(name) if (name := header.lower().rstrip(".")).isalpha() and name[1:] else None
+def days_named(headers: Sequence[str]) -> list[int] | None:
+    """The days of seven headers: Mon to Sun in any order, M T W T F S S, or Day1 to Day7."""
+    names = [each.lower().rstrip(".") for each in headers]
+    if (initials := "".join(names)) in ("mtwtfss", "smtwtfs"):
+        return [1, 2, 3, 4, 5, 6, 7] if initials[0] == "m" else [7, 1, 2, 3, 4, 5, 6]
+    stems = (re.sub(r"^(?:day|d)[ _]?(?=[1-7]$)", "", name) for name in names)
+    days = [(_number(stem) or 0) if re.fullmatch(_DAY, stem) else 0 for stem in stems]
+    return days if set(days) == EVERY_DAY else None
 
 
 def _by_position(text: str) -> frozenset[int] | None:

@@ -20,7 +20,7 @@ from airopt.files.cells.sheet import (
     shown,
 )
 from airopt.files.cells.text import fold, listed, tidy
-from airopt.files.cells.weekdays import EVERY_DAY, weekday_named
+from airopt.files.cells.weekdays import days_named
 from airopt.files.findings import Findings
 from airopt.files.tables.column_map import MappedColumn, MappedTable
 from airopt.files.tables.layout import Table
@@ -197,8 +197,10 @@ def _column_for_each_day(
 ) -> tuple[list[int], Binding] | None:
     """Seven columns, Mon to Sun, with a mark where the row holds."""
     column = next((each for each in table.extras if each.type == "weekdays"), None)
-    indexes = {day: i for i in unknown if (day := weekday_named(shown(header.cells[i])))}
-    if not column or indexes.keys() != EVERY_DAY:
+    weeks = (unknown[at : at + 7] for at in range(min(len(unknown) - 6, 200)))
+    named = ((days_named([shown(header.cells[i]) for i in week]), week) for week in weeks)
+    indexes = next((dict(zip(days, week, strict=True)) for days, week in named if days), None)
+    if not column or not indexes:
         return None
 
     def cell_of(cells: Cells) -> Cell | None:

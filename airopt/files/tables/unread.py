@@ -22,8 +22,7 @@ _WAY_OUT = (
     "If it does, rename it or name it in a column map (--column-map). If not, `ignore` it there."
 )
 _RANGE = re.compile(r"(.+?) ?(?:-|\u2013|/|to) ?(\S{7,11})")
-# Plain numbers may as well be counts. These marks are a timetable's alone.
-_DAY_MARKS = re.compile(r"[1-7.\-_ ]{7}|[01]{7}|.*[a-z].*[a-z].*|x[1-7]+", re.IGNORECASE)
+_DAY_MARKS = re.compile(r"[1-7.\-_ ]{5,7}|[01]{7}|.*[a-z].*[a-z].*|x[1-7]+", re.IGNORECASE)
 _CODE = re.compile(r"[A-Z]{2,3}")  # FR is an airline, and SAT an airport
 _CANCELLED = re.compile(r"cancell?ed|cnl|cnx|cxl|cncl|annulliert|annulé", re.IGNORECASE)
 _CLOCKS = {"utc": "utc", "gmt": "utc", "zulu": "utc", "lt": "local", "local": "local"}
@@ -147,18 +146,25 @@ class Unread:
 
     def _days(self) -> None:
         if "weekdays" not in self._fields:
-            columns = self._holding(_weekdays_in)
+            columns = [i for i in self._holding(_weekdays_in) if self._is_no_count(i)]
             if day := self._options.date:
                 days = {index: map(_weekdays_in, self._cells(index)) for index in columns}
                 columns = [i for i in columns if any(day.isoweekday() not in e for e in days[i])]
             self._refuse(columns, "days of the week", "weekdays")
-        if self._fields & {"first_day", "last_day"} or not self._times:
+        ends = {"first_day", "last_day"}
+        if len(absent := ends - self._fields) == 1:
+            self._refuse(self._holding(looks_like_date), "dates", absent.pop())
+        if self._fields & ends or not self._times:
             return
         self._refuse(self._holding(_is_period), "periods", "first_day and last_day")
         dates = self._holding(looks_like_date)
         if self._options.date:  # One date for all rows is no more than the option says.
             dates = [index for index in dates if len(set(self._cells(index))) > 1]
         self._refuse(dates, "dates", "the date, or first_day and last_day")
+
+    def _is_no_count(self, index: int) -> bool:
+        """135 may as well be seats, but a column that has 12345 or 1.3.5.. too holds days."""
+        return any(_DAY_MARKS.fullmatch(shown(cell)[:100]) for cell in self._cells(index))
 
     def _flags_and_movements(self) -> None:
         for column in self._table.columns:
@@ -220,7 +226,7 @@ def _is_period(cell: Cell) -> bool:
 
 
 def _weekdays_in(cell: Cell) -> frozenset[int]:
-    if isinstance(cell, str) and _DAY_MARKS.fullmatch(cell[:100]) and not _CODE.fullmatch(cell):
+    if not _CODE.fullmatch(text := shown(cell)):
         with suppress(CellError):
-            return read_weekdays(cell)
+            return read_weekdays(text)
     return frozenset()

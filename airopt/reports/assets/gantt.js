@@ -76,7 +76,7 @@ class Gantt {
     if (top > scroller.clientHeight / 2) scroller.scrollTop = top - 3 * ROW_PIXELS;
   }
 
-  // A few bars are best seen all at once. Many open readably, past any stray early ones.
+  // A few bars are best seen all at once. Many open readably, at a marker or past any stray early ones.
   opening() {
     const bars = this.bars.filter((bar) => !BACKDROPS.has(bar[2]));
     if (bars.length < FEW_BARS || this.data.axis[3]) return { readable: 0 };
@@ -84,7 +84,7 @@ class Gantt {
     const nameWidth = 7 * quantile(bars.map((bar) => bar[3].length), 0.5);
     return {
       readable: clamp(1.3 * nameWidth, 48, 110) / Math.max(quantile(bars.map(([start, end]) => end - start), 0.5), 1),
-      busyFrom: quantile(bars.map(([start]) => start), 0.01),
+      busyFrom: this.data.markers[0]?.[0] ?? quantile(bars.map(([start]) => start), 0.01),
       rush: [quantile(bars.map(([, end]) => end), 0.02), quantile(bars.map(([start]) => start), 0.98)],
     };
   }

@@ -128,7 +128,8 @@ def read_baseline(
     # A plan's table is read together with its problem, whose warnings have been printed once.
     with redirect_stderr(io.StringIO()):
         checked = flags.read(kind, files, against, check=True).check_request(kind)
-    return Baseline.of(kind, name_of([against]) or "the other plan", checked.problem, checked.plan)
+    name = name_of([against]) or "the other plan"
+    return Baseline.of(kind, name, checked.problem, checked.plan, checked.reference_plan)
 
 
 def require_report_file(report: Path | None, *others: Path | None) -> None:

@@ -101,7 +101,7 @@ def _baseline(kind: AnyKind, stored: Stored) -> Baseline:
     request, solution = stored.read(kind)
     if solution.plan is None:
         raise ApiError(409, f"The other job has no plan: its status is {solution.status}.")
-    return Baseline.of(kind, stored.name, request.problem, solution.plan)
+    return Baseline.of(kind, stored.name, request.problem, solution.plan, request.reference_plan)
 
 
 def draw_check(rules: Rules, body: bytes, name: str | None) -> bytes:
