@@ -49,7 +49,9 @@ class GatePlan(Document):
     unassigned: list[GateUnassigned] = Field(
         default_factory=list, description="The flights with no gate."
     )
-    tows: list[GateTow] = added("The moves, in order of time. They follow from the stays.", [])
+    tows: list[GateTow] | None = added(
+        "The moves in order of time, where the problem has towing. They follow from the stays."
+    )
 
     def gates_by_flight(self, clock: Clock) -> dict[str, list[str]]:
         """The gates of each flight that it mentions, in order of time."""

@@ -1,15 +1,20 @@
 """What a stand planner expects of towing, lanes, facts on the day and the last pass."""
 
+import numpy as np
 import pytest
 
 import airopt
-from airopt.problems.gate import GATE
+from airopt.problems.gate import GATE, GateProblem
 from airopt.problems.gate.solver.bounds import prove_simple_bounds
 from airopt.problems.gate.solver.instance import Instance
+from airopt.problems.gate.solver.mip.build import build
+from airopt.problems.gate.solver.mip.relaxation import Relaxation
+from airopt.problems.gate.solver.mip.subproblem import EarlierRelaxation
 from airopt.solving.budget import Budget
 from airopt.solving.run import Run
 from benchmarks.gate import delays
 from tests.problems.gate.airport import (
+    at,
     closed,
     counter,
     flight,
@@ -103,6 +108,57 @@ def test_a_wait_at_night_need_not_move_the_mornings_departure():
     for ground, wanted in ((None, [1, 0, 0]), (45, [0, 10, 0])):
         flights = [night | {"min_ground_minutes": ground}, *others]
         assert values(solve({"gates": [gate("A")], "flights": flights})) == wanted
+
+
+def test_a_wait_moves_a_towable_flights_departure_no_further_unless_it_is_towed():
+    late = flight("late", 0, 300, min_ground_minutes=40, max_delay_minutes=240)
+    flights = [flight("out", 0, 240, fixed_gate="A"), late, flight("next", 300, 360)]
+    solution = solve({"gates": [gate("A")], "flights": flights, "rules": towing()})
+    assert values(solution) == [0, 240, 0, 0]
+    assert solution.model_dump()["plan"]["tows"] == []
+
+    rows = towed("late", ("A", 240), ("B", 300))
+    rows["assignments"][1]["end"] = at(390)
+    problem = {"gates": [gate("A"), gate("B")], "flights": [late], "rules": towing()}
+    assert airopt.check(GATE, problem, rows).valid
+
+
+def test_a_tow_between_like_gates_may_take_a_departure_out_of_a_busy_lane():
+    late = flight("late", 0, 300, min_ground_minutes=40, allowed_gates=["A", "B"])
+    late.update(min_delay_minutes=240, max_delay_minutes=240)
+    problem = {
+        "gates": [gate(id_) for id_ in "ABC"],
+        "flights": [late, flight("other", 300, 500, fixed_gate="C")],
+        "lanes": [{"id": "L", "gates": ["A", "B", "C"], "separation_minutes": 5}],
+        "rules": towing(disembark_minutes=30),
+    }
+    assert values(solve(problem, "unassigned", "tows")) == [0, 1]
+
+
+def test_an_earlier_relaxation_rules_out_no_tow_within_a_pool_that_is_now_split():
+    visit = flight("F", 0, 600, gate_preferences={"A": 1})
+    problem = GateProblem(gates=[gate("A"), gate("B")], flights=[visit], rules=towing())
+    instance = Instance(problem, ["unassigned", "preference"])
+    pooled, matrix = build(instance, {"unassigned"}, Budget(200))
+    split, later = build(instance, instance.names, Budget(200))
+    dear = Relaxation(matrix, 0, np.ones(len(matrix.most)), np.zeros(len(matrix.lower)))
+    earlier = EarlierRelaxation("unassigned", {}, pooled, dear)
+    left = earlier.applied_to(split, later, {"unassigned": 0}).most[split.options]
+    assert left.tolist() == (split.segment > 0).tolist()
+
+
+def test_the_plans_of_nsga2_are_spread_too():
+    flights = [flight(f"F{n}", 60 * n, 60 * n + 60) for n in range(8)]
+    request = {
+        "problem": {"gates": [gate(id_) for id_ in "ABCD"], "flights": flights},
+        "objective": {"mode": "pareto", "terms": [{"name": "delay"}, {"name": "remote_flights"}]},
+        "options": {
+            "method": "nsga2",
+            "time_limit_seconds": 200,
+            "evolution": {"population": 4, "generations": 1},
+        },
+    }
+    assert airopt.solve(GATE, request).kpis.shortest_gap_minutes == 180
 
 
 def test_the_fewest_optional_gates_are_added():

@@ -22,6 +22,16 @@ def problem(**changes):
     ("changes", "pointer", "words"),
     [
         ({"gates": []}, "/gates", "at least 1"),
+        (
+            {"aircraft_types": {"X9": {"wingspan_meters": -1}}},
+            "/aircraft_types/X9/wingspan_meters",
+            "aircraft_types.X9.wingspan_meters is -1",
+        ),
+        (
+            {"rules": {"counter_windows": {"belt": {"from_minutes": 10, "to_minutes": 40}}}},
+            "/rules/counter_windows/belt/anchor",
+            "belt.anchor is required",
+        ),
         ({"gates": [gate("A"), gate("A")]}, "/gates/1/id", "'A' is listed twice"),
         ({"gates": [gate("A", blocks=["Z"])]}, "/gates/0/blocks/0", "'A' names gate 'Z'"),
         ({"gates": [gate("A", adjacent=["A"])]}, "/gates/0/adjacent", "'A' lists itself"),

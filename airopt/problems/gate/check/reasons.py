@@ -47,7 +47,11 @@ class PlanWriter:
             if a.flight is b.flight
         ]
         tows.sort(key=lambda tow: tow.time)
-        return GatePlan(assignments=assignments, unassigned=self._unassigned(stays), tows=tows)
+        return GatePlan(
+            assignments=assignments,
+            unassigned=self._unassigned(stays),
+            tows=tows if self.problem.rules.towing else None,
+        )
 
     def _unassigned(self, stays: Sequence[Stay]) -> list[GateUnassigned]:
         placed = {stay.flight.id for stay in stays}

@@ -3,7 +3,14 @@
 import math
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field
+from pydantic import (
+    BeforeValidator,
+    Field,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+)
+from pydantic_core import InitErrorDetails, PydanticCustomError
 
 from airopt.documents.base import Amount, Count, Id, Minutes, Number
 
@@ -16,15 +23,31 @@ def _as_text(value: Any) -> Any:
     return str(value).lower() if type(value) is bool else value
 
 
-def rows_by(key: str) -> BeforeValidator:
+def rows_by(key: str) -> WrapValidator:
     """Also reads a table that is written as a map from this field to the rest of each row."""
 
-    def rows(value: Any) -> Any:
-        if isinstance(value, dict) and all(isinstance(row, dict) for row in value.values()):
-            return [{key: name, **row} for name, row in value.items()]
-        return value
+    def rows(value: Any, read: ValidatorFunctionWrapHandler) -> Any:
+        if not isinstance(value, dict) or not all(isinstance(row, dict) for row in value.values()):
+            return read(value)
+        try:
+            return read([{key: name, **row} for name, row in value.items()])
+        except ValidationError as error:
+            raise _under_names(error, list(value)) from None
 
-    return BeforeValidator(rows)
+    return WrapValidator(rows)
+
+
+def _under_names(error: ValidationError, names: list[Any]) -> ValidationError:
+    """Points at the map's entries, since the request has no rows to number."""
+    details = [
+        InitErrorDetails(
+            type=PydanticCustomError(each["type"], each["msg"]),
+            loc=(*(str(names[int(row)]) for row in each["loc"][:1]), *each["loc"][1:]),
+            input=each["input"],
+        )
+        for each in error.errors()
+    ]
+    return ValidationError.from_exception_data(error.title, details)
 
 
 AttributeValue = Annotated[Id, BeforeValidator(_as_text)]

@@ -24,9 +24,11 @@ from airopt.problems.gate.validation.doubts import unused_data
 from airopt.solving import reference
 from airopt.solving.backends.kernels import Kernels
 from airopt.solving.budget import Budget
+from airopt.solving.modes.pareto import listed_points
 from airopt.solving.portfolio import EVERY_THREAD, Method, Portfolio, Turn
 from airopt.solving.run import Run
-from airopt.solving.search import search
+from airopt.solving.search import search, undone_caps
+from airopt.solving.tidying import tidy_plans
 
 
 def _three_flights() -> tuple[Workspace, GateGoal]:
@@ -111,14 +113,16 @@ METHODS: list[Method[Workspace]] = [
 def solve(run: GateRun) -> None:
     run.warnings += unused_data(run.problem, run.terms)
     space = Workspace(run)
+    portfolio = Portfolio(run, METHODS, space, Workspace.explain, Workspace.tidy)
     if run.options.method != "nsga2" or not run.problem.flights or run.unknown_to(KNOWN):
-        search(run, Portfolio(run, METHODS, space, Workspace.explain, Workspace.tidy))
+        search(run, portfolio)
         if run.ran_short:
             prove_later_bounds(space.instance, run)
     elif notes := shortage(space.instance, run.budget.part(0.2)):
         run.refute(notes)
     else:
         _evolution(space).search()
+        tidy_plans(run, portfolio, listed_points(run, undone_caps(run)))
 
 
 def _evolution(space: Workspace) -> Any:

@@ -82,6 +82,11 @@ def _stands_alone(instance: Instance, names: Collection[str]) -> Flags:
         required or instance.counters or instance.rules.terminal_balance
     ):
         alone |= instance.buffer == 0
+    # So it can be in a lane, where a towed flight that has waited leaves later than one left alone.
+    leaving = np.flatnonzero(instance.departs)
+    owner, slack = instance.flight_of[leaving], instance.end_slack
+    if (slack[leaving] < np.minimum(slack[owner], instance.most_delay[owner])).any():
+        alone[instance.lanes.items] |= instance.buffer[instance.lanes.items] == 0
     if "adjacent_use" in names:
         alone |= instance.adjacent.sizes > 0
     if "congestion" in names:

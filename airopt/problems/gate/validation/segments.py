@@ -93,8 +93,6 @@ class Segments:
     def whole(self, flight: GateFlight) -> Segment:
         start, end = self._minute(flight.arrival), self._minute(flight.departure)
         least = flight.min_ground_minutes or end - start
-        if self._towing and self.is_towable(flight):  # each operation keeps a minute at least
-            least = max(least, self._towing.disembark_minutes + self._towing.board_minutes + 1)
         return Segment(flight, "APD", start, end, 0, max(0, end - start - least))
 
     def patterns(self, flight: GateFlight) -> list[list[Segment]]:
@@ -103,11 +101,14 @@ class Segments:
         if self._towing is None or not self.is_towable(flight):
             return [[whole]]
         emptied = whole.start + self._towing.disembark_minutes
-        boarding, slack = whole.end - self._towing.board_minutes, whole.end_slack
+        boarding = whole.end - self._towing.board_minutes
+        # A wait shortens only the parking, and a segment that ends with it keeps a minute of it.
+        slack = min(whole.end_slack, max(0, boarding - emptied))
         arrival = Segment(flight, "A", whole.start, emptied, 0, 0)
         rest = Segment(flight, "PD", emptied, whole.end, 0, slack)
         if boarding <= emptied:
             return [[whole], [arrival, rest]]
+        slack = min(slack, boarding - emptied - 1)
         parking = Segment(flight, "P", emptied, boarding, 0, slack)
         first = Segment(flight, "AP", whole.start, boarding, 0, slack)
         departure = Segment(flight, "D", boarding, whole.end, slack, slack)

@@ -40,8 +40,11 @@ class EarlierRelaxation:
         if not set(own.names) <= set(model.names):
             return matrix
         # This model's pools are parts of the earlier one's, so each option has its like there.
+        # But that one had no tow within a pool without a buffer, so it cannot rule out such parts.
         narrowed = self.relaxation.within(self.relaxation.matrix, cap)
-        banned = own.keys_of(own)[narrowed.most[own.options] == 0]
+        known = (own.segment < own.instance.flights) | (own.pools.sizes[own.pool] == 1)
+        known |= own.instance.buffer[own.gate] > 0
+        banned = own.keys_of(own)[known & (narrowed.most[own.options] == 0)]
         matrix = matrix.without(model.options[np.isin(own.keys_of(model), banned)])
         matrix = matrix.without(model.left_out[narrowed.most[own.left_out] == 0])
         return matrix.insisting_on(model.left_out[narrowed.least[own.left_out] == 1]).tightened()
