@@ -14,6 +14,7 @@ _NAMING_FIELDS = (
     ("flight",),
     ("name",),
     ("origin", "destination"),
+    ("airport",),
     ("from_flight", "to_flight"),
     ("from_terminal", "to_terminal"),
 )

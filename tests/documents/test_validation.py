@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import airopt
 from airopt import InputError
 from airopt.documents.times import Clock
 from airopt.documents.validation import parse_request
@@ -159,3 +160,9 @@ def test_narrowed_limits_reach_the_json_schema():
 def test_a_field_like_no_other_gets_the_known_ones():
     message = faults(request({"zzz": 1}))["/problem/crates/0/zzz"]
     assert message.endswith("Known: id, holds, required, ready.")
+
+
+def test_a_row_that_has_only_an_airport_is_named_by_it():
+    problem = {"flights": [], "bases": [{"airport": "FRA", "max_credit_minutes": -1}]}
+    with pytest.raises(InputError, match="Base 'FRA': max_credit_minutes"):
+        airopt.check("crew-pairing", problem)

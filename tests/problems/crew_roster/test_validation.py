@@ -78,3 +78,9 @@ def test_steps_over_flights_give_the_times_and_the_credit():
     line = solved(problem([pairing], duty=duty) | {"flights": [LEG, ridden]}).plan.lines[0]
     assert line.credit_minutes == 150
     assert f"{line.pairings[0].start:%d %H:%M} {line.pairings[0].end:%H:%M}" == "28 23:00 04:31"
+
+
+def test_a_pairing_solution_without_a_plan_is_refused_as_that():
+    month = problem(P) | {"pairings": {"status": "no_solution", "plan": None}}
+    with pytest.raises(airopt.InputError, match="has a solution without a plan as its pairings"):
+        airopt.check("crew-roster", month)

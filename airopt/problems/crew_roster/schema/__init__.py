@@ -149,6 +149,8 @@ class CrewRosterProblem(TimedProblem):
         given = data.get("pairings") if isinstance(data, Mapping) else None
         given = given.model_dump() if isinstance(given, BaseModel) else given
         plan = given.get("plan", given) if isinstance(given, Mapping) else None
+        if plan is None and isinstance(given, Mapping):
+            raise ValueError("has a solution without a plan as its pairings")
         if not isinstance(plan, Mapping) or "pairings" not in plan:
             return data
         return {"uncovered": plan.get("uncovered") or [], **data, "pairings": plan["pairings"]}
