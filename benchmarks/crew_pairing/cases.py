@@ -59,12 +59,13 @@ CASES = [
         "a 5% gap in 60 s",
         _meets(gap=0.05),
     ),
+    # Under either preset, one flight of this month is proved to have no legal pairing.
     *(
         _case(
             f"Month 1, {name}",
             _month(1, duty={"preset": name}),
             "a 5% gap in 60 s",
-            _meets(gap=0.05),
+            _meets(1, gap=0.05),
         )
         for name in ("faa-117", "easa-ftl")
     ),

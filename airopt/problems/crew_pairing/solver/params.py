@@ -54,7 +54,7 @@ class Params:
     stall_gain: float = 1e-3  # this share of its value
     wide_every: int = 5  # rounds
     repair_passes: int = 25  # of exact pricing, to make duals feasible
-    bound_slack: float = 0.05  # tighten the bound while this share of the gap may be its own fault
+    bound_slack: float = 0.01  # tighten the bound while this share of the gap may be its own fault
     tighten_share: float = 0.2  # of the time left, at most, for the rounds before a new bound
     bound_share: float = 0.5  # of the time that dives have, for doing so
 
