@@ -26,6 +26,7 @@ from airopt.documents.json_text import read_json
 from airopt.documents.kind import AnyKind
 from airopt.documents.validation import parse_request
 from airopt.problems.catalog import KINDS
+from airopt.solving.budget import Budget
 from airopt.solving.runner import join_late_searches, load_solver, prepare, run_request
 from airopt_workers.solver.messages import Event, Load, Notice, Raised, Result, Solve, Started, Stop
 
@@ -109,17 +110,19 @@ def _outcome(order: Solve, send: Send, stop: threading.Event) -> Result | Raised
         # The API has already checked the request's meaning, under its own limits.
         request = kind.request_model.model_validate(read_json(order.request, max_depth=1000))
         request.options.time_limit_seconds = order.time_limit_seconds
-        earlier = iter(list(_plans_in(kind, order.best_solution)))
+        earlier = list(_plans_in(kind, order.best_solution))
         prepare(kind, request)
         send(Started())
+        adopted = threading.Event()
         solution = run_request(
             kind,
             request,
             on_progress=lambda best: send(Result.of(best)),
             stop=stop,
-            resume_from=earlier,
+            resume_from=_handed_over(earlier, Budget(order.time_limit_seconds, stop), adopted),
         )
-        if order.best_solution and next(earlier, None):  # it ended before it had read them all
+        cut_short = earlier and not adopted.is_set() and solution.stop_reason != "proved"
+        if order.best_solution and cut_short:
             stored = kind.solution_model.model_validate_json(order.best_solution)
             solution = stored.model_copy(update={"stop_reason": solution.stop_reason})
         result = Result.of(solution, last=True)
@@ -128,6 +131,13 @@ def _outcome(order: Solve, send: Send, stop: threading.Event) -> Result | Raised
         reason = f"The solver raised {type(error).__name__}: {error!s:.500}"
         lasting = isinstance(error, SolverError | InputError | ValidationError)
         return Raised(reason, traceback.format_exc(), worth_retrying=not lasting)
+
+
+def _handed_over(plans: list[Any], budget: Budget, adopted: threading.Event) -> Iterator[Any]:
+    """Checking a large plan can outlast the time left, and the answer then leaves without it."""
+    yield from plans
+    if not budget.expired:
+        adopted.set()
 
 
 def _plans_in(kind: AnyKind, solution: bytes | None) -> Iterator[Any]:
