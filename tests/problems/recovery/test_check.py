@@ -5,6 +5,7 @@ import pytest
 import airopt
 from airopt.problems.recovery import RECOVERY
 from airopt.problems.recovery.rules import RULES
+from airopt.problems.recovery.rules.day import Day
 from tests.problems.recovery.days import dated, flight, shuttle, solve
 
 OUT_AT_TEN = {"start": 590, "end": 610}
@@ -207,3 +208,20 @@ def test_bad_input_is_refused_by_name(problem, pointer, named):
     [fault] = error.value.faults
     assert fault.pointer.startswith(f"/problem/{pointer}")
     assert named in fault.message
+
+
+def test_a_ferry_to_a_booking_waits_out_a_closure_without_trying_each_minute(monkeypatch):
+    problem = shuttle(
+        positioning=[{"origin": "A", "destination": "D", "duration_minutes": 47}],
+        airport_limits=[
+            {"airport": "A", "start": 0, "end": 903, "max_flights": 0},
+            {"airport": "D", "start": 0, "end": 1201, "max_flights": 0},
+        ],
+    )
+    problem["aircraft"][0]["unavailable"] = [{"start": 1100, "end": 1150, "airport": "D"}]
+    tried, windows_of = [], Day.windows_of
+    monkeypatch.setattr(Day, "windows_of", lambda d, leg: tried.append(leg) or windows_of(d, leg))
+    result = check(problem, plan(["F1", "F2", "G1", "G2"]))
+    [missed] = (each for each in result.warnings if each.code == "missed_booking")
+    assert "cannot land there before 2027-03-01 20:01" in missed.message
+    assert 0 < sum(leg.flight is None for leg in tried) < 5

@@ -1,8 +1,9 @@
 """Whether an aircraft can reach its booking at all: Dijkstra's algorithm on landing times."""
 
 import math
+from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from heapq import heappop, heappush
 
 from airopt.problems.recovery.rules.day import Aircraft, Booking, Day, Flight, Leg
@@ -41,33 +42,45 @@ class Reach:
 
     def _first_landing(self, aircraft: Aircraft, booking: Booking) -> float:
         others = [each for each in aircraft.bookings if each != booking]
-        queue, reached = [(aircraft.landed, aircraft.place)], set[str]()
+        queue, soonest = [(aircraft.landed, aircraft.place)], {aircraft.place: aircraft.landed}
         while queue:
             landed, airport = heappop(queue)
             if airport == booking.airport:
                 return landed
-            if airport not in reached:
-                reached.add(airport)
-                for leg in self._onward(aircraft, others, airport, landed):
-                    heappush(queue, (leg.end, leg.destination))
+            if landed > soonest[airport]:
+                continue
+            for leg, last in self._onward(aircraft, airport, landed):
+                known = soonest.get(leg.destination, math.inf)
+                if free := self._first_free(leg, others, min(last, known - 1)):
+                    soonest[leg.destination] = free.end
+                    heappush(queue, (free.end, leg.destination))
         return math.inf
 
-    def _onward(
-        self, aircraft: Aircraft, bookings: list[Booking], airport: str, landed: int
-    ) -> Iterator[Leg]:
+    def _onward(self, aircraft: Aircraft, airport: str, landed: int) -> Iterator[tuple[Leg, int]]:
+        """Each leg as soon as the aircraft is ready for it, and the last time that it may land."""
         day = self._day
-
-        def first(legs: Iterable[Leg]) -> list[Leg]:
-            for leg in legs:
-                booked = any(leg.start < end and start < leg.end for start, end, _ in bookings)
-                if not booked and all(day.room[each] for each in day.windows_of(leg)):
-                    return [leg]
-            return []
-
         for flight in filter(aircraft.may_fly, self._flights.get(airport, ())):
             ready = max(landed + aircraft.turn_before(flight), aircraft.available_from)
-            yield from first(flight.leg(aircraft.id, at) for at in flight.starts if at >= ready)
+            if starts := flight.starts[bisect_left(flight.starts, ready) :]:
+                yield flight.leg(aircraft.id, starts[0]), starts[-1] + flight.minutes
         ready = max(landed + aircraft.turn_before(None), aircraft.available_from, day.now)
         for destination, minutes in self._ferries.get(airport, ()):
-            starts = range(ready, day.last_ferry + 1)
-            yield from first(Leg(t, t + minutes, airport, destination, aircraft.id) for t in starts)
+            ferry = Leg(ready, ready + minutes, airport, destination, aircraft.id)
+            yield ferry, day.last_ferry + minutes
+
+    def _first_free(self, leg: Leg, bookings: list[Booking], last_landing: float) -> Leg | None:
+        """Skips each booking or full window whole: by the minute, a long closure takes seconds."""
+        day = self._day
+        step = day.rules.delay_step_minutes if leg.flight else 1
+        while leg.end <= last_landing:
+            waits = [
+                end - leg.start for start, end, _ in bookings if leg.start < end and start < leg.end
+            ]
+            for window in (day.windows[at] for at in day.windows_of(leg) if not day.room[at]):
+                lands = window.airport == leg.destination and leg.end < window.end
+                waits.append(window.end - (leg.end if lands else leg.start))
+            if not waits:
+                return leg
+            wait = max(waits) + -max(waits) % step
+            leg = leg._replace(start=leg.start + wait, end=leg.end + wait)
+        return None
