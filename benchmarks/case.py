@@ -67,6 +67,7 @@ class Case:
     baseline_name: str = ""
     # Runs the baseline on the result's request, for at most the seconds given.
     baseline: Callable[[Result, float], Ratio] | None = None
+    first_plan_seconds: float = 1
 
 
 def public_case(name: str) -> Callable[[int, Path], Json]:

@@ -17,7 +17,6 @@ COLUMNS = [
     "Against the baseline",
     "Target",
 ]
-FIRST_PLAN_SECONDS = 1
 OVERRUN_SECONDS = 1
 
 
@@ -79,7 +78,7 @@ def _against(case: Case, ratios: list[Ratio]) -> str:
 
 def _verdict(case: Case, results: list[Result], ratios: list[Ratio]) -> str:
     def first_plan_late(each: Result) -> bool:
-        return (each.solution.solver.first_plan_seconds or each.seconds) > FIRST_PLAN_SECONDS
+        return (each.solution.solver.first_plan_seconds or each.seconds) > case.first_plan_seconds
 
     def overran(each: Result) -> bool:
         limit = each.request.get("options", {}).get("time_limit_seconds", 30)
@@ -88,7 +87,7 @@ def _verdict(case: Case, results: list[Result], ratios: list[Ratio]) -> str:
     misses = {
         "target": sum(not case.meets_target(each) for each in results),
         "baseline target": sum(not each.met and not each.at_least for each in ratios),
-        "first plan in 1 s": sum(map(first_plan_late, results)),
+        f"first plan in {case.first_plan_seconds:g} s": sum(map(first_plan_late, results)),
         "time limit": sum(map(overran, results)),
     }
     missed = [

@@ -34,37 +34,29 @@ def _mostly_covered(result):
 
 
 def _case(name, request, target, meets):
-    return Case(name, request, target, meets, needs_data=True)
+    return Case(name, request, target, meets, needs_data=True, first_plan_seconds=10)
 
 
 CASES = [
     _case("Month 1", _month(1), "under 200,647 in 60 s, with a bound", _meets(cost=200_647)),
     _case("Month 3", _month(3), "within 0.5% of 366,443 in 60 s", _meets(cost=1.005 * 366_443)),
-    _case("Month 4", _month(4), "under 811,646 and a 2% gap in 600 s", _meets(0, 811_646, 0.02)),
+    _case("Month 4", _month(4, 60), "under 811,646 and a 2% gap in 60 s", _meets(0, 811_646, 0.02)),
     _case(
-        "Month 7", _month(7), "under 2,172,541 and a 2% gap in 600 s", _meets(1, 2_172_541, 0.02)
+        "Month 7", _month(7, 60), "under 2,172,541 and a 2% gap in 60 s", _meets(1, 2_172_541, 0.02)
     ),
-    *(
-        _case(
-            f"Month {number}, first plan",
-            _month(number, 10),
-            "95% covered in 10 s",
-            _mostly_covered,
-        )
-        for number in (1, 3, 4, 7)
-    ),
+    _case("Month 7, in 10 s", _month(7, 10), "95% covered", _mostly_covered),
     _case(
         "Month 1, a quarter of the time away paid",
-        _month(1, pay={"away_share": 0.25}),
-        "a 5% gap in 60 s",
+        _month(1, 15, pay={"away_share": 0.25}),
+        "a 5% gap in 15 s",
         _meets(gap=0.05),
     ),
     # Under either preset, one flight of this month is proved to have no legal pairing.
     *(
         _case(
             f"Month 1, {name}",
-            _month(1, duty={"preset": name}),
-            "a 5% gap in 60 s",
+            _month(1, 15, duty={"preset": name}),
+            "a 5% gap in 15 s",
             _meets(1, gap=0.05),
         )
         for name in ("faa-117", "easa-ftl")

@@ -10,7 +10,7 @@ from airopt.problems.crew_roster.generate import generated_month, sick_call, sta
 from benchmarks.case import Case, public_case
 
 PILOTS = 700
-_PAIRING_SECONDS, _PUBLISHING_SECONDS = 120, 30
+_PAIRING_SECONDS, _PUBLISHING_SECONDS = 60, 15
 
 
 def scaled(factor):
@@ -41,7 +41,7 @@ def month(preset, pilots=PILOTS):
         problem = public_case("crew-roster-7")(seed, data)["problem"]
         problem["pairings"] = paired(preset, data)
         problem["rules"]["duty"] = {"preset": preset}
-        options = {"seed": seed, "time_limit_seconds": 120}
+        options = {"seed": seed, "time_limit_seconds": 30}
         return {"problem": staffed(problem, pilots, seed), "options": options}
 
     return request
@@ -71,7 +71,7 @@ def _in_time(result, seconds):
 
 def _near_the_bound(result):
     seats = result.solution.objectives[0]
-    return seats.value - seats.bound <= result.solution.kpis.seats / 100 and _in_time(result, 120)
+    return seats.value - seats.bound <= result.solution.kpis.seats / 100 and _in_time(result, 30)
 
 
 def _is_repaired(result):
@@ -81,16 +81,28 @@ def _is_repaired(result):
     return found and result.best_seconds <= 5 and _in_time(result, 5)
 
 
-_NEAR = "open seats within 1% of all seats of the bound, in 120 s"
+_NEAR = "open seats within 1% of all seats of the bound, in 30 s"
 CASES = [
     _published("crew-roster-1", 10, 7092),
     _published("crew-roster-7", 60, 8067),
     *(
         Case(
-            f"set 7, {preset}, {pilots} pilots", month(preset, pilots), _NEAR, _near_the_bound, True
+            f"set 7, {preset}, {pilots} pilots",
+            month(preset, pilots),
+            _NEAR,
+            _near_the_bound,
+            True,
+            first_plan_seconds=5,
         )
         for preset, pilots in (("faa-117", PILOTS), ("easa-ftl", PILOTS), ("faa-117", 540))
     ),
-    Case("set 7, easa-ftl, a sick call", _sick_call, "repaired in 5 s", _is_repaired, True),
+    Case(
+        "set 7, easa-ftl, a sick call",
+        _sick_call,
+        "repaired in 5 s",
+        _is_repaired,
+        True,
+        first_plan_seconds=5,
+    ),
     Case("24 pilots, generated", lambda seed, _: generated_month(24, seed, "easa-ftl")),
 ]

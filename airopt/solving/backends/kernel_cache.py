@@ -84,9 +84,10 @@ def _meaning(value: Any, names: tuple[str, ...], seen: dict[object, int]) -> obj
     if hasattr(value, "py_func"):
         return sorted(map(str, value.targetoptions.items())), _meaning(value.py_func, (), seen)
     if isinstance(value, ModuleType):
-        held = vars(value).items() if "." in value.__name__ and _is_ours(value.__name__) else ()
-        used = {name: each for name, each in held if name in names}
-        return value.__name__, [(n, _meaning(used[n], (), seen)) for n in sorted(used)]
+        held = vars(value) if _is_ours(value.__name__) else {}
+        used = sorted(held.keys() & names)
+        further = tuple(name for name in names if name not in used)
+        return value.__name__, [(name, _meaning(held[name], further, seen)) for name in used]
     if isinstance(value, FunctionType) and _is_ours(value.__module__):
         return seen[value] if value in seen else _function_meaning(value, seen)
     if isinstance(value, EnumMeta):
@@ -98,11 +99,12 @@ def _meaning(value: Any, names: tuple[str, ...], seen: dict[object, int]) -> obj
     if isinstance(value, int | float | str | np.generic | np.dtype | None):
         return value
     home = getattr(value, "__module__", "")
-    return home, getattr(value, "__name__", type(value)), getattr(value, "_fields", ())
+    fields = getattr(value, "_fields", ()), getattr(value, "_field_defaults", {})
+    return home, getattr(value, "__name__", type(value)), fields
 
 
 def _is_ours(module: str) -> bool:
-    return module.partition(".")[0] not in ("numba", "numpy", "scipy", "random", "heapq")
+    return module.partition(".")[0] not in ("numba", "numpy", "scipy", "math", "random", "heapq")
 
 
 def _function_meaning(function: FunctionType, seen: dict[object, int]) -> object:
@@ -117,7 +119,7 @@ def _function_meaning(function: FunctionType, seen: dict[object, int]) -> object
         for each in code.co_consts
         if not isinstance(each, CodeType) and (each is None or each is not function.__doc__)
     ]
-    bytecode = [(code.co_code, code.co_names, code.co_argcount) for code in codes]
+    bytecode = [(code.co_code, code.co_names, code.co_varnames, code.co_argcount) for code in codes]
     meanings = [_meaning(each, names, seen) for each in reached]
     return function.__module__, function.__qualname__, bytecode, constants, meanings
 
