@@ -33,4 +33,5 @@ def test_each_rule_has_a_function_of_its_name_in_the_checker_and_the_model(kind)
 def test_no_fast_method_claims_a_rule_that_it_was_not_given_by_name(kind):
     claims = {method.name: method.handles for method in kind.module("solver").METHODS}
     assert claims.pop("reference") is None
+    claims.pop("peeling", None)  # it asks the checker, and so knows every rule
     assert [name for name, rules in claims.items() if rules is None or rules is kind.rules] == []

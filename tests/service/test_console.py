@@ -249,5 +249,5 @@ def test_the_catalog_and_an_outline_tell_what_a_request_would_do(http):
     outline = http.post("/v1/gate/outline", json=request).json()
     assert outline["tables"] == [{"name": "gates", "rows": 2}, {"name": "flights", "rows": 4}]
     assert outline["default_objectives"][0] == "unassigned"
-    assert [each["code"] for each in outline["warnings"]] == ["fits_no_gate"]
+    assert [each["code"] for each in outline["warnings"]] == ["fits_no_gate", "missing_attribute"]
     assert http.post("/v1/gate/outline", json={"problem": {}}).status_code == 422

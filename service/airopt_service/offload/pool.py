@@ -19,6 +19,7 @@ _QUICK_CPU_SECONDS = 0.25
 _QUICK_HELPERS = 2
 _LARGEST_IDLE_MB = 200
 _WATCH_SECONDS = 0.05
+_DYING_SECONDS = 0.5  # a killed process seems alive until it is next scheduled
 
 
 @dataclass
@@ -54,11 +55,15 @@ class Offload:
         documents: they cross between processes at little cost. `InputError` and `ApiError` do too.
         """
         small = size_bytes is not None and size_bytes <= QUICK_BYTES
-        # The last try is for a helper that died while idle.
+        # The last try is for helpers that died while idle, or an origin that was dying.
         for lane in (*[self._quick] * small, self._slow, self._slow):
             with suppress(HelperDiedError):
                 result: ResultT = await self._run_in(lane, work, arguments)
                 return result
+            if lane is self._slow:
+                while lane.idle:
+                    lane.idle.pop().close()
+                await asyncio.sleep(_DYING_SECONDS)
         raise ApiError(503, "The process reading this request died. Try again.", RETRY_AFTER)
 
     async def _run_in(self, lane: _Lane, work: object, arguments: object) -> Any:
