@@ -26,8 +26,9 @@ demo: $(RUNNABLE)
 serve: $(RUNNABLE)
 	$(BIN)/airopt serve
 
+# Three processes on two cores, since the service's tests spend much of their time waiting.
 test: $(INSTALLED)
-	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
+	$(BIN)/pytest -n 3 --dist worksteal $(ARGS)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

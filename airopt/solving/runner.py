@@ -29,6 +29,7 @@ _searches: set[threading.Thread] = set()
 def load_solver(kind: AnyKind) -> None:
     """Imports and compiles all of a kind's solver, so that no solve waits for any of it."""
     solver = kind.module("solver")
+    kind.module("model")
     for kernels in getattr(solver, "KERNELS", ()):
         kernels.load()
     if hasattr(solver, "warm_up"):
