@@ -96,4 +96,6 @@ def _verdict(case: Case, results: list[Result], ratios: list[Ratio]) -> str:
     verdict = f"**missed** ({', '.join(missed)})" if missed else "met"
     if not missed and not all(each.met for each in ratios):
         verdict = "**not shown** within the baseline's cap"
+    elif not missed and case.baseline and not ratios:
+        verdict = "met, the baseline apart, which was not run"
     return f"{case.target}: {verdict}" if case.target else verdict
