@@ -16,6 +16,10 @@ def missing(name):
     (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
 
 
+# For CI's second pass over the service. It keeps `make test` short.
+THOROUGH = bool(os.environ.get("AIROPT_TEST_THOROUGH"))
+
+
 def tool(name):
     """The program's path. Without it the test skips, except in CI, which must have them all."""
     if found := shutil.which(name, path=PATH):

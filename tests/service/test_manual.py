@@ -5,14 +5,16 @@ import re
 import pytest
 
 from tests.service.test_client import generated  # noqa: F401
-from tests.tools import ROOT, run
+from tests.tools import ROOT, THOROUGH, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 SNIPPET = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if SNIPPET.search(page.read_text())], ids=lambda page: page.name
+    "page",
+    [page for page in PAGES[: None if THOROUGH else 1] if SNIPPET.search(page.read_text())],
+    ids=lambda page: page.name,
 )
 def test_a_pages_snippets_run_in_order(page, service, tmp_path, request):
     text = page.read_text().replace("http://127.0.0.1:8000", service.url)

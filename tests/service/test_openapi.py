@@ -1,5 +1,4 @@
 import json
-import os
 import subprocess
 import sys
 from pathlib import Path
@@ -9,6 +8,7 @@ import jsonschema_rs
 import airopt
 from airopt.problems.catalog import KINDS
 from airopt_service.app import routed_app
+from tests.tools import THOROUGH
 
 COMMITTED = Path(__file__).parents[2] / "openapi" / "openapi.json"
 CHECKS = (
@@ -68,7 +68,7 @@ def test_schemathesis_finds_no_500_and_no_reply_outside_the_document(stack, tmp_
     options = f"--seed 1 --max-examples 4 --phases examples,fuzzing --checks {CHECKS} "
     options += "--suppress-health-check all --request-timeout 150 --generation-database none"
     options += " --exclude-operation-id get_events"  # with no worker, a stream never ends
-    if not os.environ.get("AIROPT_TEST_EVERY_ROUTE"):  # the kinds' routes are all made alike
+    if not THOROUGH:  # the kinds' routes are all made alike
         options += f" --exclude-path-regex ^/v1/({'|'.join(KINDS.keys() - {'gate'})})/"
     command = [Path(sys.executable).with_name("schemathesis"), "run", f"{stack.url}/openapi.json"]
     result = subprocess.run(

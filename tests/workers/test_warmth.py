@@ -1,5 +1,4 @@
 import json
-import os
 import subprocess
 import sys
 from pathlib import Path
@@ -8,10 +7,10 @@ import pytest
 
 from airopt.problems.catalog import KINDS
 from tests.service.stack import environment
+from tests.tools import THOROUGH
 
 
-# Elsewhere the other kinds may not be compiled, which would take minutes.
-@pytest.mark.parametrize("kind", KINDS if os.environ.get("CI") else ["gate"])
+@pytest.mark.parametrize("kind", KINDS if THOROUGH else ["gate"])
 def test_a_job_on_a_warm_solver_imports_and_compiles_nothing(kind):
     """Each kind has a process of its own, so that none relies on what another loaded."""
     command = [sys.executable, "-P", Path(__file__).with_name("first_jobs.py"), kind]
