@@ -2,7 +2,7 @@
 
 x-airopt: &airopt
   build: .
-  image: airopt:0.1.0
+  image: airopt:0.2.0
   init: true
   restart: unless-stopped
   read_only: true
