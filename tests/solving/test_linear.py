@@ -4,6 +4,7 @@ from itertools import permutations
 
 import numpy as np
 import pytest
+from scipy import sparse
 
 from airopt.solving.backends.linear import LinearModel
 from airopt.solving.budget import Budget
@@ -43,6 +44,35 @@ def test_a_cancelled_solve_proves_nothing_false_and_the_next_one_runs():
     stopped, finished = model.solve(Budget(30, stop)), model.solve(Budget(30))
     assert (stopped.status, finished.status) == ("stopped", "optimal")
     assert stopped.bound <= finished.bound
+
+
+@pytest.mark.parametrize("method", ["simplex", "ipm", "branching"])
+def test_a_cancel_interrupts_a_running_solve(method):
+    """None of these would end within minutes."""
+    random, stop = np.random.default_rng(0), threading.Event()
+    if method == "branching":
+        model, rows = LinearModel(), random.integers(0, 99, (6, 50))
+        model.add_columns(np.ones(50), upper=1, whole=True)
+        model.add_rows(rows, rows.sum(axis=1) // 2, rows.sum(axis=1) // 2)
+    else:
+        model = LinearModel(solver=method, presolve="off")
+        model.add_columns(-random.random(20_000), upper=1)
+        model.add_rows(sparse.random_array((10_000, 20_000), density=5e-4, rng=random), upper=1)
+    budget = Budget(600, stop)
+    threading.Timer(0.1, stop.set).start()
+    assert model.solve(budget).status == "stopped"
+    assert budget.elapsed < 60
+
+
+def test_an_error_in_a_callback_reaches_the_caller():
+    errors = [KeyError("only once")]
+
+    def fail(_):
+        if errors:
+            raise errors.pop()
+
+    with pytest.raises(KeyError):
+        knapsack().solve(Budget(30), on_solution=fail)
 
 
 def assignment(seed, size=6):
@@ -104,10 +134,33 @@ def test_a_column_is_ruled_out_only_below_the_cutoff_of_a_restricted_model():
     model = LinearModel()
     model.add_columns([1, 50, 0], upper=1)
     model.add_rows([[1, 1, 0]], lower=1)
-    assert model.solve_relaxation(Budget(30)).ruled_out(20).tolist() == [False, True, False]
+    fixed, least = model.solve_relaxation(Budget(30)).fixing.ruled_out(20)
+    assert fixed.tolist() == [False, True, False]
+    assert 49 <= least <= 50
     with model.restricted([2], 0, 0, cutoff=10):
-        result = model.solve_relaxation(Budget(30))
-    assert (result.ruled_out(5)[1], result.ruled_out(20)[1]) == (True, False)
+        fixing = model.solve_relaxation(Budget(30)).fixing
+    assert (fixing.ruled_out(5)[0][1], fixing.ruled_out(20)[0][1]) == (True, False)
+
+
+def test_fixing_keeps_every_solution_that_is_cheap_enough():
+    random, narrowed = np.random.default_rng(0), 0
+    lower, upper, points = np.zeros(4, int), np.full(4, 3), np.array([*np.ndindex(4, 4, 4, 4)])
+    for _ in range(40):
+        costs = random.integers(-9, 9, 4) * 10.0 ** random.choice([-3, 0, 9])
+        rows, model = random.integers(-3, 6, (2, 4)), LinearModel()
+        model.add_columns(costs, upper=upper)
+        model.add_rows(rows, upper=7)
+        fixing = model.solve_relaxation(Budget(30)).fixing
+        valid = points[(points @ rows.T <= 7).all(axis=1)]
+        for cost in np.unique(valid @ costs)[:5]:
+            cheap = valid[valid @ costs <= cost]
+            low, high = fixing.narrowed(lower, upper, cost)
+            assert ((low <= cheap) & (cheap <= high)).all()
+            fixed, least = fixing.ruled_out(cost)
+            assert (valid[valid[:, fixed].any(axis=1)] @ costs >= least).all()
+            assert least > cost
+            narrowed += (high - low < 3).sum()
+    assert narrowed > 200
 
 
 def test_a_restricted_master_has_a_bound_only_after_pricing():

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from airopt.solving.arrays import Flags, Floats, Ints
+from airopt.solving.backends.fixing import ReducedCosts
 
 # The relative error of one of the sums below: a few dozen roundings of 1.1e-16.
 _ROUNDING = 1e-14
@@ -44,8 +45,10 @@ class StatedProgram:
         side = np.where(duals > 0, self.row_lower, self.row_upper)
         return np.where(np.isfinite(side) & np.isfinite(duals), duals, 0.0)
 
-    def dual_bound(self, costs: Floats, duals: Floats, reached: float) -> tuple[float, Floats]:
-        """The bound, and reduced costs rounded down. `reached` is about the optimum, or more."""
+    def dual_bound(
+        self, costs: Floats, duals: Floats, reached: float
+    ) -> tuple[float, ReducedCosts]:
+        """`reached` is about the optimum, or more."""
         priced = self.factors * duals[self.rows]
         reduced = costs - np.bincount(self.columns, priced, costs.size)
         error = _ROUNDING * (np.abs(costs) + np.bincount(self.columns, np.abs(priced), costs.size))
@@ -63,8 +66,10 @@ class StatedProgram:
             _least_terms(reduced + error, self.lower, upper),
         )
         terms = np.concatenate([columns, _least_terms(duals, self.row_lower, self.row_upper)])
-        bound = float(terms.sum() - _ROUNDING * np.abs(terms).sum())
-        return min(bound, cutoff), reduced - error
+        bound = min(float(terms.sum() - _ROUNDING * np.abs(terms).sum()), cutoff)
+        # A negative rate would mislead where the bound used a tighter limit than the stated one.
+        rates = np.maximum(reduced - error, np.minimum(reduced + error, 0) * (upper == self.upper))
+        return bound, ReducedCosts(bound, rates, cutoff)
 
     def _propagated(self, upper: Floats) -> Floats:
         """Bound propagation: the upper limits that single rows imply, in a few passes."""

@@ -13,6 +13,7 @@ from airopt.solving.backends.duality import StatedProgram, least_sum
 LP_COST, MIP_COST = 1e3, 1e5  # what the dearest cost in use is scaled to
 _PROHIBITIVE, _NEGLIGIBLE = 1e8, 1e-5
 _CAP, _LARGEST_IN_CAP, _SMALLEST_IN_CAP = 1e3, 4e3, 1e-4
+PASSES = 3  # the most units that one solve tries
 
 
 @dataclass(frozen=True)

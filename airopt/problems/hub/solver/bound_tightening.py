@@ -5,6 +5,7 @@ few rows describe the delay exactly.
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -23,14 +24,10 @@ def tightened(model: StarModel, cutoff: float, budget: Budget) -> Box | None:
     result = linear.solve_relaxation(budget)
     if model.score(result.bound) >= cutoff:
         return None
-    room = (cutoff - model.score(result.bound)) / model.unit
-    if result.values is None or result.reduced_costs is None or not math.isfinite(room):
+    if result.values is None or result.fixing is None or cutoff == math.inf:
         return box
-    rate = result.reduced_costs[model.variables.columns]
-    reach = np.minimum(room / np.abs(rate).clip(1e-6) + _MARGIN_FLIGHTS, box.high - box.low)
-    reach = reach.astype(np.int64)
-    low = np.where(rate < -1e-6, np.maximum(box.low, box.high - reach), box.low)
-    high = np.where(rate > 1e-6, np.minimum(box.high, box.low + reach), box.high)
+    fixing = replace(result.fixing, rates=result.fixing.rates[model.variables.columns])
+    low, high = fixing.narrowed(box.low, box.high, model.in_units(cutoff))
 
     model.cut_off(cutoff)
     linear.set_costs(np.arange(len(result.values)), 0)

@@ -80,7 +80,8 @@ class Sifting:
             potentials = self._potentials(duals)
             gains = (duals[: self.nodes] - potentials).clip(min=0)
             duals[: self.nodes] = potentials
-            bound, reduced = self.stated.dual_bound(self.costs, duals, math.inf)
+            bound, fixing = self.stated.dual_bound(self.costs, duals, math.inf)
+            reduced = fixing.rates
             entering = self._entering(working, reduced, gains, 1e-7 * abs(result.objective))
             objective, bound = result.objective + self.offset, bound + self.offset
             last = not entering.size or objective - bound <= PARAMS.sifting_gap * objective

@@ -85,9 +85,12 @@ class StarModel:
     def score(self, model_value: float) -> float:
         return model_value * self.unit + self._constant
 
+    def in_units(self, score: float) -> float:
+        return (score - self._constant) / self.unit
+
     def cut_off(self, cutoff: float) -> None:
         """Cuts off solutions that score over `cutoff`. Lowering a cost only loosens the row."""
-        upper = (cutoff - self._constant) / self.unit
+        upper = self.in_units(cutoff)
         costs = np.minimum(self.model.costs, max(2 * upper, 1))
         costs[costs < PARAMS.least_entry * max(costs.max(initial=0), 1)] = 0
         add_rows(self.model, [np.arange(len(costs))], [costs], upper=upper)

@@ -14,6 +14,7 @@ from airopt.problems.hub_network.solver.instance import COST, LENGTH, Allocation
 from airopt.problems.hub_network.solver.params import PARAMS
 from airopt.problems.hub_network.solver.scorer import Scorer
 from airopt.solving.arrays import Flags, Floats, Ints
+from airopt.solving.backends.fixing import ReducedCosts
 
 
 class CuttingPlanes:
@@ -149,11 +150,12 @@ class CuttingPlanes:
         if branch.bound >= cutoff:
             self.discard(branch.bound)
             return None, point
-        by_hub = lagrangian.hub_bounds(relaxed, duals)
-        by_option = by_hub[0, branch.hub] + _reduced_costs(relaxed, duals)
-        kept, needed = by_option < cutoff, by_hub[1] >= cutoff
-        self.discard(np.concatenate([by_option[~kept], by_hub[1, needed]]).min(initial=np.inf))
-        left = self.narrow(branch, kept, branch.forced | needed)
+        if_open, if_closed = lagrangian.hub_bounds(relaxed, duals)
+        fixing = ReducedCosts(if_open[branch.hub], _reduced_costs(relaxed, duals))
+        dropped, least = fixing.ruled_out(cutoff)
+        needed = if_closed >= cutoff
+        self.discard(if_closed[needed].min(initial=least))
+        left = self.narrow(branch, ~dropped, branch.forced | needed)
         return left, point[_positions(branch, left)] if left else point
 
     def _try(self, allocation: Allocation) -> None:
