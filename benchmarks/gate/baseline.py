@@ -1,16 +1,12 @@
-"""The two papers' own integer programs, and the comparison of two fronts."""
+"""The two papers' own integer programs."""
 
 from collections import defaultdict
 from functools import partial
 from itertools import combinations, permutations
 
-import moocore
-import numpy as np
 from ortools.math_opt.python import mathopt
 
-import airopt
-from airopt.problems.gate import GATE, GateProblem
-from benchmarks.case import Ratio
+from airopt.problems.gate import GateProblem
 from benchmarks.race import race, solve_mathopt
 
 total = mathopt.fast_sum
@@ -138,27 +134,3 @@ def against_paper(formulation):
         return race(solve, result.solution.weighted.value, result.best_seconds, cap_seconds)
 
     return compare
-
-
-def points_of(solution):
-    """A front's values, with less always better."""
-    signs = {"min": 1, "max": -1}
-    return np.array([[signs[o.sense] * o.value for o in p.objectives] for p in solution.front])
-
-
-def share_dominated(points, by):
-    beaten = ((by[:, None] <= points).all(axis=2) & (by[:, None] < points).any(axis=2)).any(axis=0)
-    return float(beaten.mean())
-
-
-def against_nsga2(result, _cap_seconds):
-    """Hypervolume at the same time limit, to a corner a tenth beyond the worst of both fronts."""
-    options = {**result.request["options"], "method": "nsga2"}
-    ours = points_of(result.solution)
-    theirs = points_of(airopt.solve(GATE, {**result.request, "options": options}))
-    both = np.vstack([ours, theirs])
-    corner = both.max(axis=0) + np.maximum(0.1 * np.ptp(both, axis=0), 1)
-    ratio = moocore.hypervolume(ours, ref=corner) / moocore.hypervolume(theirs, ref=corner)
-    wins, losses = share_dominated(theirs, ours), share_dominated(ours, theirs)
-    remark = f"dominates {wins:.0%} of its {len(theirs)} points; it dominates {losses:.0%}"
-    return Ratio(ratio, "hypervolume", met=wins >= 0.8 and losses <= 0.05, remark=remark)

@@ -3,13 +3,13 @@
 from airopt.problems.gate.generate import gate_schedule, gates_and_counters, hub_day, stand_day
 from benchmarks.case import Case, public_case
 from benchmarks.gate.baseline import (
-    against_nsga2,
     against_paper,
     gate_and_counter_model,
     gate_schedule_model,
 )
 from benchmarks.gate.delays import against_longest_idle, month
 from benchmarks.gate.leases import leased_day
+from benchmarks.gate.nsga2 import against_nsga2
 from benchmarks.gate.pudong import DAYS, pudong
 from benchmarks.gate.split_stands import split_stands
 
@@ -148,9 +148,9 @@ CASES = [
     Case(
         "front of 60 flights on 8 gates, 20 s (generated)",
         lambda seed, _: gate_schedule(seed),
-        "40 points that dominate 80% of nsga2's, which dominate at most 5%",
+        "40 points, with 1.08 times NSGA-II's hypervolume and none dominated by it",
         lambda r: len(r.solution.front) >= 40,
-        baseline_name="nsga2",
+        baseline_name="NSGA-II",
         baseline=against_nsga2,
     ),
     Case(
