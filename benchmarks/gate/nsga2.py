@@ -45,6 +45,7 @@ def _day(problem, flights):
     length = np.array([clock.minute(each.departure) for each in flights]) - due
     most_delay = np.array([each.max_delay_minutes for each in flights])
     tags = [{*each.equipment, *["wide"] * each.wide_body} for each in flights]
+    beside = np.array([[a.id in b.adjacent for b in gates] for a in gates])
     return Day(
         due=due - clock.midnight(int(due[0])),
         length=length,
