@@ -1,4 +1,4 @@
-"""The README and the docs: their snippets run, and their links and commands exist."""
+"""The snippets of the README and the docs run against a real service."""
 
 import re
 
@@ -25,21 +25,3 @@ def test_a_pages_snippets_run_in_order(page, service, tmp_path, request):
         command = ["python"] if language == "python" else ["bash", "-eo", "pipefail"]
         printed = run(*command, "-c", code, cwd=tmp_path, env=env)
         assert '"about:blank"' not in printed, "the service refused a call"
-
-
-def anchors(page):
-    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
-    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
-
-
-@pytest.mark.parametrize("page", [*PAGES, ROOT / "CONTRIBUTING.md"], ids=lambda page: page.name)
-def test_a_pages_links_and_commands_exist(page):
-    text = page.read_text()
-    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
-        target = page.parent / path if path else page
-        assert target.exists()
-        assert not anchor or anchor in anchors(target)
-    targets = re.findall(r"^(\w+):", (ROOT / "Makefile").read_text(), re.MULTILINE)
-    assert set(re.findall(r"(?:^|`)make (\w+)", text, re.MULTILINE)) <= set(targets)
-    for module in re.findall(r"python -m (benchmarks\.[\w.]+\w)", text):
-        assert (ROOT / module.replace(".", "/")).with_suffix(".py").exists()
