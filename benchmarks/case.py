@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from airopt import Solution
+from airopt.documents.request import Options
 
 Json = dict[str, Any]
 BASELINE_CAP_SECONDS = 120
@@ -14,12 +15,12 @@ BASELINE_CAP_SECONDS = 120
 
 @dataclass(frozen=True)
 class Result:
-    """One solve, in a process of its own with the solver already loaded."""
+    """One solve, with the solver already loaded."""
 
     request: Json
     solution: Solution[Any, Any]
     peak_mb: float
-    busy_cores: float = 0
+    cpu_seconds: float = 0
 
     @property
     def seconds(self) -> float:
@@ -34,15 +35,36 @@ class Result:
         return self.solution.status == "optimal"
 
     @property
+    def settled(self) -> bool:
+        """It ended with a proof, or with the gap that the request asks for."""
+        return self.solution.stop_reason in ("proved", "gap_limit")
+
+    @property
+    def time_limit(self) -> float:
+        default = Options.model_fields["time_limit_seconds"].default
+        return self.request.get("options", {}).get("time_limit_seconds", default)
+
+    @property
     def values(self) -> list[float]:
         return [each.value for each in self.solution.objectives]
 
     @property
+    def gaps(self) -> list[float | None]:
+        parts = [self.solution.weighted] if self.solution.weighted else self.solution.objectives
+        return [each.gap for each in parts]
+
+    @property
     def gap(self) -> float | None:
         """The widest gap reported, or None where one is unknown."""
-        parts = [self.solution.weighted] if self.solution.weighted else self.solution.objectives
-        gaps = [each.gap for each in parts]
-        return max(gaps) if gaps and None not in gaps else None
+        return max(self.gaps) if self.gaps and None not in self.gaps else None
+
+
+@dataclass(frozen=True)
+class Contest:
+    """How the reference model alone did on the same request."""
+
+    remark: str
+    lost: bool  # by airopt
 
 
 @dataclass(frozen=True)
@@ -68,6 +90,9 @@ class Case:
     # Runs the baseline on the result's request, for at most the seconds given.
     baseline: Callable[[Result, float], Ratio] | None = None
     first_plan_seconds: float = 1
+    seeds: int = 3
+    baseline_seeds: int = 1
+    slow: bool = False  # left to `make bench-slow`
 
 
 def public_case(name: str) -> Callable[[int, Path], Json]:

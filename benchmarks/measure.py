@@ -1,5 +1,6 @@
-"""Runs one solve, or one baseline, in a process of its own so that its peak memory is its own."""
+"""Runs a case, or a baseline, in a process of its own so that its peak memory is its own."""
 
+import gc
 import multiprocessing
 import resource
 import sys
@@ -7,13 +8,15 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from importlib import import_module
 from pathlib import Path
-from time import perf_counter, process_time
+from time import process_time
 from typing import Any
 
+from airopt.documents.kind import AnyKind
 from airopt.documents.validation import parse_request
 from airopt.problems.catalog import KINDS
-from airopt.solving.runner import load_solver, run_request
-from benchmarks.case import Case, Json, Ratio, Result
+from airopt.solving.runner import join_late_searches, load_solver, run_request
+from benchmarks import rival
+from benchmarks.case import Case, Contest, Json, Ratio, Result
 
 
 def cases_module(kind: str) -> Any:
@@ -32,23 +35,46 @@ def peak_mb() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
 
 
-def _solve(kind: str, request: Json, without: Sequence[str]) -> tuple[str, float, float]:
-    """The solution, the peak memory, and how many cores were busy on average."""
-    load_solver(KINDS[kind])
-    parsed = parse_request(KINDS[kind], request)
-    cpu, wall = process_time(), perf_counter()
-    solution = run_request(KINDS[kind], parsed, without=without)
-    cores = (process_time() - cpu) / (perf_counter() - wall)
-    return solution.model_dump_json(), peak_mb(), cores
+def _timed(kind: AnyKind, request: Json, without: Sequence[str] = ()) -> Result:
+    parsed = parse_request(kind, request)
+    gc.collect()  # or this solve would pay for the last one's garbage
+    began = process_time()
+    solution = run_request(kind, parsed, without=without)
+    return Result(request, solution, peak_mb(), process_time() - began)
 
 
-def _result(kind: str, request: Json, document: str, megabytes: float, cores: float) -> Result:
-    solution = KINDS[kind].solution_model.model_validate_json(document)
-    return Result(request, solution, megabytes, cores)
+def _packed(result: Result) -> tuple[Any, ...]:
+    """A solution's class is made at run time, so it crosses between processes as JSON."""
+    return result.request, result.solution.model_dump_json(), result.peak_mb, result.cpu_seconds
+
+
+def _result(kind: str, request: Json, document: str, *usage: float) -> Result:
+    return Result(request, KINDS[kind].solution_model.model_validate_json(document), *usage)
+
+
+def _solve(name: str, requests: list[Json], without: Sequence[str], rivalled: bool) -> Any:
+    load_solver(kind := KINDS[name])
+    results, contest = [], None
+    for request in requests:
+        results.append(_timed(kind, request, without))
+        join_late_searches()
+    if rivalled:
+        with rival.plainly(kind):
+            plain = _timed(kind, rival.request_for(results[0]))
+        contest = rival.contest(kind, parse_request(kind, requests[0]), results[0], plain)
+    return list(map(_packed, results)), contest
+
+
+def measure_all(
+    kind: str, requests: list[Json], without: Sequence[str] = (), rivalled: bool = False
+) -> tuple[list[Result], Contest | None]:
+    """One after another, as a worker would. The rival comes last, on the first request."""
+    packed, contest = apart(_solve, kind, requests, without, rivalled)
+    return [_result(kind, *each) for each in packed], contest
 
 
 def measure(kind: str, request: Json, without: Sequence[str] = ()) -> Result:
-    return _result(kind, request, *apart(_solve, kind, request, without))
+    return measure_all(kind, [request], without)[0][0]
 
 
 def _compare(kind: str, name: str, cap_seconds: float, *result: Any) -> Ratio:
@@ -57,5 +83,4 @@ def _compare(kind: str, name: str, cap_seconds: float, *result: Any) -> Ratio:
 
 
 def compare(kind: str, case: Case, result: Result, cap_seconds: float) -> Ratio:
-    parts = (result.request, result.solution.model_dump_json(), result.peak_mb, result.busy_cores)
-    return apart(_compare, kind, case.name, cap_seconds, *parts)
+    return apart(_compare, kind, case.name, cap_seconds, *_packed(result))

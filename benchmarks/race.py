@@ -77,6 +77,8 @@ def race(
 ) -> Ratio:
     """Given the time of airopt's first plan, a baseline that finds none is compared with that."""
     target = value + _SAME_VALUE * abs(value)
+    # A longer wait would show no more than that the target is met.
+    cap_seconds = min(cap_seconds, max(1, math.ceil(TARGET_RATIO * our_seconds)))
     context = multiprocessing.get_context("fork")
     answers = context.Queue()
 
