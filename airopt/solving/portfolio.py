@@ -56,6 +56,7 @@ class Method(Generic[StateT]):
     threads: float = 1  # the most turns at once; for more, keep state by `Turn.thread`
     complete: bool = False  # given time, it settles any goal that it applies to
     fallback: bool = False  # it runs only where no complete method handles every rule in use
+    asks_checker: bool = False  # the checker tells it what is broken, so it may claim every rule
     kernels: "Kernels | None" = None
 
 

@@ -68,6 +68,16 @@ def watched_model(budget: Budget, most_parts: float = _MOST_PARTS) -> cp_model.C
     return model
 
 
+def completing(run: Run[Any, PlanT, Any], formulation: Formulation[PlanT]) -> Formulation[PlanT]:
+    """A model reads only decisions. This adds the reasons and views that a returned plan has."""
+
+    def read_plan(values: cpsat.Values) -> PlanT | None:
+        plan = formulation.read_plan(values)
+        return None if plan is None else run.kind.complete(run.problem, plan)
+
+    return replace(formulation, read_plan=read_plan)
+
+
 def built(run: Run[Any, PlanT, Any]) -> tuple[cp_model.CpModel, Formulation[PlanT]]:
     """The run's reference model, built once. Raises `TooLargeError`."""
     if "reference" not in run.models:
@@ -75,7 +85,7 @@ def built(run: Run[Any, PlanT, Any]) -> tuple[cp_model.CpModel, Formulation[Plan
         model = watched_model(run.budget.part(_BUILDING_SHARE))
         formulation = run.kind.module("model").build(model, run.problem, run.request.reference_plan)
         asked = {name: formulation.objectives[name] for name in run.names}
-        run.models["reference"] = model, replace(formulation, objectives=asked)
+        run.models["reference"] = model, completing(run, replace(formulation, objectives=asked))
     if run.models["reference"] is None:
         raise TooLargeError
     found: tuple[cp_model.CpModel, Formulation[PlanT]] = run.models["reference"]

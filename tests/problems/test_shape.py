@@ -31,7 +31,6 @@ def test_each_rule_has_a_function_of_its_name_in_the_checker_and_the_model(kind)
 
 @pytest.mark.parametrize("kind", KINDS.values(), ids=KINDS)
 def test_no_fast_method_claims_a_rule_that_it_was_not_given_by_name(kind):
-    claims = {method.name: method.handles for method in kind.module("solver").METHODS}
+    claims = {m.name: m.handles for m in kind.module("solver").METHODS if not m.asks_checker}
     assert claims.pop("reference") is None
-    claims.pop("peeling", None)  # it asks the checker, and so knows every rule
     assert [name for name, rules in claims.items() if rules is None or rules is kind.rules] == []

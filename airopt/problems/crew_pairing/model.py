@@ -17,7 +17,7 @@ from airopt.duty.limits import DAY
 from airopt.duty.pairings import Pairing, PairingFlight, PairingStep, PairingUncovered
 from airopt.duty.reading import Duty, Leg, Person, written_offset
 from airopt.duty.schema import minute_of_day
-from airopt.problems.crew_pairing.plan import CrewPairingPlan
+from airopt.problems.crew_pairing.plan import CrewPairingPlan, named
 from airopt.problems.crew_pairing.schema import CrewPairingProblem, PairingPay, PairingRules
 from airopt.solving.backends import cpsat
 from airopt.solving.budget import TooLargeError
@@ -64,7 +64,7 @@ def build(
         taken = [trip for trip, variable in chosen.items() if values[variable.index]]
         taken.sort(key=lambda trip: trip.legs[0].start)
         return CrewPairingPlan(
-            pairings=[_pairing(f"P{number}", trip) for number, trip in enumerate(taken, start=1)],
+            pairings=named(map(_pairing, taken), reference.pairings if reference else []),
             uncovered=[PairingUncovered(flight=id_) for id_, v in left.items() if values[v.index]],
         )
 
@@ -250,6 +250,6 @@ def _cost(pay: PairingPay, trip: Trip) -> float:
     return cost
 
 
-def _pairing(id_: str, trip: Trip) -> Pairing:
+def _pairing(trip: Trip) -> Pairing:
     steps = [PairingStep(flight=flight, deadhead=ridden) for flight, ridden in trip.identity[1]]
-    return Pairing(id=id_, base=trip.base, steps=steps)
+    return Pairing(id="P", base=trip.base, steps=steps)

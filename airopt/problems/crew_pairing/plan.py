@@ -1,6 +1,8 @@
 """Pairings, and the figures that describe them."""
 
 import datetime
+from collections.abc import Collection, Iterable
+from itertools import count
 
 from pydantic import Field
 
@@ -15,6 +17,19 @@ class CrewPairingPlan(Document):
     uncovered: list[PairingUncovered] = Field(
         default_factory=list, description="Each flight that needs a crew and has none."
     )
+
+
+def named(pairings: Iterable[Pairing], earlier: Collection[Pairing]) -> list[Pairing]:
+    """A pairing that an earlier plan has keeps its id, and no other takes such an id."""
+    kept, taken = {each.identity: each.id for each in earlier}, {each.id for each in earlier}
+    unused = (id_ for number in count(1) if (id_ := f"P{number}") not in taken)
+    found: dict[str, Pairing] = {}
+    for pairing in pairings:
+        id_ = kept.get(pairing.identity) if kept else None
+        if not id_ or id_ in found:
+            id_ = next(unused)
+        found[id_] = pairing.model_copy(update={"id": id_})
+    return list(found.values())
 
 
 class PairingCosts(Document):

@@ -75,13 +75,13 @@ class Solver:
         if self.arcs <= most or not self.unsearched:
             exact.solve(self.instance, goal, turn, goal.budget, most)
         else:
-            exact.solve_in_parts(self.instance, goal, turn)
+            reference.solve(self, goal, turn)
 
 
 _REFERENCE: Method[Solver] = replace(
     reference.METHOD, run=Solver.settle, when=lambda s, _: s.is_small or s.unsearched
 )
-_PEELING = Method[Solver]("peeling", peel, None, when=lambda s, _: s.unsearched)
+_PEELING = Method[Solver]("peeling", peel, None, when=lambda s, _: s.unsearched, asks_checker=True)
 METHODS: list[Method[Solver]] = [
     Method(
         "greedy",

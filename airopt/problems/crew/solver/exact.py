@@ -1,11 +1,9 @@
 """Solves the reference model, with more slots for ferries until that settles the goal."""
 
 import math
-from dataclasses import replace
 
 from ortools.sat.python import cp_model
 
-from airopt.problems.crew.check.views import complete
 from airopt.problems.crew.model import formulate
 from airopt.problems.crew.model.variables import Variables
 from airopt.problems.crew.plan import CrewPlan
@@ -48,8 +46,6 @@ def size_of(instance: Instance, slots: int) -> float:
 def solve(
     instance: Instance, goal: Goal[CrewPlan], turn: Turn, budget: Budget, most_arcs: int
 ) -> None:
-    offer = goal.offer
-    goal = replace(goal, offer=lambda plan: offer(complete(instance.problem, plan)))
     # A slot to spare lets the model see that one more ferry would not pay.
     slots = (len(goal.best.plan.ferries) if goal.best else 0) + 1 if instance.has_ferries else 0
     while not (goal.done or budget.expired) and size_of(instance, slots) <= most_arcs:
@@ -60,19 +56,13 @@ def solve(
         slots += 1 + slots // 3
 
 
-def solve_in_parts(instance: Instance, goal: Goal[CrewPlan], turn: Turn) -> None:
-    """The shared large neighbourhood search, for a problem that is too large to solve whole."""
-    completing = replace(goal, offer=lambda plan: goal.offer(complete(instance.problem, plan)))
-    reference.solve(None, completing, turn)
-
-
 def _solve(
     goal: Goal[CrewPlan], turn: Turn, budget: Budget, slots: int, with_jumps: bool
 ) -> cp_model.CpSolverStatus:
     run, name = turn.run, f"reference with {slots} slots"
     if name not in run.models:
         v = Variables(reference.watched_model(budget), run.problem, slots)
-        run.models[name] = v, formulate(v, run.request.reference_plan)
+        run.models[name] = v, reference.completing(run, formulate(v, run.request.reference_plan))
     v, formulation = run.models[name]
     model = v.model.clone()
     if not with_jumps:

@@ -13,7 +13,6 @@ from airopt.documents.request import Request
 from airopt.documents.validation import parse_request
 from airopt.duty import rules as duty_rules
 from airopt.problems.crew_pairing import CREW_PAIRING, rules
-from airopt.problems.crew_pairing.check.views import with_views
 from airopt.problems.crew_pairing.generate import random_schedule
 from airopt.problems.crew_pairing.plan import CrewPairingPlan
 from airopt.problems.crew_pairing.schema import CrewPairingProblem
@@ -113,15 +112,6 @@ class State:
         later = self.constructed and only_covers(self.instance, goal)
         return bool(self.instance.network.needs_crew.any() and not later)
 
-    def prove(self, goal: PairingGoal, turn: Turn) -> None:
-        """The reference model, with views and reasons added to its plans."""
-        instance, offer = self.instance, goal.offer
-
-        def finished(plan: CrewPairingPlan) -> CrewPairingPlan:
-            return instance.finished([with_views(instance.schedule, p) for p in plan.pairings])
-
-        reference.solve(self, replace(goal, offer=lambda plan: offer(finished(plan))), turn)
-
     def sharpen_reasons(
         self, plan: CrewPairingPlan, _: Budget, accept: Callable[[CrewPairingPlan], bool]
     ) -> None:
@@ -155,7 +145,7 @@ METHODS = [
         when=State.needs_dives,
         threads=EVERY_THREAD,
     ),
-    replace(reference.METHOD, run=State.prove, when=State.needs_the_reference),
+    replace(reference.METHOD, when=State.needs_the_reference),
 ]
 
 

@@ -12,7 +12,7 @@ from airopt.problems.crew_pairing.check import own_violations
 from airopt.problems.crew_pairing.check.reasons import Reasons
 from airopt.problems.crew_pairing.check.trips import Schedule
 from airopt.problems.crew_pairing.check.views import plan_of, with_views
-from airopt.problems.crew_pairing.plan import CrewPairingKpis, CrewPairingPlan
+from airopt.problems.crew_pairing.plan import CrewPairingKpis, CrewPairingPlan, named
 from airopt.problems.crew_pairing.schema import CrewPairingProblem
 from airopt.problems.crew_pairing.solver.columns import NO_BASE, Columns, Costing, joined
 from airopt.problems.crew_pairing.solver.network import Network
@@ -80,7 +80,7 @@ class Instance:
                 for column, key in zip(paired.tolist(), columns.keys[paired].tolist(), strict=True)
             }
             pairings = list(self._documents.values())
-        return self.finished(pairings)
+        return self.with_reasons(named(pairings, self.reference.values()))
 
     def _document(self, columns: Columns, column: int) -> Pairing:
         flights, base = self.network.flights, self.network.bases[columns.bases[column]]
@@ -89,18 +89,6 @@ class Instance:
             for step in columns.steps_of(column).tolist()
         ]
         return with_views(self.schedule, Pairing(id="P", base=base, steps=steps))
-
-    def finished(self, pairings: list[Pairing]) -> CrewPairingPlan:
-        """Names them. One of the reference plan keeps its id, and no other takes such an id."""
-        reserved, named, number = {each.id for each in self.reference.values()}, {}, 0
-        for pairing in pairings:
-            earlier = self.reference.get(pairing.identity) if self.reference else None
-            id_ = earlier.id if earlier else ""
-            while not id_ or id_ in named or (not earlier and id_ in reserved):
-                number += 1
-                id_, earlier = f"P{number}", None
-            named[id_] = pairing.model_copy(update={"id": id_})
-        return self.with_reasons(list(named.values()))
 
     def with_reasons(self, pairings: list[Pairing]) -> CrewPairingPlan:
         impossible = {self.network.flights[k].id for k in np.flatnonzero(self.impossible)}

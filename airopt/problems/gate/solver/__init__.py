@@ -1,13 +1,11 @@
 """The table of methods, and the solve that runs it."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from airopt.documents.request import Request
 from airopt.problems.gate import GATE
-from airopt.problems.gate.check.reasons import complete
 from airopt.problems.gate.generate import gate_schedule
 from airopt.problems.gate.plan import GatePlan
 from airopt.problems.gate.schema import GateProblem
@@ -69,14 +67,6 @@ def _on_program(
     return lambda space, goal, turn: step(space.subproblem(goal), goal, turn)
 
 
-def _reference(space: Workspace, goal: GateGoal, turn: Turn) -> None:
-    """The reference model's plans lack the reasons for their unassigned flights."""
-    offer = goal.offer
-    reference.solve(
-        space, replace(goal, offer=lambda plan: offer(complete(space.run.problem, plan))), turn
-    )
-
-
 def _large_and_new(space: Workspace, _: GateGoal) -> bool:
     return space.instance.flights > PARAMS.most_flights_in_python and not space.begun
 
@@ -106,7 +96,7 @@ METHODS: list[Method[Workspace]] = [
         kernels=BELIEFS,
     ),
     _in_turns("front_annealing", Workspace.front, runs="on_fronts", kernels=ANNEALING),
-    replace(reference.METHOD, run=_reference),
+    reference.METHOD,
 ]
 
 
