@@ -22,7 +22,7 @@ class CrewPairingPlan(Document):
 def named(pairings: Iterable[Pairing], earlier: Collection[Pairing]) -> list[Pairing]:
     """A pairing that an earlier plan has keeps its id, and no other takes such an id."""
     kept, taken = {each.identity: each.id for each in earlier}, {each.id for each in earlier}
-    unused = (id_ for number in count(1) if (id_ := f"P{number}") not in taken)
+    unused = (f"P{number}" for number in count(1) if f"P{number}" not in taken)
     found: dict[str, Pairing] = {}
     for pairing in pairings:
         id_ = kept.get(pairing.identity) if kept else None
