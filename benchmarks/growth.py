@@ -72,6 +72,7 @@ def figures(name: str, case: str, factor: int, seconds: float) -> tuple[float, l
     options = {"time_limit_seconds": seconds, "relative_gap": GOOD_GAP}
     data["options"] = data.get("options", {}) | options
     request = parse_request(kind, data)
+    request.problem.warnings()  # the first call loads the list of airports
     handed_over: list[float] = []
     with _noting(CpSolver, "solve", handed_over), _noting(Highs, "run", handed_over):
         started = perf_counter()
@@ -80,8 +81,9 @@ def figures(name: str, case: str, factor: int, seconds: float) -> tuple[float, l
     late = Figure(1000 * seconds, reached=False)
     is_good = result.gap is not None and result.gap <= GOOD_GAP
     return len(json.dumps(data)) / 1000, [
-        _cpu_ms(lambda: parse_request(kind, data)),
-        _cpu_ms(lambda: kind.check(request.problem, plan, None)) if plan else None,
+        _cpu_ms(lambda: parse_request(kind, data).problem.warnings()),
+        # On a copy, since a checker may remember what it has worked out about a problem.
+        _cpu_ms(lambda: kind.check(request.problem.model_copy(), plan, None)) if plan else None,
         late if first is None else Figure(1000 * first),
         Figure(1000 * (handed_over[0] - started)) if handed_over else None,
         Figure(1000 * result.seconds) if is_good else late,

@@ -90,6 +90,9 @@ def added(description: str, default: Any = None, **limits: Any) -> Any:
     )
 
 
+MOST_ITEMS = 100  # that a note lists, of however many it is about
+
+
 class Note(Document):
     """A violation, a warning or one item of a conflict."""
 

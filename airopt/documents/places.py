@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from pydantic import Field
 
-from airopt.documents.base import Document, Id, Note, Number
+from airopt.documents.base import MOST_ITEMS, Document, Id, Note, Number
 from airopt.documents.faults import Fault, Path, fault
 from airopt.documents.geography import great_circle_km, position_of
 from airopt.documents.phrases import listed
@@ -22,7 +22,6 @@ _SUCCESSORS = {
 }
 _SAME_CITY_KM = 150  # a city's centre may stand in for its airport
 _FAR_KM, _FAR_RATIO = 3000, 8  # far from the others: this far, and this many times their spread
-_MOST_ITEMS = 100
 
 
 class Place(Document):
@@ -62,7 +61,7 @@ def position_warnings(places: Sequence[Place]) -> Iterator[Note]:
             f"Latitude and longitude are both 0 for {listed(map(repr, zeros))}, which is in the "
             "Atlantic. Give the real position, or leave both out for an IATA code."
         )
-        yield Note(code="zero_position", message=message, items=zeros[:_MOST_ITEMS])
+        yield Note(code="zero_position", message=message, items=zeros[:MOST_ITEMS])
     unlike = {
         place.id: km
         for place, position in placed
@@ -74,13 +73,13 @@ def position_warnings(places: Sequence[Place]) -> Iterator[Note]:
             f"The position given is far from the airport with that IATA code for {_by_km(unlike)}. "
             "The position given is used. Check its signs, and that latitude comes first."
         )
-        yield Note(code="position_unlike_airport", message=message, items=[*unlike][:_MOST_ITEMS])
+        yield Note(code="position_unlike_airport", message=message, items=[*unlike][:MOST_ITEMS])
     if far := _far_codes(placed):
         message = (
             f"Read as an IATA code, an id lies far from the other places: {_by_km(far)}. If "
             "another place is meant, use its IATA code. Giving a latitude and longitude settles it."
         )
-        yield Note(code="far_airport", message=message, items=[*far][:_MOST_ITEMS])
+        yield Note(code="far_airport", message=message, items=[*far][:MOST_ITEMS])
 
 
 def _far_codes(placed: Sequence[tuple[Place, tuple[float, float]]]) -> dict[str, float]:

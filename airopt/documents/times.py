@@ -13,7 +13,8 @@ from airopt.documents.base import Document
 from airopt.documents.faults import Path, suggestion
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-_MINUTE = timedelta(minutes=1)
+_EPOCH_DAY = _EPOCH.toordinal()
+_MINUTE, _NO_OFFSET = timedelta(minutes=1), timedelta()
 _DATE_AND_TIME = re.compile(r"(\d{4}-?\d\d-?\d\d)[Tt ](\d\d.*)", re.ASCII)
 _END_OF_DAY = re.compile(r"24:?00(:?00)?(?![:\d])")
 
@@ -68,9 +69,11 @@ class Clock:
         self.zone = ZoneInfo(zone_name) if zone_name else UTC
 
     def minute(self, moment: datetime) -> int:
-        if moment.tzinfo is None:
-            moment = moment.replace(tzinfo=self.zone)
-        return (moment - _EPOCH) // _MINUTE
+        # By its fields, which takes a fraction of the time of `replace` and a subtraction.
+        offset = (moment.tzinfo or self.zone).utcoffset(moment) or _NO_OFFSET
+        days = moment.toordinal() - _EPOCH_DAY - offset.days
+        seconds = 3600 * moment.hour + 60 * moment.minute + moment.second - offset.seconds
+        return 1440 * days + seconds // 60
 
     def time(self, minute: int) -> datetime:
         """The local time with a fixed offset, so that subtracting two gives the time elapsed."""

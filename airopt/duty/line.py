@@ -7,7 +7,7 @@ the operated `FLIGHT_RECORD`s likewise, with one for the flying of each past dut
 from typing import Any
 
 from airopt.duty.table import DAY, DUTY, FLIGHT, Records, record_type
-from airopt.solving.backends.compiled import inner_kernel, kernel
+from airopt.solving.backends.compiled import inner_kernel
 
 DUTY_RECORD = record_type(
     "report",
@@ -136,16 +136,3 @@ def line_excess(
         + long_rest(rules, duties, past)
         + night_duties_and_night_legs(rules, duties, past)
     )
-
-
-@kernel
-def excess_of_line(
-    line_rules: Records,
-    windows: Records,
-    duties: Records,
-    past: int,
-    flights: Records,
-    past_flights: int,
-) -> int:
-    """`line_excess`, to be called from Python."""
-    return line_excess(line_rules, windows, duties, past, flights, past_flights)

@@ -1,8 +1,8 @@
 """The array types that solvers share, and a goal as arrays for a kernel."""
 
 import math
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import Any, SupportsInt
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,10 @@ from airopt.solving.goal import Goal
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
+
+
+def ints(values: Iterable[SupportsInt]) -> Ints:
+    return np.fromiter(values, dtype=np.int64)
 
 
 def weights_of(goal: Goal[Any], names: Sequence[str]) -> Floats:

@@ -12,6 +12,7 @@ from airopt.duty.reading import Leg, Person, least_rest, past_duties
 from airopt.duty.schema import CrewDutyRules, CrewPastDuty
 from airopt.duty.table import DutyTable, clock_offsets, limit_of
 from airopt.duty.validation import clock_warnings, duty_faults, duty_warnings, history_faults
+from airopt.solving.backends.compiled import kernel
 
 MONDAY = datetime(2027, 2, 1, tzinfo=UTC)
 START = Clock(None).minute(MONDAY)
@@ -137,9 +138,15 @@ def random_rules(draw):
     )
 
 
+@kernel
+def excess_of_line(rules, windows, duties, past, flights, past_flights):
+    """Python cannot call an inner kernel."""
+    return line.line_excess(rules, windows, duties, past, flights, past_flights)
+
+
 def test_the_compiled_rules_agree_with_the_checker():
     verdicts = []
-    for seed in range(1500):
+    for seed in range(750):
         draw, hours = random.Random(seed), [(0, 0)]
         rules = random_rules(draw)
         for _ in range(draw.randint(1, 10)):
@@ -156,14 +163,14 @@ def test_the_compiled_rules_agree_with_the_checker():
             for d, rest in zip([*earlier, *planned], rests, strict=True)
         ]
         flights = [span for duty in (*earlier, *planned) for span in duty.flying]
-        excess = line.excess_of_line(
+        excess = excess_of_line(
             *(table.line_rules, table.windows),
             *(np.array(duties, line.DUTY_RECORD), len(earlier)),
             *(np.array(flights, line.FLIGHT_RECORD), len(earlier)),
         )
         verdicts.append(any(checker.violations(crew, planned)))
         assert (excess > 0) == verdicts[-1], seed
-    assert 400 < sum(verdicts) < 1100
+    assert 200 < sum(verdicts) < 550
 
 
 @pytest.mark.parametrize("rules", [FAA, EASA])

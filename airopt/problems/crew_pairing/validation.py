@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
-from airopt.documents.base import Note
+from airopt.documents.base import MOST_ITEMS, Note
 from airopt.documents.doubts import flight_warnings
 from airopt.documents.faults import Fault, duplicate_ids, fault, suggestion
 from airopt.documents.phrases import listed
@@ -12,7 +12,6 @@ from airopt.duty.validation import clock_warnings, duty_faults, duty_warnings
 from airopt.problems.crew_pairing.schema import CrewPairingProblem
 
 MAX_DAYS = 400
-_MOST_ITEMS = 100
 
 
 def faults(problem: CrewPairingProblem) -> Iterator[Fault]:
@@ -90,7 +89,7 @@ def _unserved(problem: CrewPairingProblem) -> Iterator[Note]:
     ):
         if idle := [each for each in named if each not in airports]:
             message = f"No flight leaves or reaches these {what}: {listed(map(repr, idle), 6)}."
-            yield Note(code=code, message=message, items=idle[:_MOST_ITEMS])
+            yield Note(code=code, message=message, items=idle[:MOST_ITEMS])
 
 
 def _pay_warnings(problem: CrewPairingProblem) -> Iterator[Note]:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
+from airopt.duty.limits import DAY
 from airopt.problems.crew_roster.schema import CrewRosterProblem
 from airopt.problems.crew_roster.schema.timetable import Timetable, Trip
 
@@ -14,7 +15,6 @@ __all__ = ["generated_month", "generated_pairings", "sick_call", "small_week", "
 Json = dict[str, Any]
 
 _FIRST_DAY = datetime(2027, 2, 1)
-_DAY = 1440
 _REPORT_MINUTES, _RELEASE_MINUTES = 45, 15
 _RULES = {"min_rest_minutes": 720, "max_days_in_a_row": 6}
 
@@ -56,7 +56,7 @@ def staffed(problem: Json, pilots: int, seed: int = 0, requests: int = 5) -> Jso
     """
     dice, problem = random.Random(seed), {"timezone": "UTC"} | problem
     timetable = Timetable(CrewRosterProblem.model_validate(problem | {"members": []}))
-    away = {b: sum(t.end - t.start + _DAY for t in each) for b, each in timetable.trips_at.items()}
+    away = {b: sum(t.end - t.start + DAY for t in each) for b, each in timetable.trips_at.items()}
     members, counted = list[Json](), 0
     for base, minutes in sorted(away.items()):
         counted += minutes
@@ -126,7 +126,7 @@ def sick_call(request: Json, plan: Json, seed: int = 0, days: int = 3) -> Json:
     in_order = sorted(rows, key=lambda row: timetable.trips[row["pairing"]].start)
     missed = dice.choice(in_order[len(rows) // 3 : 2 * len(rows) // 3 + 1])
     call = timetable.trips[missed["pairing"]].start - 120
-    start, end = (_time(timetable.clock.time(at)) for at in (call, call + days * _DAY))
+    start, end = (_time(timetable.clock.time(at)) for at in (call, call + days * DAY))
     member = next(each for each in problem["members"] if each["id"] == missed["member"])
     member.setdefault("unavailable", []).append({"start": start, "end": end, "reason": "Sick"})
     problem["rules"] = problem.get("rules", {}) | {"frozen_until": start}

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 
-from airopt.documents.base import Note
+from airopt.documents.base import MOST_ITEMS, Note
 from airopt.documents.doubts import case_warnings, flight_warnings
 from airopt.documents.faults import Fault, Path, duplicate_ids, fault, unknown_ids
 from airopt.documents.phrases import counted, listed
@@ -17,7 +17,6 @@ from airopt.problems.crew_roster.schema.timetable import Timetable, flight_of
 MOST_DAYS = 400  # of the horizon, of a pairing and of a past duty
 MOST_SEATS = 200_000
 _MOST_MINUTES = MOST_DAYS * 1440
-_MOST_ITEMS = 100
 
 
 def faults(problem: CrewRosterProblem) -> Iterator[Fault]:
@@ -225,4 +224,4 @@ def warnings(problem: CrewRosterProblem) -> Iterator[Note]:
 
 
 def _note(code: str, sentence: str, items: list[str]) -> Note:
-    return Note(code=code, message=f"{sentence}: {listed(items)}.", items=items[:_MOST_ITEMS])
+    return Note(code=code, message=f"{sentence}: {listed(items)}.", items=items[:MOST_ITEMS])

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
-from airopt.documents.base import Note
+from airopt.documents.base import MOST_ITEMS, Note
 from airopt.documents.doubts import flight_warnings
 from airopt.documents.faults import Fault, Path, duplicate_ids, fault, unknown_ids
 from airopt.documents.phrases import counted, listed
@@ -19,7 +19,6 @@ from airopt.problems.recovery.schema import RecoveryFlight, RecoveryProblem
 MAX_WINDOWS = 200_000
 MAX_OVERLAP = 240  # windows of one limit that hold the same minute
 MAX_FLIGHT_MINUTES = 14_400
-_MOST_ITEMS = 100
 
 
 def faults(problem: RecoveryProblem) -> Iterator[Fault]:
@@ -178,7 +177,7 @@ def warnings(problem: RecoveryProblem) -> Iterator[Note]:
     served = {code for each in problem.flights for code in (each.origin, each.destination)}
     if idle := sorted(set(named) - served - set(airports)):
         message = f"A limit or end position names {listed(idle)}, where nothing flies or stands."
-        yield Note(code="unused_airport", message=message, items=idle[:_MOST_ITEMS])
+        yield Note(code="unused_airport", message=message, items=idle[:MOST_ITEMS])
     yield from _price_warnings(problem)
     yield from _overdue_flights(problem)
     yield from _doubtful_links(problem)
@@ -205,7 +204,7 @@ def _price_warnings(problem: RecoveryProblem) -> Iterator[Note]:
             f"Cancelling costs nothing for {counted(len(free), 'flight')}: {listed(free)}. Give "
             "cancel_cost, or passengers and rules.passenger_cancel_cost."
         )
-        yield Note(code="free_cancellation", message=message, items=free[:_MOST_ITEMS])
+        yield Note(code="free_cancellation", message=message, items=free[:MOST_ITEMS])
 
 
 def _overdue_flights(problem: RecoveryProblem) -> Iterator[Note]:
@@ -222,14 +221,14 @@ def _overdue_flights(problem: RecoveryProblem) -> Iterator[Note]:
             f"Every plan cancels {listed(overdue)}: the longest delay ended before now. "
             "A flight that has left needs its actual_departure."
         )
-        yield Note(code="overdue_flight", message=message, items=overdue[:_MOST_ITEMS])
+        yield Note(code="overdue_flight", message=message, items=overdue[:MOST_ITEMS])
     if beyond := [
         each.id
         for each in problem.flights
         if _is_open(each) and each.min_delay_minutes > defaults.max_delay(each, rules)
     ]:
         message = f"Every plan cancels {listed(beyond)}: the known delay is beyond the longest."
-        yield Note(code="delay_beyond_limit", message=message, items=beyond[:_MOST_ITEMS])
+        yield Note(code="delay_beyond_limit", message=message, items=beyond[:MOST_ITEMS])
 
 
 def _doubtful_links(problem: RecoveryProblem) -> Iterator[Note]:
@@ -250,12 +249,12 @@ def _doubtful_links(problem: RecoveryProblem) -> Iterator[Note]:
             f"The flights of {counted(len(duties), 'duty', 'duties')} do not connect even as "
             f"published, in the order given: {listed(duties)}."
         )
-        yield Note(code="doubtful_duty", message=message, items=duties[:_MOST_ITEMS])
+        yield Note(code="doubtful_duty", message=message, items=duties[:MOST_ITEMS])
     if links := [x for x in problem.connections if not meet(x.from_flight, x.to_flight, 0)]:
         pairs = listed(f"{each.from_flight} to {each.to_flight}" for each in links)
         message = (
             f"In {counted(len(links), 'connection')}, the second flight is published to leave from "
             f"another airport, or before the first lands: {pairs}."
         )
-        items = [each.to_flight for each in links[:_MOST_ITEMS]]
+        items = [each.to_flight for each in links[:MOST_ITEMS]]
         yield Note(code="doubtful_connection", message=message, items=items)

@@ -4,15 +4,13 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from airopt.documents.base import Note
+from airopt.documents.base import MOST_ITEMS, Note
 from airopt.documents.kind import Verdict
 from airopt.documents.phrases import counted, listed
 from airopt.problems.crew_pairing.check.kpis import kpis_of
 from airopt.problems.crew_pairing.check.trips import Schedule, Trip
 from airopt.problems.crew_pairing.plan import CrewPairingKpis, CrewPairingPlan
 from airopt.problems.crew_pairing.schema import CrewPairingProblem
-
-_MOST_ITEMS = 100
 
 
 def check(
@@ -156,7 +154,7 @@ def _rides_without_a_crew(plan: CrewPairingPlan) -> Iterator[Note]:
     ridden = {step.flight for each in plan.pairings for step in each.steps if step.deadhead}
     if ids := [each.flight for each in plan.uncovered if each.flight in ridden]:
         message = f"Crews ride these uncovered flights, so they must still fly: {listed(ids, 6)}."
-        yield Note(code="ride_on_uncovered", message=message, items=ids[:_MOST_ITEMS])
+        yield Note(code="ride_on_uncovered", message=message, items=ids[:MOST_ITEMS])
 
 
 def _note(code: str, trip: Trip, cause: str, flights: Sequence[str] = ()) -> Note:

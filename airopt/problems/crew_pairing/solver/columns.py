@@ -1,6 +1,6 @@
 """Pairings in arrays, as the columns of a set partitioning problem."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from airopt.duty.pairings import Pairing
 from airopt.problems.crew_pairing.solver.network import Network
-from airopt.solving.arrays import Flags, Floats, Ints
+from airopt.solving.arrays import Flags, Floats, Ints, ints
 
 OBJECTIVES = ("uncovered", "cost", "deadheads", "duties", "pairings", "changes")
 UNCOVERED, COST, DEADHEADS, DUTIES, PAIRINGS, CHANGES = range(len(OBJECTIVES))
@@ -109,9 +109,9 @@ class Costing:
     def of_documents(self, pairings: Sequence[Pairing]) -> Columns:
         number_of = self.network.number_of
         return self.of_steps(
-            _ints(self.network.bases.index(each.base) for each in pairings),
-            _ints(len(each.steps) for each in pairings),
-            _ints(2 * number_of[s.flight] + (not s.deadhead) for p in pairings for s in p.steps),
+            ints(self.network.bases.index(each.base) for each in pairings),
+            ints(len(each.steps) for each in pairings),
+            ints(2 * number_of[s.flight] + (not s.deadhead) for p in pairings for s in p.steps),
         )
 
     def of_steps(self, bases: Ints, lengths: Ints, steps: Ints) -> Columns:
@@ -154,7 +154,3 @@ class Costing:
             values[:, CHANGES] -= np.isin(keys, self.kept.keys)
         whole_credit = np.add.reduceat(np.floor(credit + 1e-9).astype(np.int64), first_duties)
         return Columns(bases, lengths, keys, values, whole_credit, steps, opens_duty)
-
-
-def _ints(values: Iterable[int]) -> Ints:
-    return np.fromiter(values, np.int64)

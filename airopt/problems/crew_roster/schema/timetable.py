@@ -1,10 +1,12 @@
 """A problem with its defaults filled in. Times are minutes since 1970, and days are ordinals."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
+from operator import attrgetter
 from typing import NamedTuple
 
 from airopt.documents.times import Clock
@@ -56,6 +58,7 @@ class Timetable:
         self.flights = {each.id: each for each in problem.flights}
         trips = sorted(map(self._trip, problem.pairings), key=lambda each: (each.start, each.end))
         self.trips = {each.id: each for each in trips}  # in time order
+        self._longest = max((each.end - each.start for each in trips), default=0)
 
         self.trips_at, self.members_at = defaultdict[str, list[Trip]](list), defaultdict(list)
         self.operating = defaultdict[str, list[Trip]](list)
@@ -170,7 +173,9 @@ class Timetable:
         """The pairings that a request is for, or against."""
         if request.start and request.end:
             start, end = self.clock.minute(request.start), self.clock.minute(request.end)
-            return [t for t in self.trips_at[member.base] if t.start < end and start < t.end]
+            trips, starts = self.trips_at[member.base], attrgetter("start")
+            first = bisect_left(trips, start - self._longest, key=starts)
+            return [t for t in trips[first : bisect_left(trips, end, key=starts)] if start < t.end]
         if request.pairing:
             return [self.trips[request.pairing]]
         return self.operating.get(request.flight or "", [])

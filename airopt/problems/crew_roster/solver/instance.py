@@ -5,14 +5,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from airopt.duty.reading import least_rest
 from airopt.problems.crew_roster.check.lines import checker_of
 from airopt.problems.crew_roster.plan import CrewRosterPlan, RosterAssignment
 from airopt.problems.crew_roster.schema import CrewRosterProblem, RosterMember
 from airopt.problems.crew_roster.schema.timetable import Rank, Seated, Trip, own_rank
-from airopt.solving.arrays import Flags, Ints
+from airopt.solving.arrays import Flags, Ints, ints
 
 OBJECTIVES = ("open_seats", "denied_requests", "credit_spread", "below_rank", "changes")
 OPEN, DENIED, SPREAD, BELOW, CHANGES = range(5)
@@ -85,25 +84,25 @@ class Part:
         self.seats_of = defaultdict[str, list[int]](list)
         for seat, trip in enumerate(trips):
             self.seats_of[trip.id].append(seat)
-        self.start, self.end = _ints(t.start for t in trips), _ints(t.end for t in trips)
-        self.credit = _ints(trip.credit for trip in trips)
+        self.start, self.end = ints(t.start for t in trips), ints(t.end for t in trips)
+        self.credit = ints(trip.credit for trip in trips)
 
         # One member stands for all those on its clock.
         self.clocks = list({each.timezone: each for each in members}.values())
         zones = [each.timezone for each in self.clocks]
-        self.clock = _ints(zones.index(each.timezone) for each in members)
+        self.clock = ints(zones.index(each.timezone) for each in members)
         days = [timetable.working_days(trip, each) for each in self.clocks for trip in trips]
         shape, first = (len(zones), len(seats)), timetable.days[0]
-        self.first_day = _ints(each[0] - first for each in days).reshape(shape)
-        self.last_day = _ints(each[-1] - first for each in days).reshape(shape)
+        self.first_day = ints(each[0] - first for each in days).reshape(shape)
+        self.last_day = ints(each[-1] - first for each in days).reshape(shape)
         self.until = self._until()
 
         ranks = list(dict.fromkeys(map(own_rank, members)))
-        self.group = _ints(ranks.index(own_rank(each)) for each in members)
+        self.group = ints(ranks.index(own_rank(each)) for each in members)
         limits = map(timetable.credit_limit, members)
-        self.most_credit = _ints(NO_LIMIT if each is None else each for each in limits)
+        self.most_credit = ints(NO_LIMIT if each is None else each for each in limits)
         self.most_in_a_row = timetable.rules.max_days_in_a_row or NO_LIMIT
-        past = _ints(value for each in members for value in self._past(each)).reshape(-1, 3)
+        past = ints(value for each in members for value in self._past(each)).reshape(-1, 3)
         self.most_new_days, self.last_past_day, self.past_run = past.T
 
         self.fixed = self.holders(instance.fixed)
@@ -118,9 +117,9 @@ class Part:
         member = self.members[0]
         duties = [timetable.duties(trip, member) for trip in self.trips]
         rest = least_rest(timetable.duty, timetable.person(member), member.base)
-        release = _ints(each[-1].release for each in duties)
-        length = release - _ints(each[-1].report for each in duties)
-        lead = (_ints(each[0].report for each in duties) - self.start).max()
+        release = ints(each[-1].release for each in duties)
+        length = release - ints(each[-1].report for each in duties)
+        lead = (ints(each[0].report for each in duties) - self.start).max()
         needed = np.maximum(rest, length * bool(timetable.duty.rest_matches_duty))
         later: Ints = np.maximum(until, release + needed - lead)
         return later
@@ -139,7 +138,7 @@ class Part:
         timetable = self.timetable
         eligible = np.zeros((len(self.members), len(self.seats)), dtype=bool)
         kinds: dict[tuple[Rank, frozenset[str]], int] = {}
-        kind = _ints(kinds.setdefault((r, t.qualifications), len(kinds)) for t, r in self.seats)
+        kind = ints(kinds.setdefault((r, t.qualifications), len(kinds)) for t, r in self.seats)
         # No other duty, earlier or later, can mend a breach among a pairing's own.
         breach = self.instance.checker.own_breach
         alone = [[breach(trip, each) is None for trip in self.trips] for each in self.clocks]
@@ -192,7 +191,3 @@ class Part:
 
     def seats_about(self, trips: Iterable[Trip]) -> list[int]:
         return [seat for trip in trips for seat in self.seats_of.get(trip.id, ())]
-
-
-def _ints(values: Iterable[int]) -> NDArray[np.int64]:
-    return np.fromiter(values, dtype=np.int64)

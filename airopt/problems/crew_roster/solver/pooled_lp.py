@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from airopt.duty.limits import DAY
 from airopt.duty.reading import Duty, past_duties
 from airopt.problems.crew_roster.solver.instance import NO_LIMIT, Part
 from airopt.problems.crew_roster.solver.params import PARAMS
@@ -17,8 +18,6 @@ from airopt.solving.arrays import Flags, Ints
 from airopt.solving.backends.linear import LinearModel
 from airopt.solving.backends.program import Entries, Program
 from airopt.solving.budget import Budget
-
-_DAY = 1440
 
 
 def least_open_seats(part: Part, budget: Budget) -> int:
@@ -82,8 +81,8 @@ class _Pool:
             for clique in _cliques(start, until, touching):
                 takes = Entries(0, self.takes[clique])
                 self.program.add_rows(1, takes, Entries(0, self.works[day], -1), upper=0)
-        for first in range(int(start.min()), int(start.max()) + 1, _DAY):
-            near = (start < first + _DAY) & (first < until)
+        for first in range(int(start.min()), int(start.max()) + 1, DAY):
+            near = (start < first + DAY) & (first < until)
             for clique in _cliques(start, until, near):
                 able = self.eligible[:, clique].any(axis=1).sum()
                 if able < len(clique):
@@ -120,7 +119,7 @@ class _Pool:
             )
             history = [past_duties(timetable.person(each), timetable.clock) for each in people]
             past = _Work(history, row.counts)
-            for end in range(timetable.start + _DAY, int(part.end.max()) + _DAY, _DAY):
+            for end in range(timetable.start + DAY, int(part.end.max()) + DAY, DAY):
                 window = end - 60 * row.window_hours, end
                 minutes = planned.inside(*window)
                 able = np.asarray(self.eligible[:, minutes > 0].any(axis=1), dtype=np.int64)

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from airopt.documents.base import Note
+from airopt.documents.base import MOST_ITEMS, Note
 from airopt.documents.kind import Verdict
 from airopt.documents.phrases import counted, listed
 from airopt.problems.recovery.check.baseline import baseline_of
@@ -13,8 +13,6 @@ from airopt.problems.recovery.check.reach import Reach
 from airopt.problems.recovery.plan import RecoveryKpis, RecoveryPlan
 from airopt.problems.recovery.rules.day import Day, Leg
 from airopt.problems.recovery.schema import RecoveryProblem
-
-_MOST_ITEMS = 100
 
 
 def check(
@@ -166,7 +164,7 @@ def airport_limits(operation: Operation) -> Iterator[Note]:
                 f"{day.clock.label(window.start)} to {day.clock.label(window.end)}, but the plan "
                 f"has {len(legs):,}: {listed(names)}."
             )
-            yield _note("airport_limit", message, window.airport, *names[:_MOST_ITEMS])
+            yield _note("airport_limit", message, window.airport, *names[:MOST_ITEMS])
 
 
 def duties(operation: Operation) -> Iterator[Note]:
@@ -203,7 +201,7 @@ def _unplanned(day: Day) -> Iterator[Note]:
             f"No aircraft is planned for {counted(len(ids), 'flight')}: {listed(ids)}. "
             "Doing nothing cancels such a flight, and flying it is no swap."
         )
-        yield _note("unplanned_flight", message, *ids[:_MOST_ITEMS])
+        yield _note("unplanned_flight", message, *ids[:MOST_ITEMS])
 
 
 def _unread(
@@ -217,7 +215,7 @@ def _unread(
         if row.flight in delays and row.delay_minutes not in (None, delays[row.flight])
     ]:
         message = f"delay_minutes disagrees with departure for {listed(ids)}. The departure counts."
-        yield _note("delay_not_read", message, *ids[:_MOST_ITEMS])
+        yield _note("delay_not_read", message, *ids[:MOST_ITEMS])
     if ids := [
         row.flight
         for row in (reference.flights if reference else ())
@@ -227,4 +225,4 @@ def _unread(
             "These rows of the reference plan name a flight or aircraft that is not in the "
             f"problem, and are not read: {listed(ids)}."
         )
-        yield _note("reference_not_read", message, *ids[:_MOST_ITEMS])
+        yield _note("reference_not_read", message, *ids[:MOST_ITEMS])

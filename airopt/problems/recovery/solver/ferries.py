@@ -8,8 +8,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from airopt.problems.recovery.solver.instance import Instance, Legs, ints, keys, ranges
-from airopt.solving.arrays import Ints
+from airopt.problems.recovery.solver.instance import Instance, Legs, keys, ranges
+from airopt.solving.arrays import Ints, ints
 from airopt.solving.budget import TooLargeError
 
 

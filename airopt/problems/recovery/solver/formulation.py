@@ -10,10 +10,10 @@ import numpy as np
 
 from airopt.problems.recovery.check.operation import Operation
 from airopt.problems.recovery.rules.day import Duty, Flight, Leg
-from airopt.problems.recovery.solver.instance import Instance, ints
+from airopt.problems.recovery.solver.instance import Instance
 from airopt.problems.recovery.solver.network import Network, Scope
 from airopt.solving.archive import noise
-from airopt.solving.arrays import Floats, Ints
+from airopt.solving.arrays import Floats, Ints, ints
 from airopt.solving.backends.linear import LinearModel
 from airopt.solving.backends.program import Entries, Program
 from airopt.solving.budget import Budget

@@ -1,20 +1,15 @@
 """The request as arrays. Flights are the open ones, and a copy is one of them at one delay."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import SupportsInt
 
 import numpy as np
 
 from airopt.problems.recovery.rules.day import Day, Leg
-from airopt.solving.arrays import Flags, Floats, Ints
+from airopt.solving.arrays import Flags, Floats, Ints, ints
 
 FAR = 2**29  # minutes: later than any time
 _SPAN = 4 * FAR
-
-
-def ints(values: Iterable[SupportsInt]) -> Ints:
-    return np.fromiter(values, dtype=np.int64)
 
 
 def ranges(first: Ints, past: Ints) -> tuple[Ints, Ints]:

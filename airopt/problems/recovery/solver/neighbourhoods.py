@@ -8,10 +8,10 @@ import numpy as np
 from airopt.problems.recovery.check.operation import Operation
 from airopt.problems.recovery.rules.day import Leg
 from airopt.problems.recovery.solver.ferries import ferries_after
-from airopt.problems.recovery.solver.instance import FAR, Instance, Legs, ints, ranges
+from airopt.problems.recovery.solver.instance import FAR, Instance, Legs, ranges
 from airopt.problems.recovery.solver.network import Scope
 from airopt.problems.recovery.solver.params import PARAMS
-from airopt.solving.arrays import Flags, Floats, Ints
+from airopt.solving.arrays import Flags, Floats, Ints, ints
 
 
 class Neighbourhoods:

@@ -11,8 +11,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from airopt.problems.recovery.rules.day import Leg
-from airopt.problems.recovery.solver.instance import FAR, Instance, Legs, ints, keys, ranges
-from airopt.solving.arrays import Flags, Ints
+from airopt.problems.recovery.solver.instance import FAR, Instance, Legs, keys, ranges
+from airopt.solving.arrays import Flags, Ints, ints
 from airopt.solving.backends.program import Entries, Program
 from airopt.solving.budget import TooLargeError
 

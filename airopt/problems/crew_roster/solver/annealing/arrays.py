@@ -189,7 +189,7 @@ def new_search(month: Month) -> Search:
         )
         return int(past.max(initial=0) + longest * planned.max(initial=0))
 
-    def ints(*shape: int) -> Ints:
+    def zeros(*shape: int) -> Ints:
         return np.zeros(shape, dtype=np.int64)
 
     def by_objective() -> Floats:
@@ -197,22 +197,22 @@ def new_search(month: Month) -> Search:
 
     steps = 4 * width + 4 * MOST_EJECTED
     return Search(
-        holder=ints(seats) + NOBODY,
-        lines=ints(members, width),
-        lengths=ints(members),
-        credit=ints(members),
+        holder=zeros(seats) + NOBODY,
+        lines=zeros(members, width),
+        lengths=zeros(members),
+        credit=zeros(members),
         denied=np.zeros(members),
-        open_seats=ints(seats),
-        open_place=ints(seats),
+        open_seats=zeros(seats),
+        open_place=zeros(seats),
         counts=np.zeros(1, COUNTS),
         groups=np.zeros(len(month.group_starts) - 1, GROUP),
         terms=np.zeros((members, 2)),
-        log=ints(steps, 2),
-        touched=ints(2 * steps),
+        log=zeros(steps, 2),
+        touched=zeros(2 * steps),
         trial_denied=np.zeros(2 * steps),
         room=np.zeros(members),
         trial_room=np.zeros(2 * steps),
-        picked=ints(width),
+        picked=zeros(width),
         line_duties=np.zeros(room("duties"), DUTY_RECORD),
         line_flights=np.zeros(room("flights"), FLIGHT_RECORD),
         prices=by_objective(),
@@ -221,5 +221,5 @@ def new_search(month: Month) -> Search:
         tie_order=np.arange(len(OBJECTIVES)),
         values=by_objective(),
         best_values=by_objective(),
-        best_holder=ints(seats),
+        best_holder=zeros(seats),
     )

@@ -135,11 +135,16 @@ class Annealer:
                 self.holders[part], self.values = search.best_holder, values
         return True
 
+    def _halves_the_gap(self, goal: RosterGoal) -> bool:
+        """Such a gain is offered at once, since the next run may take all the time left."""
+        excess, score, *_ = self._key(self.values)
+        return not excess and score - goal.bound < (goal.value - goal.bound) / 2
+
     def offer(self, goal: RosterGoal, at_once: bool) -> None:
         with self.lock:
             waited = time.monotonic() - self.offered_at
             is_due = at_once or waited * PARAMS.offering_share > self.offer_seconds
-            if not (self.unoffered and is_due) or self.offering:
+            if not (self.unoffered and (is_due or self._halves_the_gap(goal))) or self.offering:
                 return
             holders, self.unoffered, self.offering = list(self.holders), False, True
         began = time.monotonic()
