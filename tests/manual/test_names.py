@@ -35,7 +35,8 @@ def test_a_pages_links_and_commands_exist(page):
     targets = re.findall(r"^(\w+):", (ROOT / "Makefile").read_text(), re.MULTILINE)
     assert set(re.findall(r"(?:^|`)make (\w+)", text, re.MULTILINE)) <= set(targets)
     for module in re.findall(r"python -m (benchmarks\.[\w.]+\w)", text):
-        assert (ROOT / module.replace(".", "/")).with_suffix(".py").exists()
+        path = ROOT / module.replace(".", "/")
+        assert path.with_suffix(".py").exists() or (path / "__main__.py").exists()
 
 
 @each_page
