@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from importlib.resources import files
 from typing import Any, overload
 
-from airopt.documents.faults import InputError, fault, suggestion
+from airopt.documents.faults import refusal, suggestion
 from airopt.documents.judging import judge
 from airopt.documents.kind import AnyKind, Kind
 from airopt.documents.request import PlanT, ProblemT, Request
@@ -93,7 +93,7 @@ def example(kind: str | AnyKind, name: str | None = None) -> dict[str, Any]:
     name = next(iter(kind.examples)) if name is None else name
     if name not in kind.examples:
         message = f"{name!r:.80} is not a {kind.name} example ({', '.join(kind.examples)})."
-        raise InputError([fault((), message + suggestion(name, kind.examples))])
+        raise refusal(message + suggestion(name, kind.examples))
     text = (files(kind.package) / "examples" / f"{name}.json").read_text(encoding="utf-8")
     request: dict[str, Any] = json.loads(text)
     return request

@@ -42,6 +42,11 @@ def fault(path: Path, message: str) -> Fault:
     return Fault(pointer=_encodable(pointer), message=_encodable(message))
 
 
+def refusal(message: str) -> InputError:
+    """For one fault of the input as a whole."""
+    return InputError([fault((), message)])
+
+
 def _encodable(text: str) -> str:
     # JSON can carry half a surrogate pair, which no UTF-8 reply can.
     return text.encode("utf-8", "backslashreplace").decode()

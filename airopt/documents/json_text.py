@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from airopt.documents.faults import Fault, InputError, Path, fault
+from airopt.documents.faults import Fault, InputError, Path, fault, refusal
 from airopt.documents.wording import describe
 
 MAX_DEPTH = 32
@@ -25,20 +25,20 @@ _SURROGATE = re.compile("[\ud800-\udfff]")
 def read_json(data: bytes, max_depth: int = MAX_DEPTH, max_objects: float = math.inf) -> Any:
     """Reads UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise _refusal(f"The input is a workbook or a zip archive, not JSON. {_USE_IMPORT}")
+        raise refusal(f"The input is a workbook or a zip archive, not JSON. {_USE_IMPORT}")
     encoding = json.detect_encoding(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        raise _refusal(f"Line {line} is not valid {encoding}. Save the JSON as UTF-8.") from None
+        raise refusal(f"Line {line} is not valid {encoding}. Save the JSON as UTF-8.") from None
     if not text or text.isspace():
-        raise _refusal("The input is empty; expected a JSON document.")
+        raise refusal("The input is empty; expected a JSON document.")
     depth, objects = _shape(text)
     if objects > max_objects:
-        raise _refusal(f"The JSON has {objects:,} objects and lists; the limit is {max_objects:,}.")
+        raise refusal(f"The JSON has {objects:,} objects and lists; the limit is {max_objects:,}.")
     if depth > max_depth:
-        raise _refusal(f"The JSON is nested more than {max_depth} levels deep.")
+        raise refusal(f"The JSON is nested more than {max_depth} levels deep.")
     try:
         document = json.loads(text, object_pairs_hook=_object)
     except InputError:
@@ -46,9 +46,9 @@ def read_json(data: bytes, max_depth: int = MAX_DEPTH, max_objects: float = math
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
         hint = "" if text.lstrip().startswith(("{", "[")) else f" {_USE_IMPORT}"
-        raise _refusal(f"The input is not valid JSON at {place}: {error.msg}.{hint}") from None
+        raise refusal(f"The input is not valid JSON at {place}: {error.msg}.{hint}") from None
     except (ValueError, RecursionError):
-        raise _refusal("The JSON holds a number or a nesting too large to read.") from None
+        raise refusal("The JSON holds a number or a nesting too large to read.") from None
     if _ESCAPED_SURROGATE.search(text) and (first := next(_half_pairs(document, document), None)):
         raise InputError([first])
     return document
@@ -68,10 +68,6 @@ def _half_pairs(document: Any, value: Any, path: Path = ()) -> Iterator[Fault]:
             yield from _half_pairs(document, inner, (*path, name))
 
 
-def _refusal(message: str) -> InputError:
-    return InputError([fault((), message)])
-
-
 def _shape(text: str) -> tuple[int, int]:
     """The deepest nesting, and the count of objects and lists, without building any."""
     unescaped = text.encode().replace(b"\\\\", b"").replace(b'\\"', b"")
@@ -89,5 +85,5 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     if len(members) < len(pairs):
         name = Counter(name for name, _ in pairs).most_common(1)[0][0]
         owner = f"the item with id {members['id']!r:.80}" if "id" in members else "one object"
-        raise _refusal(f"The field {name!r:.80} is given twice in {owner}.")
+        raise refusal(f"The field {name!r:.80} is given twice in {owner}.")
     return members

@@ -4,13 +4,13 @@ import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from airopt.documents.faults import InputError
+from airopt.documents.faults import InputError, refusal
 from airopt.documents.kind import AnyKind
 from airopt.files.cells.sheet import HEADER_SEARCH_ROWS, Source, shown
 from airopt.files.cells.text import fold
 from airopt.files.findings import Findings
 from airopt.files.formats.sources import File, Sorted
-from airopt.files.options import Allowance, ImportOptions, Limits, refusal
+from airopt.files.options import Allowance, ImportOptions, Limits
 from airopt.files.reading import Reading
 from airopt.files.tables.column_map import ColumnMap
 from airopt.files.tables.context import Context

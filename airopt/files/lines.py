@@ -6,12 +6,11 @@ from typing import Literal
 
 from pydantic import BaseModel
 
-from airopt.documents.faults import suggestion
+from airopt.documents.faults import refusal, suggestion
 from airopt.documents.kind import AnyKind
 from airopt.documents.problem import Problem
 from airopt.files.cells.text import spell
 from airopt.files.formats.icalendar import Event, calendar_file
-from airopt.files.options import refusal
 from airopt.files.tables.declaration import Entry, Line, Tables
 from airopt.files.tables.pages import Page, Value, in_local_time
 from airopt.files.writing import csv_file, workbook

@@ -10,7 +10,7 @@ from typing import Any, Literal
 from pydantic import Field, ValidationError, field_validator
 
 from airopt.documents.base import Document
-from airopt.documents.faults import InputError, fault
+from airopt.documents.faults import InputError, fault, refusal
 from airopt.documents.json_text import MAX_DEPTH
 from airopt.documents.wording import explain
 
@@ -133,7 +133,3 @@ class Allowance:
         self._cells -= count
         if self._cells < 0:
             raise refusal(f"{label} goes beyond the limit of {self.limits.cells:,} cells.")
-
-
-def refusal(message: str) -> InputError:
-    return InputError([fault((), message)])

@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, get_args
 
+from airopt.documents.faults import refusal
 from airopt.documents.judging import judge
 from airopt.documents.kind import AnyKind, Kind
 from airopt.documents.request import PlanT, ProblemT, Request
@@ -13,7 +14,7 @@ from airopt.documents.solution import CheckResult, KpisT
 from airopt.files.drafting import draft_column_map
 from airopt.files.formats.sources import File, files_at
 from airopt.files.lines import LineFormat, line_file, line_files, line_of, lines_of
-from airopt.files.options import ImportOptions, refusal
+from airopt.files.options import ImportOptions
 from airopt.files.reading import Reading
 from airopt.files.writing import (
     TableFormat,

@@ -5,7 +5,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from airopt.documents.base import Note
-from airopt.documents.faults import Fault, InputError, Path
+from airopt.documents.faults import Fault, InputError, Path, refusal
 from airopt.documents.json_text import read_json
 from airopt.documents.kind import AnyKind, Kind
 from airopt.documents.request import CheckRequest, PlanT, ProblemT, Request
@@ -14,7 +14,7 @@ from airopt.files.cells.sheet import Source
 from airopt.files.cells.text import fold, listed
 from airopt.files.findings import Findings, Origin, path_of
 from airopt.files.formats.sources import File, Sorted
-from airopt.files.options import Allowance, ImportOptions, Limits, option, refusal
+from airopt.files.options import Allowance, ImportOptions, Limits, option
 from airopt.files.tables.assembly import add_tables
 from airopt.files.tables.column_map import ColumnMap, read_column_map
 from airopt.files.tables.context import Context, put

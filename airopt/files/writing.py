@@ -9,12 +9,12 @@ from typing import Any, Literal
 
 from pydantic import BaseModel
 
+from airopt.documents.faults import refusal
 from airopt.documents.kind import AnyKind
 from airopt.documents.problem import Problem
 from airopt.documents.request import Request
 from airopt.files.cells.sheet import column_label
 from airopt.files.cells.text import FORMULA_STARTS
-from airopt.files.options import refusal
 from airopt.files.tables.drop_downs import CellRange, DropDown
 from airopt.files.tables.pages import (
     Page,

@@ -1,6 +1,6 @@
 """The one list of kinds. Routes, commands and the OpenAPI document are made from it."""
 
-from airopt.documents.faults import InputError, fault, suggestion
+from airopt.documents.faults import refusal, suggestion
 from airopt.documents.kind import AnyKind
 from airopt.problems.crew import CREW
 from airopt.problems.crew_pairing import CREW_PAIRING
@@ -28,5 +28,5 @@ KINDS: dict[str, AnyKind] = {kind.name: kind for kind in _KINDS}
 def kind_named(name: str) -> AnyKind:
     if name not in KINDS:
         message = f"{name!r:.80} is not a kind of problem ({', '.join(KINDS)})."
-        raise InputError([fault((), message + suggestion(name, KINDS))])
+        raise refusal(message + suggestion(name, KINDS))
     return KINDS[name]

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterable
 from datetime import datetime
 
-from airopt.documents import phrases
 from airopt.documents.base import Note
+from airopt.documents.phrases import counted as counted
 
 ABSENT = "\N{EN DASH}"
 _SHARES = ("_rate", "_share", "load_factor", "utilisation", "gap")
@@ -50,10 +50,6 @@ def rounded(value: float) -> str:
     if abs(value) >= 1000:
         return f"{round(value):,}"
     return f"{value:.4g}" if abs(value) >= 10 else f"{value:.3g}"
-
-
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return phrases.counted(count, noun, plural)
 
 
 def agreeing(count: int, one: str, several: str) -> str:

@@ -7,12 +7,12 @@ from typing import Any
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import MultipartParser, parse_options_header
 
-from airopt.documents.faults import suggestion
+from airopt.documents.faults import refusal, suggestion
 from airopt.documents.judging import judge
 from airopt.files.drafting import draft_column_map
 from airopt.files.formats.archive import MAX_MEMBERS
 from airopt.files.formats.sources import File
-from airopt.files.options import ImportOptions, Limits, refusal
+from airopt.files.options import ImportOptions, Limits
 from airopt.files.reading import Reading
 from airopt.files.tables.layout import PLAN_ROLES, layout_of
 from airopt.files.tables.matching import table_names

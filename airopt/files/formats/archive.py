@@ -6,7 +6,8 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 
-from airopt.files.options import Allowance, refusal
+from airopt.documents.faults import refusal
+from airopt.files.options import Allowance
 
 MAX_MEMBERS = 2000
 _CHUNK_BYTES = 256 * 1024

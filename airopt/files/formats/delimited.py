@@ -9,10 +9,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
-from airopt.documents.faults import InputError
+from airopt.documents.faults import InputError, refusal
 from airopt.files.cells.sheet import HEADER_SEARCH_ROWS, Broken, Cell, Score, Sheet, text_cell
 from airopt.files.cells.text import tidy
-from airopt.files.options import Allowance, Limits, option, refusal
+from airopt.files.options import Allowance, Limits, option
 
 _DELIMITERS = ",;\t"
 _DECLARED_DELIMITER = re.compile(r'"?sep=([^"\r\n])"?[ ,;]*(?=[\r\n])', re.IGNORECASE)

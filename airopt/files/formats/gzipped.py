@@ -4,7 +4,8 @@ import gzip
 import io
 import zlib
 
-from airopt.files.options import Allowance, refusal
+from airopt.documents.faults import refusal
+from airopt.files.options import Allowance
 
 MAGIC = b"\x1f\x8b"
 _CHUNK_BYTES = 256 * 1024

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path, PurePosixPath
 
+from airopt.documents.faults import refusal
 from airopt.files.cells.sheet import Source
 from airopt.files.cells.text import listed
 from airopt.files.findings import Findings
@@ -15,7 +16,7 @@ from airopt.files.formats.archive import MAX_MEMBERS, Archive
 from airopt.files.formats.delimited import peek_delimited, read_delimited
 from airopt.files.formats.foreign import foreign_form
 from airopt.files.formats.ssim import is_ssim
-from airopt.files.options import Allowance, refusal
+from airopt.files.options import Allowance
 
 _SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".ssim", ".sim", ".toml"}
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"

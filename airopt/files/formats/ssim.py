@@ -9,10 +9,11 @@ from datetime import UTC, date, datetime, time, timedelta, timezone
 from itertools import pairwise
 
 from airopt.documents.doubts import offset_warnings
+from airopt.documents.faults import refusal
 from airopt.documents.phrases import counted
 from airopt.files.cells.dates import MONTHS, full_year
 from airopt.files.findings import Findings, Origin
-from airopt.files.options import ImportOptions, option, refusal
+from airopt.files.options import ImportOptions, option
 
 MAX_OPERATIONS = 200_000
 _RECORD_LENGTH = 200

@@ -15,7 +15,7 @@ from xml.parsers import expat
 from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
 from openpyxl.utils import column_index_from_string, range_boundaries
 
-from airopt.documents.faults import InputError
+from airopt.documents.faults import InputError, refusal
 from airopt.files.cells.sheet import (
     WINDOWS_EPOCH,
     Broken,
@@ -28,7 +28,7 @@ from airopt.files.cells.sheet import (
     text_cell,
 )
 from airopt.files.formats.archive import Archive
-from airopt.files.options import Allowance, Limits, refusal
+from airopt.files.options import Allowance, Limits
 
 Attributes = dict[str, str]
 # Gets an element when it closes: its parent's name, its attributes and its own text.

@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from copy import deepcopy
 
-from airopt.documents.faults import Path, suggestion
+from airopt.documents.faults import Path, refusal, suggestion
 from airopt.files.cells.sheet import Source
 from airopt.files.findings import Origin
 from airopt.files.formats.sources import File
-from airopt.files.options import option, refusal
+from airopt.files.options import option
 from airopt.files.tables import flights
 from airopt.files.tables.context import Context, Row, put
 from airopt.files.tables.declaration import Record

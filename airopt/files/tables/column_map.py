@@ -6,11 +6,11 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field, ValidationError
 
 from airopt.documents.base import Document
-from airopt.documents.faults import InputError, fault
+from airopt.documents.faults import InputError, fault, refusal
 from airopt.documents.times import ZoneName
 from airopt.documents.wording import explain
 from airopt.files.formats.delimited import decode
-from airopt.files.options import ImportOptions, refusal
+from airopt.files.options import ImportOptions
 
 MAX_BYTES = 256 * 1024
 

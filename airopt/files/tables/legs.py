@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from datetime import timedelta
 
+from airopt.documents.faults import refusal
 from airopt.documents.phrases import counted
 from airopt.files.cells.sheet import Source
 from airopt.files.cells.text import listed
@@ -11,7 +12,7 @@ from airopt.files.findings import Origin
 from airopt.files.formats.delimited import decode
 from airopt.files.formats.sources import File
 from airopt.files.formats.ssim import Leg, Schedule
-from airopt.files.options import option, refusal
+from airopt.files.options import option
 from airopt.files.tables.context import Context, Row, time_of
 from airopt.files.tables.declaration import Record
 from airopt.files.tables.flights import make_ids_distinct, warn_of_clocks
@@ -74,7 +75,7 @@ def _at_airport(context: Context, schedule: Schedule) -> list[Row]:
             f"The time zone of {airport} is not known. Set timezone with {option('set')}."
         )
     legs = list(schedule.legs(airport, _MARGIN_DAYS))
-    movements = [each for leg in legs for each in _movements_of_leg(context, leg, airport)]
+    movements = [each for leg in legs for each in _movements_of_leg(leg, airport)]
     traffic = Traffic(movements, context.options, context.findings)
     schedule.check_offsets((airport, each.time) for each in traffic.movements)
     days = Counter((each.id.partition("-")[0], each.arrives) for each in traffic.movements)
@@ -96,7 +97,7 @@ def _set_timezone(context: Context, airport: str) -> bool:
     return "timezone" in problem
 
 
-def _movements_of_leg(context: Context, leg: Leg, airport: str) -> Iterator[Movement]:
+def _movements_of_leg(leg: Leg, airport: str) -> Iterator[Movement]:
     for arrives, here in ((False, leg.origin), (True, leg.destination)):
         if here != airport:
             continue

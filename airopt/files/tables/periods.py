@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
 
+from airopt.documents.faults import refusal
 from airopt.files.cells.sheet import CellError
 from airopt.files.cells.weekdays import EVERY_DAY
 from airopt.files.formats import ssim
-from airopt.files.options import ImportOptions, option, refusal
+from airopt.files.options import ImportOptions, option
 from airopt.files.tables.context import Context, time_of
 from airopt.files.tables.declaration import Record
 from airopt.files.tables.layout import value_at
