@@ -16,7 +16,7 @@ from airopt.problems.hub.solver.purchase_branching import branch_on_purchases
 from airopt.problems.hub.solver.tree import Node, Tree
 from airopt.solving import reference
 from airopt.solving.budget import Budget
-from airopt.solving.goal import Goal, relative_gap
+from airopt.solving.goal import Goal
 from airopt.solving.portfolio import EVERY_THREAD, Method, Portfolio, Turn
 from airopt.solving.run import Run
 
@@ -45,7 +45,9 @@ class State:
             for hub in self.hubs[len(self._caches) :]:
                 goal.budget.check()
                 self._caches.append(BoundCache(self.instance.star(hub), self.run.options.seed))
-            self._tree, self.mip_queue = Tree(goal, self._caches), None
+            # Most points of a front are never listed, and those that are come back to be proved.
+            gap = PARAMS.front_gap if _is_a_probe(self.run, goal) else 0.0
+            self._tree, self.mip_queue = Tree(goal, self._caches, gap), None
         self._tree.goal = goal
         return self._tree
 
@@ -78,8 +80,7 @@ def mip(state: State, goal: Goal[HubPlan], turn: Turn) -> bool:
     with state.lock:
         tree = state.tree(goal)
         if state.mip_queue is None:
-            skip = turn.run.request.objective.mode == "pareto" and _is_a_good_point(goal)
-            nodes = [] if skip else nodes_to_close(tree, turn.run.cores)
+            nodes = nodes_to_close(tree, turn.run.cores)
             state.mip_queue = nodes, goal.budget.part(at_most=state.mip_seconds)
         nodes, budget = state.mip_queue
         if not nodes:
@@ -89,12 +90,11 @@ def mip(state: State, goal: Goal[HubPlan], turn: Turn) -> bool:
     return bool(nodes)
 
 
-def _is_a_good_point(goal: Goal[HubPlan]) -> bool:
-    """Most points of a front are never listed, and those that are come back to be proved."""
-    if len(goal.weights) < 2 or not goal.best:
+def _is_a_probe(run: HubRun, goal: Goal[HubPlan]) -> bool:
+    """It looks for a new point of a front, where other goals prove one that sits on the caps."""
+    if run.request.objective.mode != "pareto" or len(goal.weights) < 2:
         return False
-    inside = any(value < goal.caps.get(n, math.inf) for n, value in goal.best.values.items())
-    return inside and relative_gap(goal.value, goal.bound) <= PARAMS.front_gap
+    return not goal.best or goal.best.values != goal.caps
 
 
 def tidy(state: State, plan: HubPlan, _: Budget, accept: Callable[[HubPlan], bool]) -> None:

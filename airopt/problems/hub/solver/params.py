@@ -36,7 +36,7 @@ class Params:
     narrow_range: int = 4  # a count within so much of its limit is not tightened by an LP
     links_for_two_cores: int = 8  # a single node with so many links is split in two
     small_gap: float = 5e-4  # below it, HiGHS's own heuristics only cost time
-    front_gap: float = 1e-3  # a point of a front that is this close is proved only if it is listed
+    front_gap: float = 1e-4  # a point of a front is brought closer only if it is listed
     what_if_share: float = 0.1  # of the time limit, for the MIPs of all single candidates
 
 

@@ -26,20 +26,21 @@ class Node:
 class Tree:
     """Together the nodes hold every plan, so the least of their bounds is the goal's."""
 
-    def __init__(self, goal: Goal[HubPlan], hubs: list[BoundCache]) -> None:
-        self.goal, self.objective = goal, Objective.of(goal)
+    def __init__(self, goal: Goal[HubPlan], hubs: list[BoundCache], least_gap: float) -> None:
+        self.goal, self.objective, self._least_gap = goal, Objective.of(goal), least_gap
         self.nodes = [
             Node(hub, Box.around(hub.star), hub.bound(self.objective), hub.frequencies)
             for hub in hubs
         ]
-        self.precision = max(goal.gap, PROOF_GAP) * PARAMS.precision
+        self.precision = max(goal.gap, least_gap, PROOF_GAP) * PARAMS.precision
         self._lock = threading.Lock()
         self._report()
 
     @property
     def cutoff(self) -> float:
         """A plan must score less to be worth finding."""
-        return self.goal.value - 0.95 * self.goal.allowance
+        value = self.goal.value
+        return min(value - 0.95 * self.goal.allowance, value * (1 - self._least_gap))
 
     def open_nodes(self) -> list[Node]:
         cutoff = self.cutoff
