@@ -5,7 +5,7 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 RUNNABLE := .venv/.runnable
 INSTALLED := .venv/.installed
 
-.PHONY: install demo serve test lint format openapi client bench lock
+.PHONY: install demo serve test lint format openapi client cases bench bench-long lock
 
 install: $(INSTALLED)
 
@@ -53,8 +53,18 @@ client: $(INSTALLED)
 	java -jar $$($(BIN)/python -c 'import openapi_generator_cli as g; print(g.__path__[0])')/openapi-generator.jar \
 		generate --input-spec openapi/openapi.json --config openapi/java-client.yaml --output build/java-client >/dev/null
 
+WITH_DATA = $(if $(DATA),--data "$(DATA)")
+
+cases: $(INSTALLED)
+	$(BIN)/python -m benchmarks.public $(WITH_DATA) $(ARGS)
+
+# A whole run rewrites its table in docs/benchmarks.md. A run with ARGS only prints.
 bench: $(INSTALLED)
-	$(BIN)/python -m benchmarks $(if $(DATA),--data "$(DATA)") $(ARGS)
+	$(BIN)/python -m benchmarks $(WITH_DATA) $(or $(ARGS),--write)
+
+bench-long: bench
+	$(BIN)/python -m benchmarks $(WITH_DATA) --slow $(or $(ARGS),--write)
+	$(BIN)/python -m benchmarks.growth $(if $(ARGS),,--write)
 
 # Needs uv. Pins versions only, so the file installs from any package index.
 lock:

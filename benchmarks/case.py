@@ -92,7 +92,7 @@ class Case:
     first_plan_seconds: float = 1
     seeds: int = 3
     baseline_seeds: int = 1
-    slow: bool = False  # left to `make bench-slow`
+    slow: bool = False  # left to `make bench-long`
 
 
 def public_case(name: str) -> Callable[[int, Path], Json]:
