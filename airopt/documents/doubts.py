@@ -9,7 +9,7 @@ from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
-from airopt.documents.base import Note
+from airopt.documents.base import MOST_ITEMS, Note
 from airopt.documents.geography import km_between, zone_of
 from airopt.documents.phrases import counted, listed
 from airopt.documents.problem import TimedProblem
@@ -19,7 +19,6 @@ _FASTEST_KMH = 1100
 _SLOWEST_KMH = 250
 # For taxiing, holding and a stop on the way.
 _SLACK_MINUTES = 180
-_MAX_ITEMS = 100
 
 
 class Length(NamedTuple):
@@ -63,7 +62,7 @@ def case_warnings(plural: str, codes: Iterable[str | None]) -> Iterator[Note]:
         pairs = listed(" / ".join(map(repr, each[:3])) for each in twins)
         message = f"These differ only in case or spacing, and count as different {plural}: {pairs}."
         items = [code for each in twins for code in each]
-        yield Note(code="ids_differ_in_case", message=message, items=items[:_MAX_ITEMS])
+        yield Note(code="ids_differ_in_case", message=message, items=items[:MOST_ITEMS])
 
 
 def is_plausible(minutes: int, km: float) -> bool:
@@ -86,7 +85,7 @@ def length_warnings(lengths: Iterable[Length]) -> Iterator[Note]:
             f"{first.flight!r} takes {counted(first.minutes, 'minute')} for the {km:,.0f} km from "
             f"{first.origin} to {first.destination}. Check the times, their zones and the codes."
         )
-        items = [each.flight for each, _ in odd[:_MAX_ITEMS]]
+        items = [each.flight for each, _ in odd[:MOST_ITEMS]]
         yield Note(code="doubtful_length", message=message, items=items)
 
 
@@ -106,7 +105,7 @@ def offset_warnings(times: Iterable[tuple[str, datetime]], but_utc: bool = False
             f"The offsets from UTC at {counted(len(first), 'airport')} are not those of the place, "
             f"and were used as given: {listed(first.values())}."
         )
-        yield Note(code="doubtful_offset", message=message, items=list(first)[:_MAX_ITEMS])
+        yield Note(code="doubtful_offset", message=message, items=list(first)[:MOST_ITEMS])
 
 
 def _fits(time: datetime, zone: str) -> bool:

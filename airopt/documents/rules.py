@@ -8,7 +8,10 @@ from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Rule:
-    """`code` is also the name of its function in `check`, in `model` and in each method."""
+    """`code` is also the name of its function in `check` and in `model`.
+
+    Under `solver` it names a function, or stands in the docstring of the data that keeps the rule.
+    """
 
     code: str
     sentence: str

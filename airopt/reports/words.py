@@ -103,6 +103,7 @@ def leg(origin: str, destination: str) -> str:
 
 
 def listed(ids: Iterable[str]) -> str:
+    """For a label or a detail. A sentence takes `phrases.listed`, which puts in an "and"."""
     names = [isolated(each) for each in ids]
     more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
     return ", ".join(names[:_MOST_NAMED]) + more

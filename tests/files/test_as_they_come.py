@@ -57,7 +57,9 @@ def test_a_column_in_a_join_is_still_read():
 def test_a_plan_is_not_judged_without_its_column_of_assignments():
     files = {"flights": TURNS, "gates": GATES}
     assert not checked(GATE, files, "Flight,Gate No\nX1,A1\nX2,A1").valid
-    with pytest.raises(InputError, match="No column gives gate; the headers are 'Flight', 'Pos'"):
+    with pytest.raises(
+        InputError, match="No column gives gate; the headers are 'Flight' and 'Pos'"
+    ):
         checked(GATE, files, "Flight,Pos\nX1,A1\nX2,A1")
     with pytest.raises(InputError, match="No column gives is_hub or hub"):
         checked(HUB_NETWORK, {"demand": DEMAND}, "node,via\nFRA,MUC")

@@ -166,7 +166,7 @@ def test_faults_are_listed_together():
 
 
 def test_an_absent_table_or_setting_says_how_to_give_it():
-    assert "No sheet or file is named 'flights'; found 'gates', 'export'" in refused(
+    assert "No sheet or file is named 'flights'; found 'gates' and 'export'" in refused(
         {"gates": GATES, "export": "Flug,An,Ab"}
     )
     message = refused({"flights": "id\nF"}, KINDS["flight-timing"])

@@ -5,6 +5,8 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from airopt.documents import phrases
+
 NONE = "(none)"
 FORMULA_STARTS = "=+-@\uff1d\uff0b\uff0d\uff20"
 ERROR_VALUE = re.compile(
@@ -116,5 +118,4 @@ def join_list(items: list[str]) -> str:
 
 
 def listed(names: list[str], most: int = 8) -> str:
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(f"{name!r:.60}" for name in names[:most]) + more
+    return phrases.listed((f"{name!r:.60}" for name in names), most)
