@@ -15,7 +15,7 @@ import numpy as np
 import airopt
 from airopt.problems.gate import GATE, GateProblem
 from airopt.solving.backends.compiled import inner_kernel, kernel
-from airopt.solving.ranking import spread_rows
+from airopt.solving.modes.pareto import listed_rows
 from benchmarks.case import Ratio
 
 POPULATION, CROSSOVER, MUTATION = 100, 0.9, 0.5
@@ -245,7 +245,7 @@ def compare_fronts(ours, theirs, listed):
     The reference point lies a tenth of the range beyond the worst of both. Dominance is held
     against all the rival's points.
     """
-    shown = theirs[spread_rows(theirs, listed)]
+    shown = theirs[listed_rows(theirs, listed)]
     both = np.vstack([ours, shown])
     corner = both.max(axis=0) + np.maximum(0.1 * np.ptp(both, axis=0), 1)
     ratio = moocore.hypervolume(ours, ref=corner) / moocore.hypervolume(shown, ref=corner)

@@ -1,5 +1,6 @@
 import threading
 
+import moocore
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -16,6 +17,8 @@ from airopt.solving.portfolio import Portfolio
 from airopt.solving.run import Run
 from airopt.solving.search import search
 from airopt.solving.tidying import tidy_plans
+from airopt.solving.modes.pareto import listed_rows
+from airopt.solving.ranking import spread_rows
 from tests.oracle import assert_matches_brute_force, objectives
 from tests.solving.cargo import CARGO, CargoPlan, outcomes
 from tests.solving.cargo.solver import METHODS
@@ -288,3 +291,19 @@ def test_no_last_pass_starts_whose_check_would_outlast_the_limit(check_seconds, 
     run.check_seconds = check_seconds
     tidy_plans(run, Portfolio(run, [], None, tidy=lambda *each: tidied.append(each)), [best])
     assert len(tidied) == passes
+
+
+def test_a_surface_is_listed_with_each_best_and_more_volume_than_the_farthest_points():
+    directions = np.abs(np.random.default_rng(0).normal(size=(400, 3)))
+    front = 1 - directions / np.linalg.norm(directions, axis=1, keepdims=True)
+    rows, farthest = listed_rows(front, 20), spread_rows(front, 20)
+    assert len(set(rows)) == 20
+    assert set(front.argmin(axis=0)) <= set(rows)
+    volumes = [moocore.hypervolume(front[each], ref=[1.1] * 3) for each in (rows, farthest)]
+    assert volumes[0] > 1.01 * volumes[1]
+
+
+@pytest.mark.parametrize("count", [1, 2, 7, 50])
+def test_a_surface_that_is_flat_in_one_term_is_listed_without_repeats(count):
+    front = np.column_stack([np.arange(30.0), -np.arange(30.0), np.zeros(30)])
+    assert len(set(listed_rows(front, count))) == min(count, 30)

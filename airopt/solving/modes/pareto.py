@@ -9,6 +9,7 @@ import numpy as np
 from airopt.documents.request import PlanT
 from airopt.solving.archive import Candidate
 from airopt.solving.goal import Optimiser
+from airopt.solving.modes.hypervolume import dominant_rows
 from airopt.solving.modes.lexicographic import minimise_in_order, pursue
 from airopt.solving.modes.weighted import fill_payoff_table
 from airopt.solving.modes.zones import Vector, Zones
@@ -17,8 +18,10 @@ from airopt.solving.run import Run
 
 _PAYOFF_SHARE = 0.3
 _EXPLORE_SHARE = 0.4
+_EXPLORE_SHARE_WHEN_STUCK = 0.9  # no probe has been settled since the heuristic last ran
 # Choosing evenly spread points needs more points than are returned.
 _SURPLUS = 3
+_SHORTLIST = 1.4  # times the points that are returned
 # An optimiser that keeps giving a probe up early has nothing more to say about it.
 _MAX_TRIES = 40
 
@@ -28,12 +31,27 @@ def values_of(run: Run[Any, Any, Any], candidates: list[Candidate[Any, Any]]) ->
     return np.array(rows, dtype=float).reshape(-1, len(run.terms))
 
 
+def shortlist(values: Vector, count: int) -> list[int]:
+    """The rows of a front among which `count` are listed, the most valuable first."""
+    return dominant_rows(values, math.ceil(_SHORTLIST * count))
+
+
+def listed_rows(values: Vector, count: int) -> list[int]:
+    """Evenly spread rows of a front.
+
+    On a surface, the rows farthest apart lie along its rim, where much is given up for little.
+    So with three or more terms they come from a shortlist.
+    """
+    rows = sorted(shortlist(values, count) if values.shape[1] > 2 else range(len(values)))
+    return [rows[row] for row in spread_rows(values[rows], count)]
+
+
 def listed_points(
     run: Run[Any, PlanT, Any], caps: Mapping[str, float]
 ) -> list[Candidate[PlanT, Any]]:
     """The plans that the solution would list now."""
     found = run.archive.within(caps)
-    rows = spread_rows(values_of(run, found), run.request.objective.max_points)
+    rows = listed_rows(values_of(run, found), run.request.objective.max_points)
     return [found[row] for row in rows]
 
 
@@ -58,6 +76,7 @@ class FrontSearch(Generic[PlanT]):
         fill_payoff_table(run, self.optimiser, self.caps, run.budget.part(_PAYOFF_SHARE))
         for values in values_of(run, run.archive.within(self.caps)[-self.wanted :]):
             self.zones.split(values)
+        share = _EXPLORE_SHARE
         while not run.budget.expired and not run.proofs.infeasible:
             round_ = run.budget.part(at_most=max(self.wanted, 10) * self.probe_seconds / 2)
             struggled = probed = False
@@ -65,11 +84,13 @@ class FrontSearch(Generic[PlanT]):
                 probed = True
                 if struggled := self._probe(zone):
                     break
+                share = _EXPLORE_SHARE
             if not self.zones.open.any():
                 run.proofs.front_closed_within = self.caps
                 return False
             if struggled:
-                self.optimiser.explore(self.caps, run.budget.part(_EXPLORE_SHARE))
+                self.optimiser.explore(self.caps, run.budget.part(share))
+                share = _EXPLORE_SHARE_WHEN_STUCK
             if self._polish() or probed:
                 continue
             # The listed points are settled or beyond help; spare time goes to the gaps between.

@@ -15,6 +15,7 @@ from airopt.problems.gate.solver.bounds import prove_later_bounds
 from airopt.problems.gate.solver.conflicts import shortage
 from airopt.problems.gate.solver.known import KNOWN
 from airopt.problems.gate.solver.local_search.searcher import GateRun
+from airopt.problems.gate.solver.local_search.splicing import Splicer
 from airopt.problems.gate.solver.mip.subproblem import Subproblem
 from airopt.problems.gate.solver.params import PARAMS
 from airopt.problems.gate.solver.workspace import GateGoal, Workspace
@@ -39,6 +40,7 @@ def _three_flights() -> tuple[Workspace, GateGoal]:
 def _warm_annealing() -> None:
     space, goal = _three_flights()
     space.searcher(0).anneal(goal, 0)
+    Splicer(space.searcher(0).annealer, [0]).cross(goal.budget)
 
 
 def _warm_beliefs() -> None:

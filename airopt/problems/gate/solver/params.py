@@ -62,11 +62,16 @@ class Params:
     least_gain: float = 0.01  # in gaps likely to close, for which a stay is moved
 
     # Fronts
-    front_size: int = 1200  # plans that each thread keeps
+    front_size: int = 2000  # plans that each thread keeps
     front_seconds: float = 1.5  # between two offers of them
-    offers_at_once: int = 150  # each must be checked
-    splices: int = 40  # after each annealing run: of its plan into the front, and within the front
-    steepest_trades: tuple[int, ...] = (6, 10, 30)  # steeper ones go, if enough plans remain
+    offers_at_once: int = 100  # each must be checked
+    front_moves: int = 80  # for each flight, in one annealing run
+    widest_mix: float = 100  # the greatest ratio between two terms' weights in a run
+    end_share: float = 0.3  # of the runs, in which one term's weight is that much greater again
+    splices_foreseen: int = 6000  # random ones after each run, of which the promising are tried
+    splices: int = 80  # the most that are tried
+    moves_after_a_splice: int = 10  # to mend the seams
+    gate_swaps: int = 16  # after each run, in the best plan for one term
 
     # Belief propagation. Colder is more exact, until the messages no longer converge.
     unguided: tuple[float, float] = (0.022, 0.042)  # temperatures with no relaxation

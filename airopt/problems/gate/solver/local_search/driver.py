@@ -29,7 +29,7 @@ class Annealer:
         self._moves_in_a_slice = 50
         periods = int(instance.period.max(initial=0)) + 1
         self.stretches = min(periods, PARAMS.most_stretches)
-        self._stretch = instance.period[instance.flight_of] * self.stretches // periods
+        self.stretch = instance.period[instance.flight_of] * self.stretches // periods
 
     def keep_front(self, size: int) -> None:
         """Forgets the incumbents, and from now on keeps a front of up to this many plans."""
@@ -70,7 +70,7 @@ class Annealer:
         Stretches barely affect each other, so this gathers what each plan has done best.
         """
         if self.incumbents.filled[slot]:
-            own = (self._stretch == stretch)[:, None]
+            own = (self.stretch == stretch)[:, None]
             self._try(np.where(own, donor, self.incumbents.plans[slot]), moves)
 
     def cool(self, moves: int, seconds: float, heat: float, stop: Callable[[], bool]) -> None:

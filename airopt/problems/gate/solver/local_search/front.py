@@ -1,23 +1,23 @@
-"""Fills in a front: anneals toward random mixes of the terms, and splices the plans found."""
+"""Fills in a front: anneals toward random weighted sums, and crosses the plans found."""
 
 from collections.abc import Mapping
 from typing import Any
 from weakref import WeakSet
 
-import moocore
 import numpy as np
 
 from airopt.problems.gate.plan import GatePlan
 from airopt.problems.gate.solver.local_search.penalties import penalties_for
 from airopt.problems.gate.solver.local_search.searcher import GateRun, Searcher
+from airopt.problems.gate.solver.local_search.splicing import Splicer
 from airopt.problems.gate.solver.local_search.state import OBJECTIVES
 from airopt.problems.gate.solver.params import PARAMS
-from airopt.problems.gate.solver.ragged import ints
 from airopt.problems.gate.solver.translation import Translator
 from airopt.solving.archive import Candidate
-from airopt.solving.arrays import Flags, Floats, Ints
+from airopt.solving.arrays import Floats, Ints
 from airopt.solving.budget import Budget
 from airopt.solving.goal import Goal
+from airopt.solving.modes.pareto import shortlist, values_of
 from airopt.solving.ranking import spread_rows
 
 
@@ -34,10 +34,12 @@ class FrontSearcher(Searcher):
             self._caps, self._known = dict(caps), WeakSet()
             most = self.run.request.objective.max_points
             self.annealer.keep_front(max(PARAMS.front_size, 3 * most))
+            self._splicer = Splicer(self.annealer, self._terms)
         self._learn(caps, batch.part(0.3))
         while not batch.expired:
             self._anneal_a_mix(caps, batch)
             self._splice(batch)
+            self._swap_gates(batch)
         self._offer_front(goal)
 
     def _slots(self) -> Ints:
@@ -57,49 +59,63 @@ class FrontSearcher(Searcher):
 
     def _anneal_a_mix(self, caps: Mapping[str, float], budget: Budget) -> None:
         annealer, slots, start = self.annealer, self._slots(), self.instance.empty_placement()
-        weights = self.random.dirichlet(np.ones(len(self._terms))) + 1e-3
+        weights = PARAMS.widest_mix ** self.random.random(len(self._terms))
+        if self.random.random() < PARAMS.end_share:
+            weights[self.random.integers(len(weights))] *= PARAMS.widest_mix
         if len(slots):
-            values = self._values(slots)
-            weights /= np.sqrt(np.maximum(np.ptp(values, axis=0), 1))
-            start = annealer.placement(slots[np.argmin(values @ weights)])
+            start = annealer.placement(slots[np.argmin(self._values(slots) @ weights)])
         mix = dict(zip(self.run.terms, (weights / self.usual[self._terms]).tolist(), strict=True))
         annealer.begin(penalties_for(self.usual, mix, caps), start)
         heat = self.random.choice([PARAMS.hot, PARAMS.warm])
-        annealer.cool(300 * self.instance.flights, budget.remaining, heat, lambda: budget.cancelled)
+        moves = PARAMS.front_moves * self.instance.flights
+        annealer.cool(moves, budget.remaining, heat, lambda: budget.cancelled)
 
     def _splice(self, budget: Budget) -> None:
-        annealer, random = self.annealer, self.random
-        donor = annealer.current()
-        for turn in range(2 * PARAMS.splices):
-            if budget.expired or not len(slots := self._slots()):
-                return
-            slot = 0 if turn < annealer.stretches else int(random.choice(slots))
-            if turn >= PARAMS.splices:
-                donor = annealer.incumbents.plans[random.choice(slots)]
-            annealer.splice(slot, donor, turn % annealer.stretches, moves=10)
+        """The run's last plan may have done better than its best one in some stretches."""
+        last = self.annealer.current()
+        for stretch in range(self.annealer.stretches):
+            if not budget.expired:
+                self.annealer.splice(0, last, stretch, PARAMS.moves_after_a_splice)
+        self._splicer.cross(budget)
+
+    def _swap_gates(self, budget: Budget) -> None:
+        """Betters the ends of the front, where one term outweighs the others too much to anneal.
+
+        Two gates that swap their flights through a stretch leave its congestion and delays alone.
+        """
+        annealer, slots = self.annealer, self._slots()
+        if not len(slots):
+            return
+        slot = self.random.choice(slots[spread_rows(self._values(slots), len(self._terms))])
+        for one, other in self.random.integers(self.instance.gates, size=(PARAMS.gate_swaps, 2)):
+            if one != other and not budget.expired:
+                donor = annealer.incumbents.plans[slot].copy()
+                gates = donor[:, 0]
+                swapped = (gates == one) | (gates == other)
+                gates[swapped] = one + other - gates[swapped]
+                annealer.splice(slot, donor, int(self.random.integers(annealer.stretches)))
 
     def _offer_front(self, goal: Goal[GatePlan]) -> None:
-        incumbents, slots = self.annealer.incumbents, self._slots()
-        sensible = _sensible(self._values(slots), 1.5 * self.run.request.objective.max_points)
-        if len(slots) > 0.8 * len(incumbents.filled):
-            dropped = np.lexsort((self.random.random(len(slots)), sensible))[: len(slots) // 3]
-            incumbents.filled[slots[dropped]] = 0
-        fresh = slots[(incumbents.filled[slots] == 1) & sensible]
-        fresh = ints(s for s in fresh if not goal.archive.within(self.annealer.values(s)))
-        # Checking a plan takes longer the more flights it has, and must not outlast a cancel.
+        """Checking a plan is slow, so only those are offered that bear on what will be listed."""
+        slots, filled = self._slots(), self.annealer.incumbents.filled
+        values = self._values(slots)
+        known = values_of(self.run, goal.archive.within(goal.caps)) / self.usual[self._terms]
+        best = slots[shortlist(values, self.run.request.objective.max_points)]
+        wanted = dict.fromkeys([*best, *slots[_replacements(values, known)]])
+        # Checking takes longer the more flights a plan has, and must not outlast a cancel.
         most = min(PARAMS.offers_at_once, 1 + 10_000 // max(1, self.instance.flights))
-        for row in spread_rows(self._values(fresh), most):
-            self.offer(goal, fresh[row])
+        for slot in [slot for slot in wanted if filled[slot] == 1][:most]:
+            self.offer(goal, slot)
+        if len(slots) > 0.8 * len(filled):
+            order = np.lexsort((self.random.random(len(slots)), np.isin(slots, best)))
+            filled[slots[order[: len(slots) // 3]]] = 0
 
 
-def _sensible(values: Floats, wanted: float) -> Flags:
-    """Where there are plans to spare, those that do not give up very much for very little.
-
-    Adding to each term a share of the others makes such plans dominated.
-    """
-    others = values.sum(axis=1, keepdims=True) - values
-    for steepest in PARAMS.steepest_trades if len(values) > wanted else ():
-        kept: Flags = moocore.is_nondominated(values + others / steepest)
-        if kept.sum() >= wanted:
-            return kept
-    return np.ones(len(values), dtype=bool)
+def _replacements(values: Floats, known: Floats) -> list[int]:
+    """For each known point that rows dominate, the row that gains most; the greatest gain first."""
+    gains = {}
+    for point in known:
+        if len(rows := np.flatnonzero((values <= point + 1e-9).all(axis=1))):
+            row = int(rows[values[rows].sum(axis=1).argmin()])
+            gains[row] = float((point - values[row]).sum())
+    return sorted((row for row in gains if gains[row] > 1e-8), key=lambda row: -gains[row])
