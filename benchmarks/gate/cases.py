@@ -152,6 +152,9 @@ CASES = [
         lambda r: len(r.solution.front) >= 40,
         baseline_name="NSGA-II",
         baseline=against_nsga2,
+        seeds=5,
+        baseline_seeds=5,
+        slow=True,
     ),
     Case(
         "700 turns on 200 unpoolable stands (generated)",

@@ -53,9 +53,7 @@ def _day(problem, flights):
         passengers=np.array([each.passengers for each in flights]),
         scores=np.array([[f.priority * f.gate_preferences[g.id] for g in gates] for f in flights]),
         apart=np.array([[bool(a & b) for b in tags] for a in tags]),
-        adjacent=np.array(
-            [[a.id in b.adjacent or b.id in a.adjacent for b in gates] for a in gates]
-        ),
+        adjacent=beside | beside.T,
         reach=int((length + most_delay).max()),
         step=problem.rules.delay_step_minutes,
         period=problem.rules.congestion_period_minutes,

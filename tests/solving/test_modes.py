@@ -10,15 +10,14 @@ import airopt
 from airopt.documents.validation import parse_request
 from airopt.solving.budget import Budget
 from airopt.solving.goal import Optimiser
-from airopt.solving.modes.pareto import FrontSearch
+from airopt.solving.modes.pareto import FrontSearch, listed_rows
 from airopt.solving.modes.weighted import fill_payoff_table
 from airopt.solving.outcome import solution_of
 from airopt.solving.portfolio import Portfolio
+from airopt.solving.ranking import spread_rows
 from airopt.solving.run import Run
 from airopt.solving.search import search
 from airopt.solving.tidying import tidy_plans
-from airopt.solving.modes.pareto import listed_rows
-from airopt.solving.ranking import spread_rows
 from tests.oracle import assert_matches_brute_force, objectives
 from tests.solving.cargo import CARGO, CargoPlan, outcomes
 from tests.solving.cargo.solver import METHODS

@@ -66,4 +66,4 @@ class Splicer:
         children = values[own] - self._shares[own, stretch] + self._shares[donor, stretch]
         # Of equal points the first is kept, so a child that only equals a plan is left out.
         joins = moocore.is_nondominated(np.vstack([values[slots], children]).round(6))
-        return np.column_stack([own, donor, stretch])[joins[len(slots) :]]
+        return np.column_stack([own, donor, stretch])[np.flatnonzero(joins[len(slots) :])]
