@@ -134,7 +134,8 @@ class _Round(Generic[StateT, PlanT]):
         self.run, self.state, self.goal = portfolio.run, portfolio.state, goal
         self.over = threading.Event()
         self.budget = budget.until(lambda: self.over.is_set() or goal.settled)
-        self.spent: dict[Method[StateT], float] = {}  # by those that still want turns
+        # Seconds used, over the method's share, for each method that still wants turns.
+        self.spent: dict[Method[StateT], float] = {}
         self.calls, self.busy = Counter[Method[StateT]](), Counter[Method[StateT]]()
         self.helpers = 0
         self.leading = True  # the lead thread has methods left
@@ -172,6 +173,7 @@ class _Round(Generic[StateT, PlanT]):
             self.lock.notify_all()
 
     def _lead(self, waiting: list[Method[StateT]]) -> None:
+        """Calls each method once, in order. One whose code is still compiling goes later."""
         while waiting and not self.budget.expired:
             method = next(filter(self._ready, waiting), None)
             if method is None:
@@ -195,7 +197,7 @@ class _Round(Generic[StateT, PlanT]):
                 self.helpers -= 1
 
     def _take_turns(self, thread: int, budget: Budget) -> None:
-        """Always the method that has had the least of its share."""
+        """Gives each turn to the method that has had the least of its share so far."""
         budget = budget.until(lambda: self.budget.expired)
         while (self.spent or (thread == 0 and self.busy.total())) and not budget.expired:
             seen, ready = self.ended_turns, list(filter(self._ready, list(self.spent)))
@@ -224,6 +226,7 @@ class _Round(Generic[StateT, PlanT]):
                     self.spent[method] += (time.monotonic() - began) / method.share / reward
 
     def _ready(self, method: Method[StateT]) -> bool:
+        """Its compiled code is at hand. If not, that may be set compiling in another process."""
         if method.kernels is None or method.kernels.loaded or method.kernels.ready():
             return True
         self.run.awaited.add(method.name)

@@ -49,6 +49,7 @@ class Run(Generic[ProblemT, PlanT, KpisT]):
 
         terms = terms_of(kind, request)
         self.terms = [term.name for term in terms]
+        # Objectives that count work left undone, such as unassigned flights. They come first.
         self.undone = [m.name for m in kind.measures if m.comes_first(self.terms)]
         self.names = [*self.undone, *self.terms]  # every objective that a goal may mention
         self.weights = [term.weight for term in terms]
@@ -63,7 +64,7 @@ class Run(Generic[ProblemT, PlanT, KpisT]):
         self.ran_short = False  # some step ended for want of time
         self.conflict: list[Note] = []
         self.warnings = distinct([*request.warnings, *self.problem.warnings()])
-        self.method = self.options.method
+        self.method = self.options.method  # reported only where no method of the table ran
         self.methods_run: dict[str, None] = {}  # in the order in which they began
         self.awaited: set[str] = set()  # methods that had to wait for their compiled code
         self.models: dict[str, Any] = {}  # what shared methods keep from one goal to the next

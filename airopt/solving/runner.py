@@ -1,4 +1,8 @@
-"""Takes a valid request to its solution document, in time, reporting progress on the way."""
+"""Takes a valid request to its solution document, in time, reporting progress on the way.
+
+A kind's `solver` has `solve(run)` and `METHODS`. It may also have `KERNELS`, its groups of compiled
+code; `prepare(request)`, which loads those that a first plan needs; and `warm_up()`.
+"""
 
 import atexit
 import math
