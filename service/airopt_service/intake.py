@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Rules:
-    """What one kind's input must keep to."""
+    """The service's limits on one kind's input. These are not the kind's planning rules."""
 
     kind: str
     limits: Mapping[str, int]

@@ -1,4 +1,4 @@
-"""Child processes that cannot outlive their parent."""
+"""Child processes that cannot outlive their parent, and that hold no more memory than they must."""
 
 import ctypes
 import os
@@ -8,6 +8,7 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 _PR_SET_PDEATHSIG = 1
@@ -64,6 +65,17 @@ def _watch(pid: int) -> "subprocess.Popen[bytes]":
     """Without prctl: a shell that kills the child when this process's end of a pipe closes."""
     command = ["/bin/sh", "-c", f"read _; kill -9 {pid}"]
     return subprocess.Popen(command, stdin=subprocess.PIPE, process_group=0)
+
+
+def be_killed_first() -> None:
+    """Short of memory, the kernel should take this process, and not its parent."""
+    with suppress(OSError):
+        Path("/proc/self/oom_score_adj").write_text("1000")
+
+
+def release_free_pages() -> None:
+    with suppress(AttributeError):  # only glibc has it, and only glibc hoards freed pages
+        ctypes.CDLL(None).malloc_trim(0)
 
 
 def python_module(name: str, *arguments: str) -> list[str]:

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from airopt_service.cli import demo, examples, files, lines, report, serving, solving, tools
+from airopt_service.cli import demo, examples, importing, lines, report, serving, solving, tools
 from airopt_service.cli.exits import clear_errors
 
 app = typer.Typer(
@@ -21,7 +21,7 @@ app = typer.Typer(
 
 _COMMANDS: tuple[Callable[..., None], ...] = (
     *(solving.solve, solving.check, solving.submit, report.report, lines.lines),
-    *(files.import_, files.map_, examples.example, demo.demo),
+    *(importing.import_, importing.map_, examples.example, demo.demo),
     *(serving.serve, serving.api, serving.worker, serving.worker_alive, tools.warm, tools.openapi),
 )
 for command in _COMMANDS:

@@ -1,7 +1,6 @@
-"""The flags and commands for planners' own files."""
+"""The arguments and flags of every command that reads planners' own files."""
 
 import inspect
-import json
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -11,11 +10,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from airopt_service.cli.exits import CommandError
-from airopt_workers.text import printable
+from airopt_service.cli.outputs import warn
 
 if TYPE_CHECKING:
-    from airopt import Solution
     from airopt.documents.kind import AnyKind
     from airopt.files.formats.sources import File
     from airopt.files.options import ImportOptions, Limits
@@ -78,7 +75,7 @@ class FileFlags:
         from airopt.files.formats.sources import File
         from airopt.files.reading import Reading
 
-        files = [file for path in paths for file in _files_at(path, "standard input.json")]
+        files = [file for path in paths for file in named_files(path, "standard input.json")]
         if self.column_map:
             name = self.column_map.name.removesuffix(".toml") + ".toml"
             files.append(File(name, self.column_map.read_bytes()))
@@ -88,12 +85,14 @@ class FileFlags:
             kind,
             files,
             self.options(),
-            plans={role: _files_at(path, "standard input") for role, path in roles.items() if path},
+            plans={
+                role: named_files(path, "standard input") for role, path in roles.items() if path
+            },
             to_check=check,
             limits=self.limits(),
         )
         for warning in reading.warnings:
-            _warn(warning.message)
+            warn(warning.message)
         return reading
 
     def with_inputs(self, paths: Sequence[Path]) -> list[Path]:
@@ -103,11 +102,7 @@ class FileFlags:
         return [*named, *(each for each in inside if each.suffix.lower() in (".csv", ".xlsx"))]
 
 
-def _warn(message: str) -> None:
-    print(f"warning: {printable(message)}", file=sys.stderr)
-
-
-def _files_at(path: Path, name_of_stdin: str) -> "list[File]":
+def named_files(path: Path, name_of_stdin: str) -> "list[File]":
     from airopt.files.formats.sources import File, files_at
 
     return [File(name_of_stdin, sys.stdin.buffer.read())] if str(path) == "-" else files_at(path)
@@ -126,145 +121,3 @@ def reads_files(command: Callable[..., None]) -> Callable[..., None]:
     with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     with_flags.__annotations__ = {each.name: each.annotation for each in parameters}
     return with_flags
-
-
-def require_outputs(output: Path | None, table: Path | None, inputs: Sequence[Path]) -> None:
-    """Finds out before the solve that the JSON and the table each have a place of their own."""
-    from airopt.files.paths import plan_format
-    from airopt_service.cli.outputs import require_writable
-
-    if output and output.suffix.lower() in (".csv", ".xlsx"):
-        raise CommandError("--output writes JSON. A table is written by --plan-output.")
-    require_writable(output)
-    if table:
-        plan_format(table)
-        if any(each.resolve() == table.resolve() for each in inputs):
-            raise CommandError(f"--plan-output would overwrite {table}, which this command reads.")
-        require_writable(table)
-
-
-def refuse_overwriting(output: Path | None, *inputs: Path | None) -> None:
-    read = (each.resolve() for each in inputs if each and str(each) != "-")
-    if output and output.resolve() in read:
-        raise CommandError(f"--output would overwrite {output}, which this command reads.")
-
-
-def write_table(
-    table: Path | None, kind: "AnyKind", request: Mapping[str, Any], solution: "Solution[Any, Any]"
-) -> None:
-    from airopt.files.paths import write_plan
-
-    if table and solution.plan is None:
-        _warn(f"There is no plan, so {table} was not written.")
-    elif table:
-        write_plan(kind, kind.problem.model_validate(request["problem"]), solution.plan, table)
-
-
-@reads_files
-def import_(
-    kind: KindName,
-    files: InputFiles,
-    flags: FileFlags,
-    output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output", "-o", help="A .json, .xlsx or .zip file. Default: print the JSON."
-        ),
-    ] = None,
-) -> None:
-    """Turn a planner's files into a request, without solving it."""
-    from airopt.problems.catalog import kind_named
-
-    found = kind_named(kind)
-    refuse_overwriting(output, *flags.with_inputs(files))
-    reading = flags.read(found, files)
-    said, request = len(reading.warnings), reading.imported()
-    for warning in reading.warnings[said:]:
-        _warn(warning.message)
-    if output and output.suffix.lower() in (".xlsx", ".zip"):
-        _write_imported(found, request, output)
-        return
-    text = json.dumps(request, indent=2, ensure_ascii=False).encode(errors="backslashreplace")
-    if output and str(output) != "-":
-        output.write_bytes(text + b"\n")
-    else:
-        sys.stdout.buffer.write(text + b"\n")
-        sys.stdout.buffer.flush()
-
-
-def _write_imported(kind: "AnyKind", data: dict[str, Any], output: Path) -> None:
-    from pydantic import ValidationError
-
-    from airopt.files import write_request, writing
-
-    try:
-        request = kind.request_model.model_validate(data)
-    except ValidationError:  # A schedule alone, which is written so that the rest can be added.
-        if output.suffix.lower() == ".xlsx":
-            output.write_bytes(writing.unfinished_workbook(kind, data))
-        else:
-            output.write_bytes(writing.zipped(writing.unfinished_csv_files(kind, data)))
-    else:
-        write_request(kind, request, output)
-
-
-@reads_files
-def map_(
-    kind: KindName,
-    files: InputFiles,
-    flags: FileFlags,
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="A new .toml file. Default: print it.")
-    ] = None,
-) -> None:
-    """Draft a column map from an export's headers and values, with its guesses marked."""
-    from airopt.files.drafting import draft_column_map
-    from airopt.problems.catalog import kind_named
-
-    if flags.column_map or flags.initial_plan or flags.reference_plan:
-        raise CommandError("A map is drafted from the export alone, with no other map and no plan.")
-    if output and str(output) != "-" and output.exists():  # It may hold a planner's corrections.
-        raise CommandError(f"{output} exists already. Name another with --output.")
-    given = [file for path in files for file in _files_at(path, "standard input")]
-    text = draft_column_map(kind_named(kind), given, flags.options(), flags.limits()).encode()
-    if output and str(output) != "-":
-        output.write_bytes(text)
-    else:
-        sys.stdout.buffer.write(text)
-        sys.stdout.buffer.flush()
-
-
-def write_template(kind: "AnyKind", name: str | None, format_: str, output: Path | None) -> None:
-    """A bundled request, or with no name a blank form, as a workbook or a folder.
-
-    A pipe gets the workbook, or a zip for `-`.
-    """
-    import airopt
-    from airopt.documents.validation import parse_request
-    from airopt.files import paths, writing
-
-    request = parse_request(kind, airopt.example(kind, name)) if name else None
-    as_workbook = format_ == "xlsx"
-    if str(output) == "-" or (as_workbook and output is None and not sys.stdout.isatty()):
-        if as_workbook:
-            data = (
-                writing.request_workbook(kind, request) if request else writing.blank_workbook(kind)
-            )
-        elif request:
-            data = writing.zipped(writing.request_csv_files(kind, request))
-        else:
-            data = writing.zipped(writing.blank_csv_files(kind))
-        sys.stdout.buffer.write(data)
-        sys.stdout.buffer.flush()
-        return
-    if output is None:
-        output = Path(f"{kind.name}-{name or 'blank'}" + (".xlsx" if as_workbook else ""))
-        if output.exists():
-            raise CommandError(f"{output} exists already. Name another with --output.")
-    if as_workbook != (output.suffix.lower() == ".xlsx") or output.suffix.lower() == ".csv":
-        raise CommandError("--format xlsx writes an .xlsx file, and csv a folder or a .zip file.")
-    if request:
-        paths.write_request(kind, request, output)
-    else:
-        paths.write_blank(kind, output)
-    print(f"Wrote {printable(str(output))}", file=sys.stderr)

@@ -8,13 +8,8 @@ from typing import Annotated
 import typer
 
 from airopt_service.cli.exits import CommandError
-from airopt_service.cli.files import (
-    FileFlags,
-    InputFiles,
-    KindName,
-    reads_files,
-    refuse_overwriting,
-)
+from airopt_service.cli.files import FileFlags, InputFiles, KindName, reads_files
+from airopt_service.cli.outputs import refuse_overwriting, write_out
 from airopt_service.cli.report import ranked
 from airopt_workers.text import printable
 
@@ -65,8 +60,7 @@ def lines(
         if format_ == "xlsx" and sys.stdout.isatty():
             raise CommandError("A workbook needs a file. Name it with --output.")
         line = line_of(lines_of(found, request.problem, plan), member)
-        sys.stdout.buffer.write(line_file(found, request.problem, line, format_))
-        sys.stdout.buffer.flush()
+        write_out(line_file(found, request.problem, line, format_))
     elif output:
         refuse_overwriting(output, *flags.with_inputs(files), solution)
         write_lines(found, request.problem, plan, output, member=member, format=format_)

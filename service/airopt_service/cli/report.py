@@ -10,14 +10,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from airopt_service.cli.exits import CommandError
-from airopt_service.cli.files import (
-    FileFlags,
-    InputFiles,
-    KindName,
-    PlanOutput,
-    reads_files,
-    require_outputs,
-)
+from airopt_service.cli.files import FileFlags, InputFiles, KindName, PlanOutput, reads_files
+from airopt_service.cli.outputs import require_outputs, require_writable, write_out
 from airopt_workers.text import printable
 
 if TYPE_CHECKING:
@@ -81,11 +75,8 @@ def report(
     if output is None:
         return
     page = render_page(found, request, solved, name=name_of(files), baseline=baseline).encode()
-    if str(output) == "-":
-        sys.stdout.buffer.write(page)
-        sys.stdout.buffer.flush()
-    else:
-        output.write_bytes(page)
+    write_out(page, output)
+    if str(output) != "-":
         print(f"Wrote {printable(str(output))}", file=sys.stderr)
 
 
@@ -134,8 +125,6 @@ def read_baseline(
 
 def require_report_file(report: Path | None, *others: Path | None) -> None:
     """Finds out before the solve that the page has a place, and that it overwrites no `others`."""
-    from airopt_service.cli.outputs import require_writable
-
     if report is None:
         return
     if str(report) == "-":

@@ -8,16 +8,8 @@ import typer
 from typer.core import TyperCommand
 
 from airopt_service.cli.exits import NO_PLAN, CommandError
-from airopt_service.cli.files import (
-    FileFlags,
-    InputFiles,
-    KindName,
-    PlanOutput,
-    reads_files,
-    refuse_overwriting,
-    require_outputs,
-    write_table,
-)
+from airopt_service.cli.files import FileFlags, InputFiles, KindName, PlanOutput, reads_files
+from airopt_service.cli.outputs import deliver, refuse_overwriting, require_outputs, write_table
 from airopt_service.cli.report import (
     Against,
     ReportFile,
@@ -150,7 +142,6 @@ def check(
     from airopt.problems.catalog import kind_named
     from airopt.reports import render_check
     from airopt_service.cli.display import show_check
-    from airopt_service.cli.outputs import deliver
 
     found = kind_named(kind)
     if against and not report:
@@ -187,7 +178,6 @@ def _conclude(
 ) -> None:
     from airopt.reports.page import answer_of
     from airopt_service.cli.display import show_answer, show_how_to_keep, show_solution
-    from airopt_service.cli.outputs import deliver
 
     def show(console: "Console") -> None:
         show_answer(console, answer_of(kind, kind.request_model.model_validate(request), solution))

@@ -54,9 +54,10 @@ class EmbeddedValkey:
         return b""
 
     def tend(self) -> None:
-        """A server that syncs every write exits if one fails. Short of disk it syncs each second.
+        """While the disk is short, has the server sync each second instead of at every write.
 
-        It then refuses writes instead, and still serves reads. No job is accepted meanwhile.
+        A server that syncs at every write exits if one fails. The other kind refuses writes, and
+        still serves reads. No job is accepted meanwhile.
         """
         with suppress(redis.RedisError):
             strained = not disk.has_room(self.data_dir)

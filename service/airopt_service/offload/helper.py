@@ -1,6 +1,5 @@
 """The process from which helpers are forked, ready to work, and what each helper then does."""
 
-import ctypes
 import gc
 import os
 import pickle
@@ -9,13 +8,12 @@ import socket
 import struct
 import sys
 import traceback
-from contextlib import suppress
 from types import SimpleNamespace
 from typing import Any
 
 from airopt_service import replanning  # noqa: F401  so that no urgent replan waits to import it
 from airopt_service.intake import warm_up
-from airopt_workers.processes import die_with_parent
+from airopt_workers.processes import be_killed_first, die_with_parent, release_free_pages
 
 NUMBER = struct.Struct("!Q")  # a helper's pid when it starts, and then each message's length
 
@@ -50,8 +48,7 @@ def main(descriptor: int) -> None:
 
 
 def _serve(api: socket.socket) -> None:
-    with suppress(OSError), open("/proc/self/oom_score_adj", "w") as score:  # noqa: PTH123
-        score.write("1000")  # short of memory, the kernel should take a helper, not the API
+    be_killed_first()
     api.sendall(NUMBER.pack(os.getpid()))
     messages = api.makefile("rb")
     while header := messages.read(NUMBER.size):
@@ -59,8 +56,7 @@ def _serve(api: socket.socket) -> None:
             api.sendall(piece)
         if NUMBER.unpack(header)[0] > 2**20:
             gc.collect()
-            with suppress(AttributeError):  # only glibc has it, and only glibc hoards freed pages
-                ctypes.CDLL(None).malloc_trim(0)
+            release_free_pages()
 
 
 def _outcome(work: Any, arguments: Any, cpu_seconds: float) -> tuple[Any, Exception | None]:

@@ -16,14 +16,9 @@ from airopt.files.writing import TableFormat
 from airopt.problems.catalog import KINDS
 from airopt_service.backend import backend_of
 from airopt_service.errors import ApiError, documented
-from airopt_service.routes.replies import json_of, reply
+from airopt_service.routes.replies import BINARY, MEDIA_TYPES, json_of, reply
 
-_BINARY = {"type": "string", "format": "binary"}
-_TEMPLATES = {
-    "xlsx": ("xlsx", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
-    "csv": ("zip", "application/zip"),
-}
-_FILES = {media_type: {"schema": _BINARY} for _, media_type in _TEMPLATES.values()}
+_FILES = {MEDIA_TYPES[suffix]: {"schema": BINARY} for suffix in ("xlsx", "zip")}
 _TEMPLATE = {"description": "The template.", "content": _FILES}
 _FORMATS = "`xlsx` gives a workbook, and `csv` a zip of its tables."
 
@@ -91,10 +86,10 @@ def add_examples(router: APIRouter, kind: AnyKind, slug: str) -> None:
 
 async def _template(request: Request, kind: AnyKind, name: str | None, format_: str) -> Response:
     template = await backend_of(request).offload.run(as_tables, kind.name, name, format_)
-    suffix, media_type = _TEMPLATES[format_]
+    suffix = "xlsx" if format_ == "xlsx" else "zip"
     file_name = f"{kind.name}-{name or 'blank'}.{suffix}"
     headers = {"Content-Disposition": f'attachment; filename="{file_name}"'}
-    return Response(template, headers=headers, media_type=media_type)
+    return Response(template, headers=headers, media_type=MEDIA_TYPES[suffix])
 
 
 def _example(kind: AnyKind, name: str) -> dict[str, Any]:

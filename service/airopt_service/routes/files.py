@@ -10,29 +10,24 @@ from airopt.documents.kind import AnyKind
 from airopt.files.options import ImportOptions
 from airopt.files.writing import TableFormat, plan_file
 from airopt.problems.catalog import KINDS
-from airopt_service.backend import backend_of, find_job, find_solution, no_such_job
+from airopt_service.backend import backend_of, find_job, find_request, find_solution
 from airopt_service.bodies import read_body
 from airopt_service.errors import ApiError, documented
 from airopt_service.intake import Rules
 from airopt_service.routes.jobs import JobId
 from airopt_service.routes.kinds import BODY_REFUSALS
-from airopt_service.routes.replies import json_of, reply
+from airopt_service.routes.replies import BINARY, MEDIA_TYPES, json_of, reply
 from airopt_service.uploads import Upload, check_upload, draft_map, import_request
 
 router = APIRouter(prefix="/v1", responses=documented(401))
 
 Options = Annotated[ImportOptions, Query()]
 
-_BINARY = {"type": "string", "format": "binary"}
-MEDIA_TYPES = {
-    "csv": "text/csv",
-    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-}
 _TABLE = {
     "description": "The plan.",
     "content": {
         MEDIA_TYPES["csv"]: {"schema": {"type": "string"}},
-        MEDIA_TYPES["xlsx"]: {"schema": _BINARY},
+        MEDIA_TYPES["xlsx"]: {"schema": BINARY},
     },
 }
 _DRAFT = {
@@ -55,9 +50,7 @@ async def get_plan(
 ) -> Response:
     """The best plan so far, as a table that a planner can edit and have checked."""
     backend, job = backend_of(request), await find_job(request, job_id)
-    solution, body = await find_solution(request, job), await backend.store.request(job)
-    if body is None:
-        raise no_such_job()
+    solution, body = await find_solution(request, job), await find_request(request, job)
     table = await backend.offload.run(plan_table, job.kind, body, solution, format_, rank)
     headers = {
         "Content-Disposition": f'attachment; filename="{job.kind}-{job.id}-plan.{format_}"',
@@ -85,9 +78,9 @@ def stored_plan(kind: AnyKind, body: bytes, solution: bytes, rank: int) -> tuple
 def _takes_files(*plans: str) -> dict[str, Any]:
     files = "Workbooks, CSV files, a zip of those, SSIM files or JSON."
     parts: dict[str, Any] = {
-        "files": {"type": "array", "items": _BINARY, "description": files},
-        "column_map": {**_BINARY, "description": "A column map, in TOML."},
-        **{name: {**_BINARY, "description": "A plan, as a table or as JSON."} for name in plans},
+        "files": {"type": "array", "items": BINARY, "description": files},
+        "column_map": {**BINARY, "description": "A column map, in TOML."},
+        **{name: {**BINARY, "description": "A plan, as a table or as JSON."} for name in plans},
     }
     form = {"type": "object", "properties": parts, "required": ["files"]}
     description = "A form of files. One workbook, zip or SSIM file may also be the whole body."

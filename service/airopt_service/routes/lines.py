@@ -9,18 +9,17 @@ from airopt.documents.faults import InputError
 from airopt.files.lines import LineFormat, file_stem, line_file, line_files, line_of, lines_of
 from airopt.files.writing import zipped
 from airopt.problems.catalog import KINDS
-from airopt_service.backend import backend_of, find_job, find_solution, no_such_job
+from airopt_service.backend import backend_of, find_job, find_request, find_solution
 from airopt_service.errors import ApiError, documented
-from airopt_service.routes.files import MEDIA_TYPES, stored_plan
+from airopt_service.routes.files import stored_plan
 from airopt_service.routes.jobs import JobId
+from airopt_service.routes.replies import BINARY, MEDIA_TYPES
 
 router = APIRouter(prefix="/v1", responses=documented(401))
 
-_TYPES = {**MEDIA_TYPES, "ics": "text/calendar", "zip": "application/zip"}
-_BINARY = {"schema": {"type": "string", "format": "binary"}}
 _FILE = {
     "description": "One member's line, or a zip with a file for each member.",
-    "content": {_TYPES[each]: _BINARY for each in ("zip", "ics", "csv", "xlsx")},
+    "content": {MEDIA_TYPES[each]: {"schema": BINARY} for each in ("zip", "ics", "csv", "xlsx")},
 }
 
 
@@ -41,16 +40,14 @@ async def get_lines(
 ) -> Response:
     """A member's own part of the best plan so far. 404 for a kind that has no members."""
     backend, job = backend_of(request), await find_job(request, job_id)
-    solution, body = await find_solution(request, job), await backend.store.request(job)
-    if body is None:
-        raise no_such_job()
+    solution, body = await find_solution(request, job), await find_request(request, job)
     data = await backend.offload.run(written, job.kind, body, solution, member, format_, rank)
     suffix = "zip" if member is None else format_
     disposition = f'attachment; filename="{job.kind}-{job.id}-lines.{suffix}"'
     if member is not None:
         disposition += f"; filename*=UTF-8''{quote(file_stem(member))}.{suffix}"
     headers = {"Content-Disposition": disposition, "Cache-Control": "no-store"}
-    return Response(data, headers=headers, media_type=_TYPES[suffix])
+    return Response(data, headers=headers, media_type=MEDIA_TYPES[suffix])
 
 
 def written(

@@ -1,4 +1,4 @@
-"""JSON replies, and how a route declares them."""
+"""JSON replies, the media types of files, and how a route declares either."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -7,6 +7,13 @@ from fastapi import Response
 from pydantic import BaseModel
 
 JSON = "application/json"
+MEDIA_TYPES = {
+    "csv": "text/csv",
+    "ics": "text/calendar",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "zip": "application/zip",
+}
+BINARY = {"type": "string", "format": "binary"}
 
 
 def reply(

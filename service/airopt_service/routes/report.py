@@ -13,7 +13,7 @@ from airopt.documents.solution import Solution
 from airopt.documents.validation import parse_check_request
 from airopt.problems.catalog import KINDS
 from airopt.reports import Baseline, content_security_policy, render_check, render_page
-from airopt_service.backend import backend_of, find_job, find_solution, no_such_job
+from airopt_service.backend import backend_of, find_job, find_request, find_solution
 from airopt_service.bodies import read_body
 from airopt_service.errors import ApiError, documented
 from airopt_service.intake import Rules
@@ -72,9 +72,7 @@ async def get_report(
 
 
 async def _stored(request: Request, job: Job) -> Stored:
-    solution, body = await find_solution(request, job), await backend_of(request).store.request(job)
-    if body is None:
-        raise no_such_job()
+    solution, body = await find_solution(request, job), await find_request(request, job)
     return Stored(job.name or f"job {job.id[:8]}", body, solution)
 
 

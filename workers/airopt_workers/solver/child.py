@@ -1,6 +1,5 @@
 """The solver process: one job at a time, with its solvers kept loaded between jobs."""
 
-import ctypes
 import gc
 import itertools
 import json
@@ -15,7 +14,6 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from multiprocessing.connection import Connection
-from pathlib import Path
 from queue import PriorityQueue
 from typing import Any
 
@@ -28,6 +26,7 @@ from airopt.documents.validation import parse_request
 from airopt.problems.catalog import KINDS
 from airopt.solving.budget import Budget
 from airopt.solving.runner import join_late_searches, load_solver, prepare, run_request
+from airopt_workers.processes import be_killed_first, release_free_pages
 from airopt_workers.solver.messages import Event, Load, Notice, Raised, Result, Solve, Started, Stop
 
 # Jobs sort before loads, which go in steps, so that a job waits for one step at most.
@@ -50,8 +49,7 @@ def main(descriptor: int) -> None:
     # A supervisor may signal every process at once; only the worker decides how a job stops.
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    with suppress(OSError):  # short of memory, the kernel should take this process, not the worker
-        Path("/proc/self/oom_score_adj").write_text("1000")
+    be_killed_first()
     worker, stop = Connection(descriptor), threading.Event()
     orders: Orders = PriorityQueue()
     sending = threading.Lock()
@@ -150,15 +148,14 @@ def _plans_in(kind: AnyKind, solution: bytes | None) -> Iterator[Any]:
 
 @cache
 def _freeze(modules_loaded: int) -> None:
-    """After new imports. Later collections then skip the libraries, and take a millisecond."""
+    """Runs once for each count of modules. Later collections skip them, and take a millisecond."""
     gc.freeze()
 
 
 def _return_memory() -> None:
     gc.collect()
     _freeze(len(sys.modules))
-    with suppress(AttributeError):  # only glibc has it, and only glibc hoards freed pages
-        ctypes.CDLL(None).malloc_trim(0)
+    release_free_pages()
 
 
 if __name__ == "__main__":

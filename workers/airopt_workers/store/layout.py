@@ -9,7 +9,7 @@ FORMAT = 2
 READABLE_FORMATS = ("1", "2")
 PREFIX = "airopt:"
 CHANGED_CHANNEL = PREFIX + "changed"  # "ID RECORD", with no record for a deleted job
-ENDED_CHANNEL = PREFIX + "ended"  # "ID"
+ENDED_CHANNEL = PREFIX + "ended"  # "ID", for the long polls of a 0.1.0 API during an upgrade
 QUEUE = "airopt-queue"  # no colon: the broker reads what follows one as a priority
 
 
