@@ -1,6 +1,9 @@
 """The reference model: set partitioning over a list of every legal pairing.
 
 A rule about one pairing is a test that the list applies. A rule about several is a constraint.
+The list asks `DutyChecker` about `duty_minutes`, `duty_flight_minutes`, `duty_legs`, `duty_credit`,
+`rest`, `cumulative`, `long_rest`, `night_duties` and `night_legs`, so for those it is independent
+of the solver but not of the checker.
 """
 
 import math

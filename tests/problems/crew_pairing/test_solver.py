@@ -1,6 +1,7 @@
 import random
 import threading
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -9,7 +10,12 @@ import airopt
 from airopt.documents.validation import parse_request
 from airopt.problems.crew_pairing import CREW_PAIRING
 from airopt.problems.crew_pairing.generate import random_schedule
+from airopt.problems.crew_pairing.solver import State
+from airopt.problems.crew_pairing.solver.columns import joined
 from airopt.problems.crew_pairing.solver.params import PARAMS
+from airopt.problems.crew_pairing.solver.pursuit import Pursuit
+from airopt.solving.budget import Budget
+from airopt.solving.run import Run
 from airopt.solving.runner import run_request
 from benchmarks.crew_pairing.soundness import OBJECTIVES, earlier_plan, problem
 from tests.oracle import assert_matches_brute_force, objectives
@@ -50,6 +56,31 @@ def test_column_generation_proves_what_the_reference_model_does():
     fast, plain = solve(request, without=["reference"]), solve(request, without=FAST)
     assert fast.status == plain.status == "optimal"
     assert values(fast) == pytest.approx(values(plain))
+
+
+def test_a_day_of_more_flights_than_the_reference_model_usually_takes_is_proved():
+    request = random_schedule(aircraft=10, days=1, bases=3, seed=2)
+    for base in request["problem"]["bases"]:
+        base["max_duties_per_day"] = 3
+    assert len(request["problem"]["flights"]) > PARAMS.reference_flights
+    solution = solve(request, without=FAST)
+    assert solution.status == "optimal"
+    assert values(solve(request)) == pytest.approx(values(solution))
+
+
+def test_stranded_flights_take_their_pairings_in_the_best_plan():
+    request = parse_request(CREW_PAIRING, random_schedule(aircraft=4, days=4))
+    state = State(run := Run(CREW_PAIRING, request, Budget(120)))
+    state.construct(goal := run.goal({"cost": 1}, {}, run.budget), None)
+    pricer = state.instance.pricer(0)
+    pursuit = Pursuit(state.instance, goal, pricer)
+    others = airopt.solve(CREW_PAIRING, random_schedule(4, 4) | {"options": {"relative_gap": 0.5}})
+    kept = pricer.costing.of_documents(others.plan.pairings[::2])
+    left = np.setdiff1d(np.flatnonzero(pursuit.flights), kept.operated[1])
+    patched = pursuit.patched(joined(kept, pricer.costing.uncovered(left)))
+    offered = run.offer(state.instance.plan_of(patched))
+    assert len(left) > 10
+    assert len(offered.plan.uncovered) == len(goal.best.plan.uncovered)
 
 
 def test_a_week_under_a_preset_and_a_base_limit_is_solved_with_a_bound():

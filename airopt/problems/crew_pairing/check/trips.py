@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import pairwise
 
 from airopt.documents.times import Clock
@@ -105,6 +105,7 @@ class Schedule:
 
     def __init__(self, problem: CrewPairingProblem) -> None:
         self.problem, self.clock, self.rules = problem, problem.clock, problem.rules
+        self.time = cache(self.clock.time)
         self.flights = {flight.id: flight for flight in problem.flights}
         self.bases = {base.airport: base for base in problem.bases}
         self.checker = DutyChecker(self.rules.duty, self.clock, problem.contract.deadhead_credit)

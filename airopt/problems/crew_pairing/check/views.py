@@ -38,7 +38,7 @@ def with_views(schedule: Schedule, pairing: Pairing) -> Pairing:
 
     def written(moment: datetime) -> datetime:
         """An offset that was given may be the crew's clock, so it is kept."""
-        return moment if moment.tzinfo else schedule.clock.time(schedule.clock.minute(moment))
+        return moment if moment.tzinfo else schedule.time(schedule.clock.minute(moment))
 
     # Not validated: a report may lie just outside the years that a request may name.
     duties = [

@@ -29,7 +29,7 @@ from airopt.solving.portfolio import EVERY_THREAD, Method, Portfolio, Turn
 from airopt.solving.run import Run
 from airopt.solving.search import search
 
-HANDLED = (
+KNOWN = (
     rules.EVERY_FLIGHT_ONCE,
     rules.DISTINCT_IDS,
     rules.BASE_TO_BASE,
@@ -59,6 +59,7 @@ class State:
     def __init__(self, run: PairingRun) -> None:
         self.run, self.instance = run, Instance(run)
         self.constructed = False
+        self.quiet = Budget(0)  # the others wait so long, since the listing needs Python's lock
         self._goal: object = None
         self._pursuit: Pursuit | None = None
         self._lock = threading.Lock()
@@ -76,6 +77,7 @@ class State:
         # A plan matters more than any one goal's share of the time.
         budget = run.budget.part(PARAMS.greedy_share)
         greedy.at_rising_prices(PARAMS.greedy_prices, budget)
+        instance.greedy_seconds = budget.elapsed / max(1, network.size)
         instance.offer(goal, greedy.columns)
         if not (left := greedy.scope.open.sum()):
             return
@@ -97,13 +99,14 @@ class State:
 
     def wants_a_better_bound(self) -> bool:
         pursuit = self._pursuit
-        return pursuit is None or pursuit.relaxation.has_work(pursuit.score)
+        return self.quiet.expired and (not pursuit or pursuit.relaxation.has_work(pursuit.score))
 
     def needs_a_bound(self, goal: PairingGoal) -> bool:
         """Unless a base is limited, one flight's crew takes nothing from another's.
 
         The construction's bound on uncovered flights is then as good as the relaxation's.
         """
+        # Asked as each goal begins, so this is where the last goal's search is dropped.
         self._pursuit = self._pursuit if self._goal == (goal.weights, goal.caps) else None
         limited = self.run.rules_in_use & {rules.BASE_CREDIT, rules.BASE_DUTIES}
         return self.needs_dives(goal) or bool(limited and self.instance.network.needs_crew.any())
@@ -111,6 +114,23 @@ class State:
     def needs_dives(self, goal: PairingGoal) -> bool:
         later = self.constructed and only_covers(self.instance, goal)
         return bool(self.instance.network.needs_crew.any() and not later)
+
+    def prove(self, goal: PairingGoal, turn: Turn) -> None:
+        """The reference model, after a first bound and dive, which settle most small problems."""
+
+        def is_tried() -> bool:
+            pursuit = self._pursuit
+            return bool(pursuit and pursuit.relaxation.turns and (pursuit.dives or not dives))
+
+        dives = self.needs_dives(goal)
+        if not turn.run.models:
+            turn.lend(goal.budget.part(*PARAMS.head_start).until(is_tried))
+        if not goal.done:
+            self.quiet = goal.budget.part(*PARAMS.quiet)
+            try:
+                reference.solve(self, goal, turn)
+            finally:
+                self.quiet = Budget(0)
 
     def sharpen_reasons(
         self, plan: CrewPairingPlan, _: Budget, accept: Callable[[CrewPairingPlan], bool]
@@ -122,11 +142,14 @@ class State:
                 accept(better)
 
     def needs_the_reference(self, _: PairingGoal) -> bool:
-        few = self.instance.network.size <= PARAMS.reference_flights
-        return few or bool(self.run.unknown_to(HANDLED))
+        network = self.instance.network
+        few = network.size <= PARAMS.reference_flights or (
+            network.size <= PARAMS.sparse_flights and network.walks <= PARAMS.reference_walks
+        )
+        return few or bool(self.run.unknown_to(KNOWN))
 
 
-_fast = partial(Method[State], handles=HANDLED)
+_fast = partial(Method[State], handles=KNOWN)
 
 METHODS = [
     _fast("construction", State.construct, runs="first", when=lambda s, _: not s.constructed),
@@ -143,15 +166,16 @@ METHODS = [
         lambda s, goal, turn: s.pursuit(goal, turn).dive(goal, turn),
         runs="in_turns",
         when=State.needs_dives,
+        has_work=lambda s: s.quiet.expired,
         threads=EVERY_THREAD,
     ),
-    replace(reference.METHOD, when=State.needs_the_reference),
+    replace(reference.METHOD, run=State.prove, when=State.needs_the_reference),
 ]
 
 
 def solve(run: PairingRun) -> None:
     state = State(run)
-    covered = not any(rule.adds_plans for rule in run.unknown_to(HANDLED))
+    covered = not any(rule.adds_plans for rule in run.unknown_to(KNOWN))
     if covered and "cost" in run.names and state.instance.network.never_negative:
         # Holds since no price is negative, and paid time is never less than the time operated.
         run.goal({"cost": 1}, {}, run.budget).prove(0)

@@ -1,5 +1,6 @@
 """A greedy plan: pays more and more for a flight, and takes the pairings that are then worth it."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -34,7 +35,10 @@ class Greedy:
     def at_rising_prices(self, multiples: Sequence[float], budget: Budget) -> None:
         usual = usual_duty_cost(self.pricer.network, self.target.weights)
         for multiple in multiples:
-            self.take(multiple * usual, PARAMS.narrow, budget)
+            left = math.inf
+            while self.scope.open.sum() < (1 - PARAMS.greedy_gain) * left:
+                left = self.scope.open.sum()
+                self.take(multiple * usual, PARAMS.hasty, budget)
         for effort in (PARAMS.narrow, PARAMS.wide):
             while self.take(multiples[-1] * usual, effort, budget):
                 pass

@@ -17,13 +17,15 @@ from airopt.problems.crew_pairing.solver.pricing.records import FREE
 from airopt.solving.arrays import Flags
 from airopt.solving.budget import Budget
 
-_NEARLY_WHOLE = 0.98
-_BEFORE_ROUNDING = 0.9  # of the time; what is then still open is rounded and covered greedily
-
 
 class Dive:
-    def __init__(self, master: Master, pricer: Pricer, random: np.random.Generator) -> None:
+    """`greedy_seconds`: what the greedy plan took for each flight."""
+
+    def __init__(
+        self, master: Master, pricer: Pricer, random: np.random.Generator, greedy_seconds: float
+    ) -> None:
         self.master, self.pricer, self.random = master, pricer, random
+        self.greedy_seconds = greedy_seconds
         self.taken: list[Columns] = []
         self.score = 0.0  # of those taken
 
@@ -32,8 +34,10 @@ class Dive:
 
         None where the relaxation passes `cutoff`.
         """
-        master, steps, most = self.master, 0, budget.part(_BEFORE_ROUNDING)
-        while master.scope.open.any() and not most.expired:
+        master, steps, most = self.master, 0, budget.part(1 - PARAMS.rounding_share)
+        while (left := master.scope.open.sum()) and not most.expired:
+            if budget.remaining < PARAMS.rounding_greed * self.greedy_seconds * left:
+                break
             steps_left = pace.remaining / (pace.elapsed / steps) if steps else math.inf
             share = max(PARAMS.dive_pace, PARAMS.dive_hurry / (steps_left + 1))
             if not self._fix(share):
@@ -52,14 +56,15 @@ class Dive:
         """False where only uncovered flights are left."""
         master = self.master
         paired = master.columns.bases != NO_BASE
-        if master.penalty >= master.last_penalty and master.values[paired].max(initial=0) < 0.05:
+        largest = master.values[paired].max(initial=0)
+        if master.penalty >= master.last_penalty and largest < PARAMS.least_value:
             return False
         stranded = master.columns.steps[master.columns.starts[:-1][~paired]] >> 1
         master.untie(stranded[master.values[~paired] > 0.5])
         tied = self._tie(share)
         whole = paired & (master.values >= PARAMS.whole_value)
         if not tied and not whole.any():
-            whole = paired & (master.values >= master.values[paired].max(initial=0))
+            whole = paired & (master.values >= largest)
         whole &= master.scope.admits(master.columns)
         return bool(self._take(whole) or tied or master.penalty < master.last_penalty)
 
@@ -70,7 +75,7 @@ class Dive:
         used = (master.values[owners] > 1e-3) & (scope.successor[ones] == FREE)
         links, index = np.unique(ones[used] * scope.open.size + twos[used], return_inverse=True)
         flows = np.bincount(index, master.values[owners[used]], links.size)
-        links, flows = links[flows < _NEARLY_WHOLE], flows[flows < _NEARLY_WHOLE]
+        links, flows = links[flows < PARAMS.whole_flow], flows[flows < PARAMS.whole_flow]
         wanted, tied = math.ceil(share * flows.sum()), 0
         order = np.argsort(-flows - PARAMS.dive_noise * self.random.random(flows.size))
         # Ties that no pairing in the solution keeps together could leave a flight with none.
@@ -102,7 +107,7 @@ class Dive:
 
     def _rounded(self, budget: Budget) -> Columns:
         master = self.master
-        self._take((master.columns.bases != NO_BASE) & (master.values > 0.01))
+        self._take((master.columns.bases != NO_BASE) & (master.values > PARAMS.rounded_value))
         rest = Greedy(self.pricer, master.target, master.scope.open, master.room)
         if master.target.must_cover:
             rest.at_rising_prices(PARAMS.greedy_prices[-3:], budget)

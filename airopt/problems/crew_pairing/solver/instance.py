@@ -37,6 +37,7 @@ class Instance:
         self.pricers: dict[int, Pricer] = {}
         self._documents: dict[int, Pairing] = {}  # of the last plan, by their columns' keys
         self._lock = threading.Lock()
+        self.greedy_seconds = 0.0  # that the first plan took, for each flight
         self.offer_seconds = 0.0  # that the last plan took to write and check
 
     @cached_property
@@ -72,23 +73,25 @@ class Instance:
         self.offer_seconds = time.monotonic() - began
 
     def plan_of(self, columns: Columns) -> CrewPairingPlan:
+        """`named` gives the pairings `distinct_ids`."""
         paired = np.flatnonzero(columns.bases != NO_BASE)
         paired = paired[np.argsort(columns.steps[columns.starts[paired]], kind="stable")]
         with self._lock:
             self._documents = {
-                key: self._documents.get(key) or self._document(columns, column)
+                key: self._documents.get(key)
+                or with_views(self.schedule, self.pairing(columns, column))
                 for column, key in zip(paired.tolist(), columns.keys[paired].tolist(), strict=True)
             }
             pairings = list(self._documents.values())
         return self.with_reasons(named(pairings, self.reference.values()))
 
-    def _document(self, columns: Columns, column: int) -> Pairing:
+    def pairing(self, columns: Columns, column: int) -> Pairing:
         flights, base = self.network.flights, self.network.bases[columns.bases[column]]
         steps = [
             PairingStep(flight=flights[step >> 1].id, deadhead=not step & 1)
             for step in columns.steps_of(column).tolist()
         ]
-        return with_views(self.schedule, Pairing(id="P", base=base, steps=steps))
+        return Pairing(id="P", base=base, steps=steps)
 
     def with_reasons(self, pairings: list[Pairing]) -> CrewPairingPlan:
         impossible = {self.network.flights[k].id for k in np.flatnonzero(self.impossible)}

@@ -27,7 +27,8 @@ _TOLERANCE = 1e-7  # of a flight's mean cost
 class Master:
     """Every open flight has a column that leaves it uncovered, so there is always a solution.
 
-    That column's price starts low and grows, which keeps the early duals in a small box.
+    That column's price starts low and grows, which keeps the early duals in a small box. A row for
+    each flight keeps `every_flight_once`.
     """
 
     def __init__(self, pricer: Pricer, target: Target, flights: Flags, plan: Columns) -> None:

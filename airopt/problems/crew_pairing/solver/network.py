@@ -4,6 +4,7 @@ A step is twice a flight's number, plus 1 if it is operated.
 """
 
 from datetime import datetime, timedelta
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -109,7 +110,7 @@ class Network:
         return found
 
     def _deadlines(self) -> Ints:
-        """The last minute at which the pairing may land."""
+        """The last minute at which the pairing may land, by `max_days` and `max_away`."""
         rules = self.problem.rules
         ends = self.dates + (rules.max_days or NO_LIMIT)
         by_dates = ends * DAY - self.offsets
@@ -145,6 +146,7 @@ class Network:
         return found
 
     def _records(self, leaving: Ints, terms: Any) -> Records:
+        """With the flights that may follow each, by `connection` and by the least `rest`."""
         records, table = np.zeros(self.size, FLIGHT), self.table
         for name in ("departure", "arrival", "origin", "destination"):
             records[name] = getattr(self, name)
@@ -167,6 +169,18 @@ class Network:
         records["rest_from"] = first_after(max(least, self.rest_gap))
         records["rest_to"] = first_after(terms.longest_trip)
         return records
+
+    @cached_property
+    def walks(self) -> float:
+        """The runs of connecting flights from a base, each ridden or operated, under no limit."""
+        ready, ending = (
+            self.arrival + self.problem.rules.min_connection_minutes,
+            np.zeros(self.size),
+        )
+        for number, origin in enumerate(self.origin):
+            feeders = (self.destination == origin) & (ready <= self.departure[number])
+            ending[number] = 2 * (ending[feeders].sum() + (origin < len(self.bases)))
+        return float(ending.sum())
 
     def gap_costs(self, minutes: Ints) -> Floats:
         gaps = self.graph.gaps

@@ -22,6 +22,7 @@ class Effort:
 
 @dataclass(frozen=True)
 class Params:
+    hasty: Effort = Effort(4, 30, 2, 24, 100, 1080, 1440)  # for the greedy plan
     narrow: Effort = Effort(4, 100, 2, 24, 100, 1080, 1440)  # most rounds
     wide: Effort = Effort(12, 400, 4, 60, 400, 1500, 4320)  # now and then, and near the end
     full: Effort = Effort(12, 3000)  # for flights that nothing else covers
@@ -33,6 +34,7 @@ class Params:
 
     # The first plan pays so many times a usual duty's cost for a flight, pass after pass.
     greedy_prices: tuple[float, ...] = (0.3, 0.5, 0.8, 1.5, 3, 10, 100)
+    greedy_gain: float = 0.15  # a price stays while a pass covers this share of the open flights
     greedy_share: float = 0.8  # of the time, at most
 
     # In units of a flight's mean cost: the price of leaving it uncovered, at first and at most.
@@ -55,15 +57,22 @@ class Params:
     wide_every: int = 5  # rounds
     repair_passes: int = 25  # of exact pricing, to make duals feasible
     bound_slack: float = 0.01  # tighten the bound while this share of the gap may be its own fault
+    fruitless_turns: int = 8  # the bound has then stopped rising
     tighten_share: float = 0.2  # of the time left, at most, for the rounds before a new bound
     bound_share: float = 0.5  # of the time that dives have, for doing so
 
     dive_share: float = 0.5  # of the time left, at most, for a dive through the whole problem
+    rounding_share: float = 0.1  # of a dive's time, at least, is kept for rounding what is open
+    rounding_greed: float = 0.5  # or this share of the time that the greedy plan took, if more
     dive_pace: float = 0.06  # the least share of the fractional connections fixed in one step
+    whole_flow: float = 0.98  # a connection with this flow needs no fixing
+    least_value: float = 0.05  # a dive ends once no pairing has this value
+    rounded_value: float = 0.01  # those above this are then taken, where they fit
     whole_value: float = 0.9  # a column at this value is fixed
     dive_hurry: float = 2  # short of time, a step fixes this share over the number of steps left
     dive_noise: float = 0.1  # added to the flow of a connection, so that no two dives are alike
     window_flights: int = 200  # freed in the first neighbourhood
+    window_entering: float = 0.01  # new columns for each of its flights: with fewer, rounds end
     window_rounds: int = 8  # of column generation, before a neighbourhood's dive
     whole_dives: int = 2  # before the neighbourhoods begin
     repairs: int = 12  # neighbourhoods round what such a dive leaves uncovered, at most
@@ -74,6 +83,11 @@ class Params:
     window_growth: float = 1.1  # after a neighbourhood that gave nothing
 
     reference_flights: int = 40  # up to here the reference model joins in, for a proof
+    sparse_flights: int = 500  # and up to here, if there are no more walks from a base than
+    reference_walks: int = 100_000
+    # Each is a share of the time left, and the most seconds.
+    head_start: tuple[float, float] = (0.3, 1)  # for a first bound and dive, before that model
+    quiet: tuple[float, float] = (0.4, 1.5)  # in which it then works alone
     checks_reserved: float = 1.5  # the dives end in time for so many checks of a plan
     checking_share: float = 0.05  # of the time, at most, for checking plans that will be bettered
 

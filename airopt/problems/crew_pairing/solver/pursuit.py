@@ -12,7 +12,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from airopt.problems.crew_pairing.plan import CrewPairingPlan
-from airopt.problems.crew_pairing.solver.columns import NO_BASE, UNCOVERED, Columns
+from airopt.problems.crew_pairing.solver.columns import NO_BASE, UNCOVERED, Columns, joined
 from airopt.problems.crew_pairing.solver.diving import Dive
 from airopt.problems.crew_pairing.solver.incumbent import Incumbent
 from airopt.problems.crew_pairing.solver.instance import Instance
@@ -20,7 +20,7 @@ from airopt.problems.crew_pairing.solver.master import Master
 from airopt.problems.crew_pairing.solver.params import PARAMS
 from airopt.problems.crew_pairing.solver.pricing import Pricer
 from airopt.problems.crew_pairing.solver.relaxation import Relaxation
-from airopt.solving.arrays import Flags
+from airopt.solving.arrays import Flags, ints
 from airopt.solving.budget import Budget
 from airopt.solving.goal import Goal
 from airopt.solving.portfolio import Turn
@@ -44,7 +44,7 @@ class Pursuit:
         self.relaxation = Relaxation(
             master, int(instance.impossible.sum()), goal.budget.part(share)
         )
-        self.whole_dives = PARAMS.whole_dives
+        self.whole_dives, self.dives = PARAMS.whole_dives, 0  # to come, and done
         self.window = float(PARAMS.window_flights)
         self._offered, self._next_offer = 0, 0.0
         self._offering = threading.Lock()
@@ -84,7 +84,8 @@ class Pursuit:
             if self.window > 1.5 * self.flights.sum():
                 self.window = float(PARAMS.window_flights)
         last = budget.remaining <= reserve / 4
-        self._offer(goal, last)
+        self._offer(goal, last or not self.dives)
+        self.dives += 1
         return not last
 
     def _dive_through(
@@ -92,7 +93,8 @@ class Pursuit:
     ) -> Columns | None:
         """Under a base's limits a dive may strand flights. Its plan gets a chance to mend that."""
         master = self.relaxation.snapshot.narrowed(self.flights, self.target.limits)
-        found = Dive(master, pricer, random).run(budget.part(PARAMS.dive_share), budget)
+        dive = Dive(master, pricer, random, self.instance.greedy_seconds)
+        found = dive.run(budget.part(PARAMS.dive_share), budget)
         if found is None or not self.target.must_cover:
             return found
         rival, budget = Incumbent(self.target, found, ()), budget.part(PARAMS.dive_share)
@@ -101,7 +103,24 @@ class Pursuit:
                 break
             if better := self._dive_in_window(rival.columns, pricer, random, budget, True):
                 rival.merge(better)
-        return rival.columns
+        return self.patched(rival.columns)
+
+    def patched(self, plan: Columns) -> Columns:
+        """A stranded flight takes its pairing in the incumbent, whose other legs become rides.
+
+        That is dear, but a plan that covers fewer flights than the incumbent is lost whole.
+        """
+        instance, own, left = self.instance, self.incumbent.columns, np.zeros_like(self.flights)
+        left[plan.where(self._stranded(plan)).operated[1]] = True
+        lent = own.where((own.bases != NO_BASE) & (own.sum_over_flights(left) > 0))
+        steps = np.where(left[lent.steps >> 1], lent.steps, lent.steps & ~1)
+        found = instance.costing.of_steps(lent.bases, lent.lengths, steps)
+        legal = ints(k for k in range(len(found)) if instance.is_legal(instance.pairing(found, k)))
+        room = self.target.limits - self.target.load(plan)
+        taken = found.where(self.target.disjoint(found, legal, room))
+        covered = np.zeros_like(left)
+        covered[taken.operated[1]] = True
+        return joined(plan.where(plan.sum_over_flights(covered) == 0), taken)
 
     def _stranded(self, plan: Columns) -> Flags:
         return np.asarray((plan.bases == NO_BASE) & (plan.sum_over_flights(self.flights) > 0))
@@ -129,13 +148,13 @@ class Pursuit:
         master.add(freed)
         master.solve(pace)
         for _ in range(PARAMS.window_rounds):
-            if master.round(pricer, PARAMS.narrow, pace) < 0.01 * flights.sum():
+            if master.round(pricer, PARAMS.narrow, pace) < PARAMS.window_entering * flights.sum():
                 break
         cutoff = math.inf
         if (freed.bases != NO_BASE).all() and (self.target.load(plan) <= self.target.limits).all():
             cutoff = float(freed.values.sum(axis=0) @ self.target.weights)
             cutoff += PARAMS.cutoff_units * master.unit
-        return Dive(master, pricer, random).run(pace, budget, cutoff)
+        return Dive(master, pricer, random, self.instance.greedy_seconds).run(pace, budget, cutoff)
 
     def _window(self, plan: Columns, random: np.random.Generator, to_cover: bool) -> Flags:
         """The columns nearest in time to some flight, and nearer still if they share its base."""
@@ -156,11 +175,11 @@ class Pursuit:
         freed[order[np.cumsum(counts) - counts < self.window]] = True
         return freed & (plan.sum_over_flights(self.flights) > 0)
 
-    def _offer(self, goal: PairingGoal, last: bool) -> None:
+    def _offer(self, goal: PairingGoal, at_once: bool) -> None:
         """Checking a month takes a while, so a plan that will soon be bettered may wait."""
         with self._offering:
             began, version = time.monotonic(), self.incumbent.version
-            if version != self._offered and (last or began >= self._next_offer):
+            if version != self._offered and (at_once or began >= self._next_offer):
                 self.instance.offer(goal, self.incumbent.columns)
                 self._offered = version
                 self._next_offer = began + self.instance.offer_seconds / PARAMS.checking_share

@@ -12,8 +12,6 @@ from airopt.problems.crew_pairing.solver.pricing import Pricer
 from airopt.solving.budget import Budget
 from airopt.solving.goal import Goal
 
-_FRUITLESS_TURNS = 8  # the bound has then stopped rising
-
 
 class Relaxation:
     """Until it has `converged`, one thread prices while another solves. One then goes on alone."""
@@ -22,7 +20,7 @@ class Relaxation:
         self.master, self.impossible = master, impossible
         self.snapshot = self._copy()  # for dives to start from
         self.converged = False  # or its share of the time is over
-        self.bound = -math.inf
+        self.bound, self.turns = -math.inf, 0
         self._first_budget = budget
         self._values: list[float] = []
         self._slack = math.inf  # how far the bound may be below the relaxation's optimum
@@ -41,6 +39,7 @@ class Relaxation:
         try:
             return self._tighten(goal, pricer, score)
         finally:
+            self.turns += 1
             self._bounding.release()
 
     def converge(self, pricer: Pricer, budget: Budget) -> None:
@@ -74,7 +73,7 @@ class Relaxation:
         self._slack = abs(estimate - self.bound) if self._stalls() else math.inf
         gap = score - self.bound
         self._fruitless += not self.bound - before >= PARAMS.bound_slack * gap
-        return self._fruitless < _FRUITLESS_TURNS and not pricer.too_many_duties
+        return self._fruitless < PARAMS.fruitless_turns and not pricer.too_many_duties
 
     def _stalls(self) -> bool:
         master, recent = self.master, self._values[-PARAMS.stall_rounds :]

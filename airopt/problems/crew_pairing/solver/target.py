@@ -1,4 +1,4 @@
-"""A goal as costs and side rows: the bases' limits, and the caps on objectives."""
+"""A goal as costs and side rows: `base_credit`, `base_duties`, and the caps on objectives."""
 
 from collections.abc import Mapping
 

@@ -2,6 +2,10 @@
 
 After Lavoie, Minoux and Odier (1988). A pass lists duties, bounds the way back to base from each,
 and then searches forwards. The search keeps every rule, so the bounds need only be optimistic.
+
+The listing keeps `duty_minutes`, `duty_flight_minutes`, `duty_legs` and `duty_credit`. The search
+keeps `base_to_base`, `operates`, `rest_at_base` and `max_duties`, and asks `airopt.duty.line` about
+`rest`, `cumulative`, `long_rest`, `night_duties` and `night_legs`.
 """
 
 import math

@@ -123,7 +123,8 @@ def best_pairings(
         deadline = base.deadlines[first]
         last_tick = (deadline - terms.first_minute) // terms.tick_minutes
         _push(stack, 0, 0, 2 * first, BEFORE_A_DUTY, 0, -np.inf, rates.pairing, rates.pairing)
-        top, nodes = 1, 0
+        # The bounds do not know which flights are taken, so a duty may not start or end with one.
+        top, nodes = int(uses[first] < spread), 0
         while top:
             top -= 1
             entry = stack[top]
@@ -142,6 +143,8 @@ def best_pairings(
                     last = flights[duty.end >> 1]
                     goes_on = last.destination != base.airport
                     if last.arrival > deadline or done + 1 + goes_on > terms.max_duties:
+                        continue
+                    if uses[duty.end >> 1] >= spread:
                         continue
                     extra = base.duty_prices[node >> 1] + base.credit_price * duty.credit
                     one, two = by_duty + duty.by_duty + extra, by_away + duty.by_away + extra
@@ -198,6 +201,8 @@ def best_pairings(
             for position in range(high - 1, low - 1, -1):
                 to, there = 2 * leaving[position] + (node & 1), flights[leaving[position]]
                 if there.arrival > deadline or there.departure - terms.report < rested:
+                    continue
+                if uses[to >> 1] >= spread:
                     continue
                 one, two = rest_costs(terms, rates, gaps, hotel, there.departure - here.arrival)
                 one, two = by_duty + one, by_away + two
