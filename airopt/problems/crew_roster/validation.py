@@ -27,7 +27,7 @@ def faults(problem: CrewRosterProblem) -> Iterator[Fault]:
     if sound:
         timetable = Timetable(problem)
         yield from _horizon_faults(problem, timetable)
-        yield from _pin_faults(problem, timetable)
+        yield from _pin_faults(timetable)
 
 
 def _row_faults(problem: CrewRosterProblem) -> Iterator[Fault]:
@@ -162,7 +162,7 @@ def _horizon_faults(problem: CrewRosterProblem, timetable: Timetable) -> Iterato
             yield fault(("pairings", row), f"Pairing {trip.id!r} lasts over {MOST_DAYS} days.")
 
 
-def _pin_faults(problem: CrewRosterProblem, timetable: Timetable) -> Iterator[Fault]:
+def _pin_faults(timetable: Timetable) -> Iterator[Fault]:
     seen, taken = set(), Counter[tuple[str, str | None]]()
     for row, pin in enumerate(timetable.pinned()):
         trip, member, cause = timetable.trips[pin.pairing], timetable.members[pin.member], ""

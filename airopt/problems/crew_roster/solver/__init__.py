@@ -60,7 +60,7 @@ def _wants_the_reference(state: State, goal: RosterGoal) -> bool:
     """Beyond small problems it finds nothing that the annealing does not, and proves nothing."""
     run = state.run
     alone = "annealing" in run.without or run.unknown_to(_KNOWN) or not goal.archive.within({})
-    return bool(alone) or run.problem.model_size() <= PARAMS.reference_choices
+    return bool(alone) or state.is_small
 
 
 _Annealing = partial(Method[State], "annealing", handles=_KNOWN, kernels=annealing.KERNELS)
@@ -73,21 +73,6 @@ METHODS: list[Method[State]] = [
     _Annealing(annealing.take_turn, runs="in_turns", threads=EVERY_THREAD),
     replace(reference.METHOD, when=_wants_the_reference),
 ]
-
-
-class _Completing(Portfolio[State, CrewRosterPlan]):
-    """Gives every method's plans their reasons and views."""
-
-    def __init__(self, run: RosterRun, state: State) -> None:
-        super().__init__(run, [_completing(each) for each in METHODS], state, _explain)
-
-
-def _completing(method: Method[State]) -> Method[State]:
-    def run(state: State, goal: RosterGoal, turn: Turn) -> object:
-        complete = partial(state.run.kind.complete, state.run.problem)
-        return method.run(state, replace(goal, offer=lambda p: goal.offer(complete(p))), turn)
-
-    return replace(method, run=run)
 
 
 def _breaches_of_the_fixed(state: State) -> list[Note]:
@@ -130,7 +115,7 @@ def solve(run: RosterRun) -> None:
     if conflict := _lasting_breaches(state):
         run.refute(conflict[:_MOST_CONFLICTS])
         return
-    portfolio = _Completing(run, state)
+    portfolio = Portfolio(run, METHODS, state, _explain)
     # With no plan in hand, the first objective would be given nearly all the time.
     if not run.archive.within({}):
         budget = run.budget.until(lambda: run.archive.within({}))

@@ -8,12 +8,11 @@ import numpy as np
 from airopt.problems.crew_roster.check.roster import in_order
 from airopt.problems.crew_roster.schema.timetable import Seated
 from airopt.problems.crew_roster.solver.instance import NOBODY, Part
+from airopt.problems.crew_roster.solver.params import PARAMS
 from airopt.problems.crew_roster.solver.state import RosterGoal, State
 from airopt.solving.arrays import Ints
 from airopt.solving.budget import Budget
 from airopt.solving.portfolio import Turn
-
-_MOST_ASKED = 8  # members, for one seat
 
 
 def first_fit(state: State, goal: RosterGoal, _: Turn) -> None:
@@ -54,7 +53,7 @@ def _filled(part: Part, start: list[Seated], budget: Budget) -> Ints:
                 give(seat, row)
     for seat in np.flatnonzero(holder == NOBODY).tolist():
         rows = np.flatnonzero(free[:, seat])
-        for row in rows[np.argsort(credit[rows], kind="stable")][:_MOST_ASKED].tolist():
+        for row in rows[np.argsort(credit[rows], kind="stable")][: PARAMS.most_asked].tolist():
             if budget.expired:
                 return holder
             if fits([seat], row):

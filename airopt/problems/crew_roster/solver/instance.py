@@ -8,6 +8,7 @@ import numpy as np
 
 from airopt.duty.reading import least_rest
 from airopt.problems.crew_roster.check.lines import checker_of
+from airopt.problems.crew_roster.check.views import complete
 from airopt.problems.crew_roster.plan import CrewRosterPlan, RosterAssignment
 from airopt.problems.crew_roster.schema import CrewRosterProblem, RosterMember
 from airopt.problems.crew_roster.schema.timetable import Rank, Seated, Trip, own_rank
@@ -21,7 +22,7 @@ NO_LIMIT = 10**15
 
 class Instance:
     def __init__(self, problem: CrewRosterProblem, reference: CrewRosterPlan | None) -> None:
-        self.checker = checker_of(problem)
+        self.problem, self.checker = problem, checker_of(problem)
         self.timetable = timetable = self.checker.timetable
         rows = {(row.pairing, row.member) for row in reference.assignments} if reference else ()
         # A part counts `changes` as minus those that it keeps.
@@ -43,7 +44,7 @@ class Instance:
         return sorted(parts, key=lambda part: -len(part.seats))
 
     def _split(self, base: str) -> Iterator[tuple[list[RosterMember], list[tuple[Trip, Rank]]]]:
-        """Ranks belong together where one member may sit in both."""
+        """A part has one `base`, and each of its `seats`. Ranks that a member shares join."""
         members, trips = self.timetable.members_at[base], self.timetable.trips_at[base]
         seats = [(t, rank) for t in trips for rank, count in t.seats.items() for _ in range(count)]
         anyone = {rank for _, rank in seats if rank is None}
@@ -65,7 +66,7 @@ class Instance:
             for (trip, rank), member in zip(part.seats, holder.tolist(), strict=True)
             if member != NOBODY
         ]
-        return CrewRosterPlan(assignments=rows)
+        return complete(self.problem, CrewRosterPlan(assignments=rows))
 
 
 class Part:
@@ -139,21 +140,24 @@ class Part:
         eligible = np.zeros((len(self.members), len(self.seats)), dtype=bool)
         kinds: dict[tuple[Rank, frozenset[str]], int] = {}
         kind = ints(kinds.setdefault((r, t.qualifications), len(kinds)) for t, r in self.seats)
-        # No other duty, earlier or later, can mend a breach among a pairing's own.
+        # No other duty, earlier or later, can mend a breach among a pairing's own, such as of
+        # `duty_minutes`, `duty_flight_minutes`, `duty_legs` or `duty_credit`.
         breach = self.instance.checker.own_breach
         alone = [[breach(trip, each) is None for trip in self.trips] for each in self.clocks]
         legal = np.array(alone, dtype=bool).reshape(self.first_day.shape)
         for row, member in enumerate(self.members):
+            # `rank` and `qualification`.
             ranks, held = (None, *member.ranks), set(member.qualifications)
             fits = np.array([rank in ranks and needs <= held for rank, needs in kinds], dtype=bool)
             may = fits[kind] & legal[self.clock[row]] & (self.credit <= self.most_credit[row])
-            for start, end in timetable.absences[member.id]:
+            for start, end in timetable.absences[member.id]:  # `unavailable`
                 may &= (self.end <= start) | (end <= self.start)
             if (ended := self.instance.checker.history_end[member.id]) is not None:
                 may &= self.start >= ended + timetable.rules.min_rest_minutes
             for seat in np.flatnonzero(self.fixed == row):
                 may &= (self.until <= self.start[seat]) | (self.until[seat] <= self.start)
             eligible[row] = may & self._fits_the_days(row)
+        # `frozen` and `pinned`: such a seat is for its holder alone.
         frozen = np.array(list(map(timetable.is_frozen, self.trips)), dtype=bool)
         taken = np.flatnonzero(self.fixed != NOBODY)
         eligible[:, frozen] = eligible[:, taken] = False

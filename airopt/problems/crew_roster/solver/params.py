@@ -34,8 +34,13 @@ class Params:
     # Checking and explaining plans takes at most about this share of one core.
     offering_share: float = 0.1
 
+    # First fit asks the checker about so many members for one seat.
+    most_asked: int = 8
     # The reference model runs beside the search up to so many pairs of a member and a seat.
     reference_choices: int = 1500
+    # For so long it may prove a goal, and the annealing stops after this round, to save the core.
+    quiet_seconds: float = 1
+    last_quiet_round: int = 2
     # The LP: rows for so many moments of a day, and the most pools of like members in a part.
     moments_per_day: int = 12
     most_pools: int = 12

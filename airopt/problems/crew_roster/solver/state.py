@@ -9,6 +9,7 @@ from airopt.problems.crew_roster.plan import CrewRosterKpis, CrewRosterPlan
 from airopt.problems.crew_roster.schema import CrewRosterProblem
 from airopt.problems.crew_roster.solver.counting import least_spread, least_values
 from airopt.problems.crew_roster.solver.instance import OBJECTIVES, OPEN, SPREAD, Instance
+from airopt.problems.crew_roster.solver.params import PARAMS
 from airopt.solving.arrays import Floats
 from airopt.solving.goal import Goal
 from airopt.solving.run import Run
@@ -21,6 +22,7 @@ class State:
     def __init__(self, run: RosterRun) -> None:
         self.run, self.rules_in_use = run, run.rules_in_use
         self.instance = Instance(run.problem, run.request.reference_plan)
+        self.is_small = run.problem.model_size() <= PARAMS.reference_choices
         self.lock = threading.Lock()
         self.relaxed: set[tuple[int, int]] = set()  # parts and objectives with a solved relaxation
 

@@ -16,7 +16,7 @@ from airopt.solving.arrays import Floats
 from airopt.solving.budget import Budget
 
 
-class Aim(NamedTuple):
+class PartGoal(NamedTuple):
     """A goal for one part, by objective."""
 
     weights: Floats
@@ -47,20 +47,20 @@ def _steps(month: Month) -> tuple[Floats, Floats]:
     return least, most
 
 
-def _priced(month: Month, aim: Aim) -> tuple[Floats, float, float]:
+def _priced(month: Month, part_goal: PartGoal) -> tuple[Floats, float, float]:
     """The walk's prices, and its first and last temperature."""
     (hot, cold), (least, most) = _heats(month), _steps(month)
-    prices = aim.weights.copy() if aim.weights.any() else np.eye(len(OBJECTIVES))[OPEN]
+    prices = part_goal.weights.copy() if part_goal.weights.any() else np.eye(len(OBJECTIVES))[OPEN]
     first, last = (prices * hot).max(), (prices * cold)[prices > 0].min()
     # Breaking a cap costs more than it can gain. The spread's stand-in moves too often for that.
     firm = np.maximum(first / cold, prices @ most / least) * PARAMS.cap_price
     firm[SPREAD] = first / hot[SPREAD]
-    prices = np.where(np.isfinite(aim.caps), np.maximum(prices, firm), prices)
-    if CHANGES in aim.ties and not prices[CHANGES]:
+    prices = np.where(np.isfinite(part_goal.caps), np.maximum(prices, firm), prices)
+    if CHANGES in part_goal.ties and not prices[CHANGES]:
         # A roster that has been shuffled cannot be put back, so the walk stays close to it.
-        closeness = PARAMS.repair_share if aim.ties[0] == CHANGES else 1.0
+        closeness = PARAMS.repair_share if part_goal.ties[0] == CHANGES else 1.0
         first = first * closeness
-        prices[CHANGES] = (first if aim.ties[0] == CHANGES else last) / hot[CHANGES]
+        prices[CHANGES] = (first if part_goal.ties[0] == CHANGES else last) / hot[CHANGES]
         last = min(last, prices[CHANGES] * cold[CHANGES])
     return prices, first, last
 
@@ -68,16 +68,16 @@ def _priced(month: Month, aim: Aim) -> tuple[Floats, float, float]:
 def anneal(
     month: Month,
     search: Search,
-    aim: Aim,
+    part_goal: PartGoal,
     moves: float,
     budget: Budget,
     is_enough: Callable[[Floats], bool],
     dice: random.Random,
 ) -> int:
     """Cools over so many moves, or over the budget if that ends sooner. Gives the moves tried."""
-    search.weights[:], search.caps[:] = aim.weights, aim.caps
-    search.tie_order[:] = list(dict.fromkeys([*aim.ties, *range(len(OBJECTIVES))]))
-    search.prices[:], first, last = _priced(month, aim)
+    search.weights[:], search.caps[:] = part_goal.weights, part_goal.caps
+    search.tie_order[:] = list(dict.fromkeys([*part_goal.ties, *range(len(OBJECTIVES))]))
+    search.prices[:], first, last = _priced(month, part_goal)
     most_prices = 1e6 * search.prices
     only_fills = not search.prices[OPEN + 1 :].any()
     room_price = PARAMS.room_price * search.prices[OPEN] * only_fills
@@ -93,8 +93,10 @@ def anneal(
         rate = length / max(time.monotonic() - began, 1e-6)
         wanted = min(rate * min(PARAMS.slice_seconds, seconds / PARAMS.least_slices), 4 * length)
         length = math.ceil(min(wanted, moves / PARAMS.least_slices))
-        broken = search.values > aim.caps
-        slack = np.isfinite(aim.caps) & (search.values < aim.caps - 1e-6 * (1 + abs(search.values)))
+        broken = search.values > part_goal.caps
+        slack = np.isfinite(part_goal.caps) & (
+            search.values < part_goal.caps - 1e-6 * (1 + abs(search.values))
+        )
         factors = np.where(broken, PARAMS.cap_growth, np.where(slack, 1 / PARAMS.cap_growth, 1))
-        search.prices[:] = np.clip(search.prices * factors, aim.weights, most_prices)
+        search.prices[:] = np.clip(search.prices * factors, part_goal.weights, most_prices)
     return tried

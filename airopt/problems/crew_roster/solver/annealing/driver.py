@@ -13,7 +13,7 @@ from airopt.problems.crew_roster.generate import small_week
 from airopt.problems.crew_roster.plan import CrewRosterPlan
 from airopt.problems.crew_roster.schema import CrewRosterProblem
 from airopt.problems.crew_roster.solver.annealing.arrays import Month, Search, month_of, new_search
-from airopt.problems.crew_roster.solver.annealing.cooling import Aim, anneal
+from airopt.problems.crew_roster.solver.annealing.cooling import PartGoal, anneal
 from airopt.problems.crew_roster.solver.annealing.walk import load, walk
 from airopt.problems.crew_roster.solver.instance import NOBODY, OBJECTIVES, Instance
 from airopt.problems.crew_roster.solver.params import PARAMS
@@ -37,7 +37,7 @@ class Annealer:
         self.lock = threading.RLock()
         self.holders: list[Ints] = []
         self.values = np.zeros((len(self.months), len(OBJECTIVES)))
-        self.aim = Aim(np.zeros(0), np.zeros(0), [])
+        self.part_goal = PartGoal(np.zeros(0), np.zeros(0), [])
         self.rounds, self.busy = Counter[int](), Counter[int]()
         self.rates: dict[int, float] = {}  # moves in a second
         self.unoffered, self.offering = False, False
@@ -51,7 +51,9 @@ class Annealer:
             is_new = self._goal is not goal.weights
             if is_new:
                 ties = [OBJECTIVES.index(name) for name in goal.then]
-                self.aim = Aim(weights_of(goal, OBJECTIVES), caps_of(goal, OBJECTIVES), ties)
+                self.part_goal = PartGoal(
+                    weights_of(goal, OBJECTIVES), caps_of(goal, OBJECTIVES), ties
+                )
                 self._goal, self.rounds, self.unoffered = goal.weights, Counter(), False
             best = goal.best
             if is_new or (best and best is not self._seen and not self.offering):
@@ -74,21 +76,21 @@ class Annealer:
 
     def _key(self, values: Floats) -> tuple[float, ...]:
         total = values.sum(axis=0) + self.instance.offsets
-        excess = np.maximum(0, total - self.aim.caps).sum()
-        return excess, self.aim.weights @ total, *total[self.aim.ties], *total
+        excess = np.maximum(0, total - self.part_goal.caps).sum()
+        return excess, self.part_goal.weights @ total, *total[self.part_goal.ties], *total
 
     def _caps_for(self, part: int) -> Floats:
         others = self.values.sum(axis=0) - self.values[part] + self.instance.offsets
-        caps: Floats = self.aim.caps - others
+        caps: Floats = self.part_goal.caps - others
         return caps
 
     def _is_enough(self, part: int, caps: Floats) -> Callable[[Floats], bool]:
         """Whether a part's values are within its caps, and meet its bound."""
 
         def is_enough(values: Floats) -> bool:
-            least = self.aim.weights @ self.state.floors(self.aim.caps)[part]
+            least = self.part_goal.weights @ self.state.floors(self.part_goal.caps)[part]
             return bool(
-                (values <= caps).all() and self.aim.weights @ values <= least + noise(least)
+                (values <= caps).all() and self.part_goal.weights @ values <= least + noise(least)
             )
 
         return is_enough
@@ -114,7 +116,7 @@ class Annealer:
             due = sum(len(self.months[p].seats) for p in waiting if self.rounds[p] <= round_)
             self.rounds[part] += 1
             self.busy[part] += 1
-            aim = self.aim._replace(caps=self._caps_for(part))
+            part_goal = self.part_goal._replace(caps=self._caps_for(part))
             dice = random.Random(self.dice.getrandbits(32))
         budget = budget.part(threads * len(month.seats) / due)
         growth = PARAMS.growth ** min(round_, PARAMS.longest_round)
@@ -123,7 +125,9 @@ class Annealer:
             moves = math.inf
         search = _loaded(month, holder)
         assert search
-        tried = anneal(month, search, aim, moves, budget, self._is_enough(part, aim.caps), dice)
+        tried = anneal(
+            month, search, part_goal, moves, budget, self._is_enough(part, part_goal.caps), dice
+        )
         with self.lock:
             self.busy[part] -= 1
             self.rates[part] = max(tried, 1) / max(budget.elapsed, 1e-6)
@@ -191,7 +195,9 @@ def take_turn(state: State, goal: RosterGoal, turn: Turn) -> bool:
     if not annealer.follow(goal):
         return False
     budget = annealer.time_for(goal)
-    worked = not budget.expired and annealer.improve(budget, threads=min(2, turn.run.cores))
+    is_quiet = bool(turn.thread) and state.is_small and goal.budget.elapsed < PARAMS.quiet_seconds
+    last_round = PARAMS.last_quiet_round if is_quiet else math.inf
+    worked = not budget.expired and annealer.improve(budget, min(2, turn.run.cores), last_round)
     with annealer.lock:
         is_over = not worked or budget.remaining < _IDLE_SECONDS or not annealer.unfinished()
         is_last = not annealer.busy.total()
@@ -199,7 +205,7 @@ def take_turn(state: State, goal: RosterGoal, turn: Turn) -> bool:
         annealer.offer(goal, at_once=is_over)
     if not worked:
         time.sleep(_IDLE_SECONDS)
-    return worked or budget.expired or not is_last
+    return worked or is_quiet or budget.expired or not is_last
 
 
 def warm_up() -> None:

@@ -111,7 +111,10 @@ def _append(month: Any, search: Any, work: Any, duties: int, flights: int) -> tu
 
 @inner_kernel
 def duty_rules(month: Any, search: Any, member: int) -> bool:
-    """Those across duties hold. A pairing that breaks another is eligible for nobody."""
+    """`rest`, `cumulative`, `long_rest`, `night_duties` and `night_legs` hold.
+
+    A pairing that breaks another duty rule is eligible for nobody.
+    """
     if not month.limits[0].has_duty_rules:
         return True
     person = month.members[member]
