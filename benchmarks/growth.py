@@ -13,7 +13,7 @@ from unittest.mock import patch
 from airopt.documents.validation import parse_request
 from airopt.problems.catalog import KINDS
 from airopt.solving.runner import load_solver, run_request
-from benchmarks import table
+from benchmarks import manual, table
 from benchmarks.case import Result
 from benchmarks.measure import apart, cases_module, peak_mb
 
@@ -136,9 +136,15 @@ def main() -> None:
     add("--only", action="append", choices=list(KINDS), help="only this kind")
     add("--words", default="", help="only rows whose label holds this text")
     add("--seconds", type=float, default=SECONDS, help="for a large solve; a usual one gets 1/4")
-    arguments = parser.parse_args()
+    add("--write", action="store_true", help="put the table in the manual")
+    arguments, started, printed = parser.parse_args(), perf_counter(), []
+    if arguments.write and (arguments.only or arguments.words):
+        parser.error("--write takes the whole table")
     for line in lines(arguments.only or KINDS, arguments.seconds, arguments.words):
         print(line, flush=True)
+        printed.append(line)
+    if arguments.write:
+        manual.write("growth", printed, perf_counter() - started)
 
 
 if __name__ == "__main__":

@@ -8,6 +8,14 @@ def scaled(factor):
     return disrupted_day("aircraft-out", 24 * factor)
 
 
+def scaled_with_crews_under_faa(factor):
+    """By cost alone: a bound on swaps takes a network for each aircraft."""
+    request = disrupted_day("late-inbound", 24 * factor, connections=True, duties=True)
+    times = {"report_minutes": 45, "release_minutes": 15}
+    request["problem"]["rules"]["duty"] = {"preset": "faa-117", **times}
+    return request | {"objective": {"terms": [{"name": "cost"}]}}
+
+
 def _real(name, seconds, *terms):
     def request(seed, data):
         loaded = public_case(f"recovery-{name}")(seed, data)
@@ -21,12 +29,14 @@ def _at_once(result):
     return result.solution.solver.first_plan_seconds <= 1 and result.peak_mb < 4000
 
 
-def _proved(seconds, value):
-    return lambda r: _at_once(r) and r.proved and r.seconds <= seconds and r.values[0] == value
-
-
 def _few_swaps(cost, most):
-    return lambda r: r.values[0] == cost and (r.values[1] < most or r.proved) and r.gap is not None
+    def meets_target(result):
+        priced, swaps = result.solution.objectives[-2:]
+        least = priced.value == cost and priced.gap is not None and priced.gap <= 1e-6
+        few = swaps.bound is not None and (swaps.value < most or result.proved)
+        return _at_once(result) and least and few
+
+    return meets_target
 
 
 def _halved(result):
@@ -40,52 +50,69 @@ def _crews_paid_for(result):
     return all(each.duty in priced for each in result.solution.kpis.broken_duties)
 
 
+def _generated(disruption, aircraft, **more):
+    def request(seed, _):
+        options = {"seed": seed, "time_limit_seconds": 3}
+        return disrupted_day(disruption, aircraft, seed, **more) | {"options": options}
+
+    return request
+
+
 CASES = [
-    Case("A01", _real("a01", 60), "74,530, proved in 3 s", _proved(3, 74_530), needs_data=True),
-    Case(
-        "A03, with connections",
-        _real("a03-connections", 60),
-        "98,810, proved in 3 s",
-        _proved(3, 98_810),
-        needs_data=True,
-    ),
-    Case(
-        "A04, in 20 s",
-        _real("a04", 20),
-        "within 0.5% of 798,220",
-        lambda result: _at_once(result) and result.values[0] <= 1.005 * 798_220,
-        needs_data=True,
-    ),
-    Case("A04", _real("a04", 60), "798,220, proved in 60 s", _proved(60, 798_220), needs_data=True),
     *(
         Case(
-            f"{name[:3].upper()}, then swaps",
-            _real(name, 100, "swaps"),
-            f"{cost:,} with under {swaps} swaps, or the fewest proved",
+            name,
+            _real(file, 3, "swaps"),
+            f"{cost:,} proved in 3 s, with under {swaps} swaps or the fewest proved",
             _few_swaps(cost, swaps),
             needs_data=True,
+            seeds=2,
         )
-        for name, cost, swaps in (
-            ("a01", 74_530, 54),
-            ("a03-connections", 98_810, 38),
-            ("a04", 798_220, 141),
+        for name, file, cost, swaps in (
+            ("A01", "a01", 74_530, 54),
+            ("A03, with connections", "a03-connections", 98_810, 38),
         )
+    ),
+    Case(
+        "A04",
+        _real("a04", 60),
+        "798,220, found in 20 s and proved in 60 s",
+        lambda r: _at_once(r) and r.proved and r.values[0] == 798_220 and r.best_seconds <= 20,
+        needs_data=True,
+        seeds=1,
+    ),
+    Case(
+        "A04, then swaps",
+        _real("a04", 70, "swaps"),
+        "798,220 proved, with under 141 swaps",
+        _few_swaps(798_220, 141),
+        needs_data=True,
+        seeds=1,
+        slow=True,
     ),
     Case(
         "B01, 2,556 flights",
-        _real("b01", 120),
-        "half the cost of doing nothing, or proved within 5%",
+        _real("b01", 40),
+        "half the cost of doing nothing in 40 s, or proved within 5%",
         _halved,
         needs_data=True,
+        seeds=1,
+        slow=True,
+    ),
+    Case(
+        "4 aircraft with crews, generated",
+        _generated("late-inbound", 4, connections=True, duties=True),
+        "proved",
+        lambda result: result.proved,
     ),
     Case(
         "30 aircraft with crews, generated",
-        lambda seed, _: disrupted_day("hub-closed", 30, seed, connections=True, duties=True),
+        _generated("hub-closed", 30, connections=True, duties=True),
         "no crew past its limit unless it is replaced",
         _crews_paid_for,
+        seeds=1,
     ),
     Case(
-        "30 aircraft with ferries, generated",
-        lambda seed, _: disrupted_day("aircraft-out", 30, seed, ferries=True),
+        "30 aircraft with ferries, generated", _generated("aircraft-out", 30, ferries=True), seeds=1
     ),
 ]

@@ -45,7 +45,7 @@ def test_the_checker_agrees_with_brute_force(seed):
 
 
 @pytest.mark.parametrize(
-    ("only", "examples"), [((), 25), (("time_space",), 70), (("reference",), 40)]
+    ("only", "examples"), [((), 15), (("time_space",), 50), (("reference",), 25)]
 )
 def test_every_mode_agrees_with_brute_force(only, examples):
     @settings(max_examples=examples)

@@ -1,4 +1,4 @@
-"""The times at which a ferry is worth offering.
+"""The times at which a ferry on a `positioning` leg is worth offering.
 
 Moving a ferry a minute earlier changes no objective. So some best plan has each ferry leave as soon
 as its aircraft is ready, or as soon as a booking or a window has ended.

@@ -70,6 +70,7 @@ class Instance:
         self.fleet_turn = ints(each.turn_minutes for each in fleets.values())
         self._seats = ints(FAR if each.seats is None else each.seats for each in fleets.values())
         self._hourly = np.array([each.cost_per_hour or 0.0 for each in fleets.values()])
+        # The `facts` are in no program: an aircraft starts where its last one lands.
         self.place = ints(self.airport_number[each.place] for each in self.aircraft)
         self.landed = ints(each.landed for each in self.aircraft)
 
@@ -102,7 +103,7 @@ class Instance:
         self.room = ints(self.day.room)
 
     def _copies(self) -> Legs:
-        """By flight and time, without those that fall in a window with no room."""
+        """The `allowed_delays` by flight and time, less those in a window with no room."""
         step, flights = self.day.rules.delay_step_minutes, self.flights
         counts = ints(len(each.starts) for each in flights)
         steps, flight = ranges(np.zeros_like(counts), counts)
@@ -152,6 +153,7 @@ class Instance:
         return np.where(self._turn[flight] < 0, self.fleet_turn[fleet], self._turn[flight])
 
     def may_fly(self, flight: Ints, tail: Ints | int) -> Flags:
+        """`allowed_aircraft`."""
         fixed = self.fixed[flight]
         allowed: Flags = self.allows[flight, self.fleet[tail]] & ((fixed < 0) | (fixed == tail))
         return allowed
