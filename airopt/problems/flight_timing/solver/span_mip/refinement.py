@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from airopt.problems.flight_timing.solver.pools import crowded_trips, hand_out
 from airopt.problems.flight_timing.solver.span_mip.times import SpanModel
 from airopt.problems.flight_timing.solver.state import State, TimingGoal
 from airopt.solving.arrays import Flags, Floats, Ints
+from airopt.solving.backends.fixing import ReducedCosts
 from airopt.solving.backends.linear import LinearModel, LinearResult
 from airopt.solving.budget import Budget, TooLargeError
 
@@ -46,7 +48,7 @@ class _Refinement:
         self._offered: Ints = np.zeros(0, dtype=np.int64)  # the times last offered
 
     def run(self) -> None:
-        """Unless aircraft are counted, they wait until the times alone have no more to show."""
+        """Unless the goal counts aircraft, they join once finer times stop raising the bound."""
         if "aircraft_used" in self.names:
             self.detail.watch_aircraft()
         with suppress(TooLargeError):
@@ -64,7 +66,7 @@ class _Refinement:
         solver = self._load(model)
         relaxed = self._relax(model, solver)
         self._prove(relaxed.bound)
-        if relaxed.values is None or relaxed.reduced_costs is None or budget.expired:
+        if relaxed.values is None or relaxed.fixing is None or budget.expired:
             return False
         # Far cheaper than branching, the relaxation already shows where the model is too coarse.
         refined = self._refine(model, relaxed.values)
@@ -73,19 +75,19 @@ class _Refinement:
         stalled |= not refined and np.allclose(relaxed.values, relaxed.values.round())
         if (stalled and not budget.expired and self.detail.watch_aircraft()) or refined:
             return True
-        # No plan that uses a span costs less than this. The few cheap spans are tried first.
-        least = relaxed.bound + np.maximum(relaxed.reduced_costs[model.chosen], 0)
+        # The few spans of least reduced cost are tried first.
+        costs = replace(relaxed.fixing, rates=relaxed.fixing.rates[model.chosen])
         unit = min(self.goal.weights.values(), default=1.0)
         for ceiling, share in ((relaxed.bound + unit, PARAMS.core_share), (math.inf, 1.0)):
             if budget.expired:
                 break
-            values = self._branch(model, solver, least, ceiling + 1e-4 * unit, budget.part(share))
+            values = self._branch(model, solver, costs, ceiling + 1e-4 * unit, budget.part(share))
             if values is not None and self._refine(model, values):
                 return True
         return False
 
     def _relax(self, model: SpanModel, solver: LinearModel) -> LinearResult:
-        """Presolve cannot be interrupted, and along running sums it can outlast the solve."""
+        """Solves the LP, without presolve: that cannot be stopped, and is slow on running sums."""
         columns = model.program.columns
         # With no cost on any time, the simplex method stalls among equal plans.
         flat = [*self.goal.weights] == ["aircraft_used"] and columns > PARAMS.interior_point_columns
@@ -96,19 +98,18 @@ class _Refinement:
         return relaxed
 
     def _stalled(self, model: SpanModel, values: Floats, bound: float) -> bool:
-        """Finer times no longer raise the bound by much, so it is the aircraft that it lacks."""
+        """Whether the last round raised the bound so little that aircraft should join."""
         gain, self._last_bound = bound - self._last_bound, bound
         if {*self.names} <= {"imbalance", "peak"} or model.spans.far[model.read(values)].any():
             return False
         return gain < PARAMS.stalled_gain * (self.goal.value - self._constant - bound)
 
     def _branch(
-        self, model: SpanModel, solver: LinearModel, least: Floats, ceiling: float, budget: Budget
+        self, model: SpanModel, solver: LinearModel, costs: ReducedCosts, top: float, budget: Budget
     ) -> Floats | None:
-        """Branch and bound after reduced-cost fixing: spans dearer than `ceiling` are left out."""
+        """Branch and bound after reduced-cost fixing: spans dearer than `top` are left out."""
         goal, best = self.goal, self.goal.best
-        left_out = least > min(ceiling, goal.value - self._constant + goal.allowance)
-        cutoff = float(least[left_out].min(initial=math.inf))
+        left_out, cutoff = costs.ruled_out(min(top, goal.value - self._constant + goal.allowance))
 
         def found(values: Floats) -> None:
             if not self.detail.breaks_a_rule(slot := model.spans.best[model.read(values)]):
