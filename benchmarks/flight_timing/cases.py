@@ -32,6 +32,11 @@ def _new_york(days):
     )
 
 
+def _scarce_aircraft(seed, _data):
+    options = {"time_limit_seconds": 10, "relative_gap": 0.02, "seed": seed}
+    return shuttle_days(seed=seed) | {"options": options}
+
+
 CASES = [
     Case(
         "paper's example 1",
@@ -77,14 +82,22 @@ CASES = [
     Case(
         "180 turnarounds, generated",
         lambda seed, _: coordinated_days(seed=seed, turnarounds=True),
+        seeds=1,
     ),
     Case(
         "LaGuardia, a front",
         lambda seed, _: (
             airopt.example("flight-timing", "laguardia-front") | {"options": {"seed": seed}}
         ),
+        seeds=1,
     ),
-    Case("50 requests for 15 aircraft, generated", lambda seed, _: shuttle_days(seed=seed)),
+    Case(
+        "50 requests for 15 aircraft, generated",
+        _scarce_aircraft,
+        "within 2% in 10 s",
+        lambda result: result.gap is not None and result.gap <= 0.02 and result.seconds <= 10,
+        seeds=5,
+    ),
     # These two show what `assignment` and `packing` are worth.
     Case(
         "fewest aircraft for 50 flights, generated",
@@ -93,5 +106,6 @@ CASES = [
     Case(
         "fewest aircraft for 50 requests, generated",
         lambda seed, _: shuttle_days(seed=seed) | FEWEST_AIRCRAFT,
+        seeds=1,
     ),
 ]

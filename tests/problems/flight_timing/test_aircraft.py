@@ -1,11 +1,15 @@
 import numpy as np
 import pytest
 
-from airopt.problems.flight_timing import FlightTimingProblem
+from airopt.problems.flight_timing import FLIGHT_TIMING, FlightTimingProblem
 from airopt.problems.flight_timing.generate import shuttle_days
 from airopt.problems.flight_timing.solver.bounds.counting import LowerBounds
 from airopt.problems.flight_timing.solver.instance import Encoder
 from airopt.problems.flight_timing.solver.pools import alike_pools, fewest_for, linked_pools
+from airopt.problems.flight_timing.solver.span_mip.refinement import Refinement
+from airopt.problems.flight_timing.solver.state import State
+from airopt.solving.budget import Budget
+from airopt.solving.run import Run
 from tests.problems.flight_timing.days import at, day, proved_values
 
 TRIP = {"block_minutes": 60}  # away for three hours
@@ -52,3 +56,16 @@ def test_the_span_model_alone_proves_how_far_scarce_aircraft_move_flights(aircra
     """Each aircraft flies one of the six at noon, and the others three hours before or after."""
     problem = day([{**TRIP, "requested": at(12)}] * 6, aircraft=fleet(aircraft))
     assert proved_values(problem, "displacement", only={"span_mip", "greedy"}) == [minutes]
+
+
+def test_a_search_near_the_relaxation_gives_a_plan_but_no_bound():
+    """Two trips of 16 minutes ask for noon. Near midnight they would cost far more."""
+    trips = [{"block_minutes": 5, "requested": at(12)}] * 2
+    asked = {"problem": day(trips, aircraft=fleet(1), rules={"turn_minutes": 3})}
+    run = Run(FLIGHT_TIMING, FLIGHT_TIMING.request_model.model_validate(asked), Budget(600))
+    goal = run.goal({"displacement": 1}, {}, run.budget)
+    search = Refinement(State(run), goal, run.budget)
+    search.search_around(np.full(2, 720), np.full(2, 720))
+    assert (goal.value, goal.bound <= 0) == (16, True)
+    search.search_around(np.array([0, 300]), np.array([0, 300]))
+    assert (goal.value, goal.bound <= 0) == (16, True)

@@ -13,7 +13,7 @@ from airopt.problems.flight_timing.solver import cp_sat, greedy
 from airopt.problems.flight_timing.solver.bisection import LARGEST_MOVE, minimise_with_largest_move
 from airopt.problems.flight_timing.solver.bounds.assignment import least_aircraft
 from airopt.problems.flight_timing.solver.bounds.overload import crowded_span
-from airopt.problems.flight_timing.solver.conflicts import smallest_conflict
+from airopt.problems.flight_timing.solver.conflicts import shrunk_conflict
 from airopt.problems.flight_timing.solver.local_search import driver as local_search
 from airopt.problems.flight_timing.solver.params import PARAMS
 from airopt.problems.flight_timing.solver.shortfalls import Shortfalls
@@ -189,7 +189,7 @@ def _shrunk_conflict(state: State, budget: Budget) -> list[Note]:
             portfolio.minimise(trial.goal({}, {}, part))
         return trial.proofs.infeasible
 
-    return smallest_conflict(state.run.problem, impossible, budget.part(1, PARAMS.explain_seconds))
+    return shrunk_conflict(state.run.problem, impossible, budget.part(1, PARAMS.explain_seconds))
 
 
 def _rules_in_use(state: State, _: Budget) -> list[Note]:

@@ -24,7 +24,7 @@ class Part(NamedTuple):
     row: int = 0
 
 
-def smallest_conflict(
+def shrunk_conflict(
     problem: FlightTimingProblem,
     impossible: Callable[[FlightTimingProblem, Budget], bool],
     budget: Budget,

@@ -1,6 +1,7 @@
 """Greedy insertion: each flight in turn takes the free slot nearest to its target.
 
-It needs no compiled code, so it gives plans while the local search is not compiled yet.
+It needs no compiled code, so it gives plans while the local search is not compiled yet. It tries
+only slots within `allowed_times`; comments name the other rules that have no function.
 """
 
 import numpy as np
@@ -31,7 +32,7 @@ class Insertion:
         if aircraft != NONE:
             place = self.fleet.choices.of(flight).searchsorted(aircraft)
             self.flown[aircraft] += sign
-            self.quota_left[self._quotas(flight)[place]] -= sign
+            self.quota_left[self._airline_quota(flight)[place]] -= sign
 
     def slots_near(self, flight: int, target: int) -> Ints:
         first, last = self.instance.flights.first[flight], self.instance.flights.last[flight]
@@ -43,13 +44,13 @@ class Insertion:
         costs = np.where(self._keeps_time_rules(flight, slots), costs, np.inf)
         best, aircraft = costs.argmin(), NONE
         if away := self.fleet.away[flight]:
-            able = self.fleet.choices.of(flight)  # allowed_aircraft
+            able = self.fleet.choices.of(flight)  # `allowed_aircraft`
             able = able[
-                (self.flown[able] < self.fleet.max_flights[able])  # aircraft_max_flights
-                & (self.quota_left[self._quotas(flight)] > 0)  # airline_quota
+                (self.flown[able] < self.fleet.max_flights[able])  # `aircraft_max_flights`
+                & (self.quota_left[self._airline_quota(flight)] > 0)
                 & (aircraft_costs[able] < np.inf)
             ]
-            low, high = self.slot - away + 1, self.slot + self.fleet.away  # aircraft_away
+            low, high = self.slot - away + 1, self.slot + self.fleet.away  # `aircraft_away`
             busy = np.isin(able, self.aircraft[(low <= slots[best]) & (slots[best] < high)])
             able = able[np.lexsort((aircraft_costs[able], busy))]
             able = able[: PARAMS.tried_aircraft if busy.all() else 1]
@@ -62,7 +63,7 @@ class Insertion:
         return found
 
     def _keeps_time_rules(self, flight: int, slots: Ints) -> Flags:
-        free: Flags = self.instance.grid.open[slots]  # curfew
+        free: Flags = self.instance.grid.open[slots]  # `curfew`
         for rule in (self._capacity, self._route_spacing, self._turnaround):
             free &= rule(flight, slots)
         return free
@@ -100,7 +101,7 @@ class Insertion:
             found.append(np.arange(start + ended, start + begun))
         return np.concatenate(found)
 
-    def _quotas(self, flight: int) -> Ints:
+    def _airline_quota(self, flight: int) -> Ints:
         return self.fleet.quota_of_choice[slice(*self.fleet.choices.starts[flight : flight + 2])]
 
 

@@ -1,6 +1,5 @@
 """The problem as arrays. Time is counted in slots: steps from the horizon's start."""
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +8,7 @@ from airopt.problems.flight_timing.plan import FlightTimingPlan
 from airopt.problems.flight_timing.schema import FlightTimingProblem
 from airopt.problems.flight_timing.solver.windows import MOVEMENTS, Windows, series_of, windows_of
 from airopt.problems.flight_timing.validation import horizon_minutes, minute_reader
-from airopt.solving.arrays import Flags, Ints
+from airopt.solving.arrays import Flags, Ints, ints
 
 NONE = -1
 NO_SLOT = -2  # a reference time that no plan can keep
@@ -77,10 +76,6 @@ class Schedule(NamedTuple):
 
     slot: Ints
     aircraft: Ints
-
-
-def ints(values: Iterable[int]) -> Ints:
-    return np.fromiter(values, dtype=np.int64)
 
 
 def _grouped(owner: Ints, count: int) -> Lists:

@@ -27,19 +27,28 @@ class Params:
     tidy_sweeps: int = 20  # to bring a final plan's flights nearer to their requests
     opening_share: float = 0.3  # for the search that comes before the exact methods
     opening_seconds: float = 0.25  # its length, where the span MIP is likely to be quicker
-    levelling_seconds_per_flight: float = 0.01  # its length otherwise
+    levelling_seconds: tuple[float, float] = (0.5, 0.01)  # otherwise: the least, and for a flight
+    checking_share: float = 0.1  # of its time, for checking its plans
     repair_seconds_per_flight: float = 0.002  # to find aircraft for the span MIP's times
     slice_work: int = 500_000  # slots tried between looks at the clock: a few milliseconds
+    flight_work: int = 5000  # and no more than this for each flight
+    visit_work: int = 100  # a visit to a flight takes as long as so many slots
     scan_slots: int = 1500  # the most slots tried for one flight
     scan_near_request: float = 0.8  # the chance that those lie around its request
     tried_aircraft: int = 8  # the fewest aircraft tried for one flight
     trip_work: int = 20_000  # more are tried while aircraft x slots stays under this
     idle_move_chance: float = 0.3  # of moving a flight that breaks no rule, while others do
     most_penalty_factor: float = 1e5  # the factor on all penalties starts here
+    least_penalty_factor: float = 1e-6
     penalty_rise: float = 1.2  # on that factor, after a sweep that ends with a broken rule
     penalty_fall: float = 0.4  # after one that ends valid and no better
     cap_penalty: float = 0.1  # for a unit over a cap: its first value, and its rise in a sweep
+    flight_penalty: float = 0.5  # each of two flights that clash pays this at first
+    period_rise: float = 2  # on a period's penalty in a sweep, for each flight in it
     period_memory: float = 0.9  # how much of a full period's penalty outlasts a sweep
+    tie_break: float = 1e-3  # the most that chance adds to a cost
+    minute_cost: float = 1e-6  # of a move from the request, where the goal does not count it
+    busy_discount: float = 4  # k trips divide the cost of an aircraft by 1 + this x k
 
     # The span MIP.
     most_spans: int = 600_000
@@ -47,7 +56,8 @@ class Params:
     spans_per_second: int = 100_000  # a larger model could not be solved in the time left
     spans_without_tails: int = 150_000  # up to here, far slots are merged only for displacement
     first_radius_minutes: int = 60  # slots further from a request start as one span on each side
-    fine_minutes: int = 10  # on each side of a clash, each slot becomes a span
+    radius_growth: int = 3  # where a flight has gone beyond that
+    fine_minutes: int = 10  # slots this near a clash become spans; a neighbourhood is as wide
     trip_columns: int = 15_000  # departures' spans are as short as this many columns allow
     shortest_trip_span_minutes: int = 5
     longest_trip_span_minutes: int = 30  # beyond it, aircraft form fewer and looser pools

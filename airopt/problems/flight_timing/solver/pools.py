@@ -16,7 +16,6 @@ class Pools(NamedTuple):
     max_flights: Ints  # the most that any one member may fly
     choices: Lists  # each flight's pools
     quota_of_choice: Ints  # or NONE
-    alike: bool  # the members of a pool can stand in for each other
 
 
 def alike_pools(fleet: Fleet) -> Pools:
@@ -52,7 +51,7 @@ def _pools(fleet: Fleet, of_aircraft: Ints, alike: bool) -> Pools:
     starts = pairs.searchsorted(np.arange(fleet.away.size + 1) * size.size)
     choices = Lists(starts, pairs % size.size)
     quota = fleet.quota_of_choice[place] if alike else np.full(place.size, NONE)
-    return Pools(of_aircraft, size, most, choices, quota, alike)
+    return Pools(of_aircraft, size, most, choices, quota)
 
 
 def crowded_trips(fleet: Fleet, slot: Ints, pool: Ints, room: Ints) -> Flags:

@@ -66,6 +66,13 @@ class Discretisation:
         self._fine_first, self._fine_last = flights.last + 1, flights.first - 1
         return True
 
+    def split_everything(self) -> None:
+        """Brings aircraft in, and makes each slot a span of its own."""
+        self.watch_aircraft()
+        flights = self.instance.flights
+        self._radius[:] = self.instance.grid.open.size
+        self._fine_first, self._fine_last = flights.first.copy(), flights.last.copy()
+
     def cell_edges(self) -> Ints:
         """The slots at which a watched window, a curfew or a period starts or ends."""
         grid, windows = self.instance.grid, self.instance.windows
@@ -157,9 +164,10 @@ class Discretisation:
         if far.any():
             # Flights crowd together, so the neighbours of one that moved far may need to as well.
             centres = np.sort(self._centre[far])
-            low, high = self._centre - 3 * self._radius, self._centre + 3 * self._radius
+            wider = PARAMS.radius_growth * self._radius
+            low, high = self._centre - wider, self._centre + wider
             near = centres.searchsorted(high, "right") > centres.searchsorted(low)
-            self._radius[near] = np.minimum(3 * self._radius[near], self.instance.grid.open.size)
+            self._radius[near] = np.minimum(wider[near], self.instance.grid.open.size)
         widths = (self._fine_last - self._fine_first) // 4
         margin = np.maximum(widths, max(PARAMS.fine_minutes // self.instance.grid.step, 1))
         np.minimum(self._fine_first, slot - margin, out=self._fine_first, where=vague)

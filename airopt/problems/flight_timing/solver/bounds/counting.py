@@ -7,9 +7,9 @@ import numpy as np
 
 from airopt.problems.flight_timing.solver.bounds.cover import Cover
 from airopt.problems.flight_timing.solver.bounds.energetic import busiest_rush
-from airopt.problems.flight_timing.solver.instance import NONE, UNLIMITED, Instance, ints
+from airopt.problems.flight_timing.solver.instance import NONE, UNLIMITED, Instance
 from airopt.problems.flight_timing.solver.params import PARAMS
-from airopt.solving.arrays import Ints
+from airopt.solving.arrays import Ints, ints
 
 
 class LowerBounds:

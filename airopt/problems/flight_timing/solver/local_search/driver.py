@@ -65,7 +65,8 @@ class LocalSearch:
     def advance(self, target: float) -> None:
         """One slice, cut short where the score reaches the target."""
         state = (self.instance, self._loads, self._penalties, self._search, self._order)
-        work = min(PARAMS.slice_work, 5000 * self._order.size) // (100 if INTERPRETED else 1)
+        work = min(PARAMS.slice_work, PARAMS.flight_work * self._order.size)
+        work //= 100 if INTERPRETED else 1
         reinsertion.advance(*state, min(target / self._unit + 1e-9, 1e300), work)
 
     def best(self) -> Schedule:
@@ -104,7 +105,7 @@ def _empty_loads(instance: Instance) -> Loads:
 def _first_penalties(instance: Instance) -> Penalties:
     return Penalties(
         window=instance.windows.share.copy(),
-        flight=np.full(instance.flights.first.size, 0.5),
+        flight=np.full(instance.flights.first.size, PARAMS.flight_penalty),
         aircraft=np.ones(instance.fleet.max_flights.size),
         quota=np.ones(instance.fleet.quota.size),
         period=np.zeros(instance.grid.periods),
@@ -146,7 +147,7 @@ def improve(
             started = budget.elapsed
             goal.offer(state.plan_of(search.best()))
             # Checking a plan costs as much as many sweeps, so not every gain is offered.
-            next_offer = budget.elapsed + 10 * (budget.elapsed - started)
+            next_offer = budget.elapsed + (budget.elapsed - started) / PARAMS.checking_share
 
 
 def first_plan(state: State, goal: TimingGoal, _: Turn) -> None:
@@ -163,10 +164,11 @@ def pack(state: State, goal: TimingGoal, _: Turn) -> None:
 
 
 def opening(state: State, goal: TimingGoal, _: Turn) -> None:
-    """A short search. Where moves count and nothing is sequenced, the span MIP is quicker."""
+    """A short search before the exact methods, but not where they would find a plan sooner."""
     for_moves = {"displacement", "moved_flights", "changes"} & {*goal.weights, *goal.caps}
     if state.is_sequencing or not for_moves:
-        seconds = max(0.5, len(state.run.problem.flights) * PARAMS.levelling_seconds_per_flight)
+        least, each_flight = PARAMS.levelling_seconds
+        seconds = max(least, each_flight * len(state.run.problem.flights))
         if for_moves or [*goal.weights] == ["aircraft_used"]:
             seconds = PARAMS.opening_seconds
         budget = goal.budget.part(PARAMS.opening_share, seconds)

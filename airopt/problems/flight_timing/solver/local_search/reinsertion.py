@@ -22,7 +22,9 @@ MAX_SCAN_SLOTS, NEAR_REQUEST = PARAMS.scan_slots, PARAMS.scan_near_request
 MIN_TRIED_AIRCRAFT, MAX_TRIP_WORK = PARAMS.tried_aircraft, PARAMS.trip_work
 MOST_FACTOR, RISE, FALL = PARAMS.most_penalty_factor, PARAMS.penalty_rise, PARAMS.penalty_fall
 CAP_PENALTY, PERIOD_MEMORY = PARAMS.cap_penalty, PARAMS.period_memory
-IDLE_MOVE_CHANCE = PARAMS.idle_move_chance
+IDLE_MOVE_CHANCE, VISIT_WORK = PARAMS.idle_move_chance, PARAMS.visit_work
+LEAST_FACTOR, PERIOD_RISE = PARAMS.least_penalty_factor, PARAMS.period_rise
+TIE_BREAK, MINUTE_COST, BUSY_DISCOUNT = PARAMS.tie_break, PARAMS.minute_cost, PARAMS.busy_discount
 
 
 @kernel
@@ -131,21 +133,19 @@ def _slot_costs(
     asked, minute = flights.has_request[flight], flights.requested_minute[flight]
     moving = _cost_of_one(loads, penalties, search, MOVED)
     change = _cost_of_one(loads, penalties, search, CHANGES)
-    factor, per_minute = search.counters[FACTOR], search.weights[DISPLACEMENT] + 1e-6
+    factor, per_minute = search.counters[FACTOR], search.weights[DISPLACEMENT] + MINUTE_COST
     spare_minutes = search.caps[DISPLACEMENT] - loads.totals[DISPLACEMENT]
     penalty, period, crowding = 0.0, NONE, 0.0
     for slot in range(first, first + size):
         penalty += costs[slot - first]
         # Ties go to a period's first slot, which leaves no useless gaps between flights.
-        cost = 0.0 if grid.period[slot] != period or asked else 1e-3
+        cost = 0.0 if grid.period[slot] != period or asked else TIE_BREAK
         if grid.period[slot] != period:
             period = grid.period[slot]
             level = loads.period[period] + 1
             added = grid.periods - 2 * loads.periods_with[level] - 1
-            crowding = (
-                _cost_of(loads, penalties, search, IMBALANCE, added) + 1e-3 * np.random.random()
-            )
-            crowding += penalties.period[period]
+            crowding = penalties.period[period] + TIE_BREAK * np.random.random()
+            crowding += _cost_of(loads, penalties, search, IMBALANCE, added)
             crowding += _cost_of(loads, penalties, search, PEAK, level - loads.totals[PEAK])
         if asked:
             move = abs(slot * grid.step - minute)
@@ -171,7 +171,9 @@ def _choice_costs(
         if rules.airline_quota_excess(fleet, loads, quota) >= 0:
             penalty += penalties.quota[quota]
         # Joining a busy aircraft helps to empty a quiet one.
-        cost = fresh / (1 + 4 * loads.aircraft[aircraft]) + 1e-3 * np.random.random()
+        cost = (
+            fresh / (1 + BUSY_DISCOUNT * loads.aircraft[aircraft]) + TIE_BREAK * np.random.random()
+        )
         costs[choice - start] = cost + search.counters[FACTOR] * penalty
     return costs
 
@@ -265,11 +267,10 @@ def _end_sweep(loads: Loads, penalties: Penalties, search: Search, order: Ints) 
     # Where only levelling counts, a period that stays full grows dearer until it gives way.
     if search.weights[IMBALANCE] + search.weights[PEAK] >= max(search.weights.sum(), 1.0) - 1e-9:
         for period in range(penalties.period.size):
-            penalties.period[period] = (
-                PERIOD_MEMORY * penalties.period[period] + 2.0 * loads.period[period]
-            )
+            penalties.period[period] *= PERIOD_MEMORY
+            penalties.period[period] += PERIOD_RISE * loads.period[period]
     factor = RISE if not valid else 1.0 if search.counters[IMPROVED] else FALL
-    search.counters[FACTOR] = min(max(search.counters[FACTOR] * factor, 1e-6), MOST_FACTOR)
+    search.counters[FACTOR] = min(max(search.counters[FACTOR] * factor, LEAST_FACTOR), MOST_FACTOR)
     search.counters[IMPROVED] = 0
     for place in range(1, order.size):
         other = np.random.randint(0, place + 1)
@@ -296,7 +297,7 @@ def advance(
         visits = int(counters[VISITS])
         flight, building = order[visits % order.size], visits < order.size
         counters[VISITS] += 1
-        work -= 100
+        work -= VISIT_WORK
         violations = 0 if building else _violations(instance, loads, penalties, flight, 0.0)
         if building or violations or not counters[BROKEN] or np.random.random() < IDLE_MOVE_CHANCE:
             if not building:

@@ -7,11 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from airopt.problems.flight_timing.solver import greedy
-from airopt.problems.flight_timing.solver.instance import NONE, Schedule
+from airopt.problems.flight_timing.solver.bounds.counting import LowerBounds
+from airopt.problems.flight_timing.solver.instance import NONE, Instance, Schedule
 from airopt.problems.flight_timing.solver.local_search.driver import ANY_SCORE, can_search, improve
 from airopt.problems.flight_timing.solver.params import PARAMS
 from airopt.problems.flight_timing.solver.pools import crowded_trips, hand_out
+from airopt.problems.flight_timing.solver.presolve import narrowed, with_slots
 from airopt.problems.flight_timing.solver.span_mip.times import SpanModel
+from airopt.problems.flight_timing.solver.spans import Discretisation
 from airopt.problems.flight_timing.solver.state import State, TimingGoal
 from airopt.solving.arrays import Flags, Floats, Ints
 from airopt.solving.backends.fixing import ReducedCosts
@@ -30,19 +33,22 @@ def minimise(state: State, goal: TimingGoal, budget: Budget) -> None:
             # Whether imbalance can reach its bound is far easier to tell than how near it gets.
             caps, part = {**goal.caps, "imbalance": least}, budget.part(PARAMS.bisection_share)
             level = TimingGoal({}, caps, part, goal.archive, goal.offer)
-            _Refinement(state, level, part).run()
+            Refinement(state, level, part).run()
             # Holds since no plan reaches `least`, and a move changes imbalance by an even number.
             goal.prove(weight * (least + 2) if level.bound == math.inf else 0)
-    _Refinement(state, goal, budget).run()
+    Refinement(state, goal, budget).run()
 
 
-class _Refinement:
-    def __init__(self, state: State, goal: TimingGoal, budget: Budget) -> None:
-        self.state, self.goal = state, goal
+class Refinement:
+    def __init__(
+        self, state: State, goal: TimingGoal, budget: Budget, within: Instance | None = None
+    ) -> None:
+        self.state, self.goal, self._restricted = state, goal, within is not None
         self.budget = budget.until(lambda: goal.settled)
         self.names = sorted({*goal.weights, *goal.caps})
-        self.bounds = state.bounds(goal)
-        self.detail = state.discretisation(self.bounds, frozenset(self.names))
+        self.bounds = LowerBounds(within) if within else state.bounds(goal)
+        discretisation = Discretisation if within else state.discretisation
+        self.detail = discretisation(self.bounds, frozenset(self.names))
         self._constant = 0.0  # the goal's sum is the model's plus this
         self._last_bound = -math.inf
         self._offered: Ints = np.zeros(0, dtype=np.int64)  # the times last offered
@@ -71,6 +77,9 @@ class _Refinement:
         # Far cheaper than branching, the relaxation already shows where the model is too coarse.
         refined = self._refine(model, relaxed.values)
         stalled = self._stalled(model, relaxed.values, relaxed.bound)
+        if stalled and refined and model.trips and not self._restricted:
+            taken = model.read(relaxed.values)
+            self.search_around(spans.first[taken], spans.last[taken])
         # Branching adds nothing to a whole optimum, so only aircraft can be amiss.
         stalled |= not refined and np.allclose(relaxed.values, relaxed.values.round())
         if (stalled and not budget.expired and self.detail.watch_aircraft()) or refined:
@@ -104,6 +113,24 @@ class _Refinement:
             return False
         return gain < PARAMS.stalled_gain * (self.goal.value - self._constant - bound)
 
+    def search_around(self, first: Ints, last: Ints) -> None:
+        """Relaxation-enforced neighbourhood search: the exact model, near each flight's slots.
+
+        Trips follow each other so closely that moving one flight at a time finds no good plan.
+        """
+        goal, instance = self.goal, self.bounds.instance
+        margin = max(PARAMS.fine_minutes // instance.grid.step, 1)
+        first = np.maximum(first - margin, instance.flights.first)
+        last = np.minimum(last + margin, instance.flights.last)
+        near = narrowed(with_slots(instance, first, last))
+        if near and (last - first).sum() < PARAMS.trip_columns:
+            # A goal of its own, since a bound for these slots says nothing about the others.
+            budget = self.budget.part(PARAMS.quick_share)
+            own = TimingGoal(goal.weights, goal.caps, budget, goal.archive, goal.offer)
+            search = Refinement(self.state, own, budget, near)
+            search.detail.split_everything()
+            search.run()
+
     def _branch(
         self, model: SpanModel, solver: LinearModel, costs: ReducedCosts, top: float, budget: Budget
     ) -> Floats | None:
@@ -115,7 +142,8 @@ class _Refinement:
             if not self.detail.breaks_a_rule(slot := model.spans.best[model.read(values)]):
                 self._pass_on(model, values, slot)
 
-        start = model.values_of(self.state.incumbent(goal).slot) if best else None
+        fits = best and not self._restricted
+        start = model.values_of(self.state.incumbent(goal).slot) if fits else None
         start = None if start is None or start[left_out].any() else start
         if start is not None and not model.trips:
             # With the times fixed, an LP fills in the other columns far sooner than a MIP.
@@ -153,7 +181,7 @@ class _Refinement:
         elif not can_search(state):
             greedy.construct(state, goal, times, budget)
         elif not state.has_aircraft:
-            improve(state, goal, times, budget.part(at_most=1.0), PARAMS.repair_sweeps)
+            improve(state, goal, times, budget, PARAMS.repair_sweeps)
         else:
             budget = budget.part(at_most=PARAMS.repair_seconds_per_flight * slot.size)
             if valid:

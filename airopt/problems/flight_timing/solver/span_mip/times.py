@@ -174,7 +174,7 @@ class SpanModel:
         return Sum(peak, np.ones(1))
 
     def _keep_most_level(self) -> None:
-        """Only the most level spread reaches its own sum of 1 + 2 + ... + count over periods."""
+        """Holds imbalance at its bound: no other spread has so low a sum of 1 + ... + count."""
         levels, program = self.bounds.levels, self.program
         rows, heights = self._period_rows(0), np.arange(1, levels.size + 1)
         program.expect(2 * rows.size * levels.size)

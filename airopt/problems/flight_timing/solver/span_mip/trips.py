@@ -38,7 +38,7 @@ class Trips:
         return pool, np.ceil(values[self.used] - 1e-6).astype(np.int64)
 
     def _allowed_aircraft(self, chosen: Ints, counts: Ints) -> Ints:
-        """A span with one pool needs no column but its own."""
+        """A column for each span and pool. A span with only one pool reuses its own column."""
         flown, shared = chosen[self._span], counts[self._span] > 1
         flown[shared] = self.program.add_columns(int(shared.sum()), 1)
         rows = self.program.add_rows(int((counts > 1).sum()), lower=0, upper=0)
