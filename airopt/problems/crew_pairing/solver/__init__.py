@@ -59,7 +59,9 @@ class State:
     def __init__(self, run: PairingRun) -> None:
         self.run, self.instance = run, Instance(run)
         self.constructed = False
-        self.quiet = Budget(0)  # the others wait so long, since the listing needs Python's lock
+        # The reference model works alone for so long, and from the start if it is listed at once.
+        at_once = self.instance.network.walks <= PARAMS.few_walks and "reference" not in run.without
+        self.quiet = run.budget.part(*PARAMS.quiet) if at_once else Budget(0)
         self._goal: object = None
         self._pursuit: Pursuit | None = None
         self._lock = threading.Lock()
@@ -123,14 +125,11 @@ class State:
             return bool(pursuit and pursuit.relaxation.turns and (pursuit.dives or not dives))
 
         dives = self.needs_dives(goal)
-        if not turn.run.models:
+        if not turn.run.models and self.quiet.expired:
             turn.lend(goal.budget.part(*PARAMS.head_start).until(is_tried))
+            self.quiet = Budget(0) if goal.done else goal.budget.part(*PARAMS.quiet)
         if not goal.done:
-            self.quiet = goal.budget.part(*PARAMS.quiet)
-            try:
-                reference.solve(self, goal, turn)
-            finally:
-                self.quiet = Budget(0)
+            reference.solve(self, goal, turn)
 
     def sharpen_reasons(
         self, plan: CrewPairingPlan, _: Budget, accept: Callable[[CrewPairingPlan], bool]
@@ -143,9 +142,7 @@ class State:
 
     def needs_the_reference(self, _: PairingGoal) -> bool:
         network = self.instance.network
-        few = network.size <= PARAMS.reference_flights or (
-            network.size <= PARAMS.sparse_flights and network.walks <= PARAMS.reference_walks
-        )
+        few = network.size <= PARAMS.reference_flights or network.walks <= PARAMS.reference_walks
         return few or bool(self.run.unknown_to(KNOWN))
 
 

@@ -173,6 +173,8 @@ class Network:
     @cached_property
     def walks(self) -> float:
         """The runs of connecting flights from a base, each ridden or operated, under no limit."""
+        if self.size > PARAMS.sparse_flights:
+            return np.inf
         ready, ending = (
             self.arrival + self.problem.rules.min_connection_minutes,
             np.zeros(self.size),

@@ -85,6 +85,7 @@ class Params:
     reference_flights: int = 40  # up to here the reference model joins in, for a proof
     sparse_flights: int = 500  # and up to here, if there are no more walks from a base than
     reference_walks: int = 100_000
+    few_walks: int = 5_000  # with no more, it is the quickest method
     # Each is a share of the time left, and the most seconds.
     head_start: tuple[float, float] = (0.3, 1)  # for a first bound and dive, before that model
     quiet: tuple[float, float] = (0.4, 1.5)  # in which it then works alone

@@ -1,12 +1,15 @@
 """The recovery solver: its table of methods."""
 
+from dataclasses import replace
+
 from airopt.problems.recovery import rules
 from airopt.problems.recovery.check.writing import plan_of
 from airopt.problems.recovery.solver import bounds, lns, time_space
+from airopt.problems.recovery.solver.params import PARAMS
 from airopt.problems.recovery.solver.state import RecoveryGoal, RecoveryRun, State
 from airopt.problems.recovery.solver.tidying import tidy
 from airopt.solving import reference
-from airopt.solving.portfolio import EVERY_THREAD, Method, Portfolio
+from airopt.solving.portfolio import EVERY_THREAD, Method, Portfolio, Turn
 from airopt.solving.search import search
 
 _KNOWN = (
@@ -30,9 +33,21 @@ def _propagate(state: State, goal: RecoveryGoal, _: object) -> None:
         goal.offer(plan_of(state.day, state.baseline.idle.legs))
 
 
+def _is_tiny(state: State, _: RecoveryGoal) -> bool:
+    """Crews and connections weaken the LP, and on so few flights CP-SAT then beats the MIP."""
+    day = state.day
+    linked = bool(day.duties or day.connections)
+    return linked and len(day.open) <= PARAMS.tiny_day_flights and not day.ferries
+
+
+def _try_the_reference(state: State, goal: RecoveryGoal, turn: Turn) -> None:
+    reference.solve(state, replace(goal, budget=goal.budget.part(*PARAMS.tiny_day_trial)), turn)
+
+
 METHODS: list[Method[State]] = [
     Method(_PROPAGATION, _propagate, _KNOWN, runs="first"),
     Method("each_alone", bounds.each_alone, _KNOWN, runs="first"),
+    Method(reference.METHOD.name, _try_the_reference, None, runs="first", when=_is_tiny),
     Method("time_space", time_space.solve, _KNOWN, complete=True),
     Method(
         "lns",

@@ -5,6 +5,10 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Params:
+    # Up to so many open flights, the reference model first gets this share of the time, and at
+    # most so many seconds.
+    tiny_day_flights: int = 18
+    tiny_day_trial: tuple[float, float] = (0.3, 0.4)
     # No program has more arcs of legs than this, or than this many for each second that is left.
     most_arcs: int = 700_000
     arcs_per_second: int = 30_000

@@ -60,7 +60,7 @@ class State:
         return self._legs[candidate]
 
     def is_free_to_search(self) -> bool:
-        """Each pivot of an LP takes Python's lock, so other work halves a quick one's speed."""
+        """A mild day's first LP settles it, so neighbourhoods beside it would be wasted."""
         return self.run.budget.elapsed >= self.quiet_until
 
     def sees_tails(self, goal: RecoveryGoal) -> bool:
