@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
-from airopt.solving.arrays import Floats
+from airopt.solving.arrays import Floats, Ints
 from airopt.solving.backends import scaling
 from airopt.solving.backends.duality import StatedProgram
 from airopt.solving.backends.fixing import ReducedCosts
@@ -91,19 +91,23 @@ class HighsProgram:
         so it leaves the duals alone.
         """
         count, first = int(np.size(costs)), self.column_count
-        matrix = sparse.csc_array((self.row_count, count) if entries is None else entries)
-        lower, upper = _filled(lower, count), _filled(upper, count)
-        _accepted(self.highs.addCols(count, np.zeros(count), lower, upper, *_packed(matrix)))
+        lower, upper = filled(lower, count), filled(upper, count)
         columns = np.arange(first, first + count, dtype=np.int32)
+        starts, rows, factors = np.zeros(count + 1, int), np.zeros(0, int), np.zeros(0)
+        if entries is not None:
+            (matrix := sparse.csc_array(entries)).sum_duplicates()
+            starts, rows, factors = matrix.indptr, matrix.indices, matrix.data
+        packed = _packed(starts, rows, factors)
+        _accepted(self.highs.addCols(count, np.zeros(count), lower, upper, *packed))
         self.stated.extend(
-            costs=_filled(costs, count),
+            costs=filled(costs, count),
             lower=lower,
             upper=upper,
-            implied_upper=_filled(implied_upper, count),
-            whole=_filled(whole, count) > 0,
-            rows=matrix.indices,
-            columns=np.repeat(columns, np.diff(matrix.indptr)),
-            factors=matrix.data,
+            implied_upper=filled(implied_upper, count),
+            whole=filled(whole, count) > 0,
+            rows=rows,
+            columns=np.repeat(columns, np.diff(starts)),
+            factors=factors,
         )
         self._loaded_costs = np.concatenate([self._loaded_costs, np.zeros(count)])
         return columns
@@ -112,23 +116,30 @@ class HighsProgram:
         self, entries: Any, lower: ArrayLike = -math.inf, upper: ArrayLike = math.inf
     ) -> Indices:
         """`entries` is a sparse matrix of the new rows by the existing columns."""
-        matrix, first = sparse.csr_array(entries), self.row_count
-        count = matrix.shape[0]
-        lower, upper = _filled(lower, count), _filled(upper, count)
-        _accepted(self.highs.addRows(count, lower, upper, *_packed(matrix)))
+        matrix = entries if isinstance(entries, sparse.csr_array) else sparse.csr_array(entries)
+        matrix.sum_duplicates()
+        return self.add_packed_rows(matrix.indptr, matrix.indices, matrix.data, lower, upper)
+
+    def add_packed_rows(
+        self, starts: Ints, columns: Ints, factors: Floats, lower: ArrayLike, upper: ArrayLike
+    ) -> Indices:
+        """Compressed rows as plain arrays, since SciPy's matrix costs more than a small LP."""
+        count, first = starts.size - 1, self.row_count
+        lower, upper = filled(lower, count), filled(upper, count)
+        _accepted(self.highs.addRows(count, lower, upper, *_packed(starts, columns, factors)))
         rows = np.arange(first, first + count, dtype=np.int32)
         self.stated.extend(
             row_lower=lower,
             row_upper=upper,
-            rows=np.repeat(rows, np.diff(matrix.indptr)),
-            columns=matrix.indices,
-            factors=matrix.data,
+            rows=np.repeat(rows, np.diff(starts)),
+            columns=columns,
+            factors=factors,
         )
         return rows
 
     def add_cap(self, factors: ArrayLike, cap: float) -> Indices:
         """Caps an objective whose prices may lie far apart. The row may be a little too loose."""
-        row, most = scaling.scale_cap(self.stated, _filled(factors, self.column_count), cap)
+        row, most = scaling.scale_cap(self.stated, filled(factors, self.column_count), cap)
         return self.add_rows(row[None], upper=most)
 
     def set_costs(self, columns: ArrayLike, costs: ArrayLike) -> None:
@@ -138,7 +149,7 @@ class HighsProgram:
     def set_bounds(self, columns: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
         """Changes the problem itself, as a branch does. For a heuristic, use `restricted`."""
         index = np.asarray(columns, dtype=np.int32)
-        lower, upper = _filled(lower, index.size), _filled(upper, index.size)
+        lower, upper = filled(lower, index.size), filled(upper, index.size)
         _accepted(self.highs.changeColsBounds(index.size, index, lower, upper))
         self.stated.lower[index], self.stated.upper[index] = lower, upper
 
@@ -182,14 +193,15 @@ class HighsProgram:
         return "infeasible" if status == highspy.HighsModelStatus.kInfeasible else "stopped"
 
 
-def _filled(values: ArrayLike, count: int) -> Floats:
-    return np.array(np.broadcast_to(np.asarray(values, dtype=float), count))
+def filled(values: ArrayLike, shape: Any, dtype: Any = float) -> NDArray[Any]:
+    """A broadcast copy. `np.broadcast_to` takes many times as long on small arrays."""
+    copy = np.empty(shape, dtype)
+    copy[...] = values
+    return copy
 
 
-def _packed(matrix: Any) -> tuple[int, Indices, Indices, Floats]:
-    matrix.sum_duplicates()
-    starts, index = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
-    return matrix.nnz, starts, index, matrix.data.astype(float)
+def _packed(starts: Ints, index: Ints, factors: Floats) -> tuple[int, Indices, Indices, Floats]:
+    return index.size, starts[:-1].astype(np.int32), index.astype(np.int32), factors.astype(float)
 
 
 def _accepted(status: Any) -> None:

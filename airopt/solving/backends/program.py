@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 from airopt.solving.arrays import Flags, Floats, Ints
+from airopt.solving.backends.highs import filled
 from airopt.solving.backends.linear import LinearModel
 from airopt.solving.budget import Budget, TooLargeError
 
@@ -59,11 +60,12 @@ class Program:
 
     def add_entries(self, rows: ArrayLike, columns: ArrayLike, factors: ArrayLike = 1) -> None:
         """Entries that share a row and a column add up."""
-        block = np.broadcast_arrays(rows, columns, factors)
-        self.expect(block[0].size)
-        if block[0].size:
-            self.entries += block[0].size
-            self._blocks.append([each.ravel() for each in block])
+        block = np.broadcast(rows, columns, factors)
+        self.expect(block.size)
+        if block.size:
+            self.entries += block.size
+            parts = map(np.asarray, (rows, columns, factors))
+            self._blocks.append([_spread(each, block.shape).ravel() for each in parts])
 
     def charge(self, objective: str, columns: ArrayLike, costs: ArrayLike = 1) -> None:
         self._costs.setdefault(objective, []).append((columns, costs))
@@ -96,5 +98,9 @@ class Program:
         model.add_rows(self.matrix(), *self.row_sides())
 
 
+def _spread(values: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
+    return values if values.shape == shape else filled(values, shape, values.dtype)
+
+
 def _stacked(count: int, *values: ArrayLike) -> Floats:
-    return np.array([np.broadcast_to(each, count) for each in values], dtype=float)
+    return np.array([filled(each, count) for each in values])
