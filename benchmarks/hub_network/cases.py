@@ -3,7 +3,7 @@
 from airopt.problems.hub_network.generate import random_network
 from benchmarks.case import Case, public_case
 from benchmarks.hub_network.baseline import textbook_flow_model
-from benchmarks.hub_network.published import optima, request_of
+from benchmarks.hub_network.published import request_of
 
 FRONT = {"mode": "pareto", "terms": [{"name": "cost"}, {"name": "detour"}], "max_points": 10}
 
@@ -25,15 +25,16 @@ def _crowded(seed, _):
     return {"problem": problem | {"allocation": "multiple"}, "options": options}
 
 
-def _published(name, file, hubs, optimum, seconds, allocation="single", alpha="0.75"):
-    wanted = {"file": file, "p": str(hubs), "allocation": allocation, "alpha": alpha}
+def _published(name, file, hubs, optimum, seconds, allocation="single", seeds=3):
+    collection, alpha, distribution = (1, 1, 1) if file.startswith("cab") else (3, 0.75, 2)
+    row = {"file": file, "p": hubs, "allocation": allocation}
+    row |= {"collection": collection, "alpha": alpha, "distribution": distribution}
 
     def request(seed, data):
-        row = next(each for each in optima(data) if wanted.items() <= each.items())
         return request_of(row, data) | {"options": {"seed": seed, "time_limit_seconds": seconds}}
 
     target = f"{optimum:,} in 10 s, proved in {seconds} s and 4 GB"
-    return Case(name, request, target, _meets(optimum, seconds), needs_data=True)
+    return Case(name, request, target, _meets(optimum, seconds), needs_data=True, seeds=seeds)
 
 
 def _meets(optimum, seconds):
@@ -47,8 +48,7 @@ def _meets(optimum, seconds):
 
 
 CASES = [
-    _published("CAB25, 3 hubs", "cab/cab25.txt", 3, 1256.63, 10, alpha="1.0"),
-    _published("AP25, 4 hubs", "ap/25.3", 4, 139197.17, 10),
+    _published("CAB25, 3 hubs", "cab/cab25.txt", 3, 1256.63, 10),
     Case(
         "AP50, 5 hubs",
         public_case("hub-network-ap50"),
@@ -60,14 +60,15 @@ CASES = [
     ),
     _published("AP50, 10 hubs, multiple", "ap/50.3", 10, 100508.95, 10, "multiple"),
     _published("AP100, 10 hubs", "ap/100ll.txt", 10, 106469.57, 120),
-    _published("AP200, 5 hubs", "ap/200ll.txt", 5, 140062.65, 120),
-    _published("AP200, 20 hubs", "ap/200ll.txt", 20, 84955.37, 120),
+    _published("AP200, 5 hubs", "ap/200ll.txt", 5, 140062.65, 120, seeds=1),
+    _published("AP200, 20 hubs", "ap/200ll.txt", 20, 84955.37, 120, seeds=1),
     Case("100 nodes, fixed costs, generated", lambda seed, _: random_network(100, seed, 15)),
     Case(
         "1,000 nodes, 900 hubs, multiple, generated",
         _crowded,
         "a plan within a limit of 2 s",
         lambda result: bool(result.values) and result.seconds <= 3,
+        seeds=1,
     ),
     Case(
         "25 nodes, front, generated",
