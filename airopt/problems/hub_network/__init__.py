@@ -1,7 +1,7 @@
 """Several hubs: the uncapacitated hub location problem, with single or multiple allocation."""
 
 from airopt.documents.kind import Kind, Measure
-from airopt.problems.hub_network.check import check
+from airopt.problems.hub_network.check import check, complete
 from airopt.problems.hub_network.plan import HubNetworkKpis, HubNetworkPlan
 from airopt.problems.hub_network.rules import RULES
 from airopt.problems.hub_network.schema import HubNetworkProblem
@@ -28,9 +28,7 @@ HUB_NETWORK = Kind(
     rules=RULES,
     faults=problem_faults,
     warnings=problem_warnings,
-    complete=lambda problem, plan: (
-        plan if problem.allocation == "single" else HubNetworkPlan(hubs=plan.hubs)
-    ),
+    complete=complete,
     limits={"nodes": 1000, "flow": 1000, "distance": 1000, "demand": 1_000_000},
     examples={
         "us-25": "Four hubs for 25 US airports, each served by one hub. Generated demand.",

@@ -10,7 +10,8 @@ BOTH = [{"name": "airline_cost"}, {"name": "passenger_cost"}]
 
 
 def airport(id_, longitude, **more):
-    return {"id": id_, "latitude": 0, "longitude": longitude, "value_of_time": 10, **more}
+    """Counted from 1 degree west, since a position of 0, 0 draws a warning."""
+    return {"id": id_, "latitude": 0, "longitude": longitude - 1, "value_of_time": 10, **more}
 
 
 def market(origin, destination, passengers, **more):

@@ -15,6 +15,8 @@ from airopt.documents.validation import parse_request
 from airopt.problems.hub import HUB, HubProblem, check, model
 from airopt.problems.hub.generate import continent
 from airopt.problems.hub.solver.instance import Instance
+from airopt.problems.hub.solver.local_search import driver
+from airopt.problems.hub.solver.local_search.driver import LOCAL_SEARCH
 from airopt.solving.runner import run_request
 from benchmarks import soundness
 from benchmarks.hub import soundness as hostile
@@ -32,7 +34,7 @@ from tests.problems.hub.problems import (
 )
 from tests.problems.hub.test_brute_force import tiny_problem
 
-FAST_METHODS = ["greedy", "purchase-branching", "mip"]
+FAST_METHODS = ["greedy", "purchase_branching", "mip"]
 
 
 def solve_without(methods, problem, objective):
@@ -132,3 +134,28 @@ def test_it_solves_without_the_compiler():
     )
     env = os.environ | {"NUMBA_DISABLE_JIT": "1"}
     assert subprocess.run([sys.executable, "-c", code], env=env, check=False).returncode == 0
+
+
+@pytest.fixture
+def uncompiled(monkeypatch):
+    LOCAL_SEARCH.load()
+    monkeypatch.setattr(LOCAL_SEARCH, "loaded", False)
+    monkeypatch.setattr(LOCAL_SEARCH, "ready", lambda: False)
+    monkeypatch.setattr(LOCAL_SEARCH, "compile_in_background", lambda: None)
+    monkeypatch.setenv("AIROPT_THREADS", "2")
+
+
+def test_the_exact_methods_do_not_wait_for_the_compiler(uncompiled, monkeypatch):
+    for kernel in ("sweep", "exchange"):
+        monkeypatch.delattr(driver, kernel)
+    assert solve(line(), {"terms": BOTH}).status == "optimal"
+
+
+def test_rounding_joins_once_it_is_compiled(uncompiled, monkeypatch):
+    monkeypatch.setattr(
+        LOCAL_SEARCH, "compile_in_background", lambda: setattr(LOCAL_SEARCH, "loaded", True)
+    )
+    objective = {"mode": "weighted", "terms": BOTH}
+    solution = solve_without(["mip", "reference"], continent(8, 1)["problem"], objective)
+    assert "late_rounding" in solution.solver.method
+    assert solution.weighted.gap < 1e-3

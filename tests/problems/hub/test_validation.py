@@ -64,3 +64,9 @@ def test_passenger_cost_needs_a_value_of_time_but_the_default_objective_does_not
 def test_doubtful_fleets_get_a_warning():
     problem = line(fleet=[aircraft(), aircraft("ghost", owned=0, hours_per_aircraft=9000)])
     assert codes(airopt.check(HUB, problem).warnings) == ["hours_exceed_period", "type_unavailable"]
+
+
+def test_an_airport_at_zero_zero_is_warned_of():
+    problem = line()
+    problem["airports"][1]["longitude"] = 0
+    assert codes(airopt.check(HUB, problem).warnings) == ["zero_position"]

@@ -7,7 +7,7 @@ import numpy as np
 
 from airopt.documents.base import Note
 from airopt.documents.rules import valid_under
-from airopt.problems.hub.solver.instance import KNOWN_RULES, Instance, Star
+from airopt.problems.hub.solver.instance import KNOWN, Instance, Star
 from airopt.problems.hub.solver.local_search.driver import cheapest_types
 from airopt.problems.hub.solver.objective import Objective
 from airopt.problems.hub.solver.relaxation import Box, StarModel
@@ -17,7 +17,7 @@ from airopt.solving.budget import Budget
 _MOST_NAMED = 8
 
 
-@valid_under(*KNOWN_RULES)
+@valid_under(*KNOWN)
 def why_infeasible(instance: Instance, hubs: Sequence[str], budget: Budget) -> list[Note]:
     """One reason for each candidate that is left out, and for `hubs`, which have no plan."""
     left_out = instance.out_of_range.values() if hubs is instance.hubs else ()

@@ -14,19 +14,19 @@ from airopt.problems.hub.schema import HubProblem
 from airopt.problems.hub.validation.ranges import Ranges, distances_km
 from airopt.solving.arrays import Flags, Floats, Ints
 
-KNOWN_RULES = (
-    rules.HUB_IS_A_CANDIDATE,  # a `Star` for each
-    rules.LEGS_ARE_SPOKES,  # its links
-    rules.SEATS_COVER_PASSENGERS,  # `min_seats`
-    rules.TYPES_STAY_IN_RANGE,  # `in_range`
-    rules.AIRCRAFT_FLY_BACK,  # one link for both ways
-    rules.SPOKES_ARE_FULL_ENOUGH,  # `max_seats` and `exempt_flights`
-    rules.MARKETS_HAVE_THEIR_FREQUENCY,  # `min_flights`
-    rules.AIRCRAFT_ARE_OWNED_OR_FOR_SALE,  # `purchases`
+KNOWN = (
+    rules.HUB_IS_A_CANDIDATE,
+    rules.LEGS_ARE_SPOKES,
+    rules.SEATS_COVER_PASSENGERS,
+    rules.TYPES_STAY_IN_RANGE,
+    rules.AIRCRAFT_FLY_BACK,
+    rules.SPOKES_ARE_FULL_ENOUGH,
+    rules.MARKETS_HAVE_THEIR_FREQUENCY,
+    rules.AIRCRAFT_ARE_OWNED_OR_FOR_SALE,
 )
 
 
-@valid_under(*KNOWN_RULES)
+@valid_under(*KNOWN)
 def _unreachable_candidates(instance: "Instance") -> dict[str, Note]:
     return Ranges(instance.problem).out_of_range()
 
@@ -97,11 +97,11 @@ class Instance:
 
 @dataclass(frozen=True, eq=False)
 class Star:
-    """One candidate's network. A plan for it is an array of flights by link and type.
+    """One candidate's network (`hub_is_a_candidate`). A plan is its flights by link and type.
 
-    A link is a spoke where flights are round trips, and else one direction of a spoke. The load
-    factor holds on a spoke if its links together have at most `max_seats`, or if none of them has
-    more than `exempt_flights`.
+    A link is a spoke (`legs_are_spokes`), or one direction of it unless `aircraft_fly_back`.
+    `spokes_are_full_enough` if a spoke's links together have at most `max_seats`, or if none of
+    them has more than `exempt_flights`.
     """
 
     instance: Instance
@@ -110,10 +110,10 @@ class Star:
     outbound: Flags  # a one-way link that leaves the hub
     partner: Ints  # the one-way link in the other direction, or -1
     flown_km: Floats  # by one flight of the link
-    in_range: Flags  # by link and type
-    min_seats: Ints
+    in_range: Flags  # by link and type: `types_stay_in_range`
+    min_seats: Ints  # `seats_cover_passengers`
     max_seats: Ints
-    min_flights: Ints
+    min_flights: Ints  # `markets_have_their_frequency`
     exempt_flights: Ints
     # What an hour of delay costs the markets that use one link alone, and those that use two.
     local_weight: Floats

@@ -8,11 +8,16 @@ from airopt.problems.hub.plan import HubKpis, HubPlan
 from airopt.problems.hub.schema import HubProblem
 from airopt.problems.hub.solver.bound_cache import BoundCache
 from airopt.problems.hub.solver.conflicts import why_infeasible
-from airopt.problems.hub.solver.instance import KNOWN_RULES, Instance
-from airopt.problems.hub.solver.local_search.driver import cheapest_types, without_spare_flights
+from airopt.problems.hub.solver.instance import KNOWN, Instance
+from airopt.problems.hub.solver.local_search.driver import (
+    LOCAL_SEARCH,
+    cheapest_types,
+    without_spare_flights,
+)
 from airopt.problems.hub.solver.mip import close_node, nodes_to_close
 from airopt.problems.hub.solver.params import PARAMS
 from airopt.problems.hub.solver.purchase_branching import branch_on_purchases
+from airopt.problems.hub.solver.rounding import Roundings
 from airopt.problems.hub.solver.tree import Node, Tree
 from airopt.solving import reference
 from airopt.solving.budget import Budget
@@ -35,6 +40,7 @@ class State:
         )
         self.started = False  # the first plan was tried
         self.mip_queue: tuple[list[Node], Budget] | None = None
+        self.postponed: list[Roundings] = []  # until the local search is compiled
         self.lock = threading.Lock()
         self._caches: list[BoundCache] = []
         self._tree: Tree | None = None
@@ -64,15 +70,22 @@ def greedy(state: State, *_: object) -> None:
     star = state.instance.star(start.hub if start else hubs[0])
     flights = cheapest_types(star, run.budget, star.flights_of(start) if start else None)
     if star.allows(flights):
-        run.offer(star.plan(flights), "greedy", KNOWN_RULES)
+        run.offer(star.plan(flights), "greedy", KNOWN)
     state.started = True
 
 
 def purchase_branching(state: State, goal: Goal[HubPlan], _: Turn) -> None:
-    tree = state.tree(goal)
+    tree, state.postponed = state.tree(goal), []
+    round_off = Roundings.offer_a_plan if LOCAL_SEARCH.ready() else state.postponed.append
     for root in tree.open_nodes():
         if root.bound < tree.cutoff and not goal.done:
-            branch_on_purchases(tree, root)
+            branch_on_purchases(tree, root, round_off)
+
+
+def late_rounding(state: State, goal: Goal[HubPlan], _: Turn) -> None:
+    state.tree(goal)
+    for roundings in state.postponed:
+        roundings.offer_a_plan()
 
 
 def mip(state: State, goal: Goal[HubPlan], turn: Turn) -> bool:
@@ -105,9 +118,12 @@ def tidy(state: State, plan: HubPlan, _: Budget, accept: Callable[[HubPlan], boo
 
 
 METHODS: list[Method[State]] = [
-    Method("greedy", greedy, KNOWN_RULES, "first", when=lambda state, _: not state.started),
+    Method("greedy", greedy, KNOWN, "first", when=lambda state, _: not state.started),
     # It must end before the MIP begins, which takes the nodes that it leaves open.
-    Method("purchase-branching", purchase_branching, KNOWN_RULES, "first"),
-    Method("mip", mip, KNOWN_RULES, "in_turns", threads=EVERY_THREAD, complete=True),
+    Method("purchase_branching", purchase_branching, KNOWN, "first"),
+    Method(
+        "late_rounding", late_rounding, KNOWN, when=lambda s, _: s.postponed, kernels=LOCAL_SEARCH
+    ),
+    Method("mip", mip, KNOWN, "in_turns", threads=EVERY_THREAD, complete=True),
     reference.METHOD,
 ]

@@ -20,8 +20,7 @@ class Params:
 
     # Rounding, and its local search.
     tie_break: float = 1e-5  # the weight of the next objective, among plans of one cost
-    cap_margins: tuple[float, ...] = (0.5, 3)  # aim inside a cap by so many rounding errors
-    cap_boosts: tuple[float, ...] = (1.3, 3, 20, 500)  # or multiply its dual by these
+    cap_boosts: tuple[float, ...] = (1.3, 3, 20, 500)  # times the dual of a cap that was missed
     most_steps: int = 1600  # changes that are tried on one link
     usual_sweeps: int = 2  # over all links
     most_sweeps: int = 12  # while a link breaks a rule

@@ -4,6 +4,7 @@ One aircraft costs as much as thousands of flights, so this closes nearly all of
 """
 
 import math
+from collections.abc import Callable
 
 from airopt.problems.hub.solver.objective import AIRLINE
 from airopt.problems.hub.solver.params import PARAMS
@@ -12,7 +13,7 @@ from airopt.problems.hub.solver.rounding import Roundings
 from airopt.problems.hub.solver.tree import Node, Tree
 
 
-def branch_on_purchases(tree: Tree, root: Node) -> None:
+def branch_on_purchases(tree: Tree, root: Node, round_off: Callable[[Roundings], None]) -> None:
     """Dives to a whole fleet and rounds it, then again from the node with the least bound."""
     goal = tree.goal
     model = root.hub.model(root.box, tree.objective, root.frequencies)
@@ -28,11 +29,12 @@ def branch_on_purchases(tree: Tree, root: Node) -> None:
         halves = []
         if relaxed and node.bound < tree.cutoff:
             halves = _split(tree, node, relaxed, roundings)
-            # In a hurry, a plan with the purchases rounded up is better than none.
-            hurried = not roundings and goal.budget.remaining < PARAMS.hurry * goal.budget.elapsed
+            # In a hurry, a plan with the purchases rounded up will do, but it would miss a cap.
+            late = goal.budget.remaining < PARAMS.hurry * goal.budget.elapsed
+            hurried = late and not (roundings or goal.caps)
             if (hurried or not halves) and roundings < PARAMS.most_roundings:
                 roundings += 1
-                Roundings(tree, node, relaxed).offer_a_plan()
+                round_off(Roundings(tree, node, relaxed))
         waiting = waiting + halves if halves else sorted(waiting, key=lambda each: -each.bound)
 
 

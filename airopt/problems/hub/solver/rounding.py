@@ -41,9 +41,7 @@ class Roundings:
             yield from self._leaning_to_passengers()
         yield self._local_search(self.objective, self.relaxed).whole_flights()
         if self.relaxed.prices[-2:].any():
-            yield from self._well_inside_the_caps()
             yield from self._with_dearer_caps()
-        yield from self._from_the_best_plan()
 
     def _local_search(self, objective: Objective, start: Relaxed) -> LocalSearch:
         return LocalSearch(self.star, objective, start, self.least_gain, self.goal.budget)
@@ -57,9 +55,10 @@ class Roundings:
         return relaxed if isinstance(relaxed, Relaxed) else None
 
     def _leaning_to_passengers(self) -> Iterator[Ints]:
-        """Equally cheap plans can differ by percents for the passengers, who come next.
+        """Rounds with a tiny weight on the passengers' cost, which is minimised next.
 
-        Once the cost is capped to the cent it is very hard to get from one of them to another.
+        Equally cheap plans can differ in it by percents, and once the airline's cost is capped to
+        the cent it is very hard to get from one of them to another.
         """
         passengers = self.star.passenger_cost(self.star.fewest_flights) or 1.0
         weights = [
@@ -73,18 +72,6 @@ class Roundings:
             rounding.spare_hours(min(2 * self.tree.precision, PROOF_GAP) * start.bound)
             yield rounding.whole_flights()
 
-    def _well_inside_the_caps(self) -> Iterator[Ints]:
-        star, prices = self.star, self.relaxed.prices[-2:]
-        error = np.linalg.norm((star.flight_cost * star.in_range).max(axis=1))
-        worth = error * (self.objective.weights + prices)[AIRLINE]
-        margins = np.divide(worth, prices, out=np.zeros(2), where=prices > 0)
-        for share in PARAMS.cap_margins:
-            inside = replace(self.objective, caps=self.objective.caps - share * margins)
-            start = self._relax(inside, self.tree.precision) if inside.caps.min() > 0 else None
-            if start is None:
-                return
-            yield self._local_search(self.objective, start).whole_flights()
-
     def _with_dearer_caps(self) -> Iterator[Ints]:
         """Whole flights waste some of a cap, so a tight one is dearer than the relaxation says."""
         for boost in PARAMS.cap_boosts:
@@ -93,9 +80,3 @@ class Roundings:
             if start := self._relax(uncapped, self.tree.precision / boost / 100):
                 priced = replace(start, prices=np.append(start.prices[:-2], prices))
                 yield self._local_search(self.objective, priced).whole_flights()
-
-    def _from_the_best_plan(self) -> Iterator[Ints]:
-        if (best := self.goal.best) and best.plan.hub == self.star.hub:
-            flights = self.star.flights_of(best.plan)
-            same_fleet = replace(self.relaxed, purchases=self.star.purchases(flights).astype(float))
-            yield self._local_search(self.objective, same_fleet).improved(flights)

@@ -6,7 +6,7 @@ from typing import Any
 
 from airopt.documents.base import Note
 from airopt.documents.faults import Fault, Path, duplicate_ids, fault, unknown_ids
-from airopt.documents.places import position_faults
+from airopt.documents.places import position_faults, position_warnings
 from airopt.documents.request import Request
 from airopt.problems.hub.schema import HubAirport, HubMarket, HubProblem
 from airopt.problems.hub.validation.ranges import Ranges
@@ -145,6 +145,7 @@ def model_size(problem: HubProblem) -> int:
 
 def warnings(problem: HubProblem) -> Iterator[Note]:
     yield from Ranges(problem).warnings()
+    yield from position_warnings([a for a in problem.airports if a.id != problem.home_market])
     period = problem.rules.period_hours
     for each in problem.fleet:
         if each.hours_per_aircraft > period:

@@ -80,3 +80,7 @@ def open_hubs_only(problem: HubNetworkProblem, plan: HubNetworkPlan) -> Iterator
         elif hub not in hubs:
             message = f"Node {node!r} is allocated to {hub!r}, which is not a hub."
             yield _note("not_a_hub", message, node, hub)
+
+
+def complete(problem: HubNetworkProblem, plan: HubNetworkPlan) -> HubNetworkPlan:
+    return plan if problem.allocation == "single" else HubNetworkPlan(hubs=plan.hubs)

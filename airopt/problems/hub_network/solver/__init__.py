@@ -6,7 +6,6 @@ from functools import partial
 
 import numpy as np
 
-from airopt.documents.base import Note
 from airopt.documents.request import Request
 from airopt.documents.validation import parse_request
 from airopt.problems.hub_network import HUB_NETWORK, rules
@@ -16,6 +15,7 @@ from airopt.problems.hub_network.schema import HubNetworkProblem
 from airopt.problems.hub_network.solver import construction
 from airopt.problems.hub_network.solver.branch_and_cut.cutting_planes import CuttingPlanes
 from airopt.problems.hub_network.solver.branch_and_cut.driver import BranchAndCut
+from airopt.problems.hub_network.solver.conflicts import why_infeasible
 from airopt.problems.hub_network.solver.instance import NetworkRun, network_of, plan_of, read_plan
 from airopt.problems.hub_network.solver.local_search.driver import LocalSearch
 from airopt.problems.hub_network.solver.params import PARAMS
@@ -29,7 +29,7 @@ from airopt.solving.portfolio import EVERY_THREAD, Method, Portfolio, Turn
 from airopt.solving.run import Run
 from airopt.solving.search import search
 
-HANDLED = (
+KNOWN = (
     rules.KNOWN_NODES,
     rules.HUB_COUNT,
     rules.FIXED_HUB,
@@ -44,7 +44,7 @@ class State:
 
     def __init__(self, run: NetworkRun) -> None:
         self.run, self.network = run, network_of(run.problem)
-        self.local_search = LocalSearch(run, self.network, HANDLED)
+        self.local_search = LocalSearch(run, self.network, KNOWN)
         self.branch_and_cut = BranchAndCut(run.problem, self.network)
         self.constructed = False
 
@@ -65,7 +65,7 @@ class State:
                 accept(plan_of(problem, construction.repaired(network, hubs[kept], wished)))
 
 
-_fast = partial(Method[State], handles=HANDLED)
+_fast = partial(Method[State], handles=KNOWN)
 
 METHODS = [
     _fast("construction", State.construct, runs="first", when=lambda s, _: not s.constructed),
@@ -100,8 +100,8 @@ METHODS = [
 
 def solve(run: NetworkRun) -> None:
     state = State(run)
-    if not any(rule.adds_plans for rule in run.unknown_to(HANDLED)):
-        if conflict := _conflict(run.problem):
+    if not any(rule.adds_plans for rule in run.unknown_to(KNOWN)):
+        if conflict := why_infeasible(run.problem):
             run.refute(conflict)
             return
         _answer_at_once(run, state)
@@ -112,27 +112,11 @@ def _answer_at_once(run: NetworkRun, state: State) -> None:
     """A plan and a bound that need no search, so that even the shortest solve reports a gap."""
     start = read_plan(run.problem, run.start_plan or HubNetworkPlan())
     plan = plan_of(run.problem, construction.repaired(state.network, *start))
-    run.offer(plan, "construction", HANDLED)
+    run.offer(plan, "construction", KNOWN)
     for name, bound in shortest_path_bounds(run.problem, state.network).items():
         if name in run.names:
             # Holds since no flow beats its shortest path, and further rules only remove plans.
             run.goal({name: 1}, {}, run.budget).prove(bound)
-
-
-def _conflict(problem: HubNetworkProblem) -> list[Note]:
-    """Why the number of hubs cannot be met, if it cannot."""
-    fixed = [node.id for node in problem.nodes if node.fixed_hub]
-    candidates = [node.id for node in problem.nodes if node.candidate]
-    if not candidates:
-        return [Note(code="candidates", message="A hub is needed, but no node is a candidate.")]
-    if problem.hubs is None or len(fixed) <= problem.hubs <= len(candidates):
-        return []
-    wanted = Note(code="hub_count", message=f"The number of hubs must be {problem.hubs}.")
-    if len(fixed) > problem.hubs:
-        message = f"{len(fixed)} nodes are fixed hubs."
-        return [wanted, Note(code="fixed_hubs", message=message, items=fixed)]
-    message = f"Only {len(candidates)} of the nodes may be a hub."
-    return [wanted, Note(code="candidates", message=message, items=candidates)]
 
 
 def _call_every_kernel(allocation: str) -> None:

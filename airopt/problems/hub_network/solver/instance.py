@@ -10,7 +10,8 @@ from airopt.solving.arrays import Flags, Floats, Ints
 from airopt.solving.run import Run
 
 NetworkRun = Run[HubNetworkProblem, HubNetworkPlan, HubNetworkKpis]
-# The hub of each node. A hub's is itself; under multiple allocation nothing else is read.
+# The hub of each node, by number (`known_nodes`, `one_hub_each`). A hub's is itself
+# (`open_hubs_only`); under multiple allocation nothing else is read.
 Allocation = Ints
 
 # The solver counts length, the whole distance travelled: detour plus a constant.
@@ -33,9 +34,9 @@ class Network(NamedTuple):
     access: Floats  # [measure, node, hub]: first and last legs, own flow, and a hub's fixed cost
     traffic: Floats  # what each node sends and receives
     fixed_cost: Floats
-    candidate: Flags
-    fixed: Flags
-    fewest: int  # hubs
+    candidate: Flags  # false for a `barred_hub`
+    fixed: Flags  # true for a `fixed_hub`
+    fewest: int  # hubs, by `hub_count`
     most: int
 
 

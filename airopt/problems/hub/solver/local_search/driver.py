@@ -2,17 +2,19 @@
 
 import itertools
 import math
-from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
 
-from airopt.problems.hub.solver.instance import Star
+from airopt.problems.hub.generate import continent
+from airopt.problems.hub.schema import HubProblem
+from airopt.problems.hub.solver.instance import Instance, Star
 from airopt.problems.hub.solver.local_search.moves import Network, exchange, sweep
 from airopt.problems.hub.solver.objective import AIRLINE, PASSENGERS, Objective
 from airopt.problems.hub.solver.params import PARAMS
 from airopt.problems.hub.solver.relaxation import Relaxed
 from airopt.solving.arrays import Floats, Ints
+from airopt.solving.backends.kernels import Kernels
 from airopt.solving.budget import Budget
 
 
@@ -55,7 +57,8 @@ def _network(star: Star) -> Network:
 def cheapest_types(star: Star, budget: Budget, start: Ints | None = None) -> Ints:
     """Flies each link with its cheapest type, or as in `start` where that keeps the link's rules.
 
-    Each link is then mended by itself, so the result may still need aircraft that are not for sale.
+    Once the local search is compiled, it mends each link by itself. The result may still need
+    aircraft that are not for sale.
     """
     instance = star.instance
     count = np.maximum(-(-star.min_seats[:, None] // instance.seats), star.min_flights[:, None])
@@ -66,7 +69,7 @@ def cheapest_types(star: Star, budget: Budget, start: Ints | None = None) -> Int
     if start is not None:
         flights = np.where(star.broken_links(start)[:, None], flights, start)
     prices = np.append(hourly, [1.0, 0.0])
-    for count in range(PARAMS.most_sweeps):
+    for count in range(PARAMS.most_sweeps if LOCAL_SEARCH.loaded else 0):
         if not star.broken_links(flights).any() or (count and budget.expired):
             break
         sweep(_network(star), flights, prices, math.inf)
@@ -110,7 +113,7 @@ class LocalSearch:
         self.limits = np.append(instance.hours_each * (instance.owned + bought), caps)
 
     def spare_hours(self, worth: float) -> None:
-        """Leaves unused a few of each scarce type's hours, of about this worth."""
+        """Holds back some of each scarce type's hours: about `worth` at their dual price."""
         prices = self.relaxed.prices[:-2]
         scarce = np.flatnonzero(prices > 0)
         self.limits[scarce] -= np.minimum(worth / prices[scarce], 0.5)
@@ -119,12 +122,7 @@ class LocalSearch:
         """They may still break a rule or a cap."""
         flights = np.rint(self.relaxed.flights).astype(np.int64)
         self._settle_each_link(flights, self.relaxed.prices)
-        self._trade_between_links(flights, self.relaxed.prices, PARAMS.penalties)
-        return flights
-
-    def improved(self, flights: Ints) -> Ints:
-        """From a plan within the limits, by moves that stay within them."""
-        self._trade_between_links(flights, self.relaxed.prices, PARAMS.penalties[-1:])
+        self._trade_between_links(flights, self.relaxed.prices)
         return flights
 
     def _settle_each_link(self, flights: Ints, prices: Floats) -> None:
@@ -135,16 +133,14 @@ class LocalSearch:
                 return
             sweep(self.net, flights, self.costs + prices, self.least_gain)
 
-    def _trade_between_links(
-        self, flights: Ints, prices: Floats, surcharges: Sequence[float]
-    ) -> None:
+    def _trade_between_links(self, flights: Ints, prices: Floats) -> None:
         used = _resources(self.star, flights)
         excess = used - self.limits
         # A resource without a dual price is penalised by its share of the whole plan's worth.
         worth = float((self.costs + prices)[-2:] @ used[-2:]) or 1.0
         sizes = np.append(np.full(len(used) - 2, used[:-2].sum()), used[-2:]).clip(1e-9)
         base = np.maximum(prices, worth / sizes)
-        for surcharge in surcharges:
+        for surcharge in PARAMS.penalties:
             penalties = prices + surcharge * base
             for _ in range(PARAMS.most_exchanges):
                 if self.budget.expired:
@@ -162,3 +158,13 @@ def _resources(star: Star, flights: Ints) -> Floats:
     return np.append(
         star.flight_hours @ flights, [flying, star.passenger_cost(flights.sum(axis=1))]
     )
+
+
+def call_each_kernel() -> None:
+    instance = Instance(HubProblem.model_validate(continent(3, 1)["problem"]), frozenset())
+    star = instance.star(instance.hubs[0])
+    start = Relaxed(0.0, np.ones(star.in_range.shape), np.zeros(3), np.zeros(5))
+    LocalSearch(star, Objective(np.ones(2), np.ones(2)), start, 1.0, Budget(np.inf)).whole_flights()
+
+
+LOCAL_SEARCH = Kernels("the hub's local search", call_each_kernel)

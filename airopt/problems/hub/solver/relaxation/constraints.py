@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import sparse
 
 from airopt.problems.hub.rules import AIRCRAFT_ROUNDING
 from airopt.problems.hub.solver.instance import Star
@@ -26,10 +25,7 @@ def add_rows(
         return np.empty(0, dtype=np.int32)
     kept = values != 0
     starts = np.append(0, np.cumsum(kept.sum(axis=1)))
-    shape = (len(index), model.column_count)
-    return model.add_rows(
-        sparse.csr_array((values[kept], index[kept], starts), shape), lower, upper
-    )
+    return model.add_packed_rows(starts, index[kept], values[kept], lower, upper)
 
 
 class Variables:

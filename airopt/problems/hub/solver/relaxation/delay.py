@@ -15,9 +15,10 @@ _SPAN = 1 << 32  # above any number of flights
 
 
 class Delay:
-    """A connecting market waits for the link with fewer flights, which is expected to be `rarer`.
+    """The delay's columns and rows.
 
-    Should the other turn out rarer, the market gets a column of its own for the excess. Each
+    A connecting market waits for whichever of its two links has fewer flights. The model charges it
+    to the one expected to be `rarer`, and adds a column for the excess if that proves wrong. A
     link's column is its delay x `scale`: the cost, in `unit`s, if all its markets waited for it.
     """
 

@@ -20,13 +20,13 @@ def least_cover_cost(seats: Ints, prices: Floats, wanted: Ints, base: int) -> Fl
     sizes, wanted = seats // step, -(-wanted // step)
     modulus = int(sizes[base])
     rate = prices[:, base] / modulus
-    extra = np.full((len(prices), modulus), np.inf)
+    rests, extra = np.arange(modulus), np.full((len(prices), modulus), np.inf)
     extra[:, 0] = 0
     for size, price in zip(sizes.tolist(), prices.T, strict=True):
         premium = (price - rate * size).clip(0)[:, None]
         for count in (1 << power for power in range(modulus.bit_length())):
-            extra = np.minimum(extra, np.roll(extra, count * size, axis=1) + count * premium)
-    empty = (np.arange(modulus) - wanted[:, None]) % modulus
+            extra = np.minimum(extra, extra[:, (rests - count * size) % modulus] + count * premium)
+    empty = (rests - wanted[:, None]) % modulus
     return np.asarray(rate * wanted + (extra + rate[:, None] * empty).min(axis=1))
 
 

@@ -53,7 +53,7 @@ class Agenda:
         return self.run.budget.part(share)
 
     @property
-    def _pointless(self) -> bool:
+    def _too_late_or_infeasible(self) -> bool:
         """Without a plan there are no KPIs to hold the comparisons."""
         return self.run.budget.expired or self.run.proofs.infeasible
 
@@ -65,7 +65,7 @@ class Agenda:
         try:
             markets = self.run.problem.demand_in(scenario)
             demand = list(takewhile(lambda _: not self.run.budget.expired, markets))
-            if self._pointless:
+            if self._too_late_or_infeasible:
                 return
             problem = self.run.problem.model_copy(update={"demand": demand, "scenarios": []})
             study = Study(self.run.variant(problem, self._budget(len(self._hubs))))
@@ -78,6 +78,6 @@ class Agenda:
         if scenario:
             self._started[scenario.id].wait()
         study = self.scenarios[scenario.id] if scenario else self.base
-        if study and not self._pointless:
+        if study and not self._too_late_or_infeasible:
             study.wait_until(study.has_scale)
             study.search_alone(hub, self._budget(1), self._mip_seconds)

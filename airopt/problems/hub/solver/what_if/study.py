@@ -38,7 +38,7 @@ class Study:
             self._searched.set()
 
     def wait_until(self, ready: Callable[[], object]) -> None:
-        """Or until the search over all hubs is over."""
+        """Returns once `ready()`, or once the search over all hubs has ended."""
         while not ready() and not self._searched.wait(_POLL_SECONDS):
             pass
 

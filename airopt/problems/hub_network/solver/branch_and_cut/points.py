@@ -14,7 +14,7 @@ from airopt.solving.arrays import Floats
 
 
 def core_point(network: Network, allocation: Allocation) -> Floats:
-    """[node, hub]: partly the allocation, partly sites spread over each hub's nodes.
+    """[node, hub]: shares that give each node partly to its hub, partly to other sites near it.
 
     A cut made at one plan alone falls away steeply as soon as a hub moves.
     """

@@ -17,7 +17,7 @@ DRAWS = 10  # two kicks of four, whether to keep the result, and whether to kick
 
 
 class Clusters(NamedTuple):
-    """A allocation with the sums that price a move. `hubs[:hub_count[0]]` are those with nodes."""
+    """An allocation with the sums that price a move. `hubs[:hub_count[0]]` are the open ones."""
 
     hub_of: Allocation
     members: Ints
