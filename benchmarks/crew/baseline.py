@@ -161,7 +161,7 @@ def against_paper(result, cap_seconds):
 def against_genetic(result, _cap_seconds):
     """The cost that `genetic` reaches in ten times as long."""
     options = dict(result.request["options"], method="genetic")
-    options["time_limit_seconds"] *= 10
+    options["time_limit_seconds"] = round(10 * result.seconds)
     kpis = airopt.solve(CREW, {**result.request, "options": options}).kpis
     if kpis is None:
         return Ratio(1, "cost", at_least=True, remark="it found no plan")

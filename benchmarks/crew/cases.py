@@ -10,8 +10,8 @@ def scaled(factor):
     return airline(1000 * factor)
 
 
-def _paper(number, seconds, gap=0):
-    options = {"time_limit_seconds": seconds, "relative_gap": gap}
+def _paper(number, seconds):
+    options = {"time_limit_seconds": seconds, "relative_gap": 0.01}
     return lambda seed, _: {**paper(number, seed), "options": {**options, "seed": seed}}
 
 
@@ -23,25 +23,43 @@ def _week(seed, _):
     }
 
 
-def _within(gap):
-    return lambda result: result.gap is not None and result.gap <= gap
+def _day_trips(flights, required):
+    def request(seed, _):
+        made = airline(flights, seed=seed, night_stops=False)
+        made["problem"]["rules"]["allow_uncovered"] = not required
+        objective = {"terms": [{"name": "uncovered"}]}
+        return {**made, "objective": objective, "options": {"time_limit_seconds": 2, "seed": seed}}
+
+    return request
+
+
+def _for(name, **options):
+    def request(seed, data):
+        loaded = public_case(name)(seed, data)
+        return {**loaded, "options": loaded["options"] | options}
+
+    return request
+
+
+def _near(result):
+    return result.gap is not None and result.gap <= 0.01
 
 
 def _prompt_and_near(result):
-    return _within(0.05)(result) and result.solution.solver.first_plan_seconds < 2
+    return _near(result) and result.solution.solver.first_plan_seconds < 2
 
 
-_LARGEST = "a plan in 2 s; proved within 5% in 45 s"
+_LARGEST = "a plan in 2 s; proved within 1% in 45 s"
 
 CASES = [
     *(
         Case(
             f"the paper's {flights} flights (generated)",
-            _paper(number, 30, gap=0.01),
+            _paper(number, 30),
             "proved within 1% in 30 s",
-            _within(0.01),
+            _near,
         )
-        for number, flights in ((5, 20), (7, 40), (10, 50))
+        for number, flights in ((5, 20), (10, 50))
     ),
     Case(
         "the paper's 120 flights (generated)",
@@ -50,15 +68,28 @@ CASES = [
         _prompt_and_near,
         baseline_name="the paper's model",
         baseline=against_paper,
+        seeds=5,
+        slow=True,
     ),
     Case(
         "crew-paper-120",
-        public_case("crew-paper-120"),
+        _for("crew-paper-120", time_limit_seconds=45, relative_gap=0.01),
         f"{_LARGEST}; cheaper than genetic in ten times as long",
         _prompt_and_near,
         needs_data=True,
         baseline_name="genetic",
         baseline=against_genetic,
+        seeds=5,
+        slow=True,
+    ),
+    *(
+        Case(
+            f"{flights} flights with crews home in 12 hours{note} (generated)",
+            _day_trips(flights, required=bool(note)),
+            "all covered in 2 s of CPU",
+            lambda r: r.values == [0] and r.cpu_seconds < 2,
+        )
+        for flights, note in ((120, ", all required"), (500, ""))
     ),
     Case(
         "crew-tails-1490",
@@ -76,10 +107,11 @@ CASES = [
     ),
     Case(
         "crew-roadef-day",
-        public_case("crew-roadef-day"),
-        "all covered in 45 s, at 1,308,818 or less",
+        _for("crew-roadef-day", time_limit_seconds=10),
+        "all covered in 10 s, at 1,308,818 or less",
         lambda r: r.values[0] == 0 and r.values[1] <= 1_308_818,
         needs_data=True,
+        seeds=1,
     ),
     Case(
         "a week of 1,000 flights with checks, duties and bases (generated)",

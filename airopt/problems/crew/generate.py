@@ -85,6 +85,7 @@ class _Airline:
     rng: Random
     bases: list[str]
     outstations: list[str]
+    night_stops: bool
     minutes: dict[frozenset[str], int] = field(default_factory=dict)
     flights: list[Json] = field(default_factory=list)
     assignments: list[Json] = field(default_factory=list)
@@ -135,16 +136,21 @@ _CHECK_MINUTES = 300
 _LONGEST_DAY = 7 * 110
 
 
-def airline(flights: int, days: int = 7, seed: int = 0) -> Json:
-    """Timed flights with checks, duty limits and return to base. Every flight can be covered."""
-    return airline_with_plan(flights, days, seed)[0]
+def airline(flights: int, days: int = 7, seed: int = 0, night_stops: bool = True) -> Json:
+    """Timed flights with checks, duty limits and return to base. Every flight can be covered.
+
+    Without `night_stops`, crews may be away for twelve hours at most.
+    """
+    return airline_with_plan(flights, days, seed, night_stops)[0]
 
 
-def airline_with_plan(flights: int, days: int = 7, seed: int = 0) -> tuple[Json, Json]:
+def airline_with_plan(
+    flights: int, days: int = 7, seed: int = 0, night_stops: bool = True
+) -> tuple[Json, Json]:
     """The request, and the legal plan that it is built around."""
     rng = Random(seed)
     bases = [f"B{k + 1}" for k in range(1 + flights // days // 60)]
-    line = _Airline(rng, bases, [f"S{k + 1}" for k in range(min(6 * len(bases), 200))])
+    line = _Airline(rng, bases, [f"S{k + 1}" for k in range(min(6 * len(bases), 200))], night_stops)
     most_flown = max(540, 300 * days)
     aircraft: list[Json] = []
     while len(line.flights) < flights:
@@ -171,7 +177,7 @@ def airline_with_plan(flights: int, days: int = 7, seed: int = 0) -> tuple[Json,
             "deadhead_cost": 400,
             "min_connection_minutes": 25,
             "aircraft_change_minutes": 55,
-            "max_away_minutes": 2 * _DAY,
+            "max_away_minutes": 2 * _DAY if night_stops else _DAY // 2,
             "duty": {**duty, "max_legs": 4, "report_minutes": 45, "release_minutes": 15},
         },
     }
@@ -204,7 +210,7 @@ def _fly_days(line: _Airline, tail: Json, days: int, flights: int, most_flown: i
                 stops += [rng.choice([p for p in line.outstations + line.bases if p != base]), base]
             if len(stops) == 1:
                 stops += [rng.choice(line.outstations), base]
-            room = since + 2 * _LONGEST_DAY <= _CHECK_LIMIT
+            room = line.night_stops and since + 2 * _LONGEST_DAY <= _CHECK_LIMIT
             if late and day < days - 1 and left > 4 and room and rng.random() < 0.6:
                 stops.append(rng.choice(line.outstations))
                 away = stops[-1], crew

@@ -26,8 +26,8 @@ from airopt.problems.crew.solver.flows.pricing import (
 from airopt.problems.crew.solver.instance import Instance
 from airopt.problems.crew.solver.local_search import indices as at
 from airopt.problems.crew.solver.local_search import kernel
-from airopt.problems.crew.solver.local_search.annealing import Annealing
 from airopt.problems.crew.solver.local_search.cooling import Round
+from airopt.problems.crew.solver.local_search.methods import Annealing
 from airopt.problems.crew.solver.schedule import plan_of
 from airopt.solving.budget import Budget
 from airopt.solving.run import Run

@@ -19,7 +19,7 @@ from airopt.problems.crew.solver.flows.lines import line_rows
 from airopt.problems.crew.solver.flows.network import OPERATE, RIDE
 from airopt.problems.crew.solver.flows.relaxation import Flows
 from airopt.problems.crew.solver.instance import Instance
-from airopt.problems.crew.solver.local_search.annealing import Annealing
+from airopt.problems.crew.solver.local_search.methods import Annealing
 from airopt.problems.crew.solver.schedule import Movement
 from airopt.solving.budget import Budget
 from tests.oracle import assert_matches_brute_force

@@ -1,6 +1,7 @@
 """One tiny problem for each rule, and the faults that other crew solvers are known for."""
 
 import threading
+from random import Random
 
 import pytest
 
@@ -12,7 +13,10 @@ from airopt.problems.crew.generate import untimed as untimed_request
 from airopt.problems.crew.solver import METHODS
 from airopt.problems.crew.solver.flows.bounds import Bounds
 from airopt.problems.crew.solver.flows.column_generation import ColumnGeneration
+from airopt.problems.crew.solver.flows.diving import Diving
 from airopt.problems.crew.solver.instance import Instance
+from airopt.problems.crew.solver.local_search.cross_exchange import cheaper_crews
+from airopt.problems.crew.solver.schedule import plan_of, schedule_of
 from airopt.solving.budget import Budget
 from airopt.solving.run import Run
 from airopt.solving.runner import run_request
@@ -182,17 +186,49 @@ def test_a_small_instance_of_the_paper_is_proved_within_one_per_cent():
     assert solution.objectives[0].gap <= 0.01
 
 
-def test_a_dive_finds_routes_near_the_bound_and_leaves_it_alone():
-    parsed = parse_request(CREW, untimed_request(10, 56, 6, 6, 4))
-    run, drafts = Run(CREW, parsed, Budget(200)), []
+def test_dives_find_ever_cheaper_routes_near_the_bound_and_leave_it_alone():
+    parsed = parse_request(CREW, untimed_request(8, 30, 5, 5, 3))
+    run, instance, drafts = Run(CREW, parsed, Budget(200)), Instance(parsed.problem), []
     goal = run.goal({"cost": 1}, {}, run.budget)
-    model = ColumnGeneration(
-        goal, Bounds(Instance(parsed.problem), 0).flows({"cost"}, 1, run.budget), 0
-    )
+    model = ColumnGeneration(goal, Bounds(instance, 0).flows({"cost"}, 1, run.budget), 0)
     assert model.relax(run.budget)
     bound = goal.bound
-    model.dive(run.budget, lambda _, promise: drafts.append(promise))
-    assert goal.bound == bound <= min(drafts) <= 1.05 * bound
+    Diving(model, lambda *draft: drafts.append(draft)).improve(run.budget)
+    routes, values = zip(*drafts, strict=True)
+    assert list(values) == sorted(values, reverse=True)
+    assert goal.bound == bound <= values[-1] <= 1.05 * bound
+    assert sorted(leg.listed for leg in routes[-1] if leg.listed < 30) == list(range(30))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_cross_exchanges_make_a_legal_plan_cheaper_and_keep_it_legal(seed):
+    """With bases, tight flying limits, a pin, a crew that starts anywhere, and crews alone."""
+    case = untimed_request(6, 24, 4, 7, 2, seed)["problem"]
+    case["rules"] |= {"allow_uncovered": True, "min_connection_minutes": 20}
+    case["fleets"][0]["check_minutes"] = 90
+    case["flights"][0]["fixed_crew"] = "C1"
+    case["crews"][1]["base"] = case["crews"][1]["location"]
+    del case["crews"][2]["location"]
+    for team in case["crews"]:
+        team["max_flight_minutes"] = 450
+    if seed % 3 == 2:
+        case["aircraft"] = []
+        for leg in case["flights"] + case["positioning"]:
+            leg.pop("aircraft_costs", None)
+    start = solve(case, "uncovered").plan
+    instance = Instance(parse_request(CREW, {"problem": case}).problem)
+    found = cheaper_crews(instance, schedule_of(instance, start), 20_000, Budget(200), Random(seed))
+    before, after = (
+        CREW.check(instance.problem, p, None) for p in (start, plan_of(instance, found))
+    )
+    assert after.violations == []
+    assert after.objectives["cost"] < before.objectives["cost"]
+
+
+def test_crews_that_must_be_home_in_twelve_hours_get_a_plan_of_every_flight():
+    case = airline(120, night_stops=False)["problem"]
+    case["rules"]["allow_uncovered"] = False
+    assert proved(case, "uncovered") == [0]
 
 
 def test_cancelling_keeps_the_best_plan():

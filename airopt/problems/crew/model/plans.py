@@ -57,14 +57,14 @@ def decisions(v: Variables, plan: CrewPlan) -> Decisions:
     for number, (leg, entry) in enumerate(zip_longest(v.legs, entries)):
         start = v.minute(entry.departure) if entry and entry.departure else leg.latest_start
         name = leg.flight.id if leg.flight else f"ferry slot {number}"
-        found.append((start, name, _settings(v, leg, entry, start)))
+        found.append((start, name, _settings(leg, entry, start)))
     items = {name: pairs for _, name, pairs in sorted(found, key=lambda each: each[0])}
     # A neighbourhood that may jump would settle on a solution that is no plan.
     return {"no jumps": [(v.overflow, 0)], **items} if v.ferries else items
 
 
 def _settings(
-    v: Variables, leg: Leg, entry: CrewAssignment | CrewFerry | None, start: int
+    leg: Leg, entry: CrewAssignment | CrewFerry | None, start: int
 ) -> list[tuple[Term, int]]:
     pairs: list[tuple[Term, int]] = [] if isinstance(leg.start, int) else [(leg.start, start)]
     for unit, stop in leg.stops.items():

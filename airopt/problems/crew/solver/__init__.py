@@ -12,11 +12,11 @@ from airopt.problems.crew.solver.conflicts import explain, impossible_flights
 from airopt.problems.crew.solver.flows import bounds
 from airopt.problems.crew.solver.genetic import Genetic
 from airopt.problems.crew.solver.instance import Instance
-from airopt.problems.crew.solver.local_search import annealing
+from airopt.problems.crew.solver.local_search import methods
 from airopt.problems.crew.solver.params import PARAMS
 from airopt.problems.crew.solver.peeling import peel
 from airopt.problems.crew.solver.schedule import Schedule
-from airopt.problems.crew.solver.tidy import tidy
+from airopt.problems.crew.solver.tidying import tidy
 from airopt.solving import reference
 from airopt.solving.goal import Goal
 from airopt.solving.portfolio import Method, Portfolio, Turn
@@ -37,16 +37,16 @@ SEARCHED = (
 )
 
 
-class Solver:
+class State:
     """What the methods keep from one goal to the next."""
 
     def __init__(self, run: CrewRun) -> None:
         self.run, self.instance = run, Instance(run.problem, run.request.reference_plan)
-        self.annealing = annealing.Annealing(self.instance, run.options.seed)
+        self.annealing = methods.Annealing(self.instance, run.options.seed)
         self.bounds = bounds.Bounds(self.instance, run.options.seed)
         self.arcs = exact.size_of(self.instance, int(self.instance.has_ferries))
         self.is_small = exact.size_of(self.instance, 0) <= PARAMS.small_arcs
-        self.unsearched = run.unknown_to(SEARCHED)
+        self.unknown_rules = run.unknown_to(SEARCHED)
         self.genetic: Genetic | None = None
 
     def evolve(self, goal: CrewGoal, turn: Turn) -> None:
@@ -58,7 +58,7 @@ class Solver:
 
     def relax(self, goal: CrewGoal, turn: Turn) -> None:
         def staff(routes: Schedule, value: float) -> None:
-            if annealing.KERNELS.ready():
+            if methods.KERNELS.ready():
                 self.annealing.staff(goal, turn, routes, value)
 
         if self.run.cores == 1:
@@ -71,25 +71,28 @@ class Solver:
         exact.solve(self.instance, goal, turn, budget, PARAMS.small_arcs)
 
     def settle(self, goal: CrewGoal, turn: Turn) -> None:
-        most = PARAMS.needed_arcs if self.unsearched else PARAMS.small_arcs
-        if self.arcs <= most or not self.unsearched:
+        """Only a large problem with a rule that no other method knows is solved in parts."""
+        most = PARAMS.needed_arcs if self.unknown_rules else PARAMS.small_arcs
+        if self.arcs <= most or not self.unknown_rules:
             exact.solve(self.instance, goal, turn, goal.budget, most)
         else:
             reference.solve(self, goal, turn)
 
 
-_REFERENCE: Method[Solver] = replace(
-    reference.METHOD, run=Solver.settle, when=lambda s, _: s.is_small or s.unsearched
+_REFERENCE: Method[State] = replace(
+    reference.METHOD, run=State.settle, when=lambda s, _: s.is_small or s.unknown_rules
 )
-_PEELING = Method[Solver]("peeling", peel, None, when=lambda s, _: s.unsearched, asks_checker=True)
-METHODS: list[Method[Solver]] = [
+_PEELING = Method[State](
+    "peeling", peel, None, when=lambda s, _: s.unknown_rules, asks_checker=True
+)
+METHODS: list[Method[State]] = [
     Method(
         "greedy",
         lambda s, goal, turn: s.annealing.construct(goal, turn),
         SEARCHED,
         runs="first",
         when=lambda s, _: s.annealing.draft is None,
-        kernels=annealing.KERNELS,
+        kernels=methods.KERNELS,
     ),
     Method(
         "annealing",
@@ -97,13 +100,13 @@ METHODS: list[Method[Solver]] = [
         SEARCHED,
         runs="in_turns",
         threads=PARAMS.most_threads,
-        kernels=annealing.KERNELS,
+        kernels=methods.KERNELS,
     ),
-    replace(_REFERENCE, run=Solver.settle_quickly, when=lambda s, _: s.arcs <= PARAMS.tiny_arcs),
-    Method("flows", Solver.relax, SEARCHED, when=lambda s, _: not s.instance.untimed),
+    replace(_REFERENCE, run=State.settle_quickly, when=lambda s, _: s.arcs <= PARAMS.tiny_arcs),
+    Method("flows", State.relax, SEARCHED, when=lambda s, _: not s.instance.untimed),
     Method(
-        "column-generation",
-        Solver.relax,
+        "column_generation",
+        State.relax,
         SEARCHED,
         when=lambda s, _: s.instance.untimed,
         kernels=bounds.KERNELS,
@@ -111,12 +114,12 @@ METHODS: list[Method[Solver]] = [
     _PEELING,
     _REFERENCE,
 ]
-GENETIC_METHODS: list[Method[Solver]] = [
-    Method("genetic", Solver.evolve, SEARCHED, kernels=annealing.KERNELS),
+GENETIC_METHODS: list[Method[State]] = [
+    Method("genetic", State.evolve, SEARCHED, kernels=methods.KERNELS),
     _PEELING,
-    replace(_REFERENCE, when=lambda s, _: s.unsearched),
+    replace(_REFERENCE, when=lambda s, _: s.unknown_rules),
 ]
-KERNELS = [annealing.KERNELS, bounds.KERNELS]
+KERNELS = [methods.KERNELS, bounds.KERNELS]
 
 
 def prepare(request: Request[CrewProblem, CrewPlan]) -> None:
@@ -124,11 +127,11 @@ def prepare(request: Request[CrewProblem, CrewPlan]) -> None:
     problem = request.problem
     few = len(problem.flights) <= PARAMS.few_flights and request.options.method == "auto"
     if not few or exact.size_of(Instance(problem), 1) > PARAMS.tiny_arcs:
-        annealing.KERNELS.load()
+        methods.KERNELS.load()
 
 
 def solve(run: CrewRun) -> None:
-    solver = Solver(run)
+    solver = State(run)
     only_removes = not any(rule.adds_plans for rule in run.rules_in_use)
     if only_removes and (conflict := impossible_flights(solver.instance)):
         run.method = "counting"
@@ -138,7 +141,7 @@ def solve(run: CrewRun) -> None:
         run,
         GENETIC_METHODS if run.options.method == "genetic" else METHODS,
         solver,
-        explain=lambda s, budget: explain(run.problem, s.unsearched, budget),
+        explain=lambda s, budget: explain(run.problem, s.unknown_rules, budget),
         tidy=lambda s, *more: tidy(run, s.annealing, *more),
     )
     search(run, portfolio)

@@ -4,7 +4,7 @@ Listed legs are the flights, then the positioning legs. Units are the aircraft, 
 Times are minutes from `epoch`, and -1 stands for no airport, unit or fleet in particular.
 """
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -22,13 +22,9 @@ from airopt.problems.crew.plan import CrewPlan
 from airopt.problems.crew.rules import RULES
 from airopt.problems.crew.schema import CrewLeg, CrewProblem
 from airopt.problems.crew.schema.timetable import period, windows
-from airopt.solving.arrays import Flags, Floats, Ints
+from airopt.solving.arrays import Flags, Floats, Ints, ints
 
 GONE = -2  # the reference plan names a unit that the problem does not have
-
-
-def ints(values: Iterable[int]) -> Ints:
-    return np.fromiter(values, dtype=np.int64)
 
 
 @dataclass(frozen=True)
@@ -155,31 +151,12 @@ class Instance:
             where, base = self._airport(crew.location), self._airport(crew.base)
             ground, limit = min(self.connection, self.change), limit_of(crew.max_flight_minutes)
             zone = crew.timezone or problem.timezone
-            past = (
-                past_duties(Person(crew.id, "", None, zone, crew.history), self.clock)
-                if self.duty
-                else []
-            )
-            ready = (
-                past[-1].release - self.release + self.least_rest_gap - self.epoch
-                if past
-                else -NO_LIMIT
-            )
-            self.units.append(
-                Unit(
-                    crew.id,
-                    where,
-                    ground,
-                    limit,
-                    spans(crew),
-                    -1,
-                    ready,
-                    0,
-                    base,
-                    zone,
-                    tuple(past),
-                )
-            )
+            person = Person(crew.id, "", None, zone, crew.history)
+            past = tuple(past_duties(person, self.clock)) if self.duty else ()
+            rested = self.least_rest_gap - self.release - self.epoch
+            ready = past[-1].release + rested if past else -NO_LIMIT
+            unit = Unit(crew.id, where, ground, limit, spans(crew), -1, ready, 0, base, zone, past)
+            self.units.append(unit)
         named = [[self._airport(each) for each in fleet.check_airports or ()] for fleet in fleets]
         self._airport(None if self.airports else "")
         self.checkable = np.zeros((len(fleets), len(self.airports)), dtype=bool)

@@ -1,6 +1,7 @@
 """The tuned numbers of the crew solver. None of them bears on whether a bound is true."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 
 @dataclass(frozen=True)
@@ -8,33 +9,52 @@ class Params:
     # Annealing.
     first_steps_a_flight: int = 100  # the length of the first round
     round_growth: float = 2.5  # each round is so many times as long as the last
-    draft_rounds: int = 25  # a round on another method's routes, in first rounds
+    draft_rounds: int = 15  # a round on another method's routes, in first rounds
     reheats: tuple[float, ...] = (1.0, 0.3)  # shares of the full heat that rounds take in turn
     slices_a_round: int = 40  # the fewest changes of temperature
     slice_seconds: float = 0.02  # between two looks at the clock
     aircraft_share: float = 0.3  # of the moves, where there are crews too
     untimed_aircraft_share: float = 0.5  # the same for flights without times
-    focus: float = 0.6  # the share of moves that are made where a rule is broken
+    deadhead_share: float = 0.8  # of the moves are made at a deadhead, where the goal counts those
+    move_shares: tuple[int, ...] = (60, 16, 7, 5, 2)  # exchange, take, drop, add a ferry, shift
+    shift_factor_with_windows: int = 5
     penalty_swings: int = 15  # a penalty may grow by so many powers of e in a round
     tolerated_violation: float = 2  # early in a round, so much raises no penalty
-    crewless_violation: float = 0.8  # for a leg without a crew
+    tolerant_progress: float = 0.7  # by then, none is tolerated
     delay_minutes: int = 5  # so much delay weighs as much as the last temperature
     writing_seconds_a_flight: float = 1e-4  # to write and check a plan; the search leaves time
     ferry_slack_minutes: int = 240  # how far a move expects a ferry to shift
+    # What a move typically changes. Pairs are for a small move and a large one.
+    count_scale: float = 0.4  # an objective that counts
+    fee_scales: tuple[float, ...] = (0.3, 0.1, 0.03)  # of a deadhead, a check, the dearest leg
+    spread_scales: tuple[float, float] = (0.01, 0.2)  # of a leg's mean minutes
+    delay_scales: tuple[int, int] = (10, 60)
+    # In small moves.
+    least_temperatures: tuple[float, float] = (0.4, 0.1)  # first and last
+    staffing_temperatures: tuple[float, float] = (1.5, 0.2)
+    staffing_penalty: float = 8  # at first, for the crews' violations
+    filler_weight: float = 0.05  # of a ferry or a deadhead, beside its cost
+    # Penalties.
+    penalties: tuple[float, ...] = (0.1, 2, 20)  # in dearest legs: the first, a firm one, the most
+    least_first_penalty: float = 4  # in large moves
+    least_stand_in: float = 0.01  # of the last temperature, for an objective that is only capped
     # A covering round seeks only to fly more flights.
     covering_temperatures: tuple[float, float] = (0.28, 0.1)  # first and last, in violations
+    covering_fillers: tuple[float, float] = (0.3, 0.1)  # a ferry and a deadhead, likewise
     pin_penalty: float = 3  # for a pinned flight that is left out, in violations
-    closing_progress: float = 0.55  # from here on, a violation costs more than its flights
     # By progress: what a covered flight is worth, in violations.
     flight_worth: tuple[tuple[float, float], ...] = ((0, 2), (0.55, 1.2), (0.7, 0.6), (1, 0.25))
     covering_time_share: float = 0.95  # the rest is for making its plan legal
+    # The cross-exchange of crews, for flights without times.
+    cross_steps_a_step: tuple[int, int] = (4, 40)  # of the round before: on own routes, on others'
+    cross_steps_a_slice: int = 50_000  # between two looks at the clock
+    cross_temperatures: tuple[float, float] = (1.2, 0.3)  # in standard deviations of a leg's price
     # The construction.
     construction_time_share: float = 0.5
     enough_by_trips: float = 0.85  # a share of the flights: with fewer, leg by leg is tried too
     # How much longer a trip waits for a flight that goes home. Each is tried.
     detour_minutes: tuple[int, ...] = (60, 0, 180, 2000)
     retrying_seconds: float = 0.3  # after this, no further one is tried
-    most_careful_drops: int = 2000  # loops that are chosen with care, to make a draft legal
     unit_visits_a_slice: int = 200_000  # between two looks at the clock
     sequence_cells: int = 4_000_000  # the memory for all units' sequences
     most_threads: int = 8
@@ -65,14 +85,20 @@ class Params:
     slack_raises: int = 4  # before the rows are tested for feasibility
     first_branching_columns: int = 1200
     most_branching_columns: int = 30_000
-    most_flights_to_branch: int = 70  # without a dive first
-    routing_gap: float = 1e-3  # at which a search for routes alone stops
     least_joint_reach: float = 0.03  # of the gap: less is not worth branching on both sides
+    first_dive_time_share: float = 0.3  # this and the next two: of the flows' time that is left
+    joint_time_share: float = 0.6  # for the LP of aircraft and crews together
+    diving_time_share: float = 0.85  # for further dives, before branching
+    fruitless_dives_a_flight: float = 0.2  # after so many in a row, the diving ends
     dive_loss: float = 2e-4  # a dive prices again only after a step that loses this share
     dive_rounds: int = 2  # of that pricing
-    dive_fixing_level: float = 0.8  # a column at this value is fixed at 1
-    dive_free_flights: int = 50  # left for branching
-    dive_columns: int = 1500  # in that branching
+    first_dive_gap: float = 0.02  # above the bound: where the first dive turns back; then doubled
+    dive_backtracks: int = 6  # the most times that a dive turns back
+    dive_kept_share: float = 0.3  # of the best routes, in the second dive
+    dive_kept_growth: float = 1.15  # the factor by which that share adapts
+    dive_length_power: float = 0.3  # a column's value counts times its flights to this power
+    dive_noise: tuple[float, float] = (0.8, 1.0)  # and times a draw from this range
+    warm_start_margin: float = 0.04  # of a flight's cost: cheaper columns pass to the next master
 
     # The reference model. Sizes are in arcs: choices of a unit's next leg.
     tiny_arcs: int = 400  # it goes before the flows
@@ -90,7 +116,7 @@ class Params:
 
     # The last pass.
     tidying_time_share: float = 0.6  # for annealing away ferries, deadheads and delay
-    tidying_rounds: int = 5  # the length of that where there is delay, in first rounds
+    tidying_rounds: tuple[float, float] = (0.3, 5)  # of that, in first rounds: without delay, with
     filler_minutes: int = 600  # the delay that is as bad as a ferry or a deadhead
     longest_needless_loop: int = 8  # in ferries and deadheads
 
@@ -101,4 +127,46 @@ class Params:
     selection_pressure: float = 8  # the best is e to this power as likely to survive as the worst
 
 
-PARAMS = Params()
+class Odds(NamedTuple):
+    """The chances and weights that are compiled into the search. A change recompiles it."""
+
+    # Where a move is made, and with whom.
+    at_trouble: float = 0.6  # where a rule is broken
+    on_the_crew: float = 0.8  # there, on the troubled crew and not its aircraft
+    crewless_first: float = 0.7  # a leg without a crew is taken before an unflown one
+    trim: float = 0.6  # the repair drops ferries and deadheads at a free end
+    former_unit: float = 0.2  # the partner is that of the reference plan
+    partners: tuple[float, float] = (0.5, 0.85)  # cumulative: seen at the airport; of the same sort
+    # Exchanges.
+    run_ends: tuple[float, float] = (0.7, 0.85)  # cumulative: at a meeting; anywhere; else last
+    skip_unfit_end: float = 0.6
+    meet_at_departure: float = 0.7  # and not at the arrival before
+    no_meeting: tuple[float, float] = (0.02, 0.15)  # without ferries or deadheads, and with
+    crews_follow: float = 0.3  # two aircraft trade, and so do their crews
+    # Taking, dropping and shifting legs.
+    first_follower: float = 0.7  # the next leg taken is the first that fits
+    stop_taking: tuple[float, float] = (0.4, 0.05)  # with the route whole, and broken
+    drop_a_loop: float = 0.7  # and not a few legs
+    ferry_targets: tuple[float, float] = (0.3, 0.6)  # below: anywhere; above: to a check
+    # Cumulative: as the reference plan has it; at once; just in time; after a pause; else nearby.
+    shifts: tuple[float, ...] = (0.15, 0.2, 0.45, 0.6)
+    keep_next: float = 0.7  # just in time for the next leg as it stands, not as late as it may be
+    # Repairs.
+    late_ferry: float = 0.3  # a new ferry goes just in time
+    lone_ferry_at_start: float = 0.8  # one with no leg to follow goes with the first flights
+    ride_a_flight: float = 0.7  # without looking for a ferry
+    crew_stays: float = 0.75  # a new leg goes to the last crew of its aircraft
+    trade_ends: float = 0.7  # two stranded crews trade the rest of their legs
+    later_trouble: float = 0.4  # a unit's later violation becomes the place to work on
+    # Weights, in violations.
+    crewless_leg: float = 0.8
+    over_a_cap: float = 0.2  # before its size counts
+    # A limit in minutes: the least violation, the most that is added, and the minutes for half.
+    over_a_limit: tuple[float, ...] = (0.5, 1.5, 180.0)
+    minutes_overdue: int = 400  # this and the next two: the minutes that add one violation
+    minutes_overflown: int = 150
+    minutes_away: int = 1440
+    leg_too_many: float = 0.7  # in a duty
+
+
+PARAMS, ODDS = Params(), Odds()

@@ -11,6 +11,7 @@ from airopt.problems.crew.plan import CrewPlan
 from airopt.problems.crew.schema import CrewProblem
 from airopt.problems.crew.solver.flows.column_generation import ColumnGeneration
 from airopt.problems.crew.solver.flows.columns import Columns
+from airopt.problems.crew.solver.flows.diving import Diving
 from airopt.problems.crew.solver.flows.groups import Detail, Group, groups_of
 from airopt.problems.crew.solver.flows.lines import line_rows
 from airopt.problems.crew.solver.flows.relaxation import Flows
@@ -30,7 +31,9 @@ def compile_pricing() -> None:
     instance = Instance(CrewProblem.model_validate(paper(2)["problem"]))
     flows = Bounds(instance, 0).flows({"cost"}, 1, budget := Budget(math.inf))
     broken_cuts(flows, np.ones(flows.size), budget)
-    Columns(flows).within(flows.objectives["cost"], 0.0, 1000)
+    columns, costs = Columns(flows), flows.objectives["cost"]
+    columns.improving(costs, math.inf, 1000)
+    columns.within(costs, 0.0, 1000)
 
 
 KERNELS = Kernels("the crew pricing", compile_pricing)
@@ -131,21 +134,14 @@ class Bounds:
         model = ColumnGeneration(goal, self.flows(names, 1, budget), self.random.getrandbits(30))
         if not model.relax(budget):
             return
-        model.dive(budget.part(0.25), draft)
+        diving = Diving(model, draft)
+        diving.dive(budget.part(PARAMS.first_dive_time_share))
         if len(self.instance.sides) == 2:
-            joint = ColumnGeneration(
-                goal, self.flows(names, 2, budget), self.random.getrandbits(30)
-            )
-            joint.warm_start_from(model)
-            routing = budget.part(0.6 if joint.relax(budget.part(0.6)) else 1)
-            while not (goal.done or routing.expired) and model.relax(routing):
-                if self.instance.flights > PARAMS.most_flights_to_branch:
-                    model.dive(routing, draft)
-                elif model.branch(
-                    PARAMS.first_branching_columns, routing.part(0.5), draft, PARAMS.routing_gap
-                ):
-                    break
-            model = joint
+            flows = self.flows(names, 2, budget)
+            model = ColumnGeneration(goal, flows, self.random.getrandbits(30))
+            model.warm_start_from(diving.root)
+            model.relax(budget.part(PARAMS.joint_time_share))
+        diving.improve(budget.part(PARAMS.diving_time_share))
         most = PARAMS.first_branching_columns
         while not (goal.done or budget.expired) and model.relax(budget):
             if model.branch(most, budget, draft):

@@ -1,13 +1,12 @@
 """Column generation with subtour cuts, for flights without times.
 
-It ends with branch and bound on the columns of least reduced cost, after a dive if there are many.
+It ends with branch and bound on the columns of least reduced cost.
 """
 
 import math
-from collections.abc import Callable
 from itertools import chain, compress
 from random import Random
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -20,19 +19,26 @@ from airopt.problems.crew.solver.flows.routes import untimed_routes
 from airopt.problems.crew.solver.flows.subtour_cuts import broken_cuts
 from airopt.problems.crew.solver.flows.timed import Draft
 from airopt.problems.crew.solver.params import PARAMS
-from airopt.solving.arrays import Floats
+from airopt.solving.arrays import Flags, Floats
 from airopt.solving.backends.linear import LinearModel
 from airopt.solving.budget import Budget
 from airopt.solving.goal import Goal
 
 _DUAL, _PRIMAL = 1, 4  # simplex strategies: after new rows or bounds, and after new columns
+# Few pivots lie between two solves, so exact edge weights and scaling cost more than they save.
+_OPTIONS: dict[str, Any] = {
+    "presolve": "off",
+    "simplex_dual_edge_weight_strategy": 1,
+    "simplex_scale_strategy": 0,
+}
 
 
-class _Priced(NamedTuple):
+class Priced(NamedTuple):
     objective: float
     bound: float  # the Lagrangian bound
     amounts: Floats  # of the slacks, then the columns
     reduced: Floats  # by column of the flows, rounded down
+    duals: Floats
 
 
 class ColumnGeneration:
@@ -49,29 +55,34 @@ class ColumnGeneration:
         self.rows, self.lower, self.upper = rows[kept], lower[kept], upper[kept]
         self.costs, self.plain = flows.costs({} if plain else goal.weights), plain
         self.typical = 1.0  # the cost of a flight in the last LP, by which tolerances go
+        self._magnitudes = abs(self.rows).T
         self.bound, self.reduced = -math.inf, self.costs
         self.chosen: dict[Column, None] = {}
-        self._incidence = sparse.csc_array((flows.size, 0))
-        self._master = master = LinearModel(seed, restricted_master=True, presolve="off")
+        self.incidence = sparse.csc_array((flows.size, 0))
+        self.master = master = LinearModel(seed, restricted_master=True, **_OPTIONS)
         master.add_rows(sparse.csr_array((len(self.lower), 0)), self.lower, self.upper)
         short = np.flatnonzero(self.lower > 0)
         slack = sparse.eye_array(len(self.lower), format="csc")[:, short]
         # Dear slack would give wild duals, and a flood of useless columns.
         self._slack_cost, self._raises = 1.2 * (self.costs.max() or 1), 0
-        self._slacks = len(master.add_columns(np.full(len(short), self._slack_cost), entries=slack))
-        self._first_cut = len(self.lower)
+        self.slacks = len(master.add_columns(np.full(len(short), self._slack_cost), entries=slack))
+        self._first_cut, self._binding_cuts = len(self.lower), np.zeros(0, dtype=np.int64)
         singles = self.columns.singles
         is_leg = np.append(flows.arcs.kind <= RIDE, np.zeros(flows.size, dtype=bool))[singles]
-        self._extend([(k,) for k in singles[~is_leg].tolist()])
+        self.extend([(k,) for k in singles[~is_leg].tolist()])
 
-    def warm_start_from(self, other: "ColumnGeneration") -> None:
-        """Starts from the cuts and best columns of a model of the aircraft alone."""
+    def warm_start_from(self, other: "ColumnGeneration", closed: Flags | bool = False) -> None:
+        """Takes the binding cuts and the best columns of a solved model, less the `closed` arcs.
+
+        That model has the same flows, or their aircraft alone.
+        """
         shared = len(other.flows.group_of)
         pairs = zip(self.flows.arcs, other.flows.arcs, strict=True)
         if all(np.array_equal(mine[:shared], theirs) for mine, theirs in pairs):
-            cheap = other.reduced @ other._incidence < 0.02 * other.typical
-            self._extend([c for c in compress(other.chosen, cheap) if c[0] < shared])
-            cuts = sparse.csr_array(other.rows[other._first_cut :, :shared])
+            reduced = np.where(closed, np.inf, other.reduced) @ other.incidence
+            cheap = compress(other.chosen, reduced < PARAMS.warm_start_margin * other.typical)
+            self.extend([column for column in cheap if column[0] < shared])
+            cuts = sparse.csr_array(other.rows[other._binding_cuts, :shared])
             cuts.resize((cuts.shape[0], self.flows.size))
             self._add_cuts(cuts)
 
@@ -79,10 +90,10 @@ class ColumnGeneration:
         """Proves the LP's bound, cut by cut. True once it has an optimum that needs no slack."""
         solved, stalled = False, 0
         while not (budget.expired or self.goal.done):
-            if (priced := self._price(budget)) is None:
+            if (priced := self.price(budget)) is None:
                 break
-            _, bound, amounts, reduced = priced
-            if amounts[: self._slacks].sum() > 1e-5:
+            _, bound, amounts, reduced, duals = priced
+            if amounts[: self.slacks].sum() > 1e-5:
                 # Holds since slack only relaxes. If nothing else costs, above 0 shows it is needed.
                 self.goal.prove((math.inf if bound > 0 else -math.inf) if self.plain else bound)
                 if self._raise_slack_cost():
@@ -92,142 +103,88 @@ class ColumnGeneration:
                 return False
             stalled = stalled + 1 if bound - self.bound < 2e-5 * bound else 0
             solved, self.bound, self.reduced = True, bound, reduced
+            self._binding_cuts = self._first_cut + np.flatnonzero(duals[self._first_cut :])
             if not self.plain:
                 self.goal.prove(bound)  # holds by weak duality, with every absent column priced
-            values = self._incidence @ amounts[self._slacks :]
-            if stalled == 3 or not self._cut(values, budget):
+            values = self.incidence @ amounts[self.slacks :]
+            if stalled == 3 or not self.cut(values, budget):
                 break
         return solved
 
-    def dive(self, budget: Budget, draft: Draft) -> None:
-        """Fixes nearly whole columns until few flights are left, then branches. No proof."""
-        flows, reached, noise = (
-            self.flows,
-            self.bound,
-            np.random.default_rng(self.random.getrandbits(32)),
-        )
-        flight = np.where(flows.leads, flows.arcs.item, flows.instance.flights)
-        is_flight = flight < flows.instance.flights
-        fixed, reduced, taken = np.zeros(0), self.reduced, flight[:0]
-        while flows.instance.flights - len(taken) > PARAMS.dive_free_flights:
-            priced = self._price(budget, reached * (1 + PARAMS.dive_loss), PARAMS.dive_rounds)
-            if priced is None or priced.objective > reached * (1 + 10 * PARAMS.dive_loss):
-                break
-            reached, amounts, reduced = (
-                priced.objective,
-                priced.amounts[self._slacks :],
-                priced.reduced,
-            )
-            self._cut(self._incidence @ amounts, budget)
-            amounts = amounts * (self._incidence[: len(flight)].T @ is_flight > 0)
-            parts = (
-                amounts * (amounts < PARAMS.dive_fixing_level) * noise.uniform(0.8, 1, len(amounts))
-            )
-            fixed = 1.0 * (amounts >= PARAMS.dive_fixing_level)
-            taken = flight[is_flight & ((self._incidence @ fixed)[: len(flight)] > 0)]
-            if not parts.any():
-                break
-            trial = np.maximum(fixed, np.arange(len(parts)) == parts.argmax())
-            self._master.set_bounds(self._slacks + np.arange(len(trial)), trial, np.inf)
-        self._master.set_bounds(self._slacks + np.arange(len(self.chosen)), 0, np.inf)
-        reduced = reduced.copy()
-        reduced[np.flatnonzero(np.isin(flight, taken))] = np.inf
-        kept, (_, free) = (
-            list(compress(self.chosen, fixed)),
-            self._cheapest(reduced, 3 * self.typical, PARAMS.dive_columns),
-        )
-        self._solve_whole(kept, free, budget, draft, PARAMS.routing_gap, lambda _: None)
-
-    def branch(self, most: int, budget: Budget, draft: Draft, gap: float = 0.0) -> bool:
+    def branch(self, most: int, budget: Budget, draft: Draft) -> bool:
         """Solves in whole numbers over the columns of least reduced cost.
 
-        A plan that uses any other column costs at least the LP's bound plus that column's reduced
-        cost, which caps what is proved. True where nothing more is to be gained from this model.
+        True where nothing more is to be gained from this model.
         """
         goal, needed = self.goal, self.goal.value - self.bound
-        ceiling, columns = self._cheapest(self.reduced, min(needed, 1e3 * self.typical), most)
-        if not columns or (
-            self.flows.joint and ceiling < PARAMS.least_joint_reach * needed < math.inf
-        ):
+        ceiling, columns = self._cheapest(min(needed, 1e3 * self.typical), most)
+        too_few = self.flows.joint and ceiling < PARAMS.least_joint_reach * needed < math.inf
+        if not columns or too_few or budget.expired:
             return True
-        beyond = self.bound + ceiling
-        # Holds since a plan either keeps to these columns, or costs at least `beyond`.
-        bound = self._solve_whole(
-            [], columns, budget, draft, gap, lambda bound: goal.prove(min(bound, beyond))
-        )
-        return bound < math.inf and (gap > 0 or bound <= beyond)
-
-    def _solve_whole(
-        self,
-        kept: list[Column],
-        free: list[Column],
-        budget: Budget,
-        draft: Draft,
-        gap: float,
-        on_bound: Callable[[float], object],
-    ) -> float:
-        """Returns the optimum with the kept columns in, if it is found and is in one piece."""
-        columns = [*kept, *free]
-        if not columns or budget.expired:
-            return math.inf
-        incidence = self._incidence_of(columns)
+        incidence, beyond = self._incidence_of(columns), self.bound + ceiling
         found: list[Floats] = []
 
         def on_solution(values: Floats) -> None:
             if not found or not np.allclose(incidence @ values, found[-1]):
                 found.append(incidence @ values)
-                self._hand_over(columns, values, draft)
+                self.hand_over(columns, values, draft)
 
         model = LinearModel(self.random.getrandbits(30))
-        model.add_columns(
-            self.costs @ incidence,
-            np.arange(len(columns)) < len(kept),
-            whole=True,
-            implied_upper=self.flows.most_steps,
-        )
+        model.add_columns(self.costs @ incidence, whole=True, implied_upper=self.flows.most_steps)
         model.add_rows(self.rows @ incidence, self.lower, self.upper)
         result = model.solve(
             budget,
-            gap=max(gap, self.goal.gap / 4),
+            gap=goal.gap / 4,
             on_solution=on_solution,
-            on_bound=on_bound,
-            should_stop=lambda: self.goal.done,
+            # Holds since a plan with any other column costs the LP's bound plus the ceiling.
+            on_bound=lambda bound: goal.prove(min(bound, beyond)),
+            should_stop=lambda: goal.done,
         )
-        cuts = [self._cut(values, budget) for values in found[-5:]]
+        cuts = [self.cut(values, budget) for values in found[-5:]]
         is_whole = result.status == "optimal" and not any(cuts[-1:])
-        return result.bound if is_whole else math.inf
+        return is_whole and result.bound <= beyond
 
-    def _price(
-        self, budget: Budget, enough: float = -math.inf, rounds: float = math.inf
-    ) -> _Priced | None:
-        """Adds columns while any helps, or until `enough` is reached or the rounds are over."""
-        budget, most = (
-            budget.until(lambda: self.goal.settled),
-            PARAMS.columns_a_round + len(self.lower) // 10,
-        )
-        self._master.configure(simplex_strategy=_DUAL)
+    def price(
+        self,
+        budget: Budget,
+        enough: float = -math.inf,
+        rounds: float = math.inf,
+        closed: Flags | None = None,
+        cutoff: float = math.inf,
+    ) -> Priced | None:
+        """Adds columns while any helps, or until `enough` is reached or the rounds are over.
+
+        The rounds do not end while the objective is above the cutoff.
+        With `closed` arcs, which no new column takes, there is no bound.
+        """
+        budget = budget.until(lambda: self.goal.settled)
+        most = PARAMS.columns_a_round + len(self.lower) // 10
+        self.master.configure(simplex_strategy=_DUAL)
         while not budget.expired:
-            result = self._master.solve_relaxation(budget)
+            result = self.master.solve_relaxation(budget)
             if result.values is None or result.row_duals is None:
                 break
             duals, flows = result.row_duals, self.flows
-            rounding = 1e-14 * (self.costs + abs(self.rows).T @ np.abs(duals))
+            rounding = 1e-14 * (self.costs + self._magnitudes @ np.abs(duals))
             reduced = self.costs - self.rows.T @ duals - rounding
             self.typical = result.objective / flows.instance.flights or 1.0
-            rounds -= result.values[: self._slacks].sum() < 1e-5
-            if rounds < 0 or result.objective <= enough:
-                return _Priced(result.objective, -math.inf, result.values, reduced)
+            rounds -= result.values[: self.slacks].sum() < 1e-5
+            if closed is not None:
+                reduced[closed] = np.inf
+            if result.objective <= enough or (rounds < 0 and result.objective < cutoff):
+                return Priced(result.objective, -math.inf, result.values, reduced, duals)
             better, least = self.columns.improving(
                 reduced, -PARAMS.pricing_tolerance * self.typical, most
             )
-            if not self._extend(better):
+            if not self.extend(better):
                 # A flow has a column for each aircraft's and crew's step, and for rides and ends.
                 bound = result.bound_after_pricing(-least * 4 * flows.most_steps)
-                return _Priced(result.objective, bound, result.values, reduced)
-            self._master.configure(simplex_strategy=_PRIMAL)
+                bound = bound if closed is None else -math.inf
+                return Priced(result.objective, bound, result.values, reduced, duals)
+            self.master.configure(simplex_strategy=_PRIMAL)
         return None
 
-    def _hand_over(self, columns: list[Column], amounts: Floats, draft: Draft) -> None:
+    def hand_over(self, columns: list[Column], amounts: Floats, draft: Draft) -> None:
         flows, counts = self.flows, np.round(amounts).astype(int)
         chosen = [columns[k] for k in np.repeat(np.arange(len(counts)), counts)]
         values = self._incidence_of(chosen).sum(axis=1)
@@ -239,18 +196,15 @@ class ColumnGeneration:
 
     def _raise_slack_cost(self) -> bool:
         self._slack_cost, self._raises = 5 * self._slack_cost, self._raises + 1
-        self._master.set_costs(np.arange(self._slacks), self._slack_cost)
+        self.master.set_costs(np.arange(self.slacks), self._slack_cost)
         return self._raises <= PARAMS.slack_raises
 
-    def _cheapest(self, reduced: Floats, ceiling: float, most: int) -> tuple[float, list[Column]]:
+    def _cheapest(self, ceiling: float, most: int) -> tuple[float, list[Column]]:
         """About the highest ceiling on reduced costs that lets in no more than so many columns."""
         low, high, columns = 0.0, ceiling, list[Column]()
+        tolerance = PARAMS.pricing_tolerance * self.typical
         for _ in range(14):
-            if (
-                found := self.columns.within(
-                    reduced, ceiling + PARAMS.pricing_tolerance * self.typical, most
-                )
-            ) is None:
+            if (found := self.columns.within(self.reduced, ceiling + tolerance, most)) is None:
                 high = ceiling
             else:
                 low, columns = ceiling, found
@@ -265,26 +219,27 @@ class ColumnGeneration:
         entries = np.ones(len(arcs)), (arcs, owners)
         return sparse.csc_array(entries, shape=(self.flows.size, len(columns)))
 
-    def _extend(self, columns: list[Column]) -> bool:
+    def extend(self, columns: list[Column]) -> bool:
         if new := [each for each in columns if each not in self.chosen]:
             self.chosen.update(dict.fromkeys(new))
             incidence = self._incidence_of(new)
-            self._master.add_columns(
+            self.master.add_columns(
                 self.costs @ incidence,
                 entries=self.rows @ incidence,
                 implied_upper=self.flows.most_steps,
             )
-            self._incidence = sparse.hstack([self._incidence, incidence], format="csc")
+            self.incidence = sparse.hstack([self.incidence, incidence], format="csc")
         return bool(new)
 
-    def _cut(self, values: Floats, budget: Budget) -> bool:
+    def cut(self, values: Floats, budget: Budget) -> bool:
         return self._add_cuts(broken_cuts(self.flows, values, budget))
 
     def _add_cuts(self, cuts: Matrix) -> bool:
         if count := cuts.shape[0]:
-            slack = sparse.csr_array((count, self._slacks))
-            self._master.add_rows(sparse.hstack([slack, cuts @ self._incidence]), lower=0)
+            slack = sparse.csr_array((count, self.slacks))
+            self.master.add_rows(sparse.hstack([slack, cuts @ self.incidence]), lower=0)
             self.rows = sparse.vstack([self.rows, cuts], format="csc")
+            self._magnitudes = abs(self.rows).T
             self.lower = np.append(self.lower, np.zeros(count))
             self.upper = np.append(self.upper, np.full(count, np.inf))
         return bool(count)

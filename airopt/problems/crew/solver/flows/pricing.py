@@ -38,35 +38,42 @@ def completions(graph: StringGraph, costs: Floats) -> Floats:
     for end in range(least.shape[1], 0, -block):
         start = max(0, end - block)
         for node in range(len(first) - 1):
-            here = least[node, start:end]
             for arc in range(first[node], first[node + 1]):
-                cost, there = costs[arc], least[target[arc], start + minutes[arc] : limit[arc] + 1]
-                for flown in range(min(len(here), len(there))):
-                    via = cost + there[flown]
-                    here[flown] = via if via < here[flown] else here[flown]
+                cost, there, step = costs[arc], target[arc], minutes[arc]
+                stop = min(end, limit[arc] + 1 - step)
+                # Rows only rise, so most arcs are ruled out for the whole block by its two ends.
+                if start < stop and cost + least[there, start + step] < least[node, stop - 1]:
+                    for flown in range(start, stop):
+                        via = cost + least[there, flown + step]
+                        least[node, flown] = min(via, least[node, flown])
     return least
 
 
 def cheapest_strings(
     graph: StringGraph, costs: Floats, below: float, most: int
-) -> tuple[list[list[int]], float]:
+) -> tuple[list[Ints], float]:
     """Each opening's best string if under `below`, the cheapest first; and the least of all."""
-    least = completions(graph, costs)
+    least, arcs = completions(graph, costs), graph.openings
+    fits = graph.minutes[arcs] <= graph.limit[arcs]
+    totals = np.where(
+        fits, costs[arcs] + least[graph.target[arcs], graph.minutes[arcs] * fits], np.inf
+    )
+    cheap = np.flatnonzero(totals < below)
+    best = arcs[cheap[np.argsort(totals[cheap])[:most]]]
+    return [_completed(graph, costs, least, arc) for arc in best], float(totals.min(initial=np.inf))
 
-    def totals(arcs: Ints, flown: int) -> Floats:
-        after = flown + graph.minutes[arcs]
-        fits = after <= graph.limit[arcs]
-        return np.where(fits, costs[arcs] + least[graph.target[arcs], after * fits], np.inf)
 
-    opened, strings = totals(graph.openings, 0), []
-    for row in np.argsort(opened)[: min(most, np.count_nonzero(opened < below))]:
-        string, flown = [int(graph.openings[row])], 0
-        while (node := graph.target[string[-1]]) >= 0:
-            flown += graph.minutes[string[-1]]
-            arcs = np.arange(graph.first[node], graph.first[node + 1])
-            string.append(int(arcs[totals(arcs, flown).argmin()]))
-        strings.append(string)
-    return strings, float(opened.min(initial=np.inf))
+@kernel
+def _completed(graph: StringGraph, costs: Floats, least: Floats, opening: int) -> Ints:
+    string, length, flown = np.full(least.shape[1] + 2, opening), 1, graph.minutes[opening]
+    while graph.target[string[length - 1]] >= 0:
+        node, best = graph.target[string[length - 1]], np.inf
+        for arc in range(graph.first[node], graph.first[node + 1]):
+            after = flown + graph.minutes[arc]
+            if after <= graph.limit[arc] and costs[arc] + least[graph.target[arc], after] < best:
+                best, string[length] = costs[arc] + least[graph.target[arc], after], arc
+        length, flown = length + 1, flown + graph.minutes[string[length]]
+    return string[:length]
 
 
 @kernel

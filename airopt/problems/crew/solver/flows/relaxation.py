@@ -80,7 +80,7 @@ class Flows:
 
     @cached_property
     def most_steps(self) -> int:
-        """The most legs, with checks, in some best flow: a unit bridges a gap by a simple path."""
+        """At most so many legs and checks are in some best flow, which ferries in no circle."""
         instance = self.instance
         gaps = instance.flights + sum(1 + len(unit.spans) for unit in instance.units)
         return 2 * gaps * (len(instance.airports) if instance.has_ferries else 1)
@@ -249,9 +249,8 @@ class Flows:
                 (self._minutes_by_group(within), duty.flying.max()),
             ):
                 if 0 < most < NO_LIMIT:
-                    self._add(
-                        (total / most - used)[np.flatnonzero(total.sum(axis=1) > most)], upper=0
-                    )
+                    binding = np.flatnonzero(total.sum(axis=1) > most)
+                    self._add((total / most - used)[binding], upper=0)
 
     def _count_changes(self) -> list[tuple[Matrix, Floats, Floats]]:
         """A flight is changed unless the groups of its former units fly it."""

@@ -31,24 +31,25 @@ def broken_cuts(flows: Flows, values: Floats, budget: Budget) -> Matrix:
 
 def _broken_in_group(flows: Flows, own: Ints, values: Floats) -> Iterator[tuple[Ints, Ints]]:
     """For each flight: the arcs into the set that is worst for it, and its own from inside."""
-    arcs = flows.arcs
-    nodes, ends = np.unique([arcs.source[own], arcs.target[own]], return_inverse=True)
+    arcs, used = flows.arcs, own[values[own] > 1e-6]
+    nodes, ends = np.unique([arcs.source[used], arcs.target[used]], return_inverse=True)
     source, target = ends.reshape(2, -1)  # node 0 is where the units come from
-    flight = np.where(
-        flows.operates[own] & (arcs.item[own] < flows.instance.flights), arcs.item[own], -1
-    )
-    used = values[own] > 1e-6
+    flight = np.where(flows.operates[used], arcs.item[used], flows.instance.flights)
     capacity = np.zeros((len(nodes) + 1, len(nodes) + 1))
-    np.add.at(capacity, (source[used], target[used]), values[own[used]])
-    heads = np.searchsorted(nodes, np.append(flows.head_of, -1)[nodes])
-    for each in np.unique(flight[used & (flight >= 0)]):
-        copies = flight == each
-        capacity[:, -1] = np.bincount(source[copies], values[own[copies]], len(capacity))
-        reach, inside = minimum_cut(capacity)
-        # The copies made for a check airport go with it, so that its runs never seem to enter.
-        inside[:-1] |= inside[heads]
+    np.add.at(capacity, (source, target), values[used])
+    for each in np.unique(flight[flight < flows.instance.flights]):
+        capacity[:, -1] = np.bincount(source, values[used] * (flight == each), len(capacity))
+        reach, reached = minimum_cut(capacity)
         if reach < capacity[:, -1].sum() - PARAMS.least_cut_violation:
-            yield own[inside[target] & ~inside[source]], own[copies & inside[source]]
+            inside = np.zeros(len(flows.head_of) + 1, dtype=bool)  # the last stands for no node
+            inside[nodes] = reached[:-1]
+            # The copies made for a check airport go with it, so that its runs never seem to enter.
+            inside[:-1] |= inside[flows.head_of]
+            starts, copies = (
+                inside[arcs.source[own]],
+                flows.operates[own] & (arcs.item[own] == each),
+            )
+            yield own[inside[arcs.target[own]] & ~starts], own[copies & starts]
 
 
 @kernel

@@ -1,1 +1,5 @@
-"""The compiled local search: greedy construction and simulated annealing, for every objective."""
+"""Simulated annealing on each aircraft's and crew's sequence of legs.
+
+From the top: `methods`, `annealer` (rounds), `driver` (arrays), `kernel` (the compiled entry), then
+`anneal`, `construct` and `legalise`. `cross_exchange` stands alone.
+"""

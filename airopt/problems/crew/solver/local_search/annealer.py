@@ -18,6 +18,7 @@ from airopt.problems.crew.solver.local_search.cooling import (
     set_goal,
     set_moves,
 )
+from airopt.problems.crew.solver.local_search.cross_exchange import cheaper_crews
 from airopt.problems.crew.solver.local_search.driver import Driver
 from airopt.problems.crew.solver.local_search.setup import Fixed
 from airopt.problems.crew.solver.params import PARAMS
@@ -44,7 +45,6 @@ class Annealer:
         self._heat = next(self._heats)
         self._steps_a_second = 1e4
         self._offered, self._next_offer = 0, 0.0
-        self._draft: Schedule | None = None
         # The time to leave for writing the last plan, beyond what the runner allows for that.
         self.reserve = max(0.0, instance.flights * PARAMS.writing_seconds_a_flight - 0.2)
 
@@ -64,7 +64,7 @@ class Annealer:
             self.load([])
             driver.place(order, budget, look_ahead=instance.has_ferries, job=job)
             draft = driver.schedule()
-            driver.legalise()
+            driver.do(kernel.LEGALISE)
             left_out = driver.state.totals[at.UNCOVERED] + flights * (not driver.is_legal)
             tried.append((left_out, draft, driver.schedule()))
 
@@ -86,19 +86,19 @@ class Annealer:
 
     def legal_plan(self) -> CrewPlan | None:
         """What is left of the loaded schedule once all that breaks a rule is dropped."""
-        self.driver.legalise()
+        self.driver.do(kernel.LEGALISE)
         return plan_of(self.instance, self.driver.schedule()) if self.driver.is_legal else None
 
     def search(
         self, goal: CrewGoal, draft: Schedule | None, posted: Callable[[], Schedule | None]
     ) -> None:
-        """Each round starts from the best plan, in the manner that last bettered it.
+        """Rounds grow longer, and each starts from the best plan.
 
-        While flights are left out, going on with the draft is one such manner. `posted` gives the
-        newest draft from another method, which is taken up at once.
+        One that finds nothing changes the next one's heat, and while flights are left out, whether
+        it starts from the draft instead. `posted` gives another method's newest draft, which is
+        taken up at once.
         """
-        self._draft, taken = draft, None
-        steps, from_draft = float(self.first_steps), True
+        steps, from_draft, taken = float(self.first_steps), True, None
 
         def has_news() -> bool:
             return posted() is not taken
@@ -106,23 +106,35 @@ class Annealer:
         while not goal.done and goal.budget.remaining > self.reserve:
             before, covering = goal.value, self._is_covering(goal)
             if (newest := posted()) is not taken and newest is not None:
-                self._draft = taken = newest
+                draft = taken = newest
                 steps, from_draft = PARAMS.draft_rounds * self.first_steps, True
                 if not covering:
                     self.load(newest)
                     self.cool(goal, STAFFING, steps, goal.budget)
+                    self._cross_exchange(goal, steps * PARAMS.cross_steps_a_step[1], goal.budget)
                     self._heat = STAFFING if goal.value < before else self._heat
                     continue
             from_draft = from_draft or not goal.archive.version
-            draft = self._draft if from_draft and (covering or goal.best is None) else None
-            self.load(self._nearest(goal) if draft is None else draft)
+            start = draft if from_draft and (covering or goal.best is None) else None
+            self.load(self._nearest(goal) if start is None else start)
             # Rather one round that takes all the time left than a short last one.
             left = goal.budget.remaining * self._steps_a_second
             length = 1 + (left if left < 2 * steps else min(steps, left / 3))
-            self.cool(goal, self._heat, length, goal.budget, draft is not None, has_news)
+            budget = goal.budget.until(has_news)
+            self.cool(goal, self._heat, length, budget)
+            self._cross_exchange(goal, length * PARAMS.cross_steps_a_step[bool(taken)], budget)
             if goal.value >= before:
                 self._heat, from_draft = next(self._heats), not from_draft
             steps = min(steps * PARAMS.round_growth, max(left / 3, self.first_steps))
+
+    def _cross_exchange(self, goal: CrewGoal, steps: float, budget: Budget) -> None:
+        """Goes on from the best plan of the round that has just ended."""
+        driver, applies = self.driver, not self.times_matter and goal.weights.keys() == {"cost"}
+        if applies and self.instance.crews > 1 and driver.control.best_score < np.inf:
+            start = driver.best_schedule()
+            if found := cheaper_crews(self.instance, start, steps, budget, driver.random):
+                self.load(found)
+                self.offer_as_it_stands(goal)
 
     def offer_as_it_stands(self, goal: CrewGoal) -> None:
         self._begin(goal, STAFFING)
@@ -154,30 +166,19 @@ class Annealer:
         driver.do(kernel.RECOUNT)
         return round_
 
-    def cool(
-        self,
-        goal: CrewGoal,
-        heat: float,
-        steps: float,
-        budget: Budget,
-        redraft: bool = False,
-        interrupted: Callable[[], bool] = lambda: False,
-    ) -> None:
-        """With `redraft`, a covering round keeps a draft from before it drops flights."""
+    def cool(self, goal: CrewGoal, heat: float, steps: float, budget: Budget) -> None:
         driver, round_ = self.driver, self._begin(goal, heat)
         done, progress = 0, 0.0
         seconds = max(1e-9, budget.remaining - self.reserve)
         seconds *= PARAMS.covering_time_share if round_.covering else 1
         began = time.monotonic()
-        while progress < 1 and not (goal.done or interrupted()):
-            if progress >= PARAMS.closing_progress and redraft and round_.covering:
-                self._draft, redraft = driver.schedule(), False
+        while progress < 1 and not (goal.done or budget.expired):
             round_.set_progress(progress, steps)
             done += self._anneal(steps / PARAMS.slices_a_round)
             progress = max(done / steps, (time.monotonic() - began) / seconds)
             self._offer(goal, at_once=driver.control.best_score <= goal.bound)
         if round_.covering and progress >= 1:
-            driver.legalise()
+            driver.do(kernel.LEGALISE)
         self._offer(goal, at_once=True)
 
     def _anneal(self, most_steps: float) -> int:

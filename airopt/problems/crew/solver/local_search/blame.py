@@ -3,6 +3,7 @@
 from random import random
 
 from airopt.problems.crew.solver.local_search.state import Leg, State
+from airopt.problems.crew.solver.params import ODDS
 from airopt.solving.backends.compiled import inner_kernel
 
 
@@ -19,13 +20,14 @@ def is_ride(s: State, unit: int, position: int) -> bool:
 @inner_kernel
 def over(minutes: int) -> float:
     """The violation of a limit that is passed by so many minutes."""
-    return 0.0 if minutes <= 0 else 0.5 + minutes / (minutes + 180.0) * 1.5
+    least, further, half = ODDS.over_a_limit
+    return 0.0 if minutes <= 0 else least + further * minutes / (minutes + half)
 
 
 @inner_kernel
 def blame(s: State, unit: int, position: int, violation: float) -> float:
     """Remembers one of the places where the unit breaks a rule."""
-    if violation > 0 and (s.units[unit].trouble < 0 or random() < 0.4):
+    if violation > 0 and (s.units[unit].trouble < 0 or random() < ODDS.later_trouble):
         s.units[unit].trouble = position
     return violation
 

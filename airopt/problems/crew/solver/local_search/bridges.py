@@ -16,6 +16,7 @@ from airopt.problems.crew.solver.local_search.places import (
 )
 from airopt.problems.crew.solver.local_search.state import NEVER, State, owner
 from airopt.problems.crew.solver.local_search.timing import ground_between
+from airopt.problems.crew.solver.params import ODDS
 from airopt.solving.backends.compiled import inner_kernel
 
 _MOST_CANDIDATES = 24
@@ -31,14 +32,14 @@ def ferry_to(s: State, unit: int, position: int, target: int, wish: int) -> int:
     minutes = s.links[here, target].ferry_minutes + ground
     if soonest_end(s, leg_at(s, unit, position - 1)) + ground + minutes > latest_start(s, after):
         return 0
-    if not s.problem.untimed and wish == -NEVER and (position == 0 or random() < 0.3):
+    if not s.problem.untimed and wish == -NEVER and (position == 0 or random() < ODDS.late_ferry):
         # Just in time, or early enough for the crew to change aircraft or to rest.
         lead = (0, 0, s.problem.change, max(0, s.problem.rest_gap))[below(4)]
         stops = s.links[here, target].first_ferry
         lead += 2 * ground if s.listed[stops].destination != target else 0
         if after >= 0:
             wish = s.legs[after].start - minutes - lead
-        elif position == 0 and random() < 0.8:
+        elif position == 0 and random() < ODDS.lone_ferry_at_start:
             wish = 0
     while here != target and added < 8:
         listed = s.links[here, target].first_ferry
@@ -82,7 +83,7 @@ def _find_ride(s: State, unit: int, here: int, target: int, before: int, after: 
             found, skips = leg, skips - 1
             if skips < 0:
                 break
-    if link.first_ferry < 0 or (found >= 0 and random() < 0.7):
+    if link.first_ferry < 0 or (found >= 0 and random() < ODDS.ride_a_flight):
         return found
     for pool in (at.SAVED_LEGS, at.FERRYING):
         size = s.sizes[pool]

@@ -33,7 +33,7 @@ _FAR = 1e7
 
 @inner_kernel
 def _reluctance(s: State, unit: int, leg: int, at_random: bool) -> float:
-    """Least for a unit that has just arrived at the origin, on the same aircraft."""
+    """Ranks units for a leg. Lowest is one that has just reached its origin, on its aircraft."""
     length, row = s.units[unit].length, s.legs[leg]
     here, free = airport_before(s, unit, length), end_of(s, unit, length)
     far = apart(here, row.origin)
@@ -53,7 +53,7 @@ def _reluctance(s: State, unit: int, leg: int, at_random: bool) -> float:
 
 @inner_kernel
 def _append(s: State, unit: int, leg: int, by_check: bool, forced: bool) -> bool:
-    """Puts the TRIP, which this leg starts, last in the unit's sequence, if no rule suffers."""
+    """Appends the legs in the TRIP list, from this one, to the unit's, if no rule suffers."""
     length, measure = s.units[unit].length, at.AIRCRAFT_VIOLATION + (unit >= s.problem.tails)
     violation = s.values[unit, measure]
     here = airport_before(s, unit, length)

@@ -38,7 +38,7 @@ class Scales:
     @classmethod
     def of(cls, instance: Instance, affordable: float = np.inf) -> "Scales":
         """A price above `affordable` is prohibitive, and would only overheat the search."""
-        small, large = np.full(at.MEASURE_COUNT, 0.4), np.full(at.MEASURE_COUNT, 0.4)
+        small, large = np.full((2, at.MEASURE_COUNT), PARAMS.count_scale)
         rules, sample = instance.rules, instance.prices[:, :: 1 + len(instance.listed) // 2000]
         prices = np.ma.masked_where(np.isinf(sample) | (sample > affordable), sample)
         check_cost = max((fleet.check_cost for fleet in instance.problem.fleets), default=0)
@@ -49,13 +49,14 @@ class Scales:
             spread = prices[np.unique(instance.price_row[side])].std(axis=0).filled(0)
             steps.append(spread.sum() / max(1, np.count_nonzero(spread > 1e-9)))
         dearest = 2 * prices.filled(0).max(initial=0) + ferry_cost + deadhead_cost + check_cost
-        steps += [0.3 * deadhead_cost * bool(instance.crews), 0.1 * check_cost]
-        steps += [0.03 * dearest * instance.has_ferries]
-        steps = [each for each in steps if each > 1e-9] or [0.03 * dearest or 1.0]
+        deadhead, check, ferry = PARAMS.fee_scales
+        steps += [deadhead * deadhead_cost * bool(instance.crews), check * check_cost]
+        steps += [ferry * dearest * instance.has_ferries]
+        steps = [each for each in steps if each > 1e-9] or [ferry * dearest or 1.0]
         small[at.COST], large[at.COST] = min(steps), max(steps)
         minutes = float(np.mean(instance.minutes)) if len(instance.minutes) else 1.0
-        small[at.SPREAD], large[at.SPREAD] = minutes / 100, minutes / 5
-        small[at.DELAY], large[at.DELAY] = 10, 60
+        small[at.SPREAD], large[at.SPREAD] = np.multiply(minutes, PARAMS.spread_scales)
+        small[at.DELAY], large[at.DELAY] = PARAMS.delay_scales
         return cls(small, large, float(dearest))
 
 
@@ -66,21 +67,11 @@ def set_goal(s: State, goal: Goal[Any]) -> None:
 
 
 def set_moves(s: State, instance: Instance, times_matter: bool) -> None:
-    windows = bool(s.problem.widest_window)
-    odds = np.zeros(at.MOVE_COUNT)
-    for move, share in {
-        at.EXCHANGE: 60,
-        at.TAKE: 16,
-        at.DROP: 5,
-        at.RELOCATE: 10 if windows else 4,
-        at.SWAP_ROLES: 2 * bool(instance.crews),
-        at.ADD_FERRY: 5 * instance.has_ferries,
-        at.DROP_FILLER: 3 * bool(instance.crews or instance.has_ferries),
-        at.SHIFT: ((10 if windows else 3) if times_matter else 1) * s.problem.movable,
-        at.REORDER: 6 * windows,
-    }.items():
-        odds[move] = share
-    s.odds[:] = np.cumsum(odds) / odds.sum()
+    odds = list(PARAMS.move_shares)
+    odds[at.ADD_FERRY] *= instance.has_ferries
+    shifts = PARAMS.shift_factor_with_windows if s.problem.widest_window and times_matter else 1
+    odds[at.SHIFT] *= shifts * s.problem.movable
+    s.odds[:] = np.cumsum(odds) / sum(odds)
     s.odds[-1] = 1
     both = PARAMS.untimed_aircraft_share if instance.untimed else PARAMS.aircraft_share
     s.control.aircraft_share = both if len(instance.sides) == 2 else bool(instance.tails)
@@ -91,20 +82,23 @@ class Round:
 
     def __init__(self, s: State, scales: Scales, covering: bool, heat: float) -> None:
         self.state, self.covering = s, covering
-        s.excess_rates[:] = 0.4 / scales.large
-        s.control.focus, s.control.least_aircraft_penalty = PARAMS.focus, 0
+        s.excess_rates[:] = PARAMS.count_scale / scales.large
+        s.control.least_aircraft_penalty = 0
+        s.control.deadhead_share = PARAMS.deadhead_share * bool(s.score[at.DEADHEADS])
         self.hot, self.cold = self._cover() if covering else self._improve(scales, heat)
         if not covering:
             s.weights[at.DELAY] = s.score[at.DELAY] or self.cold / PARAMS.delay_minutes
         for measure, (stand_in, share) in _STAND_INS.items():
             matters = bool(s.caps[measure] < np.inf or s.score[measure] or s.tie[measure])
-            s.weights[stand_in] = max(share * s.weights[measure], 0.01 * self.cold * matters)
+            s.weights[stand_in] = max(
+                share * s.weights[measure], PARAMS.least_stand_in * self.cold * matters
+            )
 
     def _cover(self) -> tuple[float, float]:
         """A violation costs 1, and `set_progress` says what a flight is worth."""
         weights = self.state.weights
         weights[:] = 0
-        weights[_PENALTIES], weights[at.FERRIES], weights[at.DEADHEADS] = 1, 0.3, 0.1
+        weights[_PENALTIES], weights[[at.FERRIES, at.DEADHEADS]] = 1, PARAMS.covering_fillers
         # Where every flight is required, the search must still be free to drop some for a while.
         flights: Any = self.state.flights
         weights[at.MISSING] = 0 if flights.required.all() else PARAMS.pin_penalty
@@ -116,16 +110,22 @@ class Round:
         weights[:] = self.state.score
         least = float((weights * scales.small)[weights > 0].min())
         most = max(least, float((weights * scales.large).max()))
-        weights[[at.FERRIES, at.DEADHEADS]] += 0.05 * least
+        weights[[at.FERRIES, at.DEADHEADS]] += PARAMS.filler_weight * least
         jumps = np.ones(at.MEASURE_COUNT)
         jumps[at.COST], jumps[at.SPREAD] = scales.dearest_leg, 5 * scales.large[at.SPREAD]
         dearest = max(float(weights @ jumps), most)
-        weights[_PENALTIES] = max(0.1 * dearest, 4 * most)
-        weights[at.MISSING], control.most_penalty = 2 * dearest, 20 * dearest
+        first, firm, highest = PARAMS.penalties
+        weights[_PENALTIES] = max(first * dearest, PARAMS.least_first_penalty * most)
+        weights[at.MISSING], control.most_penalty = firm * dearest, highest * dearest
         if heat == STAFFING:
-            weights[at.CREW_VIOLATION], control.least_aircraft_penalty = 8 * least, 2 * dearest
-            return min(1.5 * least, most), 0.2 * least
-        return max(heat * most, 0.4 * least), 0.1 * least
+            weights[at.CREW_VIOLATION] = PARAMS.staffing_penalty * least
+            control.least_aircraft_penalty, (hot, cold) = (
+                firm * dearest,
+                PARAMS.staffing_temperatures,
+            )
+            return min(hot * least, most), cold * least
+        hot, cold = PARAMS.least_temperatures
+        return max(heat * most, hot * least), cold * least
 
     def set_progress(self, progress: float, steps: float) -> None:
         """`progress` runs from 0 to 1 over about so many steps."""
@@ -138,4 +138,6 @@ class Round:
             # Penalties that swing fast shake the plan as heat does.
             control.penalty_step = 1 + min(0.3, PARAMS.penalty_swings * ADAPT_STEPS / steps)
             control.least_penalty = 2 * control.temperature
-            control.tolerated = PARAMS.tolerated_violation * max(0.0, 1 - progress / 0.7)
+            control.tolerated = PARAMS.tolerated_violation * max(
+                0.0, 1 - progress / PARAMS.tolerant_progress
+            )

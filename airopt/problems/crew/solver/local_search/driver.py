@@ -51,7 +51,7 @@ class Driver:
             old_values=np.zeros((units, at.MEASURE_COUNT)),
             best_legs=self._legs.copy(),
             caps=np.full(at.MEASURE_COUNT, np.inf),
-            control=records(Control, 1, crewless_violation=PARAMS.crewless_violation)[0],
+            control=records(Control, 1)[0],
             duties=np.zeros(longest_line, DUTY_RECORD),
             operated=np.zeros(longest_line, FLIGHT_RECORD),
             marks=records(Mark, slots, pool=-1),
@@ -67,7 +67,7 @@ class Driver:
 
     @property
     def breaks_rules(self) -> bool:
-        """Flights that must be covered are left aside."""
+        """Some rule other than `cover` is broken."""
         return bool(self.state.sizes[at.TROUBLED] or self.state.sizes[at.CREWLESS])
 
     @property
@@ -141,10 +141,6 @@ class Driver:
         self.control.open_ends = self.control.look_ahead = 0
         self.do(kernel.RECOUNT)
         self.do(kernel.REPAIR)
-
-    def legalise(self) -> None:
-        """Drops what breaks a rule. Choosing what to drop takes a fraction of a second at most."""
-        self.do(kernel.LEGALISE, min(self.instance.flights + 10, PARAMS.most_careful_drops))
 
     def staff(self, budget: Budget) -> None:
         """Finds crews for a loaded schedule of aircraft."""

@@ -5,7 +5,8 @@ from typing import Any
 from airopt.duty import line
 from airopt.duty.table import DAY
 from airopt.problems.crew.solver.local_search.blame import blame_any, is_ride, leg_of, over
-from airopt.problems.crew.solver.local_search.state import State
+from airopt.problems.crew.solver.local_search.state import DailyLimits, State
+from airopt.problems.crew.solver.params import ODDS
 from airopt.solving.backends.compiled import inner_kernel
 
 
@@ -41,24 +42,39 @@ def daily_violation(s: State, crew: int, first: int, last: int, duty: Any) -> fl
         if is_ride(s, crew, position):
             ridden += leg.minutes
         else:
-            legs, flying, duty.flight_duty_end = (
-                legs + 1,
-                flying + leg.minutes,
-                leg.start + leg.minutes,
-            )
+            legs, flying = legs + 1, flying + leg.minutes
+            duty.flight_duty_end = leg.start + leg.minutes
     duty.legs = legs
     minute = (duty.report + duty.offset) % DAY if len(s.daily) > 1 else 0
     limits = s.daily[minute, min(legs, s.problem.table_legs)]
-    duty_minutes = over(duty.release - duty.report - limits.longest)
-    duty_minutes += over(duty.flight_duty_end - duty.report - limits.longest_flight_duty)
-    duty_flight_minutes = over(flying - limits.flying)
-    duty_legs = 0.7 * max(0, legs - s.problem.max_legs)
-    duty_credit = over(flying + ridden // 2 - s.problem.max_credit)
-    return duty_minutes + duty_flight_minutes + duty_legs + duty_credit
+    violation = duty_minutes(duty, limits) + duty_flight_minutes(flying, limits)
+    return violation + duty_legs(s, legs) + duty_credit(s, flying, ridden)
+
+
+@inner_kernel
+def duty_minutes(duty: Any, limits: DailyLimits) -> float:
+    in_all = over(duty.release - duty.report - limits.longest)
+    return in_all + over(duty.flight_duty_end - duty.report - limits.longest_flight_duty)
+
+
+@inner_kernel
+def duty_flight_minutes(flying: int, limits: DailyLimits) -> float:
+    return over(flying - limits.flying)
+
+
+@inner_kernel
+def duty_legs(s: State, legs: int) -> float:
+    return ODDS.leg_too_many * max(0, legs - s.problem.max_legs)
+
+
+@inner_kernel
+def duty_credit(s: State, flying: int, ridden: int) -> float:
+    return over(flying + ridden // 2 - s.problem.max_credit)
 
 
 @inner_kernel
 def duty_rules(s: State, crew: int) -> float:
+    """The daily rules of each duty, the `rest` before it, and the rules across duties."""
     own, rules, violation, first = s.units[crew], s.line_rules, 0.0, 0
     count = past = own.end_past - own.first_past
     for k in range(past):
@@ -78,6 +94,7 @@ def duty_rules(s: State, crew: int) -> float:
 
 @inner_kernel
 def _across_duties(s: State, crew: int, past: int, count: int) -> float:
+    """`cumulative`, `long_rest`, `night_duties` and `night_legs`."""
     own, rules, duties = s.units[crew], s.line_rules, s.duties[:count]
     flown = past_flights = own.end_past_flight - own.first_past_flight
     for k in range(past_flights):

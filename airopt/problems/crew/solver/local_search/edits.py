@@ -13,7 +13,7 @@ def push(s: State, which: int, item: int) -> None:
 
 @inner_kernel
 def save_unit(s: State, unit: int, state: int) -> None:
-    """AFFECTED: its values may change. EDITED: its sequence may too."""
+    """Keeps a copy for undoing: of its values if AFFECTED, and of its sequence too if EDITED."""
     row = s.units[unit]
     if row.status == at.CLEAN:
         push(s, at.SAVED_UNITS, unit)
@@ -182,18 +182,6 @@ def swap_runs(s: State, one: int, i: int, i_end: int, other: int, j: int, j_end:
     _splice(s, one, i, i_end, mine, theirs)
     _splice(s, other, j, j_end, 0, mine)
     return mine + theirs > 0
-
-
-@inner_kernel
-def rotate(s: State, unit: int, first: int, middle: int, end: int) -> None:
-    """The entries from `middle` to `end` go before those from `first` to `middle`."""
-    save_unit(s, unit, at.EDITED)
-    count = end - first
-    for offset in range(count):
-        entry = s.sequences[unit, first + (middle - first + offset) % count]
-        s.lists[at.SCRATCH, offset] = entry
-        _leave(s, unit, entry)
-    _splice(s, unit, first, end, 0, count)
 
 
 @inner_kernel

@@ -7,6 +7,7 @@ from airopt.problems.crew.solver.local_search.edits import close, file_leg, file
 from airopt.problems.crew.solver.local_search.evaluation import evaluate_aircraft, evaluate_crew
 from airopt.problems.crew.solver.local_search.state import Leg, State, owner
 from airopt.problems.crew.solver.local_search.timing import retime
+from airopt.problems.crew.solver.params import ODDS
 from airopt.solving.backends.compiled import inner_kernel
 
 ANY_ENERGY = 1e300  # a ceiling that every sound edit keeps
@@ -17,7 +18,7 @@ _MOST_VISITS = 8
 def _count_leg(s: State, leg: int, row: Leg, sign: float) -> None:
     total, flown = s.totals, owner(s, row) >= 0
     if flown and row.crew < 0 < s.problem.crews:
-        total[at.CREW_VIOLATION] += sign * s.control.crewless_violation
+        total[at.CREW_VIOLATION] += sign * ODDS.crewless_leg
     if leg < s.problem.flights:
         flight = s.flights[leg]
         if row.tail != flight.former_tail or row.crew != flight.former_crew:
@@ -65,7 +66,7 @@ def excess(s: State) -> float:
     over: float = total[at.MISSING]
     for measure in range(at.OBJECTIVE_COUNT):
         if total[measure] > caps[measure]:
-            over += 0.2 + (total[measure] - caps[measure]) * s.excess_rates[measure]
+            over += ODDS.over_a_cap + (total[measure] - caps[measure]) * s.excess_rates[measure]
     return over
 
 

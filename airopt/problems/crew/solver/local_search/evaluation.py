@@ -3,6 +3,7 @@
 A rule's function gives 0 for a legal sequence, and grows with the breach so that the search can
 climb out. The other rules cannot be broken here: `fleet` and `pin` are infinite prices,
 `departure` and `horizon` are each leg's window, and `cover` and `staffing` are counted in `energy`.
+Ferries are made only from the legs under `positioning`.
 """
 
 from math import sqrt
@@ -11,6 +12,7 @@ from airopt.problems.crew.solver.local_search import indices as at
 from airopt.problems.crew.solver.local_search.blame import blame, blame_any, is_ride, leg_of, over
 from airopt.problems.crew.solver.local_search.duties import duty_rules, ends_duty
 from airopt.problems.crew.solver.local_search.state import NEVER, Leg, State
+from airopt.problems.crew.solver.params import ODDS
 from airopt.solving.backends.compiled import inner_kernel
 
 
@@ -65,6 +67,7 @@ def evaluate_crew(s: State, unit: int, timed: bool) -> None:
 
 @inner_kernel
 def aircraft_location(s: State, unit: int) -> float:
+    """Also `crew_location`."""
     airport, violation = s.units[unit].location, 0.0
     for position in range(s.units[unit].length):
         leg = leg_of(s, unit, position)
@@ -127,8 +130,9 @@ def check_due(s: State, unit: int, timed: bool) -> tuple[float, int]:
         if flown > limit and since_chance >= 0:
             flown, since_chance, checks = since_chance, -1, checks + 1
         if flown > limit:
-            first = 0.5 if flown - leg.minutes <= limit else 0.0
-            violation += blame(s, unit, position, first + min(leg.minutes, flown - limit) / 400)
+            first = ODDS.over_a_limit[0] if flown - leg.minutes <= limit else 0.0
+            late = min(leg.minutes, flown - limit) / ODDS.minutes_overdue
+            violation += blame(s, unit, position, first + late)
     if s.control.open_ends and s.control.look_ahead and own.length:
         way = to_check[leg_of(s, unit, own.length - 1).destination].minutes
         needed = (flown if since_chance < 0 else since_chance) + way
@@ -146,7 +150,8 @@ def crew_flight_minutes(s: State, crew: int, work: int) -> float:
     own = s.units[crew]
     if work <= own.limit:
         return 0.0
-    return blame_any(s, crew, 0, own.length, 0.5 + (work - own.limit) / 150)
+    violation = ODDS.over_a_limit[0] + (work - own.limit) / ODDS.minutes_overflown
+    return blame_any(s, crew, 0, own.length, violation)
 
 
 @inner_kernel
@@ -178,7 +183,8 @@ def time_away(s: State, crew: int) -> float:
         if leg.destination == own.home_base or position == own.length - 1:
             excess = leg.start + leg.minutes - leg_of(s, crew, first).start - s.problem.max_away
             if excess > 0:
-                violation += blame_any(s, crew, first, position + 1, 0.5 + excess / 1440)
+                found = ODDS.over_a_limit[0] + excess / ODDS.minutes_away
+                violation += blame_any(s, crew, first, position + 1, found)
             first = position + 1
     return violation
 
@@ -192,9 +198,8 @@ def crew_unavailable(s: State, crew: int) -> float:
             leg, report = leg_of(s, crew, position), leg_of(s, crew, first).start - s.problem.report
             release = leg.start + leg.minutes + s.problem.release
             while span < own.end_span and s.spans[span].start < release:
-                violation += blame_any(
-                    s, crew, first, position + 1, over(s.spans[span].end - report)
-                )
+                found = over(s.spans[span].end - report)
+                violation += blame_any(s, crew, first, position + 1, found)
                 span += 1
             first = position + 1
     return violation

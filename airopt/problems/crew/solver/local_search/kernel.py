@@ -19,7 +19,7 @@ def _do(s: State, job: int, steps: int, orders: Records[Order]) -> None:
     elif job == REPAIR:
         repair_troubled(s)
     elif job == LEGALISE:
-        legalise(s, steps)
+        legalise(s)
     elif job == RECOUNT:
         recount(s)
     for k in range(len(orders)):

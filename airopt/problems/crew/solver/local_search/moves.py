@@ -2,7 +2,6 @@
 
 from random import random
 
-from airopt.problems.crew.solver.local_search import indices as at
 from airopt.problems.crew.solver.local_search.bridges import ferry_to
 from airopt.problems.crew.solver.local_search.edits import insert, queue, remove, save_leg
 from airopt.problems.crew.solver.local_search.places import (
@@ -21,15 +20,9 @@ from airopt.problems.crew.solver.local_search.places import (
     some_unit,
     soonest_end,
 )
-from airopt.problems.crew.solver.local_search.repair import is_filler
 from airopt.problems.crew.solver.local_search.state import NEVER, State, operator
+from airopt.problems.crew.solver.params import ODDS
 from airopt.solving.backends.compiled import inner_kernel
-
-
-@inner_kernel
-def _is_open(s: State, side: int, leg: int) -> bool:
-    row = s.legs[leg]
-    return bool(operator(row, side) < 0 and (side == s.problem.lead or row.tail >= 0))
 
 
 @inner_kernel
@@ -41,10 +34,12 @@ def _next_open(s: State, side: int, unit: int, before: int) -> int:
     found = -1
     for event in range(low, min(high, low + 60)):
         leg = s.events[event].flight
-        waits = s.legs[leg].origin == airport and _is_open(s, side, leg)
+        row = s.legs[leg]
+        is_open = operator(row, side) < 0 and (side == s.problem.lead or row.tail >= 0)
+        waits = row.origin == airport and is_open
         if waits and may_operate(s, unit, leg) and not clash(s, unit, before, leg):
             found = leg
-            if random() < 0.7:
+            if random() < ODDS.first_follower:
                 break
     return found
 
@@ -62,11 +57,11 @@ def _make_room(s: State, unit: int, position: int, leg: int) -> None:
 
 
 @inner_kernel
-def take(s: State, side: int, leg: int, like: int) -> None:
+def take(s: State, side: int, leg: int) -> None:
     """A unit takes a leg that lacks one of its side, and perhaps more that follow on."""
     origin, unit, position = s.legs[leg].origin, -1, -1
     for attempt in range(12):
-        unit = some_unit(s, side, leg, origin, s.legs[leg].start, like)
+        unit = some_unit(s, side, leg, origin, s.legs[leg].start, -1)
         if unit >= 0 and may_operate(s, unit, leg):
             # At first it must be free for the leg; later it may give others up, or come from afar.
             overlap = 0 if attempt < 4 else below(2) * below(600)
@@ -79,7 +74,7 @@ def take(s: State, side: int, leg: int, like: int) -> None:
     for _ in range(12):
         _make_room(s, unit, position, leg)
         position += 1
-        enough = 0.05 if broken_at(s, unit, position) else 0.4
+        enough = ODDS.stop_taking[int(broken_at(s, unit, position))]
         if s.control.spoilt or random() < enough:
             break
         leg = _next_open(s, side, unit, leg)
@@ -112,25 +107,11 @@ def drop_loop(s: State, unit: int, position: int) -> None:
 
 @inner_kernel
 def drop(s: State, unit: int, position: int) -> None:
-    if random() < 0.7:
+    if random() < ODDS.drop_a_loop:
         drop_loop(s, unit, position)
     else:
         for _ in range(1 + below(3)):
             remove(s, unit, position)
-
-
-@inner_kernel
-def relocate(s: State, unit: int, position: int) -> None:
-    """Drops a few legs, and finds each a place again, with new crews if aircraft drop them."""
-    side = int(unit >= s.problem.tails)
-    drop(s, unit, position)
-    # Runs are removed from their end, so this takes them in flying order.
-    for _ in range(2):
-        for k in range(min(s.sizes[at.SAVED_LEGS], 6) - 1, -1, -1):
-            leg = s.lists[at.SAVED_LEGS, k]
-            wanted = leg < s.problem.flights or side != s.problem.lead
-            if wanted and _is_open(s, side, leg):
-                take(s, side, leg, unit)
 
 
 @inner_kernel
@@ -140,9 +121,9 @@ def add_ferry(s: State, unit: int, position: int) -> None:
     wish, draw = -NEVER, random()
     if here < 0:
         return
-    if not apart(here, target) or draw < 0.3:
+    if not apart(here, target) or draw < ODDS.ferry_targets[0]:
         target = below(len(s.links))
-        if unit < s.problem.tails and draw > 0.6:
+        if unit < s.problem.tails and draw > ODDS.ferry_targets[1]:
             target = s.to_check[s.units[unit].fleet, here].airport
     if unit >= s.problem.tails > 0:
         crew, wish = unit, end_of(s, unit, position)
@@ -160,17 +141,9 @@ def add_ferry(s: State, unit: int, position: int) -> None:
 
 
 @inner_kernel
-def drop_filler(s: State, unit: int, position: int) -> None:
-    """Removes the unit's next ferry or deadhead. The repair may find a better one."""
-    for later in range(position, s.units[unit].length):
-        if is_filler(s, unit, later):
-            remove(s, unit, later)
-            return
-
-
-@inner_kernel
 def shift(s: State, unit: int, position: int) -> None:
     """Gives the unit's next movable leg a new wish: at once, just in time, or a while later."""
+    as_wanted, at_once, in_time, paused = ODDS.shifts
     for later in range(max(0, position - below(3)), s.units[unit].length):
         leg = leg_at(s, unit, later)
         row, after = s.legs[leg], leg_at(s, unit, later + 1)
@@ -180,12 +153,12 @@ def shift(s: State, unit: int, position: int) -> None:
         pauses = (0, s.problem.rest_gap, s.units[unit].check_minutes)
         pause, draw = max(ground, pauses[below(3)]), random()
         wish = row.start + int((random() - 0.5) * 2 ** (4 + below(9))) // 5 * 5
-        if draw < 0.2 and (later > 0 or leg < s.problem.flights or s.problem.untimed):
-            wish = s.flights[leg].wanted if leg < s.problem.flights and draw < 0.15 else -NEVER
-        elif draw < 0.45 and after >= 0:
-            leaves = s.legs[after].start if random() < 0.7 else latest_start(s, after)
+        if draw < at_once and (later > 0 or leg < s.problem.flights or s.problem.untimed):
+            wish = s.flights[leg].wanted if leg < s.problem.flights and draw < as_wanted else -NEVER
+        elif draw < in_time and after >= 0:
+            leaves = s.legs[after].start if random() < ODDS.keep_next else latest_start(s, after)
             wish = leaves - pause - row.minutes
-        elif draw < 0.6 and later > 0:
+        elif draw < paused and later > 0:
             wish = end_of(s, unit, later) - s.units[unit].ground + pause
         save_leg(s, leg)
         row.wish = min(wish, row.latest)

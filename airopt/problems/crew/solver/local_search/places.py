@@ -4,6 +4,7 @@ from math import exp, log
 from random import random
 
 from airopt.problems.crew.solver.local_search.state import NEVER, Event, Records, State, operator
+from airopt.problems.crew.solver.params import ODDS
 from airopt.solving.backends.compiled import inner_kernel
 
 
@@ -59,7 +60,7 @@ def broken_at(s: State, unit: int, position: int) -> bool:
 
 @inner_kernel
 def soonest_end(s: State, leg: int) -> int:
-    """A ferry could go at any time, but its neighbours keep it near where it is."""
+    """The leg's earliest arrival. A ferry is taken to stay near its present time."""
     if leg < 0:
         return -NEVER
     row = s.legs[leg]
@@ -135,14 +136,18 @@ def some_unit(s: State, side: int, leg: int, airport: int, time: int, like: int)
         former = flight.former_crew if side else flight.former_tail
         if pinned >= 0 and pinned != like:
             unit, draw = pinned, 1.0
-        elif former >= 0 and former != like and random() < 0.2:
+        elif former >= 0 and former != like and random() < ODDS.former_unit:
             unit, draw = former, 1.0
-    if draw < 0.5 and airport >= 0 and s.first_event[airport] < s.first_event[airport + 1]:
+    if (
+        draw < ODDS.partners[0]
+        and airport >= 0
+        and s.first_event[airport] < s.first_event[airport + 1]
+    ):
         low, high = s.first_event[airport], s.first_event[airport + 1]
         event = low + below(high - low)
         if not s.problem.untimed:
             event = near(first_from(s.events, low, high, time), low, high)
         unit = operator(s.legs[s.events[event].flight], side)
-    elif draw < 0.85 and like >= 0:
+    elif draw < ODDS.partners[1] and like >= 0:
         unit = s.by_likeness[near(s.units[like].rank, first, end)]
     return unit

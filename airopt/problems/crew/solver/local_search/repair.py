@@ -19,17 +19,18 @@ from airopt.problems.crew.solver.local_search.places import (
     soonest_end,
 )
 from airopt.problems.crew.solver.local_search.state import NEVER, State, owner
+from airopt.problems.crew.solver.params import ODDS
 from airopt.solving.backends.compiled import inner_kernel
 
 
 @inner_kernel
-def is_new(s: State, leg: int) -> bool:
+def _is_new(s: State, leg: int) -> bool:
     """The open edit is what makes this leg fly."""
     return bool(s.marks[leg].saved and owner(s, s.old_legs[leg]) < 0 <= owner(s, s.legs[leg]))
 
 
 @inner_kernel
-def is_filler(s: State, unit: int, position: int) -> bool:
+def _is_filler(s: State, unit: int, position: int) -> bool:
     """A deadhead, or a ferry in the sequence of the side that decides on ferries."""
     entry = s.sequences[unit, position]
     leads = unit < s.problem.tails or s.problem.lead == 1
@@ -42,7 +43,7 @@ def _drop_dead_ends(s: State, unit: int, trim: bool) -> None:
     end = s.units[unit].length
     while end > 0:
         first = end
-        while first > 0 and is_filler(s, unit, first - 1):
+        while first > 0 and _is_filler(s, unit, first - 1):
             first -= 1
         if first < end:
             free_end = min(airport_before(s, unit, first), airport_needed(s, unit, end)) < 0
@@ -50,7 +51,7 @@ def _drop_dead_ends(s: State, unit: int, trim: bool) -> None:
             for position in range(first, end + 1):
                 useless = useless or broken_at(s, unit, position)
             for position in range(end - 1, first - 1 if useless else end, -1):
-                if not is_new(s, leg_at(s, unit, position)):
+                if not _is_new(s, leg_at(s, unit, position)):
                     remove(s, unit, position)
         end = min(first - 1, s.units[unit].length)
 
@@ -124,7 +125,7 @@ def _crew_for(s: State, leg: int) -> tuple[int, int]:
     place = position_of(s, tail, 2 * leg)
     before, after = leg_at(s, tail, place - 1), leg_at(s, tail, place + 1)
     crew = s.legs[before].crew if before >= 0 else -1
-    if crew >= 0 and random() < 0.75:
+    if crew >= 0 and random() < ODDS.crew_stays:
         position = position_of(s, crew, 2 * before) + 1
         if _fits(s, crew, position, leg):
             return crew, position
@@ -173,11 +174,11 @@ def repair(s: State, trim: bool, staff: bool) -> None:
             _drop_dead_ends(s, unit, trim)
     for k in range(s.sizes[at.SAVED_LEGS] if aircraft_edited and staff and s.problem.crews else 0):
         leg = s.lists[at.SAVED_LEGS, k]
-        if s.legs[leg].crew < 0 and is_new(s, leg):
+        if s.legs[leg].crew < 0 and _is_new(s, leg):
             crew, position = _crew_for(s, leg)
             if crew >= 0:
                 insert(s, crew, position, 2 * leg)
-    trade = aircraft_edited and random() < 0.7
+    trade = aircraft_edited and random() < ODDS.trade_ends
     for bridging in range(0 if trade else 1, 2):
         for k in range(s.sizes[at.SAVED_UNITS]):
             unit = s.lists[at.SAVED_UNITS, k]

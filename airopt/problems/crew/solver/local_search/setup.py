@@ -11,10 +11,11 @@ from airopt.duty.reading import Duty
 from airopt.duty.schema import CrewDutyRules
 from airopt.duty.table import DAY, DutyTable, clock_offsets
 from airopt.problems.crew.schema.timetable import written_offsets
-from airopt.problems.crew.solver.instance import Instance, ints
+from airopt.problems.crew.solver.instance import Instance
 from airopt.problems.crew.solver.local_search import state
 from airopt.problems.crew.solver.local_search.state import NEVER, dtype_of, records
 from airopt.problems.crew.solver.params import PARAMS
+from airopt.solving.arrays import ints
 
 Fixed = dict[str, Any]  # by field of `State`
 

@@ -196,9 +196,8 @@ class Control:
     least_aircraft_penalty: float
     most_penalty: float
     tolerated: float  # a violation that raises no penalty
-    crewless_violation: float  # for each leg without a crew
     aircraft_share: float  # of the moves
-    focus: float  # the share of moves that are made where a rule is broken
+    deadhead_share: float  # of the moves: those made at a deadhead
     open_ends: int  # a plan is being built, so nobody has to end anywhere
     look_ahead: int
     spoilt: int  # the open edit cannot be kept

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from airopt.problems.crew.check.reading import FlownLeg
 from airopt.problems.crew.solver.params import PARAMS
-from airopt.problems.crew.solver.tidy.editor import Editor
+from airopt.problems.crew.solver.tidying.editor import Editor
 
 
 def drop_loops(editor: Editor) -> None:

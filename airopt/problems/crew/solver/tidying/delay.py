@@ -6,7 +6,7 @@ from collections.abc import Collection
 from itertools import pairwise
 
 from airopt.problems.crew.check.reading import FlownLeg
-from airopt.problems.crew.solver.tidy.editor import Editor
+from airopt.problems.crew.solver.tidying.editor import Editor
 
 _HALVING_MINUTES = [2**power for power in range(12, -1, -1)]
 
@@ -27,7 +27,7 @@ class Retiming:
                 self.before[second].append((unit, first))
 
     def run(self) -> None:
-        """First all legs at once, less those of units that then fail; then by unit, and singly."""
+        """Moves all legs together but for units that break a rule; then by unit; then singly."""
         editor, together = self.editor, set(self.targets)
         while not editor.budget.expired and (broken := self._move(together)):
             together = together.difference(*(editor.sequences[unit] for unit in broken))

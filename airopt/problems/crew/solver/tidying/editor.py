@@ -11,23 +11,23 @@ from airopt.solving.budget import Budget
 
 
 class Editor:
-    """With a `gate`, the whole plan must pass that too after each edit."""
+    """With `accept`, the whole plan must pass that too after each edit."""
 
     def __init__(
         self,
         instance: Instance,
         plan: CrewPlan,
         budget: Budget,
-        gate: Callable[[CrewPlan], bool] | None,
+        accept: Callable[[CrewPlan], bool] | None,
     ) -> None:
-        self.instance, self.budget, self._gate = instance, budget, gate
+        self.instance, self.budget, self._accept = instance, budget, accept
         self.reading = reading = Reading(instance.problem, plan)
         self.sequences = [*reading.routes.values(), *reading.rosters.values()]  # by unit
         self.riders = {leg: leg.planned.deadheads for leg in reading.legs}  # of each flown leg
         self._numbers = {id(leg): k for k, leg in enumerate(instance.listed)}
         self._most_checks = [len(checks) for checks in reading.checks.values()]
         saved = [most - self.place_checks(k) for k, most in enumerate(self._most_checks) if most]
-        self.edited = any(saved) and not gate
+        self.edited = any(saved) and not accept
 
     def plan(self) -> CrewPlan:
         return plan_of(self.instance, [self.movement(leg) for leg in self.riders])
@@ -39,9 +39,8 @@ class Editor:
         return Movement(start, listed, *operators, [teams[rider] for rider in self.riders[leg]])
 
     def units_on(self, legs: Iterable[FlownLeg]) -> set[int]:
-        return {unit for m in map(self.movement, legs) for unit in (m.tail, m.crew, *m.riders)} - {
-            -1
-        }
+        moves = map(self.movement, legs)
+        return {unit for m in moves for unit in (m.tail, m.crew, *m.riders) if unit >= 0}
 
     def place_checks(self, tail: int) -> int:
         instance, route = self.instance, [self.movement(leg) for leg in self.sequences[tail]]
@@ -54,7 +53,7 @@ class Editor:
     def try_edit(self, units: set[int], undo: Callable[[], None]) -> set[int]:
         """Keeps the edit just made to these units, or undoes it and returns those that it fails."""
         broken = set(filter(self._breaks_rules, units))
-        if units and not broken and self._gate and not self._gate(self.plan()):
+        if units and not broken and self._accept and not self._accept(self.plan()):
             broken = units
         if broken:
             undo()

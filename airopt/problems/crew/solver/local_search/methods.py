@@ -8,16 +8,20 @@ from airopt.problems.crew.generate import paper
 from airopt.problems.crew.schema import CrewProblem
 from airopt.problems.crew.solver.instance import Instance
 from airopt.problems.crew.solver.local_search.annealer import Annealer, CrewGoal
+from airopt.problems.crew.solver.local_search.cross_exchange import cheaper_crews
 from airopt.problems.crew.solver.local_search.setup import Fixed, fixed_arrays
 from airopt.problems.crew.solver.params import PARAMS
-from airopt.problems.crew.solver.schedule import Schedule, schedule_of, with_former_crews
+from airopt.problems.crew.solver.schedule import Movement, Schedule, schedule_of, with_former_crews
 from airopt.solving.backends.kernels import Kernels
+from airopt.solving.budget import Budget
 from airopt.solving.portfolio import Turn
 
 
 def compile_search() -> None:
     instance = Instance(CrewProblem.model_validate(paper(1)["problem"]))
-    Annealer(instance, fixed_arrays(instance), 0)
+    annealer = Annealer(instance, fixed_arrays(instance), 0)
+    schedule = [Movement(0, 0, 0, instance.tails)]
+    cheaper_crews(instance, schedule, 1, Budget(math.inf), annealer.driver.random)
 
 
 KERNELS = Kernels("the crew search", compile_search)

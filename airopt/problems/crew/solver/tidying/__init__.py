@@ -4,13 +4,13 @@ from collections.abc import Callable
 from typing import Any
 
 from airopt.problems.crew.plan import CrewPlan
-from airopt.problems.crew.solver.local_search.annealing import Annealing
 from airopt.problems.crew.solver.local_search.cooling import STAFFING
+from airopt.problems.crew.solver.local_search.methods import Annealing
 from airopt.problems.crew.solver.params import PARAMS
 from airopt.problems.crew.solver.schedule import schedule_of
-from airopt.problems.crew.solver.tidy.delay import Retiming
-from airopt.problems.crew.solver.tidy.editor import Editor
-from airopt.problems.crew.solver.tidy.loops import drop_loops
+from airopt.problems.crew.solver.tidying.delay import Retiming
+from airopt.problems.crew.solver.tidying.editor import Editor
+from airopt.problems.crew.solver.tidying.loops import drop_loops
 from airopt.solving.archive import Archive, Candidate
 from airopt.solving.budget import Budget
 from airopt.solving.goal import Goal
@@ -23,13 +23,17 @@ Accept = Callable[[CrewPlan], bool]
 def tidy(
     run: CrewRun, annealing: Annealing, plan: CrewPlan, budget: Budget, accept: Accept
 ) -> None:
-    def edited(start: CrewPlan, gate: Accept | None = None) -> CrewPlan:
-        editor = Editor(annealing.instance, start, budget, gate)
+    def edited(start: CrewPlan, each_time: Accept | None = None) -> CrewPlan:
+        editor = Editor(instance, start, budget, each_time)
         drop_loops(editor)
         Retiming(editor).run()
         return editor.plan() if editor.edited else start
 
-    if annealing.instance.flights * PARAMS.writing_seconds_a_flight > run.budget.remaining + 0.3:
+    instance, rides = annealing.instance, any(leg.deadheads for leg in plan.flights)
+    movable = (instance.earliest < instance.latest)[: instance.flights].any()
+    if not (plan.ferries or plan.checks or rides or movable):
+        return
+    if instance.flights * PARAMS.writing_seconds_a_flight > run.budget.remaining + 0.3:
         return
     # The edits go to the checker together. If one worsens an objective, they go one by one.
     if (tidied := edited(plan)) is not plan and not accept(tidied):
@@ -45,10 +49,8 @@ def _polished(
     """A cool round of annealing, for what goes only if legs change hands or order."""
     if "greedy" not in run.methods_run or "annealing" in run.without or budget.expired:
         return None
-    instance, archive = (
-        annealing.instance,
-        Archive[CrewPlan, Any](["ferries", "deadheads", "delay"]),
-    )
+    weights = {"ferries": 1, "deadheads": 1, "delay": 1 / PARAMS.filler_minutes}
+    instance, archive = annealing.instance, Archive[CrewPlan, Any](list(weights))
 
     def offer(plan: CrewPlan) -> Candidate[CrewPlan, Any]:
         verdict = run.judge(plan)
@@ -61,7 +63,6 @@ def _polished(
         return candidate
 
     start = offer(plan).values
-    weights = {"ferries": 1, "deadheads": 1, "delay": 1 / PARAMS.filler_minutes}
     if not any(start[name] for name in weights if name not in run.names):
         return None
     caps = {name: start[name] for name in (*run.names, "ferries", "deadheads")}
@@ -69,6 +70,6 @@ def _polished(
     goal.prove(0)  # holds since none of the three is ever negative
     annealer = annealing.annealer(0)
     annealer.driver.load(schedule_of(instance, plan))
-    rounds = PARAMS.tidying_rounds if start["delay"] else 1
+    rounds = PARAMS.tidying_rounds[bool(start["delay"])]
     annealer.cool(goal, STAFFING, rounds * annealer.first_steps, budget)
     return goal.best.plan if goal.best and goal.value < goal.score(start) else None
