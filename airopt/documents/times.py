@@ -15,6 +15,7 @@ from airopt.documents.faults import Path, suggestion
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _EPOCH_DAY = _EPOCH.toordinal()
 _MINUTE, _NO_OFFSET = timedelta(minutes=1), timedelta()
+_PLAIN = {str, int, float, bool, dict}
 _DATE_AND_TIME = re.compile(r"(\d{4}-?\d\d-?\d\d)[Tt ](\d\d.*)", re.ASCII)
 _END_OF_DAY = re.compile(r"24:?00(:?00)?(?![:\d])")
 
@@ -34,7 +35,7 @@ def _from_iso(value: Any) -> datetime:
         clock, next_day = parts[2].upper(), bool(_END_OF_DAY.match(parts[2]))
         try:
             moment = datetime.fromisoformat(f"{parts[1]}T{'00' + clock[2:] if next_day else clock}")
-            return moment + timedelta(days=next_day)
+            return moment + timedelta(days=1) if next_day else moment
         except (ValueError, OverflowError):
             pass
     raise ValueError("must be an ISO 8601 date and time, such as 2027-03-01T08:05")
@@ -94,8 +95,10 @@ class Clock:
 
     def doubt(self, moment: datetime) -> str | None:
         """Why a time without an offset names no single minute here, if it does not."""
-        before = moment.replace(tzinfo=self.zone, fold=0).utcoffset() or timedelta()
-        after = moment.replace(tzinfo=self.zone, fold=1).utcoffset() or timedelta()
+        before = (
+            self.zone.utcoffset(moment.replace(fold=0) if moment.fold else moment) or _NO_OFFSET
+        )
+        after = self.zone.utcoffset(moment.replace(fold=1)) or _NO_OFFSET
         if before == after:
             return None
         if before < after:
@@ -107,9 +110,11 @@ def times_in(value: object, path: Path = ()) -> Iterator[tuple[Path, datetime]]:
     """Every time in a document, with its place."""
     if isinstance(value, BaseModel):
         for name, inner in value.__dict__.items():
+            if not inner or type(inner) in _PLAIN:  # most fields, and asking for a model is slow
+                continue
             if isinstance(inner, datetime):
                 yield (*path, name), inner
-            elif isinstance(inner, BaseModel | list):
+            else:
                 yield from times_in(inner, (*path, name))
     elif isinstance(value, list) and value and isinstance(value[0], BaseModel):
         for row, inner in enumerate(value):
