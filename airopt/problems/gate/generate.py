@@ -159,7 +159,7 @@ def gate_schedule(seed: int = 0, flights: int = 60, gates: int = 8) -> Json:
     }
 
 
-def stand_day(seed: int = 0, turns: int = 60, piers: int = 2) -> Json:
+def stand_day(seed: int = 0, turns: int = 60, piers: int = 2, days: int = 1) -> Json:
     """An airport with towing, sizes, limits on neighbours, lanes, belts and aircraft on stand.
 
     Each pier has six gates, of which the first can be split in two, and a lane of its own.
@@ -171,9 +171,8 @@ def stand_day(seed: int = 0, turns: int = 60, piers: int = 2) -> Json:
     gates += [{"id": f"P{n}", "remote": True, "uses": ["parking"]} for n in range(1, 2 * piers + 1)]
     for gate in gates:
         gate["terminal"] = "T"
-    flights = sorted(
-        (_stand_visit(random, n) for n in range(1, turns + 1)), key=lambda f: f["arrival"]
-    )
+    visits = (_stand_visit(random, n + 1, n // turns) for n in range(turns * days))
+    flights = sorted(visits, key=lambda flight: flight["arrival"])
     flights[0].update(fixed_gate="A3", on_stand=True, aircraft_type="A320")
     belts = [
         {
@@ -235,7 +234,7 @@ def _pier(name: str) -> list[Json]:
     ]
 
 
-def _stand_visit(random: Random, number: int) -> Json:
+def _stand_visit(random: Random, number: int, day: int) -> Json:
     name = random.choices(list(_TYPES), [2, 2, 5, 5, 3, 0.8, 0.8, 0.4])[0]
     seats, wide = _TYPES[name]
     arrival = 5 * round(random.gauss(random.choice([420, 660, 900, 1140]), 70) / 5)
@@ -243,7 +242,7 @@ def _stand_visit(random: Random, number: int) -> Json:
     minutes = (
         random.randrange(240, 540, 5) if long_stay else random.randrange(45, 110, 5) + 50 * wide
     )
-    visit = _visit(number, arrival, minutes, 0, aircraft_type=name)
+    visit = _visit(number, 1440 * day + arrival, minutes, 0, aircraft_type=name)
     del visit["passengers"]
     for end in ("arrival", "departure"):
         visit[f"{end}_passengers"] = round(seats * random.uniform(0.6, 1))

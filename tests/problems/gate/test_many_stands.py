@@ -5,15 +5,16 @@ import pytest
 
 from airopt.problems.gate import GATE
 from airopt.problems.gate.generate import hub_day
-from airopt.problems.gate.solver import lagrangian
+from airopt.problems.gate.solver.belief_propagation.beliefs import Beliefs
 from airopt.problems.gate.solver.belief_propagation.driver import propagate
-from airopt.problems.gate.solver.belief_propagation.messages import Beliefs
+from airopt.problems.gate.solver.lagrangian.subgradient import Lagrangian
+from airopt.problems.gate.solver.lagrangian.tree import Tree
 from airopt.problems.gate.solver.mip.relaxation import linear_relaxation
 from airopt.problems.gate.solver.workspace import Workspace
 from airopt.solving.budget import Budget
 from airopt.solving.run import Run
 from benchmarks.gate.leases import leased_day
-from tests.problems.gate.airport import flight, gate
+from tests.problems.gate.airport import flight, gate, solve_with, values
 
 
 def posed(request, weights, caps):
@@ -28,10 +29,33 @@ def test_the_lagrangian_bound_nears_the_linear_one_and_never_beyond(seed):
         leased_day(seed, turns=120, stands=30), {"remote_passengers": 1}, {}
     )
     costs, budget = subproblem.costs, goal.budget
-    pricing = lagrangian.Lagrangian(subproblem.model, subproblem.matrix, costs)
+    pricing = Lagrangian(subproblem.model, subproblem.matrix, costs)
     pricing.improve(2000, budget)
     rough, linear = pricing.relaxation(), linear_relaxation(subproblem.matrix, costs, budget).bound
     assert 0.99 * linear <= rough.bound <= linear
+
+
+def tree_of(request, caps):
+    _, subproblem, goal = posed(request, {"remote_passengers": 1}, caps)
+    root = Lagrangian(subproblem.model, subproblem.matrix.capped(caps), subproblem.costs)
+    root.improve(2000, goal.budget)
+    return Tree(root)
+
+
+def test_the_tree_passes_the_linear_bound_but_never_the_optimum():
+    gains = []
+    for seed in range(8):
+        request = hub_day(seed, turns=60, stands=16)
+        for number, stand in enumerate(request["problem"]["gates"][: seed % 4]):
+            stand["blocks"] = [f"S{number + 2}"]  # rows whose prices the tree holds still
+        unassigned, optimum = values(solve_with(["simplex", "branch_and_bound"], request))
+        tree = tree_of(request, {"unassigned": unassigned})
+        first = tree.bound
+        for _ in range(15):
+            tree.branch()
+        assert 0.9 * optimum < first <= tree.bound <= optimum
+        gains.append(tree.bound - first)
+    assert max(gains) > 5
 
 
 @pytest.mark.parametrize("wanted", [[0, 1], [1, 0]])
@@ -40,7 +64,8 @@ def test_between_equal_plans_beliefs_settle_on_the_one_they_lean_towards(wanted)
     _, subproblem, _ = posed(request, {"unassigned": 1}, {})
     nobody = subproblem.model.instance.empty_placement()
     random = np.random.default_rng(0)
-    beliefs = Beliefs(subproblem.model, subproblem.matrix, 20 * subproblem.costs, nobody, random)
+    model, costs = subproblem.model, 20 * subproblem.costs
+    beliefs = Beliefs(model, subproblem.matrix, costs, np.zeros(len(model.options)), nobody, random)
     beliefs.lean_towards(nobody._replace(gate=np.array(wanted)), 0.5)
     assert beliefs.converge(100, lambda: False).gate.tolist() == wanted
 

@@ -20,12 +20,12 @@ _MOST_GATES_TRIED = 40_000
 def complete(problem: GateProblem, plan: GatePlan) -> GatePlan:
     """Fills in what a planner's own valid plan may lack."""
     stays = Stays(problem, plan).of_flight.values()
-    return PlanWriter(problem).plan_of([stay for own in stays for stay in own])
+    return PlanWriter(problem, Fit(problem)).plan_of([stay for own in stays for stay in own])
 
 
 class PlanWriter:
-    def __init__(self, problem: GateProblem) -> None:
-        self.problem, self.fit, self.time = problem, Fit(problem), cache(problem.clock.time)
+    def __init__(self, problem: GateProblem, fit: Fit) -> None:
+        self.problem, self.fit, self.time = problem, fit, cache(problem.clock.time)
 
     def plan_of(self, stays: Sequence[Stay]) -> GatePlan:
         """The stays keep the rules, and those of one flight follow each other in order."""

@@ -2,18 +2,19 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING
 
 from airopt.documents.request import Request
 from airopt.problems.gate import GATE
 from airopt.problems.gate.generate import gate_schedule
 from airopt.problems.gate.plan import GatePlan
 from airopt.problems.gate.schema import GateProblem
-from airopt.problems.gate.solver import lagrangian
+from airopt.problems.gate.solver import repair
 from airopt.problems.gate.solver.belief_propagation.driver import propagate
 from airopt.problems.gate.solver.bounds import prove_later_bounds
 from airopt.problems.gate.solver.conflicts import shortage
 from airopt.problems.gate.solver.known import KNOWN
+from airopt.problems.gate.solver.lagrangian.subgradient import Lagrangian
 from airopt.problems.gate.solver.local_search.searcher import GateRun
 from airopt.problems.gate.solver.local_search.splicing import Splicer
 from airopt.problems.gate.solver.mip.subproblem import Subproblem
@@ -28,6 +29,9 @@ from airopt.solving.portfolio import EVERY_THREAD, Method, Portfolio, Turn
 from airopt.solving.run import Run
 from airopt.solving.search import search, undone_caps
 from airopt.solving.tidying import tidy_plans
+
+if TYPE_CHECKING:
+    from airopt.problems.gate.solver.nsga2 import Evolution
 
 
 def _three_flights() -> tuple[Workspace, GateGoal]:
@@ -45,13 +49,13 @@ def _warm_annealing() -> None:
 
 def _warm_beliefs() -> None:
     space, goal = _three_flights()
-    propagate(space.searcher(0), space.subproblem(goal), goal, 0, most_rounds=2)
+    propagate(space.searcher(0), space.subproblem(goal), goal, 0)
 
 
 def _warm_lagrangian() -> None:
     space, goal = _three_flights()
     problem = space.subproblem(goal)
-    relaxed = lagrangian.Lagrangian(problem.model, problem.matrix, problem.costs)
+    relaxed = Lagrangian(problem.model, problem.matrix, problem.costs)
     relaxed.improve(20, goal.budget)
     relaxed.relaxation()
 
@@ -73,14 +77,21 @@ def _large_and_new(space: Workspace, _: GateGoal) -> bool:
     return space.instance.flights > PARAMS.most_flights_in_python and not space.begun
 
 
+def _few_changes(space: Workspace, goal: GateGoal) -> bool:
+    return repair.applies(space.instance, goal)
+
+
 def _many_flights(space: Workspace, _: GateGoal) -> bool:
     return space.instance.flights > PARAMS.few_flights
 
 
 _method = partial(Method[Workspace], handles=KNOWN)
-_in_turns = partial(_method, runs="in_turns", threads=EVERY_THREAD)
+_in_turns = partial(
+    _method, runs="in_turns", threads=EVERY_THREAD, has_work=lambda space: space.head_start.expired
+)
 
 METHODS: list[Method[Workspace]] = [
+    _method("repair", Workspace.repair, runs="first", when=_few_changes, handles=repair.HANDLES),
     _method("insertion", Workspace.insertion, runs="first", when=_large_and_new, kernels=ANNEALING),
     _method("first_fit", Workspace.first_fit, runs="first", when=lambda space, _: not space.begun),
     _method("counting", Workspace.counting, runs="first"),
@@ -88,7 +99,15 @@ METHODS: list[Method[Workspace]] = [
     _method("rounding", _on_program(Subproblem.rounding)),
     _method("branch_and_bound", _on_program(Subproblem.branch_and_bound), complete=True),
     _in_turns("annealing", Workspace.annealing, kernels=ANNEALING),
-    _in_turns("lagrangian", _on_program(lagrangian.relax), threads=1, kernels=LAGRANGIAN),
+    _in_turns("lagrangian", Workspace.lagrangian, threads=1, kernels=LAGRANGIAN),
+    _in_turns(
+        "lagrangian_tree",
+        Workspace.lagrangian_tree,
+        when=_many_flights,
+        has_work=lambda space: space.tree,
+        share=4,
+        threads=1,
+    ),
     _in_turns("core_search", _on_program(Subproblem.core_search), when=_many_flights, threads=1),
     _in_turns(
         "belief_propagation",
@@ -117,7 +136,7 @@ def solve(run: GateRun) -> None:
         tidy_plans(run, portfolio, listed_points(run, undone_caps(run)))
 
 
-def _evolution(space: Workspace) -> Any:
+def _evolution(space: Workspace) -> "Evolution":
     # Importing pymoo takes a third of a second, which other solves need not pay.
     from airopt.problems.gate.solver.nsga2 import Evolution
 
@@ -131,7 +150,7 @@ def prepare(request: Request[GateProblem, GatePlan]) -> None:
 
 
 def warm_up() -> None:
-    """Runs each library once."""
+    """Runs pymoo, HiGHS and CP-SAT once, since each has a slow first call."""
     space, goal = _three_flights()
     _evolution(space).search()
     Portfolio(space.run, METHODS, space).minimise(goal)

@@ -15,8 +15,7 @@ from airopt.problems.gate.solver.known import KNOWN
 from airopt.problems.gate.solver.mip.branching import SETTINGS, sat_model
 from airopt.problems.gate.solver.mip.build import build
 from airopt.problems.gate.solver.mip.cliques import Intervals
-from airopt.problems.gate.solver.ragged import ints
-from airopt.solving.arrays import Flags, Ints
+from airopt.solving.arrays import Flags, Ints, ints
 from airopt.solving.backends.cpsat import smallest_conflict
 from airopt.solving.budget import Budget
 

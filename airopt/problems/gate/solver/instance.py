@@ -12,12 +12,12 @@ from airopt.documents.rules import in_use
 from airopt.problems.gate.plan import GatePlan
 from airopt.problems.gate.rules import RULES
 from airopt.problems.gate.schema import GateProblem
-from airopt.problems.gate.solver.ragged import Ragged, ints
+from airopt.problems.gate.solver.ragged import Ragged
 from airopt.problems.gate.validation.aircraft import matches
 from airopt.problems.gate.validation.fit import Fit
 from airopt.problems.gate.validation.layout import closed_spans, neighbours
 from airopt.problems.gate.validation.segments import counts_each_way
-from airopt.solving.arrays import Flags, Floats, Ints
+from airopt.solving.arrays import Flags, Floats, Ints, ints
 
 NO_GATE = -1
 ARRIVAL, PARKING, DEPARTURE = OPERATIONS = 1, 2, 4  # bits of a segment's `operations`
@@ -94,6 +94,7 @@ class Instance:
         return start, self.end[segments] + np.maximum(delays - self.end_slack[segments], 0)
 
     def _read_flights(self) -> None:
+        """The methods keep `delay_limits` by taking only delays from the least to the most."""
         flights = self.problem.flights
         delays = [self.problem.delays_of(flight) for flight in flights]
         self.step, self.delay_count = self.rules.delay_step_minutes, ints(map(len, delays))
@@ -154,6 +155,7 @@ class Instance:
         return triggers, kept_out
 
     def _read_choices(self) -> None:
+        """Only gates that keep `gate_fit`, `aircraft_size` and `gate_uses` become choices."""
         size, sets = (self.gates + 7) // 8, list(map(self.fit.gates_for, self.segment_list))
         rows = {}
         for gates in set(sets):

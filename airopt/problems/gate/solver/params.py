@@ -7,9 +7,17 @@ from dataclasses import dataclass
 class Params:
     few_flights: int = 12  # up to here, only the exact methods and the annealer run
 
+    # In Python, two threads only slow each other, and the simplex method settles most days at once.
+    head_start_seconds: float = 0.1  # of each goal, before the methods that run in turns begin
+    flights_for_a_head_start: int = 100  # for fewer, those cost too little to hold back
+
     # First fit
     most_flights_in_python: int = 1_500  # for more, the compiled insertion goes first if it can
     gates_tried: int = 40  # for each flight, likeliest first
+
+    # The search tree for few changes
+    most_repairs: int = 8  # changes, and flights to place anew
+    repair_tries: int = 6_000  # of a flight at a gate, for each goal
 
     # The integer program
     most_entries: int = 4_000_000  # beyond this the solvers need gigabytes
@@ -30,11 +38,16 @@ class Params:
     core_seconds: float = 1.5  # of CP-SAT's deterministic time, which the load does not affect
 
     # Lagrangian relaxation
-    subgradient_steps: int = 9_000
-    step_lengths: tuple[float, float] = (0.15, 1e-5)  # first and last, as shares of a usual cost
-    subgradient_memory: float = 0.9  # the weight of earlier subgradients
+    subgradient_steps: int = 6_000
+    step_lengths: tuple[float, float] = (0.1, 2e-5)  # first and last, as shares of a usual cost
+    subgradient_memory: float = 0.99  # with less, prices stall where many must rise together
     neighbour_row_scale: float = 0.15  # an option is in many such rows, so their prices move less
     lagrangian_share: float = 0.3  # of a goal's time
+    most_options_for_the_tree: int = 100_000
+    contested_worth: float = 0.02  # in usual costs: the tree takes a gate worth less to be ample
+    node_steps: int = 600  # at each node of the tree, from its parent's prices
+    node_step_lengths: tuple[float, float] = (0.01, 1e-4)
+    vain_branchings: int = 10  # the tree is given up after so many in a row that raise no bound
 
     # Simulated annealing. Temperatures, weights and penalties are in usual moves.
     hot: float = 0.25  # a first temperature that forgets the start
@@ -75,20 +88,20 @@ class Params:
 
     # Belief propagation. Colder is more exact, until the messages no longer converge.
     unguided: tuple[float, float] = (0.022, 0.042)  # temperatures with no relaxation
-    narrowed: tuple[float, float] = (0.018, 0.034)  # on the options that the relaxation likes
-    priced: tuple[float, float] = (0.012, 0.02)  # starting from its duals
-    kept_penalties: tuple[float, float] = (0.1, 0.2)  # options with a higher reduced cost go
-    highest_dual: float = 2.2  # over the temperature, more is beyond a float's exponent
-    most_warming: float = 3  # higher duals need a higher temperature, up to this many times
+    priced: tuple[float, float] = (0.0065, 0.011)  # starting from its duals
+    kept_penalties: tuple[float, float] = (0.15, 0.35)  # options with a higher reduced cost go
     cap_margins: tuple[float, float] = (0.05, 1)  # over the dual for leaving a flight out
     contested_dual: float = 0.005  # a gate with no higher dual is one that nobody competes for
-    uncontested_kept: int = 8  # such gates, for each flight
+    uncontested_kept: int = 6  # such gates, for each flight
     precedence: float = 4  # usual moves of a later objective that one of an earlier is worth
     gates_of_a_pool: int = 12  # a different few stand in for a large pool, for each flight
-    sweeps: int = 4  # between two reinforcements
+    noise: float = 0.05  # in the first weights, to break ties
+    sweeps: int = 6  # between two reinforcements
     reinforcement: float = 24  # over the number of rounds: the strength that it grows to
-    flights_in_a_part: tuple[int, int] = (150, 500)  # reassigned while the rest stands
-    leanings: tuple[float, float] = (0.02, 0.07)  # to the best plan; more only brings it back
+    rounds: tuple[int, int] = (150, 500)  # many short runs do better than a few long ones
+    fresh_belief_runs: int = 4  # before any starts from the best plan
+    flights_in_a_part: tuple[int, int] = (300, 2000)  # reassigned while the rest stands
+    leanings: tuple[float, float] = (0.003, 0.07)  # to the best plan; more only brings it back
     vain_belief_runs: int = 12  # it gives up on a goal after so many, unless one has paid
 
 

@@ -1,16 +1,12 @@
 """Lists of lists as flat arrays."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from airopt.solving.arrays import Ints
-
-
-def ints(values: Iterable[Any]) -> Ints:
-    return np.fromiter(values, dtype=np.int64)
+from airopt.solving.arrays import Ints, ints
 
 
 def spread(counts: Ints) -> tuple[Ints, Ints]:

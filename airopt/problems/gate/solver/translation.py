@@ -10,7 +10,7 @@ from airopt.problems.gate.solver.instance import NO_GATE, Instance, Placement
 
 class Translator:
     def __init__(self, instance: Instance) -> None:
-        self.instance, self.writer = instance, PlanWriter(instance.problem)
+        self.instance, self.writer = instance, PlanWriter(instance.problem, instance.fit)
         self._counter_row = {
             counter.id: row for row, counter in enumerate(instance.problem.counters)
         }

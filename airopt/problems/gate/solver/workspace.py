@@ -13,12 +13,15 @@ from airopt.problems.gate.solver.bounds import prove_simple_bounds
 from airopt.problems.gate.solver.conflicts import conflict, shortage
 from airopt.problems.gate.solver.first_fit import FirstFit
 from airopt.problems.gate.solver.instance import Instance
+from airopt.problems.gate.solver.lagrangian.subgradient import Lagrangian
+from airopt.problems.gate.solver.lagrangian.tree import Tree
 from airopt.problems.gate.solver.local_search.front import FrontSearcher
 from airopt.problems.gate.solver.local_search.searcher import GateRun, Searcher
 from airopt.problems.gate.solver.mip.build import Models
 from airopt.problems.gate.solver.mip.subproblem import EarlierRelaxation, Subproblem
 from airopt.problems.gate.solver.params import PARAMS
 from airopt.problems.gate.solver.presolve import coarsest_step
+from airopt.problems.gate.solver.repair import Repair
 from airopt.problems.gate.solver.translation import Translator
 from airopt.solving.budget import Budget, TooLargeError
 from airopt.solving.goal import Goal
@@ -41,13 +44,16 @@ class Workspace:
         self._searchers: dict[int, Searcher] = {}
         self._front_searchers: dict[int, FrontSearcher] = {}
         self._beliefs_paid = False
+        self._repair: Repair | None = None
+        self.head_start = Budget(0)
+        self.tree: Tree | None = None  # of the latest subproblem
 
     def subproblem(self, goal: GateGoal) -> Subproblem:
         """Raises `TooLargeError`."""
         key = tuple(goal.weights.items()), tuple(goal.caps.items())
         with self._lock:
             if self._latest[0] != key:
-                self._latest = key, None
+                self._latest, self.tree = (key, None), None
                 self._latest = key, Subproblem(self.models, self.translator, goal, self._earlier)
             if (found := self._latest[1]) is None:
                 raise TooLargeError
@@ -57,6 +63,11 @@ class Workspace:
         if thread not in self._searchers:
             self._searchers[thread] = Searcher(self.run, self.translator, self.seed + thread)
         return self._searchers[thread]
+
+    def repair(self, goal: GateGoal, _: Turn) -> None:
+        self._repair = self._repair or Repair(self.translator)
+        self._repair.pursue(goal)
+        self.begun |= goal.best is not None
 
     def insertion(self, goal: GateGoal, turn: Turn) -> None:
         self.begun = self.searcher(turn.thread).insert_all(goal)
@@ -68,14 +79,38 @@ class Workspace:
 
     def counting(self, goal: GateGoal, _: Turn) -> None:
         prove_simple_bounds(self.instance, goal)
+        if self.instance.flights >= PARAMS.flights_for_a_head_start:
+            self.head_start = goal.budget.part(0.1, PARAMS.head_start_seconds)
         if not goal.archive.version and (notes := shortage(self.instance, goal.budget.part(0.3))):
             self.run.refute(notes)
             goal.prove(np.inf)  # Holds since the notes show that there is no plan at all.
 
     def simplex(self, goal: GateGoal, _: Turn) -> None:
-        """It gives way sooner where belief propagation has shown that it can use the core."""
+        """It stops sooner where belief propagation has shown that it can use the core."""
         problem, (least, most) = self.subproblem(goal), map(goal.budget.part, PARAMS.simplex_shares)
         problem.simplex(goal, most.until(lambda: self._beliefs_paid and least.expired))
+
+    def lagrangian(self, goal: GateGoal, _: Turn) -> bool:
+        """Races the simplex method, and stops as soon as that has finished."""
+        problem = self.subproblem(goal)
+        budget = goal.budget.part(PARAMS.lagrangian_share).until(lambda: problem.solved_by_simplex)
+        if len(problem.model.options) and not budget.expired:
+            root = Lagrangian(problem.model, problem.matrix.capped(problem.caps), problem.costs)
+            root.improve(PARAMS.subgradient_steps, budget)
+            if not goal.done and not problem.solved_by_simplex:
+                problem.adopt(root.relaxation(), goal)
+                self.tree = Tree(root) if problem.suits_the_tree else None
+        return False
+
+    def lagrangian_tree(self, goal: GateGoal, _: Turn) -> bool:
+        self.subproblem(goal)  # drops the tree of any other goal
+        if self.tree is None:
+            return True
+        if not self.tree.branch():
+            return False
+        # Holds since the open nodes cover every plan, and each has the bound of a relaxation.
+        goal.prove(self.tree.bound)
+        return self.tree.vain_branchings < PARAMS.vain_branchings
 
     def annealing(self, goal: GateGoal, turn: Turn) -> None:
         self.searcher(turn.thread).anneal(goal, turn.number)

@@ -51,6 +51,7 @@ class Fit:
         most = problem.rules.max_counters_per_flight
         self._seats = {key: sum(sorted(each)[-most:]) for key, each in seats.items()}
         self._seating = cache(self._gates_that_seat)
+        self._fitting: dict[tuple[str, str], int] = {}
 
     def _where(self, suits: Callable[[Gate], object]) -> int:
         return sum(1 << row for row, gate in enumerate(self.gates) if suits(gate))
@@ -70,7 +71,10 @@ class Fit:
 
     def gates_for(self, segment: Segment) -> int:
         """The gates where it could stay if it were alone and nothing were closed."""
-        return reduce(and_, (gates for _, gates in self.demands(segment)), self.everywhere)
+        if (key := (segment.flight.id, segment.operations)) not in self._fitting:
+            demands = (gates for _, gates in self.demands(segment))
+            self._fitting[key] = reduce(and_, demands, self.everywhere)
+        return self._fitting[key]
 
     def patterns(self, flight: GateFlight) -> list[list[Segment]]:
         """The flight's patterns in which every segment fits some gate."""

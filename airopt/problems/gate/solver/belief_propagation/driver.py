@@ -1,10 +1,9 @@
-"""Three ways to start belief propagation. The annealer repairs and offers each result."""
+"""Chooses what each run reassigns. The annealer repairs and offers each result."""
 
 import numpy as np
 
 from airopt.problems.gate.plan import GatePlan
-from airopt.problems.gate.solver.belief_propagation.guidance import beliefs_for
-from airopt.problems.gate.solver.belief_propagation.parts import neighbourhood
+from airopt.problems.gate.solver.belief_propagation.guidance import beliefs_for, log_uniform
 from airopt.problems.gate.solver.instance import NO_GATE, Instance, Placement
 from airopt.problems.gate.solver.local_search.searcher import Searcher
 from airopt.problems.gate.solver.mip.subproblem import Subproblem
@@ -13,37 +12,32 @@ from airopt.solving.arrays import Flags
 from airopt.solving.goal import Goal
 
 
-def propagate(
-    searcher: Searcher,
-    problem: Subproblem,
-    goal: Goal[GatePlan],
-    number: int,
-    most_rounds: int = 1600,
-) -> None:
-    """Afresh, leaning towards the best plan, or with that plan fixed except for a part of it."""
-    random, matrix = searcher.random, problem.matrix
-    standing = searcher.instance.empty_placement()
+def propagate(searcher: Searcher, problem: Subproblem, goal: Goal[GatePlan], number: int) -> None:
+    """The first runs start afresh. Later ones reassign a stretch of time in the best plan."""
+    instance, random, matrix = searcher.instance, searcher.random, problem.matrix
+    standing = instance.empty_placement()
     best = goal.best and searcher.translator.placement_of(goal.best.plan)
-    way = (
-        random.choice(["afresh", "leaning", "part"], p=[0.05, 0.2, 0.75])
-        if best and number
-        else "afresh"
-    )
-    rounds = {"afresh": 400 << min(number, 2), "leaning": 300}.get(way) or random.choice([100, 600])
-    if best and way == "part":
-        size = int(random.integers(*PARAMS.flights_in_a_part))
-        free = neighbourhood(problem, goal, best, size, random.random() < 0.7, random)
-        standing = best._replace(
-            gate=np.where(free[searcher.instance.flight_of], NO_GATE, best.gate)
-        )
-        matrix = problem.holding(matrix, best, ~free)
-    if searcher.instance.towable.any():
-        unused = ~_one_pattern_each(searcher.instance, best or standing, random)
+    guide = best if number >= PARAMS.fresh_belief_runs else None
+    if guide and (size := int(random.integers(*PARAMS.flights_in_a_part))) < instance.flights:
+        free = _close_in_time(instance, size, random)
+        standing = guide._replace(gate=np.where(free[instance.flight_of], NO_GATE, guide.gate))
+        matrix = problem.holding(matrix, guide, ~free)
+    if instance.towable.any():
+        unused = ~_one_pattern_each(instance, best or standing, random)
         matrix = matrix.without(problem.model.options[unused[problem.model.segment]])
     beliefs = beliefs_for(problem, goal, matrix, standing, searcher.usual, random)
-    if best and way == "leaning":
-        beliefs.lean_towards(best, random.uniform(*PARAMS.leanings))
-    searcher.repair(goal, beliefs.converge(min(rounds, most_rounds), lambda: goal.done))
+    if guide:
+        beliefs.lean_towards(guide, log_uniform(PARAMS.leanings, random))
+    rounds = int(random.integers(*PARAMS.rounds))
+    searcher.repair(goal, beliefs.converge(rounds, lambda: goal.done))
+
+
+def _close_in_time(instance: Instance, size: int, random: np.random.Generator) -> Flags:
+    lengths = (instance.end - instance.start)[: instance.flights]
+    moments = instance.earliest + random.random(instance.flights) * lengths
+    free = np.zeros(instance.flights, dtype=bool)
+    free[np.argsort(np.abs(moments - random.choice(moments)))[:size]] = True
+    return free
 
 
 def _one_pattern_each(instance: Instance, best: Placement, random: np.random.Generator) -> Flags:

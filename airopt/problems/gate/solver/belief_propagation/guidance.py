@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from airopt.problems.gate.plan import GatePlan
-from airopt.problems.gate.solver.belief_propagation.messages import Beliefs
+from airopt.problems.gate.solver.belief_propagation.beliefs import Beliefs
 from airopt.problems.gate.solver.instance import Placement
 from airopt.problems.gate.solver.local_search.state import OBJECTIVES
 from airopt.problems.gate.solver.mip.matrix import Matrix
@@ -29,34 +29,30 @@ def beliefs_for(
     weights, unit = _one_sum(
         subproblem, goal, dict(zip(OBJECTIVES, usual.tolist(), strict=False)), random
     )
-    temperatures, gate_duals = PARAMS.unguided, None
+    temperatures, gate_duals = PARAMS.unguided, np.zeros(len(model.options))
     if relaxation and unit:
         penalties = relaxation.penalties[model.options] / unit
         matrix = matrix.without(np.flatnonzero(penalties > random.uniform(*PARAMS.kept_penalties)))
         prices = relaxation.duals[: model.instance.flights] / unit
-        temperatures = PARAMS.narrowed
+        temperatures = PARAMS.priced
         if subproblem.caps.get("unassigned"):
             own = goal.weights.get("unassigned", 0)
-            margin = math.exp(random.uniform(*np.log(PARAMS.cap_margins)))
+            margin = log_uniform(PARAMS.cap_margins, random)
             weights["unassigned"] = (own + subproblem.dual_of_cap("unassigned")) / unit + margin
-        warmer = max(1.0, float(np.percentile(np.abs(prices), 98)) / PARAMS.highest_dual)
-        if warmer < PARAMS.most_warming and random.random() < 0.8:
-            temperatures = (
-                warmer * PARAMS.priced[0],
-                max(PARAMS.priced[1], 1.25 * warmer * PARAMS.priced[0]),
-            )
-            gate_duals = prices[model.flight] - subproblem.costs[model.options] / unit + penalties
-            gate_duals[model.segment != model.flight] = 0  # the dual is that of the whole flight
-            matrix = matrix.without(_spare_options(model, matrix, gate_duals, random))
-    temperature = random.uniform(*temperatures)
+        gate_duals = prices[model.flight] - subproblem.costs[model.options] / unit + penalties
+        gate_duals[model.segment != model.flight] = 0  # the dual is that of the whole flight
+        gate_duals = gate_duals.clip(0)
+        matrix = matrix.without(_spare_options(model, matrix, gate_duals, random))
+    temperature = log_uniform(temperatures, random)
     costs = matrix.weighted(weights) / temperature
     for options, columns in model.raises:
         np.add.at(costs, options, costs[columns])
     costs[model.left_out[model.instance.required]] = np.abs(costs).max() + 100
-    beliefs = Beliefs(model, matrix, costs, standing, random)
-    if gate_duals is not None:
-        beliefs.start_from(gate_duals / temperature)
-    return beliefs
+    return Beliefs(model, matrix, costs, gate_duals / temperature, standing, random)
+
+
+def log_uniform(limits: tuple[float, float], random: np.random.Generator) -> float:
+    return math.exp(random.uniform(*np.log(limits)))
 
 
 def _spare_options(
@@ -77,10 +73,10 @@ def _one_sum(
     usual: dict[str, float],
     random: np.random.Generator,
 ) -> tuple[dict[str, float], float | None]:
-    """The caps, the goal and its first tie-break as weights, in usual moves.
+    """Returns weights, in usual moves, for the goal, its caps and the objective that comes next.
 
-    Also a usual move in the goal's units, unless the goal only counts flights and so leaves the
-    finer choices to its tie-break.
+    Also returns a usual move in the goal's own units; or None where the goal only counts flights,
+    so that the next objective makes the finer choices.
     """
     costs, options = subproblem.matrix.costs, subproblem.model.options
     later = next((name for name in goal.then if name in costs and costs[name][options].any()), None)

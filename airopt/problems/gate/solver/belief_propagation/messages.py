@@ -1,185 +1,200 @@
-"""The messages between flights and gates, and the feedback that makes them settle."""
+"""The messages between flights and gates, and the reinforcement that makes them settle.
 
-from collections.abc import Callable
+A gate's sequences of stays are the paths of a graph: each step skips the next stay, or takes it.
+Good plans need so low a temperature that the paths' weights would overflow. So the steps carry
+scales that cancel along every path, as in the stabilised form of Sinkhorn's algorithm.
+"""
+
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from airopt.problems.gate.solver.instance import NO_GATE, Placement
-from airopt.problems.gate.solver.mip.cliques import RESOURCE
-from airopt.problems.gate.solver.mip.matrix import Matrix
-from airopt.problems.gate.solver.mip.sequences import Sequences
-from airopt.problems.gate.solver.mip.variables import GateModel
 from airopt.problems.gate.solver.params import PARAMS
-from airopt.problems.gate.solver.ragged import spread
 from airopt.solving.arrays import Floats, Ints
-from airopt.solving.backends.compiled import kernel
+from airopt.solving.backends.compiled import inner_kernel, kernel
 
+_SWEEPS = PARAMS.sweeps
 _PRECISION = 1e-14  # a difference of two sums is trusted no further
-_LEAST_WEIGHT = 1e-80
-_HUGE = 1e100
-_NEGLIGIBLE = 1e-9
+_NEGLIGIBLE = 1e-9  # odds
+_RANGE = 1e60  # weights, answers and sums stay within this factor of 1
+
+# Rows are counted unsigned, which spares each look-up a test for a negative index.
+# Row 0 stands before every gate's first stay.
+STAY = np.dtype(
+    [
+        ("flight", np.uint32),
+        ("previous", np.uint32),  # the gate's last stay that ends before this one starts, or 0
+        ("weight", float),  # from the reinforcement so far
+        ("answer", float),  # from its gate: how easily it can spare the time
+        ("skipping", float),  # the scale of the step that skips it
+        ("taking", float),  # and of the step that takes it
+    ]
+)
+FLIGHT = np.dtype(
+    [
+        ("left_out", float),  # its weight for having no gate
+        ("total", float),  # that, plus weight x answer over its stays
+    ]
+)
 
 
-class Stays(NamedTuple):
-    """Candidate stays, in the order of their gates' sequences."""
+class Messages(NamedTuple):
+    """Stays `edges[gate]:edges[gate + 1]` are one gate's candidates, in the order of their ends."""
 
-    flight: Ints
-    weight: Floats  # from its cost, and the feedback so far
-    answer: Floats  # from its gate
+    stays: Any
+    flights: Any
+    edges: Ints
+    candidate: Ints  # by stay: the number that it began with
+    gain: Floats  # by candidate: its flight's price less its cost, over the temperature
+    row_edges: Ints  # by candidate, in `rows`
+    rows: Ints  # of each, at most one candidate may be chosen
+    row_prices: Floats
+
+
+@inner_kernel
+def _rescale(messages: Messages, gate: int, elsewhere: Floats, logs: Floats) -> None:
+    """Sets the scales so that the paths up to each stay weigh 1 together."""
+    before = logs[0] = 0.0
+    for row in range(messages.edges[gate], messages.edges[gate + 1]):
+        stay = messages.stays[row]
+        gain = messages.gain[messages.candidate[row]] + logs[stay.previous]
+        taken = gain + math.log(stay.weight / elsewhere[row])
+        logs[row] = max(before, taken) + math.log1p(math.exp(-abs(before - taken)))
+        stay.skipping, stay.taking = math.exp(before - logs[row]), math.exp(gain - logs[row])
+        before = logs[row]
+
+
+@inner_kernel
+def _forward(stays: Any, first: int, last: int, elsewhere: Floats, before: Floats) -> float:
+    """Writes the weight of the paths up to each stay. Returns the last; 0 if any left the range."""
+    paths = before[0] = 1.0
+    for row in range(np.uint64(first), np.uint64(last)):
+        stay = stays[row]
+        need = stay.taking * stay.weight / elsewhere[row]
+        paths = before[row] = paths * stay.skipping + need * before[stay.previous]
+        if not 1 / _RANGE < paths < _RANGE:
+            return 0.0
+    return paths
+
+
+@inner_kernel
+def _sweep(messages: Messages, scratch: Floats, rescale: bool) -> None:
+    """The forward-backward algorithm at each gate in turn. It updates the answers and totals."""
+    stays, flights = messages.stays, messages.flights
+    elsewhere, before, after = scratch[0], scratch[1], scratch[2]
+    for gate in range(len(messages.edges) - 1):
+        first, last = messages.edges[gate], messages.edges[gate + 1]
+        for row in range(np.uint64(first), np.uint64(last)):
+            stay = stays[row]
+            total = flights[stay.flight].total
+            elsewhere[row] = max(total - stay.weight * stay.answer, total * _PRECISION)
+            after[row] = 0.0
+        paths = 0.0 if rescale else _forward(stays, first, last, elsewhere, before)
+        if not paths:
+            _rescale(messages, gate, elsewhere, before)
+            paths = _forward(stays, first, last, elsewhere, before)
+        onward = 1 / paths
+        for back in range(last - first):
+            row = np.uint64(last - 1 - back)  # type: ignore[assignment]
+            stay = stays[row]
+            onward += after[row]
+            need, room = stay.weight / elsewhere[row], stay.taking * onward
+            after[stay.previous] += need * room
+            room *= before[stay.previous]
+            stay.answer = min(max(room / max(1 - need * room, _PRECISION), 1 / _RANGE), _RANGE)
+            flights[stay.flight].total = elsewhere[row] + stay.weight * stay.answer
+            onward *= stay.skipping
+
+
+@inner_kernel
+def _add_up(messages: Messages) -> None:
+    for flight in messages.flights:
+        flight.total = flight.left_out
+    for row in range(1, messages.edges[-1]):
+        stay = messages.stays[row]
+        messages.flights[stay.flight].total += stay.weight * stay.answer
+
+
+@inner_kernel
+def _reinforce(messages: Messages, odds: Floats, strength: float, largest: Floats) -> None:
+    """Multiplies each weight by a small power of its odds. A flight's largest weight becomes 1."""
+    stays, flights = messages.stays, messages.flights
+    for number in range(len(flights)):
+        largest[number] = 0.0
+    for row in range(1, messages.edges[-1]):
+        stay = stays[row]
+        stay.weight *= np.float32(odds[row] + _NEGLIGIBLE) ** np.float32(strength)
+        largest[stay.flight] = max(largest[stay.flight], stay.weight)
+    for number in range(len(flights)):
+        flight = flights[number]
+        flight.left_out *= (flight.left_out / flight.total + _NEGLIGIBLE) ** strength
+        flight.left_out = min(max(flight.left_out / (largest[number] or 1), 1 / _RANGE), _RANGE)
+    for row in range(1, messages.edges[-1]):
+        stay = stays[row]
+        stay.weight = max(stay.weight / largest[stay.flight], 1 / _RANGE)
+
+
+@inner_kernel
+def _price_rows(messages: Messages, odds: Floats, rise: Floats) -> None:
+    """A subgradient step, which stands in for messages between stays at different gates."""
+    edges, rows, prices = messages.row_edges, messages.rows, messages.row_prices
+    for row in range(len(prices)):
+        rise[row] = -1.0
+    for stay in range(1, messages.edges[-1]):
+        for entry in range(edges[messages.candidate[stay]], edges[messages.candidate[stay] + 1]):
+            rise[rows[entry]] += odds[stay]
+    for row in range(len(prices)):
+        rise[row] = min(max(rise[row], -prices[row]), 1.0)
+        prices[row] += rise[row]
+    for stay in range(1, messages.edges[-1]):
+        dearer = 0.0
+        for entry in range(edges[messages.candidate[stay]], edges[messages.candidate[stay] + 1]):
+            dearer += rise[rows[entry]]
+        messages.stays[stay].weight *= math.exp(-min(max(dearer, -5.0), 5.0))
 
 
 @kernel
-def sweep(stays: Stays, ahead: Sequences, back: Sequences, alone: Floats, total: Floats) -> None:
-    """Updates every answer, gate by gate, and `total`: each flight's sum of weight x answer.
+def pass_messages(messages: Messages, strengths: Floats, odds: Floats) -> bool:
+    """A round for each strength of reinforcement. Writes the stays' odds; True once all is decided.
 
-    `alone` is a flight's weight for no gate. A sum over sequences is a number and a power of _HUGE.
+    The first round sets the scales afresh, so stays may be dropped between calls.
     """
-    count = len(stays.flight)
-    need, sums, powers = (
-        np.empty(count),
-        np.ones((2, count + 1)),
-        np.zeros((2, count + 1), np.int64),
-    )
-    for flight in range(len(alone)):
-        total[flight] = alone[flight]
-    for stay in range(count):
-        total[stays.flight[stay]] += stays.weight[stay] * stays.answer[stay]
-
-    def elsewhere(stay: int) -> float:
-        whole = total[stays.flight[stay]]
-        return float(max(whole - stays.weight[stay] * stays.answer[stay], whole * _PRECISION))
-
-    def scaled(value: float, power: int) -> float:
-        return value if power == 0 else float(value * _HUGE ** float(power))
-
-    for gate in range(len(ahead.edges) - 1):
-        first, last = ahead.edges[gate], ahead.edges[gate + 1]
-        for stay in range(first, last):
-            need[stay] = min(stays.weight[stay] / elsewhere(stay), _HUGE)
-        for side in range(2):
-            running, power = 1.0, 0
-            for at in range(first, last):
-                stay = back.order[at] if side else at
-                rest = back.previous[at] if side else ahead.previous[at]
-                running += need[stay] * scaled(sums[side, rest], powers[side, rest] - power)
-                if running > _HUGE:
-                    running, power = running / _HUGE, power + 1
-                sums[side, at], powers[side, at] = running, power
-        for at in range(first, last):
-            stay, after = back.order[at], back.previous[at]
-            before = ahead.previous[stay]
-            power = powers[0, before] + powers[1, after] - powers[0, last - 1]
-            room = scaled(sums[0, before] * sums[1, after] / sums[0, last - 1], power)
-            answer = max(room / max(1 - need[stay] * room, _PRECISION), 1 / _HUGE)
-            total[stays.flight[stay]] = elsewhere(stay) + stays.weight[stay] * answer
-            stays.answer[stay] = answer
+    stays, flights = messages.stays, messages.flights
+    scratch = np.zeros((3, messages.edges[-1]))
+    largest, rise = np.empty(len(flights)), np.empty(len(messages.row_prices))
+    decided = 0
+    for number, strength in enumerate(strengths):
+        _add_up(messages)
+        for sweep in range(_SWEEPS):
+            _sweep(messages, scratch, number == sweep == 0)
+        _add_up(messages)  # afresh, since the sweeps' differences lose small terms
+        decided = 0
+        for flight in flights:
+            decided += flight.left_out > 0.9 * flight.total
+        for row in range(1, messages.edges[-1]):
+            stay = stays[row]
+            odds[row] = stay.weight * stay.answer / flights[stay.flight].total
+            decided += odds[row] > 0.9
+        if len(rise):
+            _price_rows(messages, odds, rise)
+        _reinforce(messages, odds, strength, largest)
+    return decided >= len(flights)
 
 
-class Beliefs:
-    """`costs`, of the model's columns, are in units of the temperature. The flights that have a
-    gate in `standing` stay there. Each segment counts as a flight of its own here."""
-
-    def __init__(
-        self,
-        model: GateModel,
-        matrix: Matrix,
-        costs: Floats,
-        standing: Placement,
-        random: np.random.Generator,
-    ) -> None:
-        self.model, self.standing = model, standing
-        self.option, self.gate = _candidates(model, matrix, standing, random)
-        flight, own = model.segment[self.option], costs[self.option]
-        left_out = costs[model.left_out[model.instance.flight_of]]
-        cheapest = left_out.copy()
-        np.minimum.at(cheapest, flight, own)
-        noise = random.normal(0, 0.05, len(own))
-        weight = np.maximum(np.exp(cheapest[flight] - own + noise), _LEAST_WEIGHT)
-        self.alone = np.maximum(np.exp(cheapest - left_out), _LEAST_WEIGHT)
-        self.stays = Stays(flight, weight, np.ones(len(own)))
-        self._rows = _exclusions(model, matrix)
-        self._prices = np.zeros(self._rows.shape[0])
-        self._keep(np.arange(len(own)))
-
-    def start_from(self, gate_duals: Floats) -> None:
-        """Sets the first answers from what the relaxation charges each option for its gate."""
-        self.stays.answer[:] = np.exp(-gate_duals[self.option].clip(0, 200))
-
-    def lean_towards(self, placement: Placement, strength: float) -> None:
-        """Makes this plan's stays cheaper, by `strength` times the temperature."""
-        flight, delay = self.stays.flight, self.model.delay[self.option]
-        same = (placement.gate[flight] == self.gate) & (placement.delay[flight] == delay)
-        self.stays.weight[same] *= np.exp(strength)
-
-    def _keep(self, kept: Ints) -> None:
-        model, gates = self.model, self.model.instance.gates
-        option = self.option[kept]
-        start, end = model.start[option], model.free_from[option]
-        self.ahead = Sequences.of(self.gate[kept], gates, start, end)
-        order = self.ahead.order
-        self.option, self.gate = option[order], self.gate[kept[order]]
-        self.back = Sequences.of(self.gate, gates, -end[order], -start[order])
-        (flight, weight, answer), kept = self.stays, kept[order]
-        self.stays = Stays(flight[kept], weight[kept], answer[kept])
-        self._own_rows = self._rows[:, self.option]
-
-    def converge(self, rounds: int, stop: Callable[[], bool]) -> Placement:
-        """The stays more likely than not. A few may clash, or be missing."""
-        total = np.empty_like(self.alone)
-        for done in range(rounds):
-            for _ in range(PARAMS.sweeps):
-                sweep(self.stays, self.ahead, self.back, self.alone, total)
-            odds = self.stays.weight * self.stays.answer / total[self.stays.flight]
-            left_out = self.alone / total
-            decided = (odds > 0.9).sum() + (left_out > 0.9).sum() >= len(total)
-            if (decided and done > rounds / 4) or done == rounds - 1 or stop():
-                break
-            if done >= 10:
-                self._reinforce(odds, left_out, PARAMS.reinforcement * done / rounds**2)
-            if done >= 20 and done % 10 == 0:
-                self._keep(np.flatnonzero(odds > _NEGLIGIBLE))
-        placement = Placement(*(each.copy() for each in self.standing))
-        likely = np.flatnonzero(odds > 0.5)
-        placement.gate[self.stays.flight[likely]] = self.gate[likely]
-        placement.delay[self.stays.flight[likely]] = self.model.delay[self.option[likely]]
-        return placement
-
-    def _reinforce(self, odds: Floats, left_out: Floats, strength: float) -> None:
-        flight, weight, _ = self.stays
-        weight *= (odds + _NEGLIGIBLE) ** strength
-        self.alone *= (left_out + _NEGLIGIBLE) ** strength
-        if len(self._prices):
-            rise = np.maximum(self._own_rows @ odds - 1, -self._prices).clip(-1, 1)
-            self._prices += rise
-            weight *= np.exp(-(self._own_rows.T @ rise).clip(-5, 5))
-        largest = self.alone.copy()
-        np.maximum.at(largest, flight, weight)
-        weight[:] = np.maximum(weight / largest[flight], _LEAST_WEIGHT)
-        self.alone = np.maximum(self.alone / largest, _LEAST_WEIGHT)
-
-
-def _candidates(
-    model: GateModel, matrix: Matrix, standing: Placement, random: np.random.Generator
-) -> tuple[Ints, Ints]:
-    """Options, each with a gate of its pool that no standing flight holds at the time."""
-    instance = model.instance
-    options = np.flatnonzero(matrix.most[model.options] * (standing.gate[model.segment] == NO_GATE))
-    sizes = model.pools.sizes[model.pool[options]]
-    # A few gates of a large pool stand in for it: a different few for each flight.
-    owner, copy = spread(np.minimum(sizes, PARAMS.gates_of_a_pool))
-    option, turn = options[owner], (random.integers(0, sizes)[owner] + copy) % sizes[owner]
-    gate = model.pools.items[model.pools.edges[model.pool[option]] + turn]
-    stands = np.flatnonzero(standing.gate != NO_GATE)
-    starts, ends = standing.gate[stands] * RESOURCE + instance.times(stands, standing.delay[stands])
-    ends += instance.buffer[standing.gate[stands]]
-    begun = np.searchsorted(np.sort(starts), gate * RESOURCE + model.free_from[option])
-    over = np.searchsorted(np.sort(ends), gate * RESOURCE + model.start[option], side="right")
-    return option[begun == over], gate[begun == over]
-
-
-def _exclusions(model: GateModel, matrix: Matrix) -> Any:
-    """The rows that keep options at different gates apart. Prices on them stand in for messages."""
-    rows = matrix.rows[model.neighbour_rows]
-    plain = np.diff(rows[:, len(model.options) :].indptr) == 0
-    return rows[np.flatnonzero(plain)][:, : len(model.options)].astype(float).tocsc()
+@kernel
+def drop_unlikely(messages: Messages, odds: Floats) -> None:
+    """Closes up the stays whose odds are not negligible, and their odds."""
+    stays, edges, kept = messages.stays, messages.edges, 1
+    moved_to = np.zeros(edges[-1], dtype=np.int64)  # the gate's last kept stay up to each, or 0
+    for gate in range(len(edges) - 1):
+        first, latest = edges[gate], 0
+        edges[gate] = kept
+        for row in range(first, edges[gate + 1]):
+            if odds[row] > _NEGLIGIBLE:
+                stays[kept], odds[kept] = stays[row], odds[row]
+                stays[kept].previous = moved_to[stays[kept].previous]
+                messages.candidate[kept] = messages.candidate[row]
+                latest, kept = kept, kept + 1
+            moved_to[row] = latest
+    edges[-1] = kept

@@ -18,7 +18,7 @@ OBJECTIVES = (
 UNASSIGNED, GATES_USED, REMOTE, DELAY, DELAYED, WALKING = range(6)
 ADJACENT, CONGESTION, PREFERENCE, TRANSFER, TIGHT, CHANGES = range(6, 12)
 REMOTE_FLIGHTS, TOWS, LANE_CONFLICTS, ADDED, BREACHES, SCATTER = range(12, 18)
-TOTALS = 18
+TOTALS = SCATTER + 1
 TRIGGERS, KEPT_OUT = 1, 2  # bits of `roles`
 
 
@@ -190,7 +190,10 @@ def _segments(instance: Instance, lists: _Lists, tally_shift: Ints) -> Any:
 
 
 def _leads(instance: Instance) -> Ints:
-    """An aircraft on stand within another's stay is queued from that one's start, to keep order."""
+    """How much earlier each stay is listed at its gate, so that starts and ends sort alike.
+
+    Only an aircraft on stand can lie within another's stay. It is listed from that one's start.
+    """
     leads, earliest = np.zeros(instance.segments, dtype=np.int64), dict[int, int]()
     facts = np.flatnonzero(instance.on_stand)
     for fact in facts[np.lexsort((instance.start[facts], -instance.end[facts]))].tolist():

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from airopt.problems.gate.solver.instance import Instance
 from airopt.problems.gate.solver.mip.cliques import Intervals, covering, presence, resource_of
 from airopt.problems.gate.solver.mip.variables import GateModel
 from airopt.solving.arrays import Flags, Ints
@@ -47,7 +46,7 @@ def _cover_with(model: GateModel, kind: int) -> None:
     def chosen(times: Ints) -> Entries:
         return Entries(np.arange(count), taken, -times)
 
-    fewest, most = _counters_needed(instance, row, takes, passengers)
+    fewest, most = _counters_needed(row, takes, passengers)
     exact = fewest == most  # then capacity needs no row
     most = np.minimum(most, instance.rules.max_counters_per_flight)
     held = Entries(row, holds)
@@ -97,9 +96,7 @@ def counter_overlap(model: GateModel) -> None:
     model.name_rule(rows, "counter_overlap", f"Each counter serves one flight at a time{sharing}.")
 
 
-def _counters_needed(
-    instance: Instance, row: Ints, takes: Ints, passengers: Ints
-) -> tuple[Ints, Ints]:
+def _counters_needed(row: Ints, takes: Ints, passengers: Ints) -> tuple[Ints, Ints]:
     """How many of the largest counters cover each option, and how many of the smallest.
 
     No more than that are ever of use. Where the two agree, any that many will do.

@@ -26,6 +26,10 @@ class Matrix:
     decisive: Flags
     costs: dict[str, Floats]  # maximised objectives are negated
 
+    @property
+    def free_columns(self) -> int:
+        return int((self.least < self.most).sum())
+
     def weighted(self, weights: Mapping[str, float]) -> Floats:
         parts = (weight * self.costs[name] for name, weight in weights.items())
         return sum(parts, np.zeros(len(self.most)))

@@ -7,6 +7,7 @@ import numpy as np
 
 from airopt.problems.gate.solver.mip.matrix import Matrix
 from airopt.solving.arrays import Floats
+from airopt.solving.backends.fixing import ReducedCosts
 from airopt.solving.backends.linear import LinearModel
 from airopt.solving.budget import Budget
 
@@ -26,11 +27,9 @@ class Relaxation:
 
     def within(self, matrix: Matrix, cost: float) -> Matrix:
         """Narrows the columns to what a plan of at most this cost can take."""
-        slack = max(0.0, cost - self.bound) + 1e-7 * max(1.0, abs(cost))
-        own, sizes = self.matrix, np.maximum(np.abs(self.penalties), 1e-30)
-        steps = np.minimum(slack / sizes, own.most - own.least).astype(np.int64)
-        most = np.where(self.penalties > 0, own.least + steps, own.most)
-        least = np.where(self.penalties < 0, own.most - steps, own.least)
+        cost = max(cost, self.bound) + 1e-7 * max(1.0, abs(cost))  # the penalties are not rounded
+        fixing = ReducedCosts(self.bound, self.penalties)
+        least, most = fixing.narrowed(self.matrix.least, self.matrix.most, cost)
         # Where two narrowings leave a column no value there is no plan, so any value may stay.
         least = np.clip(least, matrix.least, matrix.most)
         return replace(matrix, least=least, most=np.clip(most, least, matrix.most))
@@ -47,11 +46,11 @@ def linear_relaxation(matrix: Matrix, costs: Floats, budget: Budget) -> Relaxati
         program.add_columns(costs[columns], 0, part.most)
         program.add_rows(part.rows, part.lower, part.upper)
         result = program.solve_relaxation(budget)
-        if result.values is None or result.row_duals is None:
+        if result.values is None or result.row_duals is None or result.fixing is None:
             return (
                 Relaxation(matrix, math.inf, penalties, duals) if result.bound == math.inf else None
             )
         values[columns] += result.values
-        duals[rows], penalties[columns] = result.row_duals, result.reduced_costs
+        duals[rows], penalties[columns] = result.row_duals, result.fixing.rates
         bound += result.bound
     return Relaxation(matrix, bound, penalties, duals, values)

@@ -66,7 +66,8 @@ def stays_apart(model: GateModel) -> None:
 
 
 def blocked_gates(model: GateModel) -> None:
-    """Each gate's buffer follows its stays; where the two differ, it precedes them too."""
+    """A stay is lengthened by its gate's buffer at its end. Where the two gates' buffers differ,
+    a second set of rows lengthens it at its start instead."""
     buffer, pairs = model.instance.buffer, pairs_of(model.instance.blocks)
     pair, options = model.options_at(pairs)
     after = model.intervals(pair, options, buffer[model.gate[options]])

@@ -83,6 +83,14 @@ class Subproblem:
     def solved_by_simplex(self) -> bool:
         return self.relaxation is not None and self.relaxation.values is not None
 
+    @property
+    def suits_the_tree(self) -> bool:
+        """See `lagrangian.tree`. Its nodes cannot be interrupted, so they must be quick."""
+        model = self.model
+        plain = not model.instance.towable.any() and not len(model.gates_open)
+        small = len(model.options) <= PARAMS.most_options_for_the_tree
+        return plain and small and self.holds_every_plan and self.costs_lie_on_options
+
     def adopt(self, relaxation: Relaxation | None, goal: Goal[GatePlan]) -> None:
         if relaxation is None or self.solved_by_simplex:
             return
@@ -113,7 +121,8 @@ class Subproblem:
         cheap = self.relaxation.within(matrix, max(goal.bound, self.relaxation.bound))
         taken = np.flatnonzero(least[self.model.options])
         for part in (cheap.insisting_on(taken).tightened(), cheap):
-            if not budget.expired:
+            # Once a good plan has narrowed the program about as far, branch and bound is no slower.
+            if not budget.expired and 2 * part.free_columns < self.promising(goal).free_columns:
                 self.search(part, goal, budget, seed)
 
     def branch_and_bound(self, goal: Goal[GatePlan], turn: Turn) -> None:
@@ -122,7 +131,7 @@ class Subproblem:
         most = most if self.solved_by_simplex else PARAMS.columns_to_branch_unsolved
         while not goal.done:
             matrix = self.promising(goal)
-            if (matrix.least < matrix.most).sum() <= most:
+            if matrix.free_columns <= most:
                 self._branch(matrix, goal, turn, num_workers=turn.cores)
                 return
             before, lent = goal.value, goal.budget.part(at_most=PARAMS.seconds_between_branchings)

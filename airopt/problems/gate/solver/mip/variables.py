@@ -11,8 +11,8 @@ from airopt.problems.gate.solver.mip.cliques import RESOURCE, Intervals
 from airopt.problems.gate.solver.mip.matrix import Matrix
 from airopt.problems.gate.solver.params import PARAMS
 from airopt.problems.gate.solver.presolve import deal, pools_of
-from airopt.problems.gate.solver.ragged import Ragged, ints, spread
-from airopt.solving.arrays import Flags, Ints
+from airopt.problems.gate.solver.ragged import Ragged, spread
+from airopt.solving.arrays import Flags, Ints, ints
 from airopt.solving.backends.program import Entries, Program
 from airopt.solving.budget import Budget
 
@@ -81,7 +81,7 @@ class GateModel(Program):
         return Matrix(self.matrix(), *self.row_sides(), *limits, decisive, costs)
 
     def keys_of(self, other: "GateModel") -> Ints:
-        """A number for each option of a model, the same for options that are one option here."""
+        """A key for each option of `other`. Options at gates that share a pool here share a key."""
         place = other.segment * len(self.pool_of) + self.pool_of[other.gate]
         keys: Ints = place * (WEEK_MINUTES + 1) + other.delay
         return keys

@@ -8,6 +8,7 @@ import numpy as np
 from airopt.problems.gate.check.occupancy import Occupancy
 from airopt.problems.gate.check.stays import Stay, Stays
 from airopt.problems.gate.plan import GatePlan
+from airopt.problems.gate.solver.ragged import spread
 from airopt.problems.gate.solver.translation import Translator
 from airopt.solving.arrays import Flags, Ints
 
@@ -54,6 +55,16 @@ class Draft:
         for costs in self._costs:
             allowed &= costs[new] <= costs[old]
         return allowed
+
+    def count_places(self, segments: Ints, gates: Ints) -> Ints:
+        """For each stay, the gates that cost it no more than its own does, which is among them."""
+        own = np.searchsorted(self._keys, segments * self.instance.gates + gates)
+        stay, offset = spread(self.instance.choices.sizes[segments])
+        choice = self.instance.choices.edges[segments[stay]] + offset
+        cheap = np.ones(len(choice), dtype=bool)
+        for costs in self._costs:
+            cheap &= costs[choice] <= costs[own[stay]]
+        return np.bincount(stay[cheap], minlength=len(segments))
 
     def is_like(self, sources: Ints | int, targets: Ints | int) -> Flags:
         opens = self.counted[targets] & (self.users[targets] == 0)

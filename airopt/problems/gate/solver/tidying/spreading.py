@@ -6,9 +6,9 @@ from airopt.problems.gate.check.stays import Stay
 from airopt.problems.gate.solver.mip.cliques import RESOURCE
 from airopt.problems.gate.solver.params import PARAMS
 from airopt.problems.gate.solver.presolve import deal, pools_of
-from airopt.problems.gate.solver.ragged import Ragged, ints
+from airopt.problems.gate.solver.ragged import Ragged
 from airopt.problems.gate.solver.tidying.draft import Draft
-from airopt.solving.arrays import Floats, Ints
+from airopt.solving.arrays import Floats, Ints, ints
 from airopt.solving.budget import Budget
 
 _NEVER = RESOURCE // 4
@@ -30,7 +30,7 @@ def _deal_pools(draft: Draft, pools: Ragged, budget: Budget) -> None:
         ids = (instance.problem.gates[gate].id for gate in gates.tolist())
         stays = [stay for id_ in ids for _, _, stay in draft.occupancy.at_gate[id_].spans]
         if stays and not budget.expired:
-            starts, ends = (ints(stay[end] for stay in stays) for end in (0, 1))
+            starts, ends = ints(stay.start for stay in stays), ints(stay.end for stay in stays)
             _move(draft, stays, deal(gates, starts, ends).tolist())
 
 
@@ -60,14 +60,15 @@ class _Gaps:
         stays = [stay for own in draft.stays.values() for stay in own]
         self.names = [(stay.flight.id, draft.stays[stay.flight.id].index(stay)) for stay in stays]
         self.segment = ints(map(draft.row_of, stays))
-        self.start, self.end = (ints(s[end] for s in stays) - instance.midnight for end in (0, 1))
+        self.start = ints(stay.start for stay in stays) - instance.midnight
+        self.end = ints(stay.end for stay in stays) - instance.midnight
         self.gate = ints(draft.gates_of(stays))
         self.comfortable = instance.rules.comfortable_gap_minutes * (
             "tight_turns" in instance.names
         )
-        # A stay that fits no gate beyond its own pool has had its turn in `_deal_pools`.
+        # A stay that may take no gate beyond its own pool has had its turn in `_deal_pools`.
         like = np.repeat(pools.sizes, pools.sizes)[np.argsort(pools.items)]
-        self.movable = instance.choices.sizes[self.segment] > like[self.gate]
+        self.movable = draft.count_places(self.segment, self.gate) > like[self.gate]
         self._sort()
 
     def _sort(self) -> None:

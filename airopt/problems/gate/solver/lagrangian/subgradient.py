@@ -9,22 +9,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from airopt.problems.gate.plan import GatePlan
 from airopt.problems.gate.solver.mip.matrix import Matrix
 from airopt.problems.gate.solver.mip.relaxation import Relaxation
 from airopt.problems.gate.solver.mip.sequences import Sequences
-from airopt.problems.gate.solver.mip.subproblem import Subproblem
 from airopt.problems.gate.solver.mip.variables import GateModel
 from airopt.problems.gate.solver.params import PARAMS
 from airopt.solving.arrays import Floats, Ints
 from airopt.solving.backends.compiled import kernel
 from airopt.solving.budget import Budget
-from airopt.solving.goal import Goal
-from airopt.solving.portfolio import Turn
 
 _FIRST_STEP, _LAST_STEP = PARAMS.step_lengths
 _MEMORY = PARAMS.subgradient_memory
 _ENTRIES_IN_A_SLICE = 3_000_000
+
+PRICES, DRIFT, BEST_PRICES, MEAN_USE = range(4)  # the rows of a state
 
 
 class Priced(NamedTuple):
@@ -94,8 +92,8 @@ def bound_at(priced: Priced, prices: Floats, reduced: Floats, upto: Floats, used
 
 @kernel
 def climb(priced: Priced, state: Floats, steps: Floats, best: float) -> float:
-    """Subgradient steps. The rows of `state` are the prices, their drift, and the best prices."""
-    prices, drift = state[0], state[1]
+    """Subgradient steps. Returns the best bound, and adds each row's mean use to the state."""
+    prices, drift = state[PRICES], state[DRIFT]
     reduced, used = np.empty(len(priced.costs)), np.empty(len(prices))
     upto = np.zeros(len(priced.previous) + 1)
     for step in steps:
@@ -103,7 +101,8 @@ def climb(priced: Priced, state: Floats, steps: Floats, best: float) -> float:
         for row in range(len(prices)):
             price, lower, upper = prices[row], priced.lower[row], priced.upper[row]
             if bound > best:
-                state[2, row] = price
+                state[BEST_PRICES, row] = price
+            state[MEAN_USE, row] += used[row] / len(steps)
             side = lower if price > 0 else upper if price < 0 else min(max(used[row], lower), upper)
             drift[row] = _MEMORY * drift[row] + (1 - _MEMORY) * (side - used[row])
             # A row over all flights, such as a cap, would otherwise swing its price wildly.
@@ -111,6 +110,10 @@ def climb(priced: Priced, state: Floats, steps: Floats, best: float) -> float:
             prices[row] = price if np.isfinite(lower if price > 0 else upper) else 0.0
         best = max(best, bound)
     return best
+
+
+def new_state(rows: int) -> Floats:
+    return np.zeros((MEAN_USE + 1, rows))
 
 
 class Lagrangian:
@@ -148,9 +151,9 @@ class Lagrangian:
             lower=matrix.lower[kept] * scale,
             upper=matrix.upper[kept] * scale,
         )
-        self.state = np.zeros((3, len(kept)))
+        self.state = new_state(len(kept))
         self.bound = -np.inf
-        self._usual_cost = float(np.abs(costs).sum() / max(1, np.count_nonzero(costs)))
+        self.usual_cost = float(np.abs(costs).sum() / max(1, np.count_nonzero(costs)))
 
     def improve(self, steps: int, budget: Budget) -> None:
         """Takes ever shorter steps, fewer of them if the budget is short."""
@@ -160,14 +163,14 @@ class Lagrangian:
             progress = max(taken / steps, budget.elapsed / (budget.elapsed + budget.remaining))
             if progress >= 1:
                 return
-            step = self._usual_cost * _FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** progress
+            step = self.usual_cost * _FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** progress
             self.bound = climb(self.priced, self.state, np.full(count, step), self.bound)
             taken += count
 
     def relaxation(self) -> Relaxation:
         model, options, priced = self.model, self.options, self.priced
         reduced, before, after = np.empty(len(self.columns)), *np.zeros((2, len(options) + 1))
-        prices = self.state[2]
+        prices = self.state[BEST_PRICES]
         bound = bound_at(priced, prices, reduced, before, np.empty(len(prices)))
         own, pool = reduced[: len(options)], model.pool[options]
         back = Sequences.of(
@@ -188,14 +191,3 @@ class Lagrangian:
         least[model.options] = 0
         rounding = 1e-10 * (abs(bound) + np.abs(prices).sum()) + 1e-13 * np.abs(reduced).sum()
         return Relaxation(replace(self.matrix, least=least), bound - rounding, penalties, prices)
-
-
-def relax(problem: Subproblem, goal: Goal[GatePlan], _: Turn) -> bool:
-    """Races the simplex method, and gives way as soon as that has finished."""
-    budget = goal.budget.part(PARAMS.lagrangian_share).until(lambda: problem.solved_by_simplex)
-    if len(problem.model.options) and not budget.expired:
-        lagrangian = Lagrangian(problem.model, problem.matrix.capped(problem.caps), problem.costs)
-        lagrangian.improve(PARAMS.subgradient_steps, budget)
-        if not goal.done and not problem.solved_by_simplex:
-            problem.adopt(lagrangian.relaxation(), goal)
-    return False

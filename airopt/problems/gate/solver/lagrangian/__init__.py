@@ -1,0 +1,1 @@
+"""Bounds by Lagrangian relaxation: the `subgradient` method, and a search `tree` on top of it."""
