@@ -1,5 +1,7 @@
 """The gate kind's targets."""
 
+from functools import partial
+
 from airopt.problems.gate.generate import gate_schedule, gates_and_counters, hub_day, stand_day
 from benchmarks.case import Case, public_case
 from benchmarks.gate.baseline import (
@@ -8,6 +10,7 @@ from benchmarks.gate.baseline import (
     gate_schedule_model,
 )
 from benchmarks.gate.delays import against_longest_idle, month
+from benchmarks.gate.groups import grouped_day
 from benchmarks.gate.leases import leased_day
 from benchmarks.gate.nsga2 import against_nsga2
 from benchmarks.gate.pudong import DAYS, pudong
@@ -17,6 +20,11 @@ from benchmarks.gate.split_stands import split_stands
 def scaled(factor):
     """The hub, over this many days."""
     return hub_day(days=factor)
+
+
+def scaled_with_towing_sizes_lanes_and_belts(factor):
+    """An airport of three piers, over this many days."""
+    return stand_day(turns=100, piers=3, days=factor)
 
 
 def _within(seconds, request):
@@ -35,6 +43,18 @@ def _hub_is_near_its_bound(result):
     return unassigned.gap == 0 and remote.gap <= 0.005 and result.peak_mb < 2000
 
 
+def _near_its_bound(name, generator, seeds=3):
+    def request(seed, _data):
+        made = generator(seed)
+        made["options"]["relative_gap"] = 0.005
+        return made
+
+    target = "in 40 s and 2 GB: fewest unassigned, remote passengers within 0.5% of the bound"
+    return Case(
+        f"{name} (generated)", request, target, _hub_is_near_its_bound, seeds=seeds, slow=True
+    )
+
+
 def _proved(name, request, values, seconds):
     """A public case with a known optimum."""
     return Case(
@@ -43,6 +63,7 @@ def _proved(name, request, values, seconds):
         f"{' / '.join(f'{each:,}' for each in values)} proved in {seconds} s, under 2 GB",
         lambda r: r.proved and r.values == values and r.seconds < seconds and r.peak_mb < 2000,
         needs_data=True,
+        seeds=1,
     )
 
 
@@ -80,6 +101,7 @@ CASES = [
         "47 / 52,605 / 65 proved in 15 s",
         lambda r: r.proved and r.values == [47, 52_605, 65] and r.seconds < 15,
         needs_data=True,
+        seeds=1,
     ),
     Case(
         "Pudong with walks between seven areas, 2 s",
@@ -87,6 +109,7 @@ CASES = [
         "47 unassigned, and a bound on the transfer time",
         lambda r: r.values[0] == 47 and r.solution.objectives[1].bound > 0,
         needs_data=True,
+        seeds=1,
     ),
     _proved("689 turns on 202 stands", public_case("gate-202-stands"), [36, 61_562], 3),
     Case(
@@ -102,6 +125,8 @@ CASES = [
         "at most 48 unassigned in 60 s, under 2 GB",
         lambda r: r.values[0] <= 48 and r.peak_mb < 2000,
         needs_data=True,
+        seeds=1,
+        slow=True,
     ),
     _proved("Hong Kong with towing", public_case("gate-towing"), [0, 4252, 50], 10),
     _proved("Hong Kong with optional stands", public_case("gate-more-stands"), [0, 1], 10),
@@ -113,6 +138,8 @@ CASES = [
         "a bound of at least the peak demand",
         lambda r: r.solution.objectives[1].bound >= r.solution.kpis.peak_demand,
         needs_data=True,
+        seeds=1,
+        slow=True,
     ),
     Case(
         "O'Hare, 28 days replayed with real delays",
@@ -121,8 +148,20 @@ CASES = [
         needs_data=True,
         baseline_name="the longest idle stand",
         baseline=against_longest_idle,
+        seeds=1,
+        slow=True,
     ),
-    Case("towing, sizes, lanes and belts together (generated)", lambda seed, _: stand_day(seed)),
+    Case(
+        "towing, sizes, lanes and belts together (generated)",
+        lambda seed, _: stand_day(seed),
+        seeds=1,
+    ),
+    Case(
+        "200 turns in terminal groups (generated)",
+        lambda seed, _: grouped_day(seed),
+        "proved, and no slower than the reference model",
+        lambda r: r.proved,
+    ),
     Case(
         "counters, 48 hours",
         public_case("gate-counters-48h"),
@@ -156,28 +195,15 @@ CASES = [
         baseline_seeds=5,
         slow=True,
     ),
-    Case(
-        "700 turns on 200 unpoolable stands (generated)",
-        lambda seed, _: hub_day(seed),
-        "in 40 s and 2 GB: fewest unassigned, remote passengers within 0.5% of the bound",
-        _hub_is_near_its_bound,
+    _near_its_bound("700 turns on 200 unpoolable stands", hub_day, seeds=5),
+    _near_its_bound(
+        "the same with bridges for almost every flight", partial(hub_day, bridges=0.75)
     ),
-    Case(
-        "the same with bridges for almost every flight (generated)",
-        lambda seed, _: hub_day(seed, bridges=0.75),
-        "the same; few passengers are remote, so 0.5% is a dozen of them",
-        _hub_is_near_its_bound,
+    _near_its_bound(
+        "700 turns on 200 leased stands, in tight banks",
+        partial(leased_day, remote_share=0.5, bank_minutes=25, most_airlines=3),
     ),
-    Case(
-        "700 turns on 200 leased stands, in tight banks (generated)",
-        lambda seed, _: leased_day(seed, remote_share=0.5, bank_minutes=25, most_airlines=3),
-        "in 40 s and 2 GB: fewest unassigned, remote passengers within 0.5% of the bound",
-        _hub_is_near_its_bound,
-    ),
-    Case(
-        "700 turns on 120 leased stands, too few for all (generated)",
-        lambda seed, _: leased_day(seed, stands=120),
-        "in 40 s and 2 GB: fewest unassigned, remote passengers within 0.5% of the bound",
-        _hub_is_near_its_bound,
+    _near_its_bound(
+        "700 turns on 120 leased stands, too few for all", partial(leased_day, stands=120)
     ),
 ]

@@ -1,6 +1,8 @@
 """Requests from the Pudong tables in the folder of public data."""
 
 import csv
+from datetime import datetime, timedelta
+from random import Random
 
 WIDE_BODIES = {"332", "333", "33E", "33H", "33L", "773"}
 DAYS = ("2018-01-19", "2018-01-20", "2018-01-21")
@@ -18,6 +20,23 @@ def pudong(data, day=None):
             "rules": {"buffer_minutes": 45},
         },
         "objective": {"terms": [{"name": "unassigned"}, {"name": "gates_used"}]},
+    }
+
+
+def one_flight_late(request, plan, seed):
+    """The request to replan with the fewest changes, after a flight with a gate is delayed."""
+    random = Random(seed)
+    late = random.choice(sorted(each["flight"] for each in plan["assignments"]))
+    delay = timedelta(minutes=random.choice([30, 60, 90, 120]))
+
+    def now(flight):
+        ends = ("arrival", "departure") if flight["id"] == late else ()
+        return flight | {e: (datetime.fromisoformat(flight[e]) + delay).isoformat() for e in ends}
+
+    return {
+        "problem": request["problem"] | {"flights": list(map(now, request["problem"]["flights"]))},
+        "objective": {"terms": [{"name": "unassigned"}, {"name": "changes"}]},
+        "reference_plan": plan,
     }
 
 

@@ -1,8 +1,9 @@
 """What the service adds to a solve, against baselines from the same run, on loopback.
 
-python -m benchmarks.service.latency
+python -m benchmarks.service.latency [--data FOLDER]
 """
 
+import argparse
 import json
 import selectors
 import socket
@@ -10,16 +11,20 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
 from airopt_workers.processes import Tethered
+from benchmarks.case import public_case
+from benchmarks.gate.pudong import one_flight_late
 from benchmarks.service import empty_route
 from benchmarks.service.results import report
 from tests.service.requests import large, slow, trivial
 from tests.service.stack import Stack
 
 CONNECTIONS = 16
+REPLANS = 40
 IMPORT = (
     "import time; started = time.perf_counter(); from ortools.sat.python import cp_model; "
     "print(time.perf_counter() - started)"
@@ -41,6 +46,37 @@ def solve_trivial(http):
     job_id = http.submit(trivial())
     http.ended(job_id)
     assert http.solution(job_id)["status"] == "optimal"
+
+
+def solved(http, body):
+    """The seconds from the POST until the solution has arrived, and the solution."""
+    started = time.perf_counter()
+    job_id = http.post("/v1/gate/jobs", content=body).raise_for_status().json()["id"]
+    http.ended(job_id)
+    answer = http.get(f"/v1/jobs/{job_id}/solution")
+    return time.perf_counter() - started, answer.raise_for_status().json()
+
+
+def replan_rows(http, data):
+    """Each replan delays another flight. Those that move no flight are quicker, so stand apart."""
+    day = public_case("gate-pudong")(0, data)
+    plan = solved(http, json.dumps(day))[1]["plan"]
+    seconds = {False: [], True: []}
+    for seed in range(REPLANS):
+        taken, solution = solved(http, json.dumps(one_flight_late(day, plan, seed)))
+        assert solution["status"] == "optimal"
+        seconds[solution["objectives"][1]["value"] > 0].append(taken)
+        time.sleep(0.1)  # the solver process frees its memory between jobs
+    return [
+        (
+            f"One delayed flight at Pudong, POST to solution: {words}",
+            f"{median(own) * 1000:.0f} ms (median of {len(own)}; slowest {max(own) * 1000:.0f})",
+            "",
+            "under 100 ms",
+            median(own) < 0.1,
+        )
+        for words, own in (("none moves", seconds[False]), ("some move", seconds[True]))
+    ]
 
 
 def calls_a_second(port, path, seconds=1.0):
@@ -104,7 +140,7 @@ def longest_poll_beside_large_checks(http, job_id):
     return max(polls)
 
 
-def measure():
+def measure(data=None):
     """Rows of (what, airopt's figure, the baseline's, the target, whether it is met)."""
     with TemporaryDirectory() as folder, Stack(folder, threads="") as stack:
         stack.start_api()
@@ -116,6 +152,7 @@ def measure():
             for _ in range(5)
         ]
         job, importing = (median(side) for side in zip(*rounds, strict=True))
+        replans = replan_rows(http, data) if data else []
         polls, empty = poll_rates(stack, job_id)
         cancel = max(cancel_seconds(http) for _ in range(3))
         stall = longest_poll_beside_large_checks(http, job_id)
@@ -127,6 +164,7 @@ def measure():
             "under 0.25",
             job < importing / 4,
         ),
+        *replans,
         (
             "Status polls",
             f"{polls:,.0f} a second",
@@ -146,4 +184,6 @@ def measure():
 
 
 if __name__ == "__main__":
-    sys.exit(report(measure()))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--data", type=Path, help="the folder of public data, for the replans")
+    sys.exit(report(measure(parser.parse_args().data)))
