@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from airopt.problems.flight_timing import FLIGHT_TIMING, FlightTimingPlan, FlightTimingProblem
 from airopt.problems.flight_timing.solver.bounds.counting import LowerBounds
 from airopt.problems.flight_timing.solver.instance import Encoder
+from airopt.problems.flight_timing.solver.params import Params
 from airopt.problems.flight_timing.solver.pools import linked_pools
 from airopt.problems.flight_timing.solver.presolve import narrowed
 from tests.oracle import assert_matches_brute_force, objectives
@@ -16,6 +17,11 @@ from tests.problems.flight_timing.brute_force import NAMES, STARTS, outcomes, ti
 from tests.problems.flight_timing.days import solve
 
 SEEDS = st.integers(0, 10**6)
+
+
+def cp_sat_last():
+    """Its first try would settle these tiny days before any other method is tested."""
+    return patch("airopt.problems.flight_timing.solver.state.PARAMS", Params(tiny_day_flights=0))
 
 
 def documents(seed):
@@ -46,7 +52,8 @@ def test_each_complete_model_alone_agrees_with_brute_force(method, seed, objecti
 @given(SEEDS, objectives(NAMES))
 def test_the_methods_that_need_no_compiled_code_agree_with_brute_force(seed, objective):
     names = ("counting", "overload_check", "greedy", "assignment", "span_mip", "cp_sat")
-    assert_agrees(seed, objective, *names)
+    with cp_sat_last():
+        assert_agrees(seed, objective, *names)
 
 
 @settings(max_examples=35)
@@ -60,7 +67,7 @@ def test_the_span_model_alone_agrees_with_brute_force_where_there_are_no_aircraf
 def test_no_bound_from_pools_of_aircraft_cuts_off_an_optimum(seed, objective, alike):
     """Pools are a relaxation, so CP-SAT finishes what they leave."""
     pools = patch("airopt.problems.flight_timing.solver.spans.alike_pools", linked_pools)
-    with nullcontext() if alike else pools:
+    with cp_sat_last(), nullcontext() if alike else pools:
         assert_agrees(seed, objective, "span_mip", "cp_sat")
 
 

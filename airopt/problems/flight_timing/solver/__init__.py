@@ -86,8 +86,14 @@ def _cp_sat(state: State, goal: TimingGoal, turn: Turn) -> None:
         state.cp_sat_leads = False
 
 
+def _cp_sat_briefly(state: State, goal: TimingGoal, _: Turn) -> None:
+    budget = goal.budget.part(PARAMS.opening_share, PARAMS.tiny_day_seconds)
+    cp_sat.minimise(state, goal, budget, state.run.cores)
+    state.tries_cp_sat_first = goal.settled
+
+
 def _cp_sat_beside(state: State, goal: TimingGoal, turn: Turn) -> bool:
-    """Its bounds are far the weaker here, so it leaves the span MIP a core."""
+    """On a helper thread, for plans. It leaves a core to the span MIP, which bounds far better."""
     if turn.thread and _still_open(goal, turn):
         budget = goal.budget.until(lambda: state.cp_sat_leads)
         cp_sat.minimise(state, goal, budget, max(state.run.cores - 1, 1))
@@ -121,7 +127,12 @@ def _counts_aircraft(state: State, goal: TimingGoal) -> bool:
 
 
 def _weighs_trips(state: State, goal: TimingGoal) -> bool:
+    """There is a plan with aircraft to improve, and the goal does more than level the day."""
     return bool(state.has_aircraft and goal.best and {*goal.weights} - {"imbalance", "peak"})
+
+
+def _few_trips(state: State, goal: TimingGoal) -> bool:
+    return state.tries_cp_sat_first and (LARGEST_MOVE in goal.weights or _weighs_trips(state, goal))
 
 
 def _spans_lead(state: State, goal: TimingGoal) -> bool:
@@ -129,6 +140,7 @@ def _spans_lead(state: State, goal: TimingGoal) -> bool:
 
 
 _Compiled = partial(Method[State], kernels=local_search.KERNELS)
+_BRIEF_CP_SAT = Method("cp_sat", _cp_sat_briefly, _KNOWN, "first", _few_trips)
 METHODS: list[Method[State]] = [
     Method("counting", _counting, _KNOWN, "first"),
     _Compiled("local_search", local_search.first_plan, _KNOWN, "first", lambda _, g: not g.best),
@@ -136,6 +148,7 @@ METHODS: list[Method[State]] = [
     Method("greedy", _greedy, _KNOWN, "first", _lacks_times),
     _Compiled("packing", local_search.pack, _KNOWN, "first", _counts_aircraft),
     Method("assignment", _assignment, _KNOWN, "first", _counts_aircraft),
+    _BRIEF_CP_SAT,
     _Compiled("local_search", local_search.opening, _KNOWN, "first"),
     # On the lead thread.
     Method("span_mip", _span_mip, _KNOWN, "once", _spans_lead),
@@ -157,7 +170,9 @@ class _Presolving(Portfolio[State, FlightTimingPlan]):
             # Holds since curfews, turnarounds and the cap leave some flight no slot.
             goal.prove(math.inf)
         elif LARGEST_MOVE in goal.weights:
-            minimise_with_largest_move(self.run, goal, bounds.max_displacement, self.minimise)
+            Portfolio(self.run, [_BRIEF_CP_SAT], self.state).minimise(goal)
+            if not goal.done:
+                minimise_with_largest_move(self.run, goal, bounds.max_displacement, self.minimise)
         else:
             super().minimise(goal)
 

@@ -23,7 +23,7 @@ def minimise(state: State, goal: TimingGoal, budget: Budget, workers: int) -> bo
     v = _with_rules(model, state, bounds)
     # The presolved slots already keep a cap on the largest move.
     objectives = {LARGEST_MOVE: cpsat.Expression(0)}
-    for name in sorted({*goal.weights, *goal.caps} - {LARGEST_MOVE}):
+    for name in sorted({*goal.weights, *goal.caps.keys() - {LARGEST_MOVE}}):
         objectives[name] = cpsat.Expression(_objective(model, v, bounds, name))
         model.add(objectives[name].linear >= bounds.of(name))
     if start := state.start_plan(goal):

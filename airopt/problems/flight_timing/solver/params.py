@@ -10,6 +10,8 @@ class Params:
     quick_share: float = 0.2  # for each quick bound, and each repair of the span MIP's times
     span_share: float = 0.6  # for the span MIP, where CP-SAT may settle what it does not
     small_day_flights: int = 60  # up to here CP-SAT may do so even without aircraft
+    tiny_day_flights: int = 20  # up to here it mostly settles a goal with aircraft at once
+    tiny_day_seconds: float = 0.5  # and has so long before the other methods
     bisection_share: float = 0.4  # for each cap that is tried on the largest move or the imbalance
     explain_seconds: float = 10  # for shrinking a conflict
 

@@ -9,6 +9,7 @@ from airopt.problems.flight_timing.schema import FlightTimingProblem
 from airopt.problems.flight_timing.solver.bisection import LARGEST_MOVE
 from airopt.problems.flight_timing.solver.bounds.counting import LowerBounds
 from airopt.problems.flight_timing.solver.instance import NONE, Encoder, Schedule
+from airopt.problems.flight_timing.solver.params import PARAMS
 from airopt.problems.flight_timing.solver.presolve import narrowed
 from airopt.problems.flight_timing.solver.spans import Discretisation
 from airopt.problems.flight_timing.solver.writing import plan_of
@@ -33,6 +34,8 @@ class State:
         self.discretisation = lru_cache(8)(Discretisation)
         self.least_aircraft: float | None = None  # the assignment bound, once it is known
         self.cp_sat_leads = False
+        tiny = len(run.problem.flights) <= PARAMS.tiny_day_flights
+        self.tries_cp_sat_first = tiny and self.has_aircraft  # until that once fails
         self._seeds = count(run.options.seed * 7919 + 1)
 
     def _presolved(self, largest_move: float) -> LowerBounds | None:
