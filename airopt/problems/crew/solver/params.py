@@ -23,6 +23,7 @@ class Params:
     tolerant_progress: float = 0.7  # by then, none is tolerated
     delay_minutes: int = 5  # so much delay weighs as much as the last temperature
     writing_seconds_a_flight: float = 1e-4  # to write and check a plan; the search leaves time
+    writing_pause: float = 10  # within a round, plans are so many such times apart
     ferry_slack_minutes: int = 240  # how far a move expects a ferry to shift
     # What a move typically changes. Pairs are for a small move and a large one.
     count_scale: float = 0.4  # an objective that counts

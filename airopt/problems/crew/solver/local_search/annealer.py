@@ -44,9 +44,10 @@ class Annealer:
         self._heats = cycle((*PARAMS.reheats, STAFFING))
         self._heat = next(self._heats)
         self._steps_a_second = 1e4
-        self._offered, self._next_offer = 0, 0.0
+        writing = instance.flights * PARAMS.writing_seconds_a_flight
+        self._offered, self._next_offer = 0, time.monotonic() + PARAMS.writing_pause * writing
         # The time to leave for writing the last plan, beyond what the runner allows for that.
-        self.reserve = max(0.0, instance.flights * PARAMS.writing_seconds_a_flight - 0.2)
+        self.reserve = max(0.0, writing - 0.2)
 
     def load(self, schedule: Schedule) -> None:
         self.driver.load(schedule, keep_times=self.times_matter)
@@ -179,7 +180,7 @@ class Annealer:
             self._offer(goal, at_once=driver.control.best_score <= goal.bound)
         if round_.covering and progress >= 1:
             driver.do(kernel.LEGALISE)
-        self._offer(goal, at_once=True)
+        self._offer(goal, at_once=progress >= 1 or goal.done)
 
     def _anneal(self, most_steps: float) -> int:
         steps = 1 + int(min(most_steps, self._steps_a_second * PARAMS.slice_seconds))
@@ -190,7 +191,7 @@ class Annealer:
         return steps
 
     def _offer(self, goal: CrewGoal, at_once: bool) -> None:
-        """Writing and checking plans gets a tenth of the time at most."""
+        """Writing and checking a plan holds up the other threads, so it is done sparingly."""
         control, started = self.driver.control, time.monotonic()
         if control.records == self._offered or not (at_once or started >= self._next_offer):
             return
@@ -201,4 +202,4 @@ class Annealer:
             if gain < -noise or (gain <= noise and not tied):
                 return
         goal.offer(plan_of(self.instance, self.driver.best_schedule()))
-        self._next_offer = started + 10 * (time.monotonic() - started)
+        self._next_offer = started + PARAMS.writing_pause * (time.monotonic() - started)

@@ -23,24 +23,29 @@ Accept = Callable[[CrewPlan], bool]
 def tidy(
     run: CrewRun, annealing: Annealing, plan: CrewPlan, budget: Budget, accept: Accept
 ) -> None:
-    def edited(start: CrewPlan, each_time: Accept | None = None) -> CrewPlan:
-        editor = Editor(instance, start, budget, each_time)
-        drop_loops(editor)
-        Retiming(editor).run()
-        return editor.plan() if editor.edited else start
-
     instance, rides = annealing.instance, any(leg.deadheads for leg in plan.flights)
     movable = (instance.earliest < instance.latest)[: instance.flights].any()
     if not (plan.ferries or plan.checks or rides or movable):
         return
     if instance.flights * PARAMS.writing_seconds_a_flight > run.budget.remaining + 0.3:
         return
-    # The edits go to the checker together. If one worsens an objective, they go one by one.
-    if (tidied := edited(plan)) is not plan and not accept(tidied):
-        tidied = edited(plan, accept)
-    part = budget.part(PARAMS.tidying_time_share)
-    if polished := _polished(run, annealing, tidied, part):
-        accept(edited(polished))
+
+    def edit(start: CrewPlan, each_time: Accept | None = None) -> CrewPlan:
+        editor = Editor(instance, start, budget, each_time)
+        drop_loops(editor)
+        Retiming(editor).run()
+        return editor.plan() if editor.edited else start
+
+    def improve(start: CrewPlan) -> CrewPlan:
+        """The edits go to the checker together. If one worsens an objective, they go one by one."""
+        edited = edit(start)
+        return edited if edited is plan or accept(edited) else edit(start, accept)
+
+    # The annealing does better once needless delay is out. Otherwise one pass of edits is enough.
+    start = improve(plan) if movable else plan
+    polished = _polished(run, annealing, start, budget.part(PARAMS.tidying_time_share))
+    if polished or not movable:
+        improve(polished or plan)
 
 
 def _polished(
