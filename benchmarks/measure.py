@@ -54,6 +54,8 @@ def _result(kind: str, request: Json, document: str, *usage: float) -> Result:
 
 def _solve(name: str, requests: list[Json], without: Sequence[str], rivalled: bool) -> Any:
     load_solver(kind := KINDS[name])
+    # As a worker does before its first job: this loads the time zones and the airports.
+    parse_request(kind, requests[0]).problem.warnings()
     results, contest = [], None
     for request in requests:
         results.append(_timed(kind, request, without))

@@ -97,7 +97,7 @@ def _loading(kind: AnyKind) -> Iterator[None]:
     load_solver(kind)
     yield
     # Reading a request brings in what is loaded on first use: time zones, airports.
-    parse_request(kind, example(kind))
+    parse_request(kind, example(kind)).problem.warnings()
     _ = kind.solution_model
     _return_memory()
 
