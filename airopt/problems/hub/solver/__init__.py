@@ -3,6 +3,7 @@
 Each of them uses the table of methods in `methods.py`.
 """
 
+from airopt.documents.geography import position_of
 from airopt.problems.hub.solver.local_search.driver import LOCAL_SEARCH
 from airopt.problems.hub.solver.methods import METHODS, HubRun
 from airopt.problems.hub.solver.what_if.agenda import Agenda
@@ -15,8 +16,9 @@ KERNELS = [LOCAL_SEARCH]
 
 
 def prepare(_: object) -> None:
-    """Reading the compile cache should not count against the time limit."""
+    """Reads the compile cache and the table of airports, which should not take from the limit."""
     LOCAL_SEARCH.ready()
+    position_of("")
 
 
 def solve(run: HubRun) -> None:
