@@ -10,7 +10,7 @@ def scaled(factor):
 
 
 def scaled_by_days_under_easa(factor):
-    request = random_schedule(aircraft=12, days=14 * factor, bases=3)
+    request = random_schedule(aircraft=12, days=7 * factor, bases=3)
     times = {"report_minutes": 45, "release_minutes": 15}
     request["problem"]["rules"]["duty"] = {"preset": "easa-ftl", **times}
     return request
