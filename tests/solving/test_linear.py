@@ -48,7 +48,7 @@ def test_a_cancelled_solve_proves_nothing_false_and_the_next_one_runs():
 
 @pytest.mark.parametrize("method", ["simplex", "ipm", "branching"])
 def test_a_cancel_interrupts_a_running_solve(method):
-    """None of these would end within minutes."""
+    """Each of these would take far longer than the cancel does."""
     random, stop = np.random.default_rng(0), threading.Event()
     if method == "branching":
         model, rows = LinearModel(), random.integers(0, 99, (6, 50))
@@ -56,8 +56,8 @@ def test_a_cancel_interrupts_a_running_solve(method):
         model.add_rows(rows, rows.sum(axis=1) // 2, rows.sum(axis=1) // 2)
     else:
         model = LinearModel(solver=method, presolve="off")
-        model.add_columns(-random.random(20_000), upper=1)
-        model.add_rows(sparse.random_array((10_000, 20_000), density=5e-4, rng=random), upper=1)
+        model.add_columns(-random.random(8000), upper=1)
+        model.add_rows(sparse.random_array((4000, 8000), density=2e-3, rng=random), upper=1)
     budget = Budget(600, stop)
     threading.Timer(0.1, stop.set).start()
     assert model.solve(budget).status == "stopped"

@@ -32,10 +32,6 @@ class LinearResult:
     fixing: ReducedCosts | None = None
     dual_value: float = -math.inf  # the bound of the columns that the model has
 
-    @property
-    def reduced_costs(self) -> Floats | None:
-        return self.fixing.rates if self.fixing else None
-
     def is_within(self, gap: float, bound: float) -> bool:
         return self.objective - bound <= (gap + 1e-7) * abs(self.objective)
 

@@ -67,7 +67,8 @@ def test_candidates_are_ranked_on_one_normalised_scale(mode):
     problem = {**shifting_demand(), "candidates": ["East", "Mid", "West"], "scenarios": []}
     solution = solve(problem, {"mode": "weighted", "normalize": True, "terms": BOTH})
     scales = list(zip(solution.weights.ideal, solution.weights.nadir, strict=True))
-    results = solve(problem, {"mode": mode, "normalize": True, "terms": BOTH}).kpis.candidates
+    objective = {"mode": mode, "normalize": True, "terms": BOTH, "max_points": 2}
+    results = solve(problem, objective).kpis.candidates
     sums = [
         sum((v - low) / (high - low) for v, (low, high) in zip(costs, scales, strict=True))
         for costs in (values(each).values() for each in results)

@@ -105,7 +105,7 @@ def mip(state: State, goal: Goal[HubPlan], turn: Turn) -> bool:
 
 def _is_a_probe(run: HubRun, goal: Goal[HubPlan]) -> bool:
     """It looks for a new point of a front, where other goals prove one that sits on the caps."""
-    if run.request.objective.mode != "pareto" or len(goal.weights) < 2:
+    if run.request.objective.mode != "pareto" or len(goal.weights) < 2 or not goal.caps:
         return False
     return not goal.best or goal.best.values != goal.caps
 

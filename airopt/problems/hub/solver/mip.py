@@ -13,15 +13,6 @@ from airopt.solving.budget import Budget
 
 _NEAR = np.geomspace(*PARAMS.fine_chords)
 _FINE_CHORDS = np.r_[-_NEAR, 0, _NEAR]
-_PLAIN_BRANCHING = {
-    "mip_heuristic_effort": 0.0,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_allow_cut_separation_at_nodes": False,
-    "mip_pscost_minreliable": 1,
-}
 
 
 def nodes_to_close(tree: Tree, cores: int) -> list[Node]:
@@ -51,8 +42,6 @@ def close_node(tree: Tree, node: Node, budget: Budget) -> None:
         model = _model_within(tree, node, box)
         model.relax(budget, cutoff, tree.precision)  # for its cuts
         model.model.configure(presolve="on")
-        if cutoff - node.bound < PARAMS.small_gap * abs(node.bound):
-            model.model.configure(**_PLAIN_BRANCHING)
         while _branch(tree, node, model, min(cutoff, tree.cutoff), budget):
             pass
 

@@ -34,7 +34,6 @@ class Params:
     most_chords: int = 30  # over the range of one link
     narrow_range: int = 4  # a count within so much of its limit is not tightened by an LP
     links_for_two_cores: int = 8  # a single node with so many links is split in two
-    small_gap: float = 5e-4  # below it, HiGHS's own heuristics only cost time
     front_gap: float = 1e-4  # a point of a front is brought closer only if it is listed
     what_if_share: float = 0.1  # of the time limit, for the MIPs of all single candidates
 
