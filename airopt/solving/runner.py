@@ -22,6 +22,7 @@ from airopt.solving.run import Run
 
 _POLL_SECONDS = 0.02
 _PROGRESS_SECONDS = 0.2
+_FIRST_REPORT_SECONDS = 0.1  # a report would only hold up a solve that ends sooner
 # A presolve cannot be interrupted. This long after the limit or a cancel, the answer leaves
 # without it; the search then ends by itself at its next look at the clock.
 _GRACE_SECONDS = 0.7
@@ -126,6 +127,7 @@ def _report(
     ended: threading.Event,
 ) -> None:
     reported, pause = None, _POLL_SECONDS
+    ended.wait(_FIRST_REPORT_SECONDS)
     while on_progress and not ended.wait(pause):
         if resumed.is_set() and run.archive.version and (version := run.proofs.version) != reported:
             started = time.thread_time()

@@ -30,9 +30,9 @@ def _gate(terminal, number):
 
 
 def _turn(rng, number, shares):
-    wide = rng.random() < 0.12
-    minute = 5 * round(rng.gauss(60 * rng.choice([7.5, 11, 16.5, 19]), 70) / 5)
-    stay = rng.randrange(90, 180, 5) if wide else rng.randrange(35, 100, 5)
+    wide = rng.random() < 0.1
+    minute = 5 * round(rng.gauss(60 * rng.choice([7.5, 11, 15.5, 19]), 90) / 5)
+    stay = rng.randrange(90, 180, 5) if wide else rng.randrange(35, 85, 5)
     return {
         "id": f"F{number}",
         "arrival": (MIDNIGHT + timedelta(minutes=minute)).isoformat(),

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.optimize import milp
 
 from airopt.problems.gate import GATE
 from airopt.problems.gate.generate import hub_day
@@ -35,26 +36,41 @@ def test_the_lagrangian_bound_nears_the_linear_one_and_never_beyond(seed):
     assert 0.99 * linear <= rough.bound <= linear
 
 
-def tree_of(request, caps):
+def root_tree_and_optimum(request, caps):
     _, subproblem, goal = posed(request, {"remote_passengers": 1}, caps)
-    root = Lagrangian(subproblem.model, subproblem.matrix.capped(caps), subproblem.costs)
+    matrix = subproblem.matrix.capped(caps)
+    root = Lagrangian(subproblem.model, matrix, subproblem.costs)
     root.improve(2000, goal.budget)
-    return root.bound, Tree(root)
+    tree = Tree(root)
+    for _ in range(8):
+        tree.branch()
+    rows, limits = (matrix.rows, matrix.lower, matrix.upper), (matrix.least, matrix.most)
+    exact = milp(subproblem.costs, integrality=1, bounds=limits, constraints=rows)
+    return root.bound, tree.bound, exact.fun
 
 
-def test_the_tree_passes_the_linear_bound_but_never_the_optimum():
-    gains = []
-    for seed in range(8):
-        request = hub_day(seed, turns=30, stands=8)
-        for number, stand in enumerate(request["problem"]["gates"][: seed % 4]):
-            stand["blocks"] = [f"S{number + 2}"]  # rows whose prices the tree holds still
-        unassigned, optimum = values(solve_with(["simplex", "branch_and_bound"], request))
-        first, tree = tree_of(request, {"unassigned": unassigned})
-        for _ in range(8):
-            tree.branch()
-        assert 0.995 * first < tree.bound <= optimum
-        gains.append(tree.bound - first)
-    assert max(gains) > 5
+@pytest.mark.parametrize("seed", range(6))
+def test_the_tree_never_passes_the_optimum_with_rows_whose_prices_it_holds(seed):
+    request = hub_day(seed, turns=30, stands=8)
+    for number, stand in enumerate(request["problem"]["gates"][: seed % 3]):
+        stand["blocks"] = [f"S{number + 2}"]
+    fewest = values(solve_with(["simplex", "branch_and_bound"], request))[0]
+    root, tree, optimum = root_tree_and_optimum(request, {"unassigned": fewest + seed % 2})
+    assert 0.995 * root < tree <= optimum
+
+
+def test_the_tree_closes_the_gap_of_an_odd_cycle():
+    """Of seven options in a ring each excludes the next, so half of each fits, but three whole."""
+    flights = [
+        flight("first", 0, 60, passengers=100, allowed_gates=["A", "B"]),
+        flight("second", 40, 120, passengers=100, allowed_gates=["B", "C"]),
+        flight("third", 100, 160, passengers=100, allowed_gates=["C", "A"]),
+        flight("between", 40, 120, passengers=100, allowed_gates=["A"]),
+    ]
+    request = {"problem": {"gates": [gate(id_) for id_ in "ABC"], "flights": flights}}
+    root, tree, optimum = root_tree_and_optimum(request, {})
+    assert 49 < root <= 50
+    assert 60 < tree <= optimum == 100
 
 
 @pytest.mark.parametrize("wanted", [[0, 1], [1, 0]])

@@ -64,3 +64,14 @@ def test_it_finds_and_proves_a_chain_of_displacements_alone():
     solution = solve_with(["repair", "counting"], request)
     assert values(solution) == [3]
     assert gates_of(solution) == {"on time": "A", "late": "B", "next": "C", "last": "D"}
+
+
+def test_its_bound_on_changes_is_no_bound_on_a_sum_with_a_gain():
+    flights = [flight("F", gate_preferences={"A": 1, "B": 9})]
+    terms = [{"name": name} for name in ("unassigned", "changes", "preference")]
+    request = {
+        "problem": {"gates": [gate("A"), gate("B")], "flights": flights},
+        "objective": {"mode": "weighted", "terms": terms},
+        "reference_plan": plan(F="A"),
+    }
+    assert values(solve_with(["repair", "reference"], request)) == [0, 1, 9]

@@ -50,6 +50,7 @@ def main(descriptor: int) -> None:
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     be_killed_first()
+    gc.set_threshold(100_000)  # a solve makes many objects and little garbage
     worker, stop = Connection(descriptor), threading.Event()
     orders: Orders = PriorityQueue()
     sending = threading.Lock()

@@ -17,7 +17,7 @@ class Params:
 
     # The search tree for few changes
     most_repairs: int = 8  # changes, and flights to place anew
-    repair_tries: int = 6_000  # of a flight at a gate, for each goal
+    repair_tries: int = 4_000  # of a flight at a gate, for each goal
 
     # The integer program
     most_entries: int = 4_000_000  # beyond this the solvers need gigabytes
@@ -40,7 +40,10 @@ class Params:
     # Lagrangian relaxation
     subgradient_steps: int = 6_000
     step_lengths: tuple[float, float] = (0.1, 2e-5)  # first and last, as shares of a usual cost
-    subgradient_memory: float = 0.99  # with less, prices stall where many must rise together
+    # A step follows the mean of earlier subgradients. With too few of them, the prices stall where
+    # many must rise together; with too many for the length of the run, they swing.
+    memory_share: float = 1 / 60  # of the steps that there is time for
+    shortest_memory: int = 10  # steps
     neighbour_row_scale: float = 0.15  # an option is in many such rows, so their prices move less
     lagrangian_share: float = 0.3  # of a goal's time
     most_options_for_the_tree: int = 100_000

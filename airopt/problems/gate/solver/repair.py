@@ -39,9 +39,9 @@ HANDLES = (
 
 def applies(instance: Instance, goal: Goal[GatePlan]) -> bool:
     """A wait is no change, so a choice of waits would leave the tree with no limit."""
-    counts_changes = [*goal.weights, *goal.then][:2] == ["unassigned", "changes"]
+    comes_next = list(goal.weights) == ["unassigned"] and list(goal.then[:1]) == ["changes"]
     return (
-        (counts_changes or list(goal.weights) == ["changes"])
+        (comes_next or list(goal.weights) == ["changes"])
         and instance.rules_in_use.issubset(HANDLES)
         and bool((instance.delay_count == 1).all())
     )
@@ -94,7 +94,8 @@ class Repair:
         for changes in count(self._fewest.get(most_out, self.forced)):
             self._fewest[most_out] = changes
             if "changes" in goal.weights:
-                # Holds since the trees for fewer changes were searched whole, and had no plan.
+                # Holds since `changes` is the goal's only term, and the trees for fewer were
+                # searched whole without a plan.
                 goal.prove(goal.weights["changes"] * changes)
             if goal.done or changes > min(PARAMS.most_repairs, instance.flights):
                 return

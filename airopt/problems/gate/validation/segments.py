@@ -83,6 +83,7 @@ def counts_each_way(flight: GateFlight) -> bool:
 class Segments:
     def __init__(self, problem: GateProblem) -> None:
         self._minute, self._towing = problem.clock.minute, problem.rules.towing
+        self._wholes: dict[str, Segment] = {}
 
     def is_towable(self, flight: GateFlight) -> bool:
         if self._towing is None or flight.tow is not None:
@@ -91,9 +92,12 @@ class Segments:
         return length >= self._towing.min_stay_minutes
 
     def whole(self, flight: GateFlight) -> Segment:
-        start, end = self._minute(flight.arrival), self._minute(flight.departure)
-        least = flight.min_ground_minutes or end - start
-        return Segment(flight, "APD", start, end, 0, max(0, end - start - least))
+        known = self._wholes.get(flight.id)
+        if known is None or known.flight is not flight:  # ids may repeat until they are validated
+            start, end = self._minute(flight.arrival), self._minute(flight.departure)
+            slack = max(0, end - start - (flight.min_ground_minutes or end - start))
+            known = self._wholes[flight.id] = Segment(flight, "APD", start, end, 0, slack)
+        return known
 
     def patterns(self, flight: GateFlight) -> list[list[Segment]]:
         """Fewest tows first. The whole stay is among them even where a tow is required."""

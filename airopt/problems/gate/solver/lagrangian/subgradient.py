@@ -19,7 +19,6 @@ from airopt.solving.backends.compiled import kernel
 from airopt.solving.budget import Budget
 
 _FIRST_STEP, _LAST_STEP = PARAMS.step_lengths
-_MEMORY = PARAMS.subgradient_memory
 _ENTRIES_IN_A_SLICE = 3_000_000
 
 PRICES, DRIFT, BEST_PRICES, MEAN_USE = range(4)  # the rows of a state
@@ -91,7 +90,7 @@ def bound_at(priced: Priced, prices: Floats, reduced: Floats, upto: Floats, used
 
 
 @kernel
-def climb(priced: Priced, state: Floats, steps: Floats, best: float) -> float:
+def climb(priced: Priced, state: Floats, steps: Floats, memory: float, best: float) -> float:
     """Subgradient steps. Returns the best bound, and adds each row's mean use to the state."""
     prices, drift = state[PRICES], state[DRIFT]
     reduced, used = np.empty(len(priced.costs)), np.empty(len(prices))
@@ -104,7 +103,7 @@ def climb(priced: Priced, state: Floats, steps: Floats, best: float) -> float:
                 state[BEST_PRICES, row] = price
             state[MEAN_USE, row] += used[row] / len(steps)
             side = lower if price > 0 else upper if price < 0 else min(max(used[row], lower), upper)
-            drift[row] = _MEMORY * drift[row] + (1 - _MEMORY) * (side - used[row])
+            drift[row] = memory * drift[row] + (1 - memory) * (side - used[row])
             # A row over all flights, such as a cap, would otherwise swing its price wildly.
             price += step * min(max(drift[row], -1.0), 1.0)
             prices[row] = price if np.isfinite(lower if price > 0 else upper) else 0.0
@@ -164,7 +163,9 @@ class Lagrangian:
             if progress >= 1:
                 return
             step = self.usual_cost * _FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** progress
-            self.bound = climb(self.priced, self.state, np.full(count, step), self.bound)
+            in_all = taken / progress if taken else 0
+            memory = 1 - 1 / max(PARAMS.shortest_memory, PARAMS.memory_share * in_all)
+            self.bound = climb(self.priced, self.state, np.full(count, step), memory, self.bound)
             taken += count
 
     def relaxation(self) -> Relaxation:

@@ -113,8 +113,10 @@ class Tree:
         state = new_state(len(start))
         state[PRICES] = start
         steps = self.usual * np.geomspace(*PARAMS.node_step_lengths, PARAMS.node_steps)
-        bound = climb(priced._replace(costs=costs, lower=lower), state, steps, -np.inf)
+        memory = 1 - 1 / PARAMS.shortest_memory
+        bound = climb(priced._replace(costs=costs, lower=lower), state, steps, memory, -np.inf)
         prices, share = state[BEST_PRICES], state[MEAN_USE]
+        bound -= 1e-10 * (abs(bound) + np.abs(prices).sum())  # for rounding
         # A flight with a price below 0 has a whole gate in the relaxation, whatever its mean says.
         doubt = np.minimum(share, 1 - share) * self.stakes
         doubt[prices < -PARAMS.contested_worth * self.usual] = doubt[inside + outside] = 0

@@ -68,9 +68,12 @@ class Models:
         return self._built[key]
 
     def _with_free_objectives(self, needed: Collection[str]) -> frozenset[str]:
-        """Adds those that need no column and split no pool. Any other would slow this goal."""
+        """Adds those that need no column and split no pool. Any other would slow this goal.
+
+        `changes` nearly always splits pools, so it is not tried.
+        """
         instance, names = self.instance, frozenset(needed)
-        for name in (each for each in instance.names if each not in needed):
+        for name in (each for each in instance.names if each not in needed and each != "changes"):
             if name in ("unassigned", "delay", "delayed_flights", "tows") or (
                 (costs := instance.choice_costs(name))
                 and not costs.once.any()

@@ -42,7 +42,7 @@ def linear_relaxation(matrix: Matrix, costs: Floats, budget: Budget) -> Relaxati
     fixed = costs * matrix.least
     bound = math.fsum(fixed[fixed != 0]) - 1e-14 * np.abs(fixed).sum()
     if len(columns):
-        program = LinearModel()
+        program = LinearModel(presolve="off")  # it finds little that `free_part` has left
         program.add_columns(costs[columns], 0, part.most)
         program.add_rows(part.rows, part.lower, part.upper)
         result = program.solve_relaxation(budget)
