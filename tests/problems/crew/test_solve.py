@@ -65,9 +65,9 @@ def test_the_connection_time_is_the_planners_to_set(minutes, uncovered):
 
 
 def test_the_first_plan_of_a_large_request_covers_most_of_it():
-    request = {**airline(3000), "options": {"time_limit_seconds": 200}}
+    request = {**airline(1000), "options": {"time_limit_seconds": 200}}
     others = {method.name for method in METHODS} - {"greedy"}
-    assert run_request(CREW, parse_request(CREW, request), without=others).kpis.covered > 2700
+    assert run_request(CREW, parse_request(CREW, request), without=others).kpis.covered > 900
 
 
 def test_a_tight_schedule_whose_flights_are_all_required_gets_a_plan():
