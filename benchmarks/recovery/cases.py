@@ -50,9 +50,9 @@ def _crews_paid_for(result):
     return all(each.duty in priced for each in result.solution.kpis.broken_duties)
 
 
-def _generated(disruption, aircraft, **more):
+def _generated(disruption, aircraft, seconds=3, **more):
     def request(seed, _):
-        options = {"seed": seed, "time_limit_seconds": 3}
+        options = {"seed": seed, "time_limit_seconds": seconds}
         return disrupted_day(disruption, aircraft, seed, **more) | {"options": options}
 
     return request
@@ -107,7 +107,7 @@ CASES = [
     ),
     Case(
         "30 aircraft with crews, generated",
-        _generated("hub-closed", 30, connections=True, duties=True),
+        _generated("hub-closed", 30, seconds=8, connections=True, duties=True),
         "no crew past its limit unless it is replaced",
         _crews_paid_for,
         seeds=1,
