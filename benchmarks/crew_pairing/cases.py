@@ -37,6 +37,10 @@ def _meets(uncovered=0, cost=float("inf"), gap=1.0):
     )
 
 
+def _mostly_covered(result):
+    return result.values[0] <= 0.05 * len(result.request["problem"]["flights"])
+
+
 def _case(name, request, target, meets, slow=False):
     return Case(
         name, request, target, meets, needs_data=True, first_plan_seconds=10, seeds=1, slow=slow
@@ -61,6 +65,7 @@ CASES = [
         )
         for number, uncovered, published in ((4, 0, 811_646), (7, 1, 2_172_541))
     ),
+    _case("Month 7, in 10 s", _month(7, 10), "95% covered", _mostly_covered),
     _case(
         "Month 1, a quarter of the time away paid",
         _month(1, 5, pay={"away_share": 0.25}),
