@@ -83,11 +83,11 @@ class State:
         instance.offer(goal, greedy.columns)
         if not (left := greedy.scope.open.sum()):
             return
-        greedy.at_any_price(budget.part(0.3))
+        greedy.at_any_price(budget.part(PARAMS.any_price_share))
         if greedy.scope.open.sum() < left:
             instance.offer(goal, greedy.columns)
         instance.impossible = impossible_flights(
-            pricer, target, greedy.scope.open, budget.part(0.3)
+            pricer, target, greedy.scope.open, budget.part(PARAMS.impossible_share)
         )
         # Holds since a relaxed pricing pass found no pairing for these flights.
         run.goal({"uncovered": 1}, {}, budget).prove(int(instance.impossible.sum()))

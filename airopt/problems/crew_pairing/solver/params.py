@@ -29,6 +29,8 @@ class Params:
     exact: Effort = Effort(256, 50_000, relaxed=True)  # for bounds
 
     most_duties: int = 4_000_000  # listed in one pass, at about 60 bytes each
+    least_duties: int = 32  # of those, from one first flight, however many flights there are
+    most_labels: int = 200_000  # from one first flight
     time_layers: int = 16  # of the completion bounds, where time limits a pairing before duties do
     spread: int = 6  # new columns of one base that may operate the same flight, in one round
 
@@ -36,6 +38,8 @@ class Params:
     greedy_prices: tuple[float, ...] = (0.3, 0.5, 0.8, 1.5, 3, 10, 100)
     greedy_gain: float = 0.15  # a price stays while a pass covers this share of the open flights
     greedy_share: float = 0.8  # of the time, at most
+    any_price_share: float = 0.3  # of what is left of that, for flights that are still open
+    impossible_share: float = 0.3  # and then for proving that no pairing operates them
 
     # In units of a flight's mean cost: the price of leaving it uncovered, at first and at most.
     first_penalty: float = 0.4
@@ -79,8 +83,11 @@ class Params:
     window_share: float = 0.4  # of the time left, at most, for one neighbourhood
     to_cover_share: float = 0.3  # of the neighbourhoods lie round an uncovered flight, if any
     one_base_share: float = 0.3  # of the neighbourhoods favour the pairings of one base
+    other_base_distance: float = 4  # the others' pairings then count as so many times as far
     cutoff_units: float = 2  # a dive is given up so many mean costs of a flight above the incumbent
     window_growth: float = 1.1  # after a neighbourhood that gave nothing
+    widest_window: float = 1.5  # times all flights: it then starts small again
+    window_blur: tuple[float, float] = (0.8, 1.2)  # on each pairing's distance from the centre
 
     reference_flights: int = 40  # up to here the reference model joins in, for a proof
     sparse_flights: int = 500  # and up to here, if there are no more walks from a base than

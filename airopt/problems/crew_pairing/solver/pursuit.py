@@ -81,7 +81,7 @@ class Pursuit:
         gained = found is not None and self.incumbent.merge(found)
         if not gained:
             self.window *= PARAMS.window_growth
-            if self.window > 1.5 * self.flights.sum():
+            if self.window > PARAMS.widest_window * self.flights.sum():
                 self.window = float(PARAMS.window_flights)
         last = budget.remaining <= reserve / 4
         self._offer(goal, last or not self.dives)
@@ -166,9 +166,13 @@ class Pursuit:
             random.choice(stranded) if to_cover and stranded.size else random.integers(len(plan))
         )
         centre = random.uniform(starts[chosen], ends[chosen])
-        distances = np.abs((starts + ends) / 2 - centre) * random.uniform(0.8, 1.2, len(plan))
+        distances = np.abs((starts + ends) / 2 - centre) * random.uniform(
+            *PARAMS.window_blur, len(plan)
+        )
         if random.random() < PARAMS.one_base_share:
-            distances[(plan.bases != plan.bases[chosen]) & (plan.bases != NO_BASE)] *= 4
+            distances[(plan.bases != plan.bases[chosen]) & (plan.bases != NO_BASE)] *= (
+                PARAMS.other_base_distance
+            )
         order = np.argsort(distances)
         counts = plan.sum_over_flights(self.flights)[order]
         freed = np.zeros(len(plan), bool)

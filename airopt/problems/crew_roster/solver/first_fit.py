@@ -16,7 +16,7 @@ from airopt.solving.portfolio import Turn
 
 
 def first_fit(state: State, goal: RosterGoal, _: Turn) -> None:
-    instance, budget = state.instance, goal.budget.part(0.5)
+    instance, budget = state.instance, goal.budget.part(PARAMS.first_fit_share)
     start = [*instance.fixed, *instance.seated(state.run.start_plan)]
     plan = instance.plan(_filled(part, start, budget) for part in instance.parts)
     # Fixed assignments may be legal only with some other pairing between them.

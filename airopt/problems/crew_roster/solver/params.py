@@ -33,9 +33,30 @@ class Params:
     room_price: float = 0.3
     # Checking and explaining plans takes at most about this share of one core.
     offering_share: float = 0.1
+    # The most of a goal's time for the short runs that give the first plan.
+    first_run_share: float = 0.5
+    # The spread is smoothed over this share of the distance from a group's mean credit to its end.
+    smoothing_share: float = 0.5
+
+    # Moves. One draw from 0 to 1 picks the first aim that applies, or else any seat:
+    open_seat_below: float = 0.3  # fill an open seat
+    reference_below: float = 0.7  # give a seat back to its earlier holder
+    request_above: float = 0.8  # grant a request
+    spread_above: float = 0.5  # even out credit
+    # A seat that is held is left open, or else exchanged, or else given by ejecting others.
+    vacate_chance: float = 0.01
+    exchange_chance: float = 0.85
+    # An exchange starts with a block of several times the length of its seat.
+    wide_block_chance: float = 0.25
+    # So many members are offered a seat that was ejected.
+    asked_after_ejection: int = 40
+    # So many draws look for a denied request, or for a member at an end of the spread.
+    tournament: int = 12
 
     # First fit asks the checker about so many members for one seat.
     most_asked: int = 8
+    # It takes at most this share of a goal's time.
+    first_fit_share: float = 0.5
     # The reference model runs beside the search up to so many pairs of a member and a seat.
     reference_choices: int = 1500
     # For so long it may prove a goal, and the annealing stops after this round, to save the core.

@@ -63,7 +63,7 @@ def _assignment(state: State, goal: TimingGoal, turn: Turn) -> bool:
 
 
 def _greedy(state: State, goal: TimingGoal, _: Turn) -> None:
-    start, budget = state.incumbent(goal), goal.budget.part(0.5)
+    start, budget = state.incumbent(goal), goal.budget.part(PARAMS.greedy_share)
     if not greedy.construct(state, goal, start, budget):
         # As early as possible leaves no gaps, so it fits a tighter day.
         greedy.construct(state, goal, start._replace(slot=0 * start.slot), budget)
@@ -191,7 +191,7 @@ def _portfolio(run: TimingRun) -> Portfolio[State, FlightTimingPlan]:
 
 def _explain(state: State, budget: Budget) -> list[Note]:
     bounds = state.presolved(math.inf)
-    if bounds and (overload := crowded_span(bounds.instance, budget.part(0.5))):
+    if bounds and (overload := crowded_span(bounds.instance, budget.part(PARAMS.crowding_share))):
         return [Shortfalls(state.encoder, state.instance).crowding(overload)]
     return _shrunk_conflict(state, budget) or _rules_in_use(state, budget)
 

@@ -9,6 +9,7 @@ from airopt.documents.base import Note
 from airopt.documents.phrases import counted
 from airopt.problems.flight_timing.check.phrases import WallClock, limit_words, quoted
 from airopt.problems.flight_timing.schema import FlightTimingProblem, TimingFlight
+from airopt.problems.flight_timing.solver.params import PARAMS
 from airopt.solving.budget import Budget
 from airopt.solving.infeasibility import shrink_conflict
 
@@ -38,7 +39,7 @@ def shrunk_conflict(
 
     for name in wholesale:
         parts = [part for part in order if part.name == name]
-        if parts and not budget.expired and without(parts, [], budget.part(0.1)):
+        if parts and not budget.expired and without(parts, [], budget.part(PARAMS.wholesale_share)):
             kept.difference_update(parts)
     for are_flights in (True, False):
         parts = [part for part in order if part in kept and (part.name == "flight") == are_flights]

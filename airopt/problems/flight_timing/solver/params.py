@@ -8,12 +8,15 @@ class Params:
     # The portfolio. A share is of the time that a goal has left.
     helper_delay_seconds: float = 0.2  # most goals are settled before a second method could help
     quick_share: float = 0.2  # for each quick bound, and each repair of the span MIP's times
+    greedy_share: float = 0.5  # for the greedy plan, which may take two tries
     span_share: float = 0.6  # for the span MIP, where CP-SAT may settle what it does not
     small_day_flights: int = 60  # up to here CP-SAT may do so even without aircraft
     tiny_day_flights: int = 20  # up to here it mostly settles a goal with aircraft at once
     tiny_day_seconds: float = 0.5  # and has so long before the other methods
     bisection_share: float = 0.4  # for each cap that is tried on the largest move or the imbalance
     explain_seconds: float = 10  # for shrinking a conflict
+    crowding_share: float = 0.5  # before that, for finding an overfull stretch of the day
+    wholesale_share: float = 0.1  # for trying a conflict without all parts of one sort
 
     # Bounds: the most work that each may take.
     assignment_choices: int = 50_000  # pairs of a departure and an aircraft
@@ -21,17 +24,21 @@ class Params:
     matching_choices: int = 2_000_000  # such pairs, for the matching and for pools of aircraft
     energetic_steps: int = 20_000_000  # spans' starts x (slots + departures)
     cover_steps: int = 500_000  # windows visited to find the periods' capacities
+    # One pass each way settles turnarounds alone; curfews can call for more, which only tighten.
+    presolve_passes: int = 4
 
     # Local search. A sweep visits each flight once.
     repair_sweeps: int = 2  # on times that break a rule, where there are no aircraft
     short_sweeps: int = 50  # for a first plan, or from a start that is nearly valid
     long_sweeps: int = 2000  # where flights must be put in sequence
     tidy_sweeps: int = 20  # to bring a final plan's flights nearer to their requests
+    tidy_share: float = 0.5  # of the time for tidying, for those; a descent has the rest
     opening_share: float = 0.3  # for the search that comes before the exact methods
     opening_seconds: float = 0.25  # its length, where the span MIP is likely to be quicker
     levelling_seconds: tuple[float, float] = (0.5, 0.01)  # otherwise: the least, and for a flight
     checking_share: float = 0.1  # of its time, for checking its plans
     repair_seconds_per_flight: float = 0.002  # to find aircraft for the span MIP's times
+    pinned_share: float = 0.5  # of that, with the times held as they are
     slice_work: int = 500_000  # slots tried between looks at the clock: a few milliseconds
     flight_work: int = 5000  # and no more than this for each flight
     visit_work: int = 100  # a visit to a flight takes as long as so many slots

@@ -3,10 +3,8 @@
 import numpy as np
 
 from airopt.problems.flight_timing.solver.instance import NONE, Instance, Ties
+from airopt.problems.flight_timing.solver.params import PARAMS
 from airopt.solving.arrays import Ints
-
-# One pass each way settles turnarounds alone; curfews can call for more, which only tighten.
-_MAX_PASSES = 4
 
 
 def with_slots(instance: Instance, first: Ints, last: Ints) -> Instance:
@@ -33,7 +31,7 @@ def narrowed(instance: Instance, max_move_minutes: int | None = None) -> Instanc
         last = np.where(asked, np.minimum(last, (minute + max_move_minutes) // step), last)
     first, last = outside_curfews(instance, first, last)
     order = _earlier_flights_first(ties)
-    for _ in range(_MAX_PASSES if order else 0):
+    for _ in range(PARAMS.presolve_passes if order else 0):
         tied = _through_turnarounds(ties, order, first, last)
         first, last = outside_curfews(instance, *tied)
         if np.array_equal(tied, (first, last)):

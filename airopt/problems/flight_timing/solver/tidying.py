@@ -27,7 +27,7 @@ def tidy(
         return
     if can_search(state):
         # Unlike the descent below, it can swap two flights.
-        weights, part = {"displacement": 1.0}, budget.part(0.5)
+        weights, part = {"displacement": 1.0}, budget.part(PARAMS.tidy_share)
         search = LocalSearch(bounds.instance, weights, kept.values, schedule, state.next_seed())
         while search.sweeps < PARAMS.tidy_sweeps and not part.expired:
             search.advance(0)

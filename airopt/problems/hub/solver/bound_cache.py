@@ -6,10 +6,10 @@ import numpy as np
 
 from airopt.problems.hub.solver.instance import Star
 from airopt.problems.hub.solver.objective import AIRLINE, PASSENGERS, Objective
+from airopt.problems.hub.solver.params import PARAMS
 from airopt.problems.hub.solver.relaxation import Box, Relaxed, StarModel
 from airopt.solving.arrays import Floats
 
-_MOST_LINES = 60
 # Bounds are lowered by this share, so that rounding never rules out a plan that sits on its cap.
 _MARGIN = 1e-9
 
@@ -42,7 +42,10 @@ class BoundCache:
             return
         if weights.all():
             airline, passengers = weights.tolist()
-            self._lines = [*self._lines[-_MOST_LINES:], (bound / passengers, airline / passengers)]
+            self._lines = [
+                *self._lines[-PARAMS.cached_inequalities :],
+                (bound / passengers, airline / passengers),
+            ]
         elif weights.any():
             only = int(weights.argmax())
             self._least[only] = max(self._least[only], bound / weights[only])

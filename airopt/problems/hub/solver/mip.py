@@ -73,7 +73,7 @@ def _branch(tree: Tree, node: Node, model: StarModel, cutoff: float, budget: Bud
         model.cut_off(cutoff)
     model.model.solve(
         budget,
-        absolute_gap=0.6 * tree.goal.allowance / model.unit,
+        absolute_gap=PARAMS.mip_gap_share * tree.goal.allowance / model.unit,
         on_solution=take,
         # What was cut off is only known to be no better than the cutoff.
         on_bound=lambda bound: tree.raise_bound(node, min(model.score(bound), cutoff)),

@@ -35,6 +35,10 @@ class Params:
     young_rounds: int = 12  # until then twice as many, since with few cuts a bound may still leap
     little_progress: float = 0.1  # as a share of the gap, and of the options
     hub_priority: float = 10  # of a hub's own option over the busiest node's allocation
+    branching_blend: tuple[float, float] = (0.9, 0.1)  # of the LP solution and the centre
+    branching_tie_break: float = 1e-3  # among whole options, for those that are taken
+    pruning_gap_share: float = 0.99  # of the gap allowed: a branch this near the best is pruned
+    proof_gap_share: float = 0.001  # in its place, where a proof is asked
     max_combinations: float = 1e9  # single allocation: a branch with no more plans is enumerated,
     max_enumeration_steps: int = 100_000  # unless pruning leaves more steps than this
     max_enumeration_work: float = 1e7  # multiple allocation: hub sets x flows
@@ -42,10 +46,14 @@ class Params:
     # The master LP and the Lagrangian bound
     max_columns: int = 1500  # options in the master LP, or
     columns_per_node: int = 10  # this many for each node, if that is more
+    kept_centre_share: float = 0.01  # an option with more in the centre is always a column
+    least_busyness: float = 0.02  # added to a node's traffic over the mean, so none is 0
     max_idle_rounds: int = 6  # a cut with a zero dual is then dropped
     cost_cap_dual: float = 1e3  # times the score: in a round that only tests the cap on cost
     subgradient_steps: int = 300  # in one round
     max_subgradient_work: float = 7e7  # steps x options
+    first_step_size: float = 0.5  # halved whenever the bound stalls
+    overshoot: float = 1.5  # times that: the multiple of Polyak's step that is taken
     deflection: float = 0.6  # the share of the last direction that a subgradient step keeps
 
     # Benders cuts
@@ -57,6 +65,7 @@ class Params:
     rough_rounds: int = 5  # over which the work for a cut rises to that
     max_support: int = 8  # hubs of one node in a transport problem
     prohibitive_ratio: float = 20  # a distance this many times the next shorter one is capped
+    capped_ratio: float = 1.5  # at this many times that one
     origin_blocks: int = 25  # multiple allocation: cuts in each round, for each objective
 
 

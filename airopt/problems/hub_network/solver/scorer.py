@@ -79,7 +79,9 @@ class Scorer:
     def cutoff(self) -> float:
         """A part of the search whose bound reaches this holds nothing that the goal needs."""
         # Where a proof is asked, it costs little to close the gap altogether.
-        allowed = self.goal.allowance * (0.99 if self.goal.gap else 0.001)
+        allowed = self.goal.allowance * (
+            PARAMS.pruning_gap_share if self.goal.gap else PARAMS.proof_gap_share
+        )
         return min(self.ceiling, self.value * (1 - ROUNDING) - allowed)
 
     def incumbent(self) -> Allocation:

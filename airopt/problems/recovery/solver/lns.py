@@ -26,7 +26,9 @@ def improve(state: State, goal: RecoveryGoal, turn: Turn) -> bool:
         return False
     began, instance = time.thread_time(), state.instance
     rng = np.random.default_rng([turn.run.options.seed, next(state.draws)])
-    pooled = not state.sees_tails(goal) or ("swaps" not in goal.weights and rng.random() < 0.3)
+    pooled = not state.sees_tails(goal) or (
+        "swaps" not in goal.weights and rng.random() < PARAMS.pooled_share
+    )
     guide = state.guide if rng.random() < PARAMS.guided_share else None
     weights, sort = _weights(goal, base), (pooled, guide is None, *goal.weights)
     size = state.part_sizes.setdefault(sort, PARAMS.first_part_arcs)
@@ -36,7 +38,10 @@ def improve(state: State, goal: RecoveryGoal, turn: Turn) -> bool:
     if (legs := _better_legs(state, goal, base, scope, weights, before)) is not None:
         _offer(state, goal, base, scope, legs)
     slow = time.thread_time() - began > PARAMS.part_seconds
-    state.part_sizes[sort] = min(max(size * (0.8 if slow else 1.2), 100), PARAMS.most_part_arcs)
+    state.part_sizes[sort] = min(
+        max(size * (PARAMS.part_shrinkage if slow else PARAMS.part_growth), PARAMS.least_part_arcs),
+        PARAMS.most_part_arcs,
+    )
     return True
 
 

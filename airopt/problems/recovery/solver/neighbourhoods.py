@@ -79,14 +79,14 @@ class Neighbourhoods:
         instance, rows = self.instance, self.rows
         chance = np.sqrt(self.trouble / max(self.trouble.max(initial=0), 1e-300)) + 1e-3
         first, minute = int(rng.integers(len(instance.aircraft))), instance.day.now
-        if self.strays and (to_bookings or rng.random() < 0.1):
+        if self.strays and (to_bookings or rng.random() < PARAMS.stray_share):
             first, minute = self.strays[rng.integers(len(self.strays))]
-            minute -= 240
-        elif chance.size and rng.random() < 0.97:
+            minute -= PARAMS.stray_lead_minutes
+        elif chance.size and rng.random() < PARAMS.trouble_share:
             seed = rng.choice(chance.size, p=chance / chance.sum())
             first, minute = self.tail[seed] if self.tail[seed] >= 0 else first, rows.start[seed]
         hours = rng.choice(PARAMS.part_hours)
-        opens = minute - 60 * hours * rng.uniform(0.2, 0.6)
+        opens = minute - 60 * hours * rng.uniform(*PARAMS.part_lead)
         opens = max(opens, min(instance.day.now, minute))
         free = (rows.start >= opens) & (rows.start <= opens + 60 * hours)
         offered, row = self._copies(rng, free, guide)
@@ -131,8 +131,10 @@ class Neighbourhoods:
         arcs_of = np.bincount(self.tail + 1, copies + 1, count + 1)[1:]
         booked = ints(bool(each.bookings) for each in instance.aircraft)
         tails, pull = [first], np.full(count, 1e-3)
-        loyalty = rng.choice([1, 4, 16]) if pooled else rng.choice([1, 2, 4])
-        sharing = rng.choice([0, 0.3, 1])
+        loyalty = (
+            rng.choice(PARAMS.pooled_fleet_pulls) if pooled else rng.choice(PARAMS.fleet_pulls)
+        )
+        sharing = rng.choice(PARAMS.window_pulls)
         while len(tails) < count:
             fleets = np.unique(instance.fleet[tails])
             commodities = fleets.size + booked[tails].sum() / 2 if pooled else len(tails)
@@ -153,7 +155,7 @@ class Neighbourhoods:
         meets &= np.abs(rows.start[own, None] - rows.start[others]) <= PARAMS.meeting_minutes
         pull = np.sqrt(np.bincount(self.tail[others], meets.sum(axis=0), count))
         idle = np.bincount(self.tail[others], minlength=count) == 0
-        pull += idle * (0.2 + np.isin(instance.place, rows.origin[own]))
+        pull += idle * (PARAMS.idle_pull + np.isin(instance.place, rows.origin[own]))
         pull *= instance.allows[rows.flight[own]][:, instance.fleet].any(axis=0) | (own.size == 0)
         partners = np.concatenate([planned[own], self.tail[known & (planned == tail)]])
         pull[partners[partners >= 0]] += PARAMS.swap_pull

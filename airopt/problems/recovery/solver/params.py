@@ -55,6 +55,8 @@ class Params:
     core_share: float = 0.6
     # The same for a dive.
     dive_share: float = 0.4
+    # A MIP stops at this share of the gap that counts as a proof, to be safely within it.
+    mip_gap_share: float = 0.1
     # The most departure times of ferries with which a program is still exact.
     most_ferry_times: int = 20_000
     # The most positioning legs, and ferries on them, that a neighbourhood may choose from.
@@ -64,6 +66,17 @@ class Params:
     first_part_arcs: int = 3000
     most_part_arcs: int = 50_000
     part_seconds: float = 0.4
+    # Its size is multiplied by one of these after each solve, down to so many arcs.
+    part_shrinkage: float = 0.8
+    part_growth: float = 1.2
+    least_part_arcs: int = 100
+    # This share of them pools each fleet even where the goal tells aircraft apart, but for swaps.
+    pooled_share: float = 0.3
+    # This share starts from an aircraft that misses a booking, so long before it is due.
+    stray_share: float = 0.1
+    stray_lead_minutes: int = 240
+    # This share of the rest starts from a flight, drawn by its cost; the others, from any aircraft.
+    trouble_share: float = 0.97
     # A neighbourhood is given up after this long.
     most_part_seconds: float = 5
     # The most delays that a neighbourhood offers a flight.
@@ -71,12 +84,21 @@ class Params:
     # A neighbourhood draws the hours that it frees, and how far it may move a flight, from these.
     part_hours: tuple[int, ...] = (5, 8, 12, 24, 48)
     part_delay_minutes: tuple[int, ...] = (20, 40, 40, 80, 160)
+    # The least and the most of those hours that lie before its starting point, as shares.
+    part_lead: tuple[float, float] = (0.2, 0.6)
     # The most cancelled flights of other aircraft that a neighbourhood may take on.
     part_orphans: int = 12
     # Two aircraft could trade flights if they leave one airport within this time.
     meeting_minutes: int = 120
     # How many such meetings weigh as much as one aircraft flying for the other.
     swap_pull: float = 3
+    # The pull of an idle aircraft, in meetings; one more if it stands where the other leaves from.
+    idle_pull: float = 0.2
+    # Each neighbourhood draws the pull of sharing a full window of capacity from these.
+    window_pulls: tuple[float, ...] = (0, 0.3, 1)
+    # And the factor on the pull of a fleet that it already has, if it pools aircraft and if not.
+    pooled_fleet_pulls: tuple[int, ...] = (1, 4, 16)
+    fleet_pulls: tuple[int, ...] = (1, 2, 4)
     # How much a neighbourhood weighs the next objective, beside the one being minimised.
     tie_break: float = 1e-5
 

@@ -179,7 +179,7 @@ class _Search:
         model.configure(mip_heuristic_run_feasibility_jump=False)
         result = model.solve(
             budget,
-            absolute_gap=0 if goal.whole else 0.1 * PROOF_GAP * max(goal.bound, 0),
+            absolute_gap=0 if goal.whole else PARAMS.mip_gap_share * PROOF_GAP * max(goal.bound, 0),
             start=start.astype(float) if start is not None and start.size else None,
             on_solution=lambda values: self._offer(program.legs_of(values)),
             on_bound=lambda bound: self._prove(bound + offset, cutoff),

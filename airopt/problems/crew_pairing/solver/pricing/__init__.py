@@ -32,8 +32,6 @@ from airopt.solving.budget import Budget
 
 # The clock is read between calls of a kernel, each of which takes milliseconds.
 _WORK_PER_CALL, _FLIGHTS_PER_CALL, _NODES_PER_CALL = 3_000_000, 2000, 200_000
-_MOST_LABELS = 200_000  # from one first flight
-_LEAST_QUOTA = 32  # of duties, likewise
 
 
 @dataclass
@@ -79,7 +77,7 @@ class Pricer:
     def __init__(self, costing: Costing) -> None:
         self.costing, self.network = costing, costing.network
         size, table = self.network.size, self.network.table
-        self._labels = np.empty(_MOST_LABELS, LABEL)
+        self._labels = np.empty(PARAMS.most_labels, LABEL)
         self._space = search.workspace(size, table.line_rules, table.windows)
         starts = np.zeros(2 * size + 1, np.int64)
         self._duties = Duties(starts, np.empty(1024, records.DUTY), np.empty(4096, np.int32))
@@ -150,7 +148,7 @@ class Pricer:
         minutes = (network.report + offsets) % DAY
         limits = Limits(longest, longest_flight_duty, network.table.flying, minutes)
         share = PARAMS.most_duties // max(1, int(question.usable.sum()))
-        quota, node, steps = UNLIMITED if effort.relaxed else max(_LEAST_QUOTA, share), 0, 0
+        quota, node, steps = UNLIMITED if effort.relaxed else max(PARAMS.least_duties, share), 0, 0
         while node < 2 * network.size and not budget.expired:
             before, duties = node, self._duties
             node, steps, cut = list_duties(

@@ -184,7 +184,7 @@ def first_plan(state: State, goal: RosterGoal, _: Turn) -> None:
     """One short run on each part."""
     annealer = _annealer(state)
     if annealer.follow(goal):
-        budget = goal.budget.part(0.5)
+        budget = goal.budget.part(PARAMS.first_run_share)
         while annealer.improve(budget, threads=1, last_round=0):
             pass
         annealer.offer(goal, at_once=True)

@@ -14,10 +14,18 @@ from airopt.problems.crew_roster.solver.annealing.lines import (
     undo,
 )
 from airopt.problems.crew_roster.solver.instance import CHANGES, DENIED, NOBODY, SPREAD
+from airopt.problems.crew_roster.solver.params import PARAMS
 from airopt.solving.backends.compiled import inner_kernel
 
-_MOST_ASKED = 40  # members, to take a seat that was ejected
-_TOURNAMENT = 12
+_OPEN_SEAT_BELOW = PARAMS.open_seat_below
+_REFERENCE_BELOW = PARAMS.reference_below
+_REQUEST_ABOVE = PARAMS.request_above
+_SPREAD_ABOVE = PARAMS.spread_above
+_VACATE_CHANCE = PARAMS.vacate_chance
+_EXCHANGE_CHANCE = PARAMS.exchange_chance
+_WIDE_BLOCK_CHANCE = PARAMS.wide_block_chance
+_MOST_ASKED = PARAMS.asked_after_ejection
+_TOURNAMENT = PARAMS.tournament
 
 
 @inner_kernel
@@ -60,7 +68,7 @@ def _swap_block(month: Any, search: Any, one: int, other: int, start: int, until
 def _exchange(month: Any, search: Any, seat: int, other: int) -> bool:
     """Up to three blocks change hands, so that credit and days can even out."""
     one, start, until = search.holder[seat], month.seats[seat].start, month.seats[seat].until
-    if np.random.random() < 0.25:
+    if np.random.random() < _WIDE_BLOCK_CHANCE:
         start -= _below(4 * (until - start))
         until += _below(2 * (until - start))
     for _ in range(3):
@@ -168,23 +176,27 @@ def _for_the_reference(month: Any, search: Any) -> tuple[int, int]:
 def propose(month: Any, search: Any) -> bool:
     open_seats, dice = search.counts[0].open, np.random.random()
     seat, member = _below(len(month.seats)), NOBODY
-    if open_seats and dice < 0.3:
+    if open_seats and dice < _OPEN_SEAT_BELOW:
         seat = search.open_seats[_below(open_seats)]
-    elif search.prices[CHANGES] and dice < 0.7:
+    elif search.prices[CHANGES] and dice < _REFERENCE_BELOW:
         seat, member = _for_the_reference(month, search)
-    elif search.prices[DENIED] > search.prices[SPREAD] and len(month.requests) and dice > 0.8:
+    elif (
+        search.prices[DENIED] > search.prices[SPREAD]
+        and len(month.requests)
+        and dice > _REQUEST_ABOVE
+    ):
         seat, member = _for_a_request(month, search)
-    elif search.prices[SPREAD] and dice > 0.5:
+    elif search.prices[SPREAD] and dice > _SPREAD_ABOVE:
         seat, member = _for_the_spread(month, search)
     holder = search.holder[seat]
     if month.seats[seat].fixed != NOBODY:
         return False
-    if holder != NOBODY and np.random.random() < 0.01:
+    if holder != NOBODY and np.random.random() < _VACATE_CHANCE:
         step(month, search, seat, NOBODY)
         return True
     member = _candidate(month, seat) if member == NOBODY else member
     if member in (NOBODY, holder) or not month.flags[member, seat] & ELIGIBLE:
         return False
-    if holder != NOBODY and np.random.random() < 0.85:
+    if holder != NOBODY and np.random.random() < _EXCHANGE_CHANCE:
         return _exchange(month, search, seat, member)
     return _eject(month, search, seat, member)

@@ -30,10 +30,11 @@ from airopt.problems.crew_roster.solver.instance import (
     OPEN,
     SPREAD,
 )
+from airopt.problems.crew_roster.solver.params import PARAMS
 from airopt.solving.arrays import Ints
 from airopt.solving.backends.compiled import address_of, inner_kernel, kernel
 
-_WIDTH_SHARE = 0.5  # of the distance from a group's mean credit to its end
+_WIDTH_SHARE = PARAMS.smoothing_share
 _LEAST_SUM = 1e-12
 
 

@@ -185,8 +185,8 @@ class Refinement:
         else:
             budget = budget.part(at_most=PARAMS.repair_seconds_per_flight * slot.size)
             if valid:
-                half, sweeps = budget.part(0.5), PARAMS.long_sweeps
-                improve(state, goal, times, half, sweeps, pinned=True, enough=ANY_SCORE)
+                part, sweeps = budget.part(PARAMS.pinned_share), PARAMS.long_sweeps
+                improve(state, goal, times, part, sweeps, pinned=True, enough=ANY_SCORE)
             improve(state, goal, times, budget, PARAMS.short_sweeps)
         return crowded
 

@@ -116,7 +116,7 @@ class LocalSearch:
         """Holds back some of each scarce type's hours: about `worth` at their dual price."""
         prices = self.relaxed.prices[:-2]
         scarce = np.flatnonzero(prices > 0)
-        self.limits[scarce] -= np.minimum(worth / prices[scarce], 0.5)
+        self.limits[scarce] -= np.minimum(worth / prices[scarce], PARAMS.most_spared_hours)
 
     def whole_flights(self) -> Ints:
         """They may still break a rule or a cap."""

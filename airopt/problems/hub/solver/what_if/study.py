@@ -6,6 +6,7 @@ from collections.abc import Callable
 from airopt.problems.hub.plan import HubPlan
 from airopt.problems.hub.solver.instance import Instance
 from airopt.problems.hub.solver.methods import HubRun, State
+from airopt.problems.hub.solver.params import PARAMS
 from airopt.solving.budget import Budget
 from airopt.solving.modes.lexicographic import minimise_in_order, pursue
 from airopt.solving.modes.weighted import ideal_and_nadir, weighted_sum
@@ -86,7 +87,9 @@ def _minimise_sum(
     """As weighted mode does, but on the scale of all hubs, not on this one's own."""
     run = optimiser.run
     free = [name for name in run.terms if name not in weights]
-    goal = run.goal(weights, {}, run.budget.part(0.7 if free else 1), free, constant)
+    goal = run.goal(
+        weights, {}, run.budget.part(PARAMS.what_if_sum_share if free else 1), free, constant
+    )
     pursue(goal, optimiser)
     if run.proofs.infeasible:
         run.conflict = optimiser.explain(run.budget)

@@ -26,7 +26,9 @@ class CuttingPlanes:
         self.decomposition, self.scorer, self.discard = decomposition, scorer, discard
         self.network = decomposition.network
         self._tried: set[bytes] = set()
-        self._busyness = self.network.traffic / (self.network.traffic.mean() or 1) + 0.02
+        self._busyness = (
+            self.network.traffic / (self.network.traffic.mean() or 1) + PARAMS.least_busyness
+        )
 
     def root(self) -> Branch | None:
         size, allocates = self._busyness.size, self.decomposition.allocates
@@ -109,7 +111,7 @@ class CuttingPlanes:
         scale = nodes_per_hub / self._busyness[branch.node]
         rank = if_open[branch.hub] + _reduced_costs(relaxed, branch.duals) * scale
         worst = np.partition(rank, self._max_columns)[self._max_columns]
-        taken = (rank < worst) | (branch.centre > 0.01)
+        taken = (rank < worst) | (branch.centre > PARAMS.kept_centre_share)
         hubs = branch.forced.copy()
         hubs[branch.hub[taken]] = True
         return np.flatnonzero(taken | (branch.own & hubs[branch.hub]))

@@ -14,6 +14,8 @@ from airopt.solving.backends.compiled import kernel
 
 FREE, OPEN = 0, 1
 _DEFLECTION = PARAMS.deflection
+_FIRST_STEP_SIZE = PARAMS.first_step_size
+_OVERSHOOT = PARAMS.overshoot
 # Large terms that cancel leave about this share of their size behind, so bounds give it up.
 ERROR = 4e-15
 
@@ -68,7 +70,7 @@ def subgradient_ascent(relaxed: Relaxation, duals: Floats, target: float, steps:
     node, hub, cost, step_scale = (relaxed.node, relaxed.hub, relaxed.cost, relaxed.step_scale)
     order, trial, size = relaxed.hubs.copy(), duals.copy(), duals.size
     gain, chosen, direction = np.zeros(size), np.zeros(size, dtype=np.bool_), np.zeros(size)
-    best, step_size, failures = -np.inf, 0.5, 0
+    best, step_size, failures = -np.inf, _FIRST_STEP_SIZE, 0
     for step in range(steps + 1):
         bound = _choose(relaxed, trial, order, gain, chosen)
         failures += 1
@@ -91,7 +93,7 @@ def subgradient_ascent(relaxed: Relaxation, duals: Floats, target: float, steps:
             norm += step_scale[each] * direction[each] ** 2
         if norm < 1e-6 * step_scale.min():
             break
-        length = 1.5 * step_size * (target - best) / norm
+        length = _OVERSHOOT * step_size * (target - best) / norm
         for each in range(size):
             trial[each] += length * step_scale[each] * direction[each]
     return best

@@ -138,7 +138,7 @@ def _longest_usual(distance: Floats) -> float:
     """A ceiling for prohibitive distances, which make cuts too steep. Cuts stay true under it."""
     upper = np.sort(distance[distance > 0])[np.count_nonzero(distance) // 3 :]
     leaps = np.flatnonzero(upper[1:] > PARAMS.prohibitive_ratio * upper[:-1])
-    return float(upper[leaps[0]]) * 1.5 if leaps.size else np.inf
+    return float(upper[leaps[0]]) * PARAMS.capped_ratio if leaps.size else np.inf
 
 
 @kernel

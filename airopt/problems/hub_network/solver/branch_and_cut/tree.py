@@ -110,8 +110,9 @@ class Tree:
         free = np.where(branch.own, ~branch.forced[branch.hub], choices > 1)
         if not free.any():
             return [branch]
-        blend = 0.9 * point + 0.1 * branch.centre
-        fractionality = np.minimum(blend, 1 - blend).clip(0) + 1e-3 * blend
+        of_point, of_centre = PARAMS.branching_blend
+        blend = of_point * point + of_centre * branch.centre
+        fractionality = np.minimum(blend, 1 - blend).clip(0) + PARAMS.branching_tie_break * blend
         traffic = self.scorer.network.traffic / (self.scorer.network.traffic.max() or 1.0)
         weight = np.where(branch.own, PARAMS.hub_priority, traffic[branch.node])
         option = int(np.where(free, fractionality * weight, -1).argmax())
