@@ -13,6 +13,7 @@ from airopt.documents.faults import Fault, InputError, Path, fault, refusal
 from airopt.documents.wording import describe
 
 MAX_DEPTH = 32
+_MAX_ACCEPTED_DEPTH = 1000
 _USE_IMPORT = (
     "Workbooks, CSV and SSIM files go to POST /v1/{kind}/import or `airopt import`, "
     "which gives the request."
@@ -20,6 +21,11 @@ _USE_IMPORT = (
 
 _ESCAPED_SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
 _SURROGATE = re.compile("[\ud800-\udfff]")
+
+
+def read_accepted_json(data: bytes) -> Any:
+    """Reads a stored request, which was accepted under limits that may have been looser."""
+    return read_json(data, _MAX_ACCEPTED_DEPTH)
 
 
 def read_json(data: bytes, max_depth: int = MAX_DEPTH, max_objects: float = math.inf) -> Any:

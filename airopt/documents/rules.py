@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import wraps
 from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar
 
+from airopt.documents.base import Note
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Rule:
@@ -24,6 +26,10 @@ class Rule:
 
     def is_broken_by(self, violation_code: str) -> bool:
         return violation_code in (self.violations or (self.code,))
+
+    def note(self) -> Note:
+        """Names the whole rule in a conflict, where no item can be singled out."""
+        return Note(code=self.code, message=self.sentence)
 
     def __repr__(self) -> str:
         return f"Rule({self.code!r})"

@@ -28,13 +28,23 @@ _WHOLE_SHARE, _SECONDS_FOR_A_PART, _FIRST_PART_ITEMS = 0.6, 3, 20
 
 @dataclass(frozen=True)
 class Formulation(Generic[PlanT]):
-    # Only the request's are looked up, so a mapping may build each on demand.
+    # Only the request's are looked up, so `OnDemand` may stand here.
     objectives: Mapping[str, cpsat.Expression]
     read_plan: Callable[[cpsat.Values], PlanT | None]
     # For each item of a plan, by the id that violations call it, the variables that the plan sets.
     # Items that compete should stand near each other, as flights do in time order. The plan may
     # break rules or come from another problem.
     decisions: Callable[[PlanT], Decisions]
+
+
+class OnDemand(dict[str, cpsat.Expression]):
+    """Adds each objective to the model when it is first asked for. The others would slow it."""
+
+    def __init__(self, build: Callable[[str], cpsat.Expression]) -> None:
+        self._build = build
+
+    def __missing__(self, name: str) -> cpsat.Expression:
+        return self.setdefault(name, self._build(name))
 
 
 class _WatchedModel(cp_model.CpModel):

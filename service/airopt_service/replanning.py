@@ -8,7 +8,7 @@ import jsonpatch
 from jsonpointer import JsonPointerException, resolve_pointer
 
 from airopt.documents.faults import InputError, fault
-from airopt.documents.json_text import read_json
+from airopt.documents.json_text import read_accepted_json
 from airopt_service.intake import Accepted, Rules, accept_request, fingerprint_of
 from airopt_service.refusals import ApiError, too_large
 
@@ -21,7 +21,7 @@ def accept_replan(
     operations = rules.read(patch)
     fingerprint = fingerprint_of([rank, operations])  # before the patch's values are changed
     plan = _plan_in(json.loads(solution), rank)
-    data = read_json(request, max_depth=1000)
+    data = read_accepted_json(request)
     warm_start = _text_of(data.get("initial_plan"))
     data = _patched(data, operations, max_bytes)
     if isinstance(data, dict):

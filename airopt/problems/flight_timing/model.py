@@ -19,7 +19,7 @@ from ortools.sat.python.cp_model import (
 from airopt.problems.flight_timing.plan import FlightTimingPlan, TimingAssignment
 from airopt.problems.flight_timing.schema import FlightTimingProblem, TimingCapacity, TimingFlight
 from airopt.solving.backends.cpsat import Expression, Values
-from airopt.solving.reference import Decisions, Formulation
+from airopt.solving.reference import Decisions, Formulation, OnDemand
 
 
 class Variables:
@@ -126,18 +126,8 @@ def build(
     aircraft_max_flights(model, variables)
     airline_quota(model, variables)
     own_gate(model, variables)
-    objectives = _OnDemand(lambda name: OBJECTIVES[name](model, variables))
+    objectives = OnDemand(lambda name: Expression(OBJECTIVES[name](model, variables)))
     return Formulation(objectives, variables.read_plan, variables.decisions)
-
-
-class _OnDemand(dict[str, Expression]):
-    """An objective that nobody asks for would only slow the search."""
-
-    def __init__(self, count: Callable[[str], LinearExprT]) -> None:
-        self._count = count
-
-    def __missing__(self, name: str) -> Expression:
-        return self.setdefault(name, Expression(self._count(name)))
 
 
 def allowed_times(model: CpModel, v: Variables) -> None:

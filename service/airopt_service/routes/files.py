@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
 
-from airopt.documents.json_text import read_json
+from airopt.documents.json_text import read_accepted_json
 from airopt.documents.kind import AnyKind
 from airopt.files.options import ImportOptions
 from airopt.files.writing import TableFormat, plan_file
@@ -71,7 +71,7 @@ def stored_plan(kind: AnyKind, body: bytes, solution: bytes, rank: int) -> tuple
     plans = [point.plan for point in solved.front] or [solved.plan]
     if rank > len(plans):
         raise ApiError(404, f"The job has no plan of that rank; the last is {len(plans)}.")
-    problem = kind.problem.model_validate(read_json(body, max_depth=1000)["problem"])
+    problem = kind.problem.model_validate(read_accepted_json(body)["problem"])
     return problem, plans[rank - 1]
 
 

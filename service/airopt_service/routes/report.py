@@ -5,7 +5,7 @@ from typing import Annotated, Any, NamedTuple
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import HTMLResponse
 
-from airopt.documents.json_text import read_json
+from airopt.documents.json_text import read_accepted_json
 from airopt.documents.judging import judge
 from airopt.documents.kind import AnyKind
 from airopt.documents.request import Request as SolveRequest
@@ -38,7 +38,7 @@ class Stored(NamedTuple):
 
     def read(self, kind: AnyKind) -> tuple[SolveRequest[Any, Any], Solution[Any, Any]]:
         """The request passed every check when it was accepted, under the limits of that day."""
-        request = kind.request_model.model_validate(read_json(self.request, max_depth=1000))
+        request = kind.request_model.model_validate(read_accepted_json(self.request))
         return request, kind.solution_model.model_validate_json(self.solution)
 
 

@@ -12,8 +12,8 @@ from airopt.problems.crew_pairing import CREW_PAIRING
 from airopt.problems.crew_pairing.generate import random_schedule
 from airopt.problems.crew_pairing.solver import State
 from airopt.problems.crew_pairing.solver.columns import joined
+from airopt.problems.crew_pairing.solver.goal_search import GoalSearch
 from airopt.problems.crew_pairing.solver.params import PARAMS
-from airopt.problems.crew_pairing.solver.pursuit import Pursuit
 from airopt.solving.budget import Budget
 from airopt.solving.run import Run
 from airopt.solving.runner import run_request
@@ -73,11 +73,11 @@ def test_stranded_flights_take_their_pairings_in_the_best_plan():
     state = State(run := Run(CREW_PAIRING, request, Budget(120)))
     state.construct(goal := run.goal({"cost": 1}, {}, run.budget), None)
     pricer = state.instance.pricer(0)
-    pursuit = Pursuit(state.instance, goal, pricer)
+    goal_search = GoalSearch(state.instance, goal, pricer)
     others = airopt.solve(CREW_PAIRING, random_schedule(4, 4) | {"options": {"relative_gap": 0.5}})
     kept = pricer.costing.of_documents(others.plan.pairings[::2])
-    left = np.setdiff1d(np.flatnonzero(pursuit.flights), kept.operated[1])
-    patched = pursuit.patched(joined(kept, pricer.costing.uncovered(left)))
+    left = np.setdiff1d(np.flatnonzero(goal_search.flights), kept.operated[1])
+    patched = goal_search.patched(joined(kept, pricer.costing.uncovered(left)))
     offered = run.offer(state.instance.plan_of(patched))
     assert len(left) > 10
     assert len(offered.plan.uncovered) == len(goal.best.plan.uncovered)

@@ -20,7 +20,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from airopt import InputError, SolverError, example
-from airopt.documents.json_text import read_json
+from airopt.documents.json_text import read_accepted_json
 from airopt.documents.kind import AnyKind
 from airopt.documents.validation import parse_request
 from airopt.problems.catalog import KINDS
@@ -107,7 +107,7 @@ def _outcome(order: Solve, send: Send, stop: threading.Event) -> Result | Raised
     try:
         kind = KINDS[order.kind]
         # The API has already checked the request's meaning, under its own limits.
-        request = kind.request_model.model_validate(read_json(order.request, max_depth=1000))
+        request = kind.request_model.model_validate(read_accepted_json(order.request))
         request.options.time_limit_seconds = order.time_limit_seconds
         earlier = list(_plans_in(kind, order.best_solution))
         prepare(kind, request)

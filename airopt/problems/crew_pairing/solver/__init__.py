@@ -18,10 +18,10 @@ from airopt.problems.crew_pairing.plan import CrewPairingPlan
 from airopt.problems.crew_pairing.schema import CrewPairingProblem
 from airopt.problems.crew_pairing.solver.bounds import lower_bounds
 from airopt.problems.crew_pairing.solver.construction import Greedy, impossible_flights
+from airopt.problems.crew_pairing.solver.goal_search import GoalSearch, PairingGoal, only_covers
 from airopt.problems.crew_pairing.solver.instance import Instance, PairingRun
 from airopt.problems.crew_pairing.solver.master import Master
 from airopt.problems.crew_pairing.solver.params import PARAMS
-from airopt.problems.crew_pairing.solver.pursuit import PairingGoal, Pursuit, only_covers
 from airopt.solving import reference
 from airopt.solving.backends.kernels import Kernels
 from airopt.solving.budget import Budget
@@ -63,7 +63,7 @@ class State:
         at_once = self.instance.network.walks <= PARAMS.few_walks and "reference" not in run.without
         self.quiet = run.budget.part(*PARAMS.quiet) if at_once else Budget(0)
         self._goal: object = None
-        self._pursuit: Pursuit | None = None
+        self._goal_search: GoalSearch | None = None
         self._lock = threading.Lock()
 
     def construct(self, goal: PairingGoal, _: Turn) -> None:
@@ -92,16 +92,20 @@ class State:
         # Holds since a relaxed pricing pass found no pairing for these flights.
         run.goal({"uncovered": 1}, {}, budget).prove(int(instance.impossible.sum()))
 
-    def pursuit(self, goal: PairingGoal, turn: Turn) -> Pursuit:
+    def goal_search(self, goal: PairingGoal, turn: Turn) -> GoalSearch:
         with self._lock:
-            if self._pursuit is None or self._goal != (goal.weights, goal.caps):
-                self._pursuit = Pursuit(self.instance, goal, self.instance.pricer(turn.thread))
+            if self._goal_search is None or self._goal != (goal.weights, goal.caps):
+                self._goal_search = GoalSearch(
+                    self.instance, goal, self.instance.pricer(turn.thread)
+                )
                 self._goal = goal.weights, goal.caps
-            return self._pursuit
+            return self._goal_search
 
     def wants_a_better_bound(self) -> bool:
-        pursuit = self._pursuit
-        return self.quiet.expired and (not pursuit or pursuit.relaxation.has_work(pursuit.score))
+        goal_search = self._goal_search
+        return self.quiet.expired and (
+            not goal_search or goal_search.relaxation.has_work(goal_search.score)
+        )
 
     def needs_a_bound(self, goal: PairingGoal) -> bool:
         """Unless a base is limited, one flight's crew takes nothing from another's.
@@ -109,7 +113,7 @@ class State:
         The construction's bound on uncovered flights is then as good as the relaxation's.
         """
         # Asked as each goal begins, so this is where the last goal's search is dropped.
-        self._pursuit = self._pursuit if self._goal == (goal.weights, goal.caps) else None
+        self._goal_search = self._goal_search if self._goal == (goal.weights, goal.caps) else None
         limited = self.run.rules_in_use & {rules.BASE_CREDIT, rules.BASE_DUTIES}
         return self.needs_dives(goal) or bool(limited and self.instance.network.needs_crew.any())
 
@@ -121,8 +125,10 @@ class State:
         """The reference model, after a first bound and dive, which settle most small problems."""
 
         def is_tried() -> bool:
-            pursuit = self._pursuit
-            return bool(pursuit and pursuit.relaxation.turns and (pursuit.dives or not dives))
+            goal_search = self._goal_search
+            return bool(
+                goal_search and goal_search.relaxation.turns and (goal_search.dives or not dives)
+            )
 
         dives = self.needs_dives(goal)
         if not turn.run.models and self.quiet.expired:
@@ -152,7 +158,7 @@ METHODS = [
     _fast("construction", State.construct, runs="first", when=lambda s, _: not s.constructed),
     _fast(
         "column_generation",
-        lambda s, goal, turn: s.pursuit(goal, turn).relax(goal, turn),
+        lambda s, goal, turn: s.goal_search(goal, turn).relax(goal, turn),
         runs="in_turns",
         when=State.needs_a_bound,
         has_work=State.wants_a_better_bound,
@@ -160,7 +166,7 @@ METHODS = [
     ),
     _fast(
         "diving",
-        lambda s, goal, turn: s.pursuit(goal, turn).dive(goal, turn),
+        lambda s, goal, turn: s.goal_search(goal, turn).dive(goal, turn),
         runs="in_turns",
         when=State.needs_dives,
         has_work=lambda s: s.quiet.expired,

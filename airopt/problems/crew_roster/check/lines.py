@@ -1,11 +1,11 @@
 """The rules of one member's line: a function for each."""
 
-import weakref
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from functools import lru_cache
 
 from airopt.documents.base import Note
+from airopt.documents.caching import ByProblem
 from airopt.documents.phrases import counted, listed
 from airopt.duty.check import DutyChecker
 from airopt.duty.reading import Person
@@ -133,12 +133,9 @@ def _note(code: str, member: RosterMember, cause: str, trips: Iterable[Trip]) ->
     return Note(code=code, message=f"{member.id} {cause}.", items=items)
 
 
-_checkers: dict[int, LineChecker] = {}
+_checkers = ByProblem[LineChecker]()
 
 
 def checker_of(problem: CrewRosterProblem) -> LineChecker:
     """Kept for as long as the problem lives, since a search has many plans of it checked."""
-    if id(problem) not in _checkers:
-        _checkers[id(problem)] = LineChecker(problem)
-        weakref.finalize(problem, _checkers.pop, id(problem), None)
-    return _checkers[id(problem)]
+    return _checkers.get(problem) or _checkers.keep(problem, LineChecker(problem))

@@ -1,12 +1,12 @@
 """Solves a crew-roster request: the table of methods, and when each one runs."""
 
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 from airopt.documents.base import Note
-from airopt.documents.rules import Rule, valid_under
+from airopt.documents.rules import valid_under
 from airopt.duty import rules as duty
 from airopt.problems.crew_roster import rules
 from airopt.problems.crew_roster.plan import CrewRosterPlan, RosterAssignment
@@ -25,7 +25,7 @@ from airopt.solving.search import search
 
 KERNELS = [annealing.KERNELS]
 
-_KNOWN = (
+KNOWN = (
     *(rules.SEATS, rules.BASE, rules.RANK, rules.QUALIFICATION, rules.UNAVAILABLE, rules.MIN_REST),
     *(rules.MAX_CREDIT, rules.DAYS_OFF, rules.DAYS_IN_A_ROW, rules.PINNED, rules.FROZEN),
     *(duty.DUTY_MINUTES, duty.DUTY_FLIGHT_MINUTES, duty.DUTY_LEGS, duty.DUTY_CREDIT, duty.REST),
@@ -53,21 +53,21 @@ def _relaxation(name: str, objective: int, least: Callable[[Part, Budget], float
                 state.relaxed |= set() if budget.expired else {(index, objective)}
                 _counting(state, goal, turn)
 
-    return Method(name, run, _KNOWN, "once", lambda _, goal: OBJECTIVES[objective] in goal.weights)
+    return Method(name, run, KNOWN, "once", lambda _, goal: OBJECTIVES[objective] in goal.weights)
 
 
 def _wants_the_reference(state: State, goal: RosterGoal) -> bool:
     """Beyond small problems it finds nothing that the annealing does not, and proves nothing."""
     run = state.run
-    alone = "annealing" in run.without or run.unknown_to(_KNOWN) or not goal.archive.within({})
+    alone = "annealing" in run.without or run.unknown_to(KNOWN) or not goal.archive.within({})
     return bool(alone) or state.is_small
 
 
-_Annealing = partial(Method[State], "annealing", handles=_KNOWN, kernels=annealing.KERNELS)
+_Annealing = partial(Method[State], "annealing", handles=KNOWN, kernels=annealing.KERNELS)
 METHODS: list[Method[State]] = [
-    Method("counting", _counting, _KNOWN, "first"),
+    Method("counting", _counting, KNOWN, "first"),
     _Annealing(annealing.first_plan, runs="first", when=lambda _, goal: not goal.best),
-    Method("first_fit", first_fit, _KNOWN, "first", lambda _, goal: not goal.archive.within({})),
+    Method("first_fit", first_fit, KNOWN, "first", lambda _, goal: not goal.archive.within({})),
     _relaxation("pooled_lp", OPEN, least_open_seats),
     _relaxation("request_mip", DENIED, least_denied),
     _Annealing(annealing.take_turn, runs="in_turns", threads=EVERY_THREAD),
@@ -82,7 +82,7 @@ def _breaches_of_the_fixed(state: State) -> list[Note]:
     return [each.model_copy(update={"message": f"{lead} {each.message}"}) for each in breaches]
 
 
-@valid_under(*_KNOWN)
+@valid_under(*KNOWN)
 def _lasting_breaches(state: State) -> list[Note]:
     """Those that no further pairing can mend.
 
@@ -100,8 +100,7 @@ def _lasting_breaches(state: State) -> list[Note]:
 
 def _explain(state: State, _: Budget) -> list[Note]:
     """Only fixed assignments can make a roster impossible, since any other seat may stay open."""
-    used: Collection[Rule] = [rule for rule in rules.RULES if rule in state.rules_in_use]
-    general = [Note(code=rule.code, message=rule.sentence) for rule in used]
+    general = [rule.note() for rule in rules.RULES if rule in state.rules_in_use]
     return _breaches_of_the_fixed(state)[:_MOST_CONFLICTS] or general
 
 

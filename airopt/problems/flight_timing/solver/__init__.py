@@ -28,7 +28,7 @@ from airopt.solving.search import search
 KERNELS = [local_search.KERNELS]
 
 # Every fast method solves a problem with exactly these rules, or a relaxation of it.
-_KNOWN = (
+KNOWN = (
     *(rules.EVERY_FLIGHT_ONCE, rules.ALLOWED_TIMES, rules.CURFEW, rules.CAPACITY, rules.OWN_GATE),
     *(rules.ROUTE_SPACING, rules.TURNAROUND, rules.ALLOWED_AIRCRAFT, rules.AIRCRAFT_AWAY),
     *(rules.AIRCRAFT_MAX_FLIGHTS, rules.AIRLINE_QUOTA),
@@ -140,24 +140,24 @@ def _spans_lead(state: State, goal: TimingGoal) -> bool:
 
 
 _Compiled = partial(Method[State], kernels=local_search.KERNELS)
-_BRIEF_CP_SAT = Method("cp_sat", _cp_sat_briefly, _KNOWN, "first", _few_trips)
+_BRIEF_CP_SAT = Method("cp_sat", _cp_sat_briefly, KNOWN, "first", _few_trips)
 METHODS: list[Method[State]] = [
-    Method("counting", _counting, _KNOWN, "first"),
-    _Compiled("local_search", local_search.first_plan, _KNOWN, "first", lambda _, g: not g.best),
-    Method("overload_check", _overload_check, _KNOWN, "first", _lacks_times),
-    Method("greedy", _greedy, _KNOWN, "first", _lacks_times),
-    _Compiled("packing", local_search.pack, _KNOWN, "first", _counts_aircraft),
-    Method("assignment", _assignment, _KNOWN, "first", _counts_aircraft),
+    Method("counting", _counting, KNOWN, "first"),
+    _Compiled("local_search", local_search.first_plan, KNOWN, "first", lambda _, g: not g.best),
+    Method("overload_check", _overload_check, KNOWN, "first", _lacks_times),
+    Method("greedy", _greedy, KNOWN, "first", _lacks_times),
+    _Compiled("packing", local_search.pack, KNOWN, "first", _counts_aircraft),
+    Method("assignment", _assignment, KNOWN, "first", _counts_aircraft),
     _BRIEF_CP_SAT,
-    _Compiled("local_search", local_search.opening, _KNOWN, "first"),
+    _Compiled("local_search", local_search.opening, KNOWN, "first"),
     # On the lead thread.
-    Method("span_mip", _span_mip, _KNOWN, "once", _spans_lead),
-    Method("cp_sat", _cp_sat, _KNOWN, "once", complete=True),
+    Method("span_mip", _span_mip, KNOWN, "once", _spans_lead),
+    Method("cp_sat", _cp_sat, KNOWN, "once", complete=True),
     # Beside those.
-    Method("cp_sat", _cp_sat_beside, _KNOWN, "in_turns", _weighs_trips),
-    Method("assignment", _assignment, _KNOWN, "in_turns", _lacks_aircraft),
-    Method("span_mip", _span_mip, _KNOWN, "in_turns", lambda s, g: not _spans_lead(s, g)),
-    _Compiled("local_search", _local_search, _KNOWN, "in_turns", threads=EVERY_THREAD),
+    Method("cp_sat", _cp_sat_beside, KNOWN, "in_turns", _weighs_trips),
+    Method("assignment", _assignment, KNOWN, "in_turns", _lacks_aircraft),
+    Method("span_mip", _span_mip, KNOWN, "in_turns", lambda s, g: not _spans_lead(s, g)),
+    _Compiled("local_search", _local_search, KNOWN, "in_turns", threads=EVERY_THREAD),
     reference.METHOD,
 ]
 
@@ -196,7 +196,7 @@ def _explain(state: State, budget: Budget) -> list[Note]:
     return _shrunk_conflict(state, budget) or _rules_in_use(state, budget)
 
 
-@valid_under(*_KNOWN)
+@valid_under(*KNOWN)
 def _shrunk_conflict(state: State, budget: Budget) -> list[Note]:
     def impossible(problem: FlightTimingProblem, part: Budget) -> bool:
         portfolio = _portfolio(trial := state.run.variant(problem, part))
@@ -208,8 +208,7 @@ def _shrunk_conflict(state: State, budget: Budget) -> list[Note]:
 
 
 def _rules_in_use(state: State, _: Budget) -> list[Note]:
-    used = [rule for rule in rules.RULES if rule in state.rules_in_use]
-    return [Note(code=rule.code, message=rule.sentence) for rule in used]
+    return [rule.note() for rule in rules.RULES if rule in state.rules_in_use]
 
 
 def prepare(_: object) -> None:

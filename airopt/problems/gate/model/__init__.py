@@ -7,8 +7,8 @@ from airopt.problems.gate.model.variables import Variables
 from airopt.problems.gate.plan import GatePlan
 from airopt.problems.gate.rules import RULES
 from airopt.problems.gate.schema import GateProblem
-from airopt.solving.backends.cpsat import Expression, priced
-from airopt.solving.reference import Formulation
+from airopt.solving.backends.cpsat import priced
+from airopt.solving.reference import Formulation, OnDemand
 
 
 def build(
@@ -17,15 +17,5 @@ def build(
     variables = Variables(model, problem, reference)
     for rule in RULES:
         getattr(rules, rule.code)(model, variables)
-    return Formulation(_Objectives(model, variables), variables.read_plan, variables.decisions)
-
-
-class _Objectives(dict[str, Expression]):
-    """Adds each objective to the model when it is first asked for."""
-
-    def __init__(self, model: cp_model.CpModel, variables: Variables) -> None:
-        self.model, self.variables = model, variables
-
-    def __missing__(self, name: str) -> Expression:
-        self[name] = priced(getattr(objectives, name)(self.model, self.variables))
-        return self[name]
+    on_demand = OnDemand(lambda name: priced(getattr(objectives, name)(model, variables)))
+    return Formulation(on_demand, variables.read_plan, variables.decisions)

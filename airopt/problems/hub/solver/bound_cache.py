@@ -42,10 +42,8 @@ class BoundCache:
             return
         if weights.all():
             airline, passengers = weights.tolist()
-            self._lines = [
-                *self._lines[-PARAMS.cached_inequalities :],
-                (bound / passengers, airline / passengers),
-            ]
+            kept = self._lines[-PARAMS.cached_inequalities :]
+            self._lines = [*kept, (bound / passengers, airline / passengers)]
         elif weights.any():
             only = int(weights.argmax())
             self._least[only] = max(self._least[only], bound / weights[only])

@@ -40,9 +40,8 @@ class Tree:
     def cutoff(self) -> float:
         """A plan must score less to be worth finding."""
         value = self.goal.value
-        return min(
-            value - PARAMS.pruning_gap_share * self.goal.allowance, value * (1 - self._least_gap)
-        )
+        allowed = PARAMS.pruning_gap_share * self.goal.allowance
+        return min(value - allowed, value * (1 - self._least_gap))
 
     def open_nodes(self) -> list[Node]:
         cutoff = self.cutoff

@@ -79,9 +79,8 @@ class Scorer:
     def cutoff(self) -> float:
         """A part of the search whose bound reaches this holds nothing that the goal needs."""
         # Where a proof is asked, it costs little to close the gap altogether.
-        allowed = self.goal.allowance * (
-            PARAMS.pruning_gap_share if self.goal.gap else PARAMS.proof_gap_share
-        )
+        share = PARAMS.pruning_gap_share if self.goal.gap else PARAMS.proof_gap_share
+        allowed = self.goal.allowance * share
         return min(self.ceiling, self.value * (1 - ROUNDING) - allowed)
 
     def incumbent(self) -> Allocation:

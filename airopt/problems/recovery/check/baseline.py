@@ -1,8 +1,8 @@
 """What holds for every plan of a request. It is worked out once, since a solve checks many."""
 
-import weakref
 from collections.abc import Mapping
 
+from airopt.documents.caching import ByProblem
 from airopt.problems.recovery.check.do_nothing import do_nothing
 from airopt.problems.recovery.check.kpis import kpis_of
 from airopt.problems.recovery.check.reach import Reach
@@ -20,7 +20,7 @@ class Baseline:
         self.reach = Reach(self.day)
 
 
-_by_problem: dict[int, Baseline] = {}  # by identity, for as long as the problem lives
+_baselines = ByProblem[Baseline]()
 
 
 def baseline_of(
@@ -30,9 +30,7 @@ def baseline_of(
     planned = planned_aircraft(problem, reference)
     if orphans := {f.id for f in problem.flights if f.actual_departure and f.id not in planned}:
         planned |= {f: tail for f, tail in planned_aircraft(problem, plan).items() if f in orphans}
-    known = _by_problem.get(id(problem))
-    if known is None:
-        weakref.finalize(problem, _by_problem.pop, id(problem), None)
+    known = _baselines.get(problem)
     if known is None or known.planned != planned:
-        known = _by_problem[id(problem)] = Baseline(problem, planned)
+        known = _baselines.keep(problem, Baseline(problem, planned))
     return known

@@ -12,7 +12,7 @@ from airopt.problems.recovery.check.operation import Operation
 from airopt.problems.recovery.rules.day import Aircraft, Connection, Day, Duty, Leg, by_time
 
 
-class Board(Operation):
+class EditableOperation(Operation):
     """An operation that legs are put on and taken off. Each obstacle is a sentence, or None."""
 
     def __init__(self, day: Day, legs: Iterable[Leg] = ()) -> None:
@@ -64,7 +64,7 @@ class Board(Operation):
         return None
 
     def airport_obstacle(self, leg: Leg) -> str | None:
-        """For a leg that is not on the board."""
+        """For a leg that is not in the operation."""
         windows = self.day.windows_of(leg)
         for at in windows:
             if self._load[at] + windows.count(at) > self.day.room[at]:
@@ -81,7 +81,7 @@ class Board(Operation):
         return next(filter(None, (self.breach(duty, {leg.name: leg}) for duty in duties)), None)
 
     def obstacle_to_moving(self, leg: Leg, start: int) -> str | None:
-        """Why a leg on the board cannot leave this much sooner without some loss."""
+        """Why a leg in the operation cannot leave this much sooner without some loss."""
         sooner = leg._replace(start=start, end=start + leg.end - leg.start)
         aircraft = self.day.aircraft[leg.aircraft]
         holding = [duty for duty in self.duties_of.get(leg.name, ()) if not self.breach(duty)]

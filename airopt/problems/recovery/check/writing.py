@@ -7,7 +7,7 @@ from typing import Any
 
 from airopt.documents.phrases import counted, listed
 from airopt.problems.recovery.check import causes
-from airopt.problems.recovery.check.obstacles import Board
+from airopt.problems.recovery.check.obstacles import EditableOperation
 from airopt.problems.recovery.check.operation import legs_of
 from airopt.problems.recovery.plan import RecoveryPlan
 from airopt.problems.recovery.rules.day import Day, Leg, by_time, planned_aircraft
@@ -33,12 +33,12 @@ def complete(problem: RecoveryProblem, plan: RecoveryPlan) -> RecoveryPlan:
 
 
 def plan_of(day: Day, legs: Iterable[Leg]) -> RecoveryPlan:
-    board, time = Board(day, legs), cache(day.clock.time)
+    operation, time = EditableOperation(day, legs), cache(day.clock.time)
     flights, cancelled, actions = list[Row](), list[Row](), list[Row]()
     for id_, flight in day.flights.items():
-        leg = board.flown.get(id_)
+        leg = operation.flown.get(id_)
         if leg is None:
-            reason = causes.cancel_reason(board, flight)
+            reason = causes.cancel_reason(operation, flight)
             cancelled.append({"flight": id_, "reason": reason, "planned_aircraft": flight.planned})
             if not flight.given.cancelled:
                 what = f"Cancel {id_}, {flight.origin} to {flight.destination}."
@@ -50,12 +50,12 @@ def plan_of(day: Day, legs: Iterable[Leg]) -> RecoveryPlan:
         if not flight.is_fact:
             row["planned_aircraft"] = flight.planned
         if delay:
-            row["delay_cause"] = cause = causes.delay_cause(board, flight, leg)
-            what = f"Delay {id_} by {counted(delay, 'minute')}, to {board.time(leg.start)}."
+            row["delay_cause"] = cause = causes.delay_cause(operation, flight, leg)
+            what = f"Delay {id_} by {counted(delay, 'minute')}, to {operation.time(leg.start)}."
             actions.append(_action(flight.departure, "delay", [id_], leg.aircraft, what, cause))
         flights.append(row)
-    ferries = sorted((leg for leg in board.legs if not leg.flight), key=by_time)
-    actions += [*_swaps(board), *_ferries(board, ferries), *_crews(board)]
+    ferries = sorted((leg for leg in operation.legs if not leg.flight), key=by_time)
+    actions += [*_swaps(operation), *_ferries(operation, ferries), *_crews(operation)]
     actions = [each | {"time": max(each["time"], day.now)} for each in actions]
     actions.sort(key=lambda each: (each["time"], _ORDER.index(each["action"])))
     return RecoveryPlan.model_validate(
@@ -78,28 +78,30 @@ def _action(
     return {"time": minute, "action": action, "flights": flights, "aircraft": aircraft, **told}
 
 
-def _swaps(board: Board) -> Iterator[Row]:
+def _swaps(operation: EditableOperation) -> Iterator[Row]:
     """Flights in a row that pass from one aircraft to another are one action."""
-    for tail, route in board.routes.items():
+    for tail, route in operation.routes.items():
         for planned, run in groupby(route, key=lambda leg: leg.flight and leg.flight.planned):
             legs = list(run)
             if planned and planned != tail and (first := legs[0].flight):
                 ids = [leg.name for leg in legs]
                 what = f"Fly {listed(ids, _MOST_NAMED)} with {tail} in place of {planned}."
-                cause = causes.swap_cause(board, first, legs[0])
+                cause = causes.swap_cause(operation, first, legs[0])
                 yield _action(first.departure, "swap", ids, tail, what, cause)
 
 
-def _ferries(board: Board, ferries: list[Leg]) -> Iterator[Row]:
+def _ferries(operation: EditableOperation, ferries: list[Leg]) -> Iterator[Row]:
     for leg in ferries:
         route = f"from {leg.origin} to {leg.destination}"
-        what = f"Ferry {leg.aircraft} {route} at {board.time(leg.start)}."
-        yield _action(leg.start, "ferry", [], leg.aircraft, what, causes.ferry_cause(board, leg))
+        what = f"Ferry {leg.aircraft} {route} at {operation.time(leg.start)}."
+        yield _action(
+            leg.start, "ferry", [], leg.aircraft, what, causes.ferry_cause(operation, leg)
+        )
 
 
-def _crews(board: Board) -> Iterator[Row]:
-    for duty in board.day.duties:
-        if cause := board.breach(duty):
-            ids = [f.id for f in duty.flights if not f.is_fact and f.id in board.flown]
+def _crews(operation: EditableOperation) -> Iterator[Row]:
+    for duty in operation.day.duties:
+        if cause := operation.breach(duty):
+            ids = [f.id for f in duty.flights if not f.is_fact and f.id in operation.flown]
             what = f"Replace the crew of duty {duty.id}."
-            yield _action(board.flown[ids[0]].start, "replace_crew", ids, None, what, cause)
+            yield _action(operation.flown[ids[0]].start, "replace_crew", ids, None, what, cause)

@@ -12,7 +12,7 @@ from airopt.solving import reference
 from airopt.solving.portfolio import EVERY_THREAD, Method, Portfolio, Turn
 from airopt.solving.search import search
 
-_KNOWN = (
+KNOWN = (
     rules.EVERY_FLIGHT_ONCE,
     rules.FACTS,
     rules.ALLOWED_DELAYS,
@@ -45,14 +45,14 @@ def _try_the_reference(state: State, goal: RecoveryGoal, turn: Turn) -> None:
 
 
 METHODS: list[Method[State]] = [
-    Method(_PROPAGATION, _propagate, _KNOWN, runs="first"),
-    Method("each_alone", bounds.each_alone, _KNOWN, runs="first"),
+    Method(_PROPAGATION, _propagate, KNOWN, runs="first"),
+    Method("each_alone", bounds.each_alone, KNOWN, runs="first"),
     Method(reference.METHOD.name, _try_the_reference, None, runs="first", when=_is_tiny),
-    Method("time_space", time_space.solve, _KNOWN, complete=True),
+    Method("time_space", time_space.solve, KNOWN, complete=True),
     Method(
         "lns",
         lns.improve,
-        _KNOWN,
+        KNOWN,
         runs="in_turns",
         has_work=State.is_free_to_search,
         threads=EVERY_THREAD,
@@ -65,5 +65,5 @@ def solve(run: RecoveryRun) -> None:
     state = State(run)
     if _PROPAGATION not in run.without:
         # Before any goal: it needs no time, and a warm start may be worse.
-        run.offer(plan_of(state.day, state.baseline.idle.legs), _PROPAGATION, _KNOWN)
+        run.offer(plan_of(state.day, state.baseline.idle.legs), _PROPAGATION, KNOWN)
     search(run, Portfolio(run, METHODS, state, tidy=tidy))

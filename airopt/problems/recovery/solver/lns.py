@@ -38,10 +38,8 @@ def improve(state: State, goal: RecoveryGoal, turn: Turn) -> bool:
     if (legs := _better_legs(state, goal, base, scope, weights, before)) is not None:
         _offer(state, goal, base, scope, legs)
     slow = time.thread_time() - began > PARAMS.part_seconds
-    state.part_sizes[sort] = min(
-        max(size * (PARAMS.part_shrinkage if slow else PARAMS.part_growth), PARAMS.least_part_arcs),
-        PARAMS.most_part_arcs,
-    )
+    resized = size * (PARAMS.part_shrinkage if slow else PARAMS.part_growth)
+    state.part_sizes[sort] = min(max(resized, PARAMS.least_part_arcs), PARAMS.most_part_arcs)
     return True
 
 

@@ -131,9 +131,7 @@ class Neighbourhoods:
         arcs_of = np.bincount(self.tail + 1, copies + 1, count + 1)[1:]
         booked = ints(bool(each.bookings) for each in instance.aircraft)
         tails, pull = [first], np.full(count, 1e-3)
-        loyalty = (
-            rng.choice(PARAMS.pooled_fleet_pulls) if pooled else rng.choice(PARAMS.fleet_pulls)
-        )
+        loyalty = rng.choice(PARAMS.pooled_fleet_pulls if pooled else PARAMS.fleet_pulls)
         sharing = rng.choice(PARAMS.window_pulls)
         while len(tails) < count:
             fleets = np.unique(instance.fleet[tails])

@@ -70,9 +70,9 @@ class Params:
     part_shrinkage: float = 0.8
     part_growth: float = 1.2
     least_part_arcs: int = 100
-    # This share of them pools each fleet even where the goal tells aircraft apart, but for swaps.
+    # This share of them pools each fleet although the goal tells aircraft apart, unless by swaps.
     pooled_share: float = 0.3
-    # This share starts from an aircraft that misses a booking, so long before it is due.
+    # This share starts from an aircraft that misses a booking, so long before that begins.
     stray_share: float = 0.1
     stray_lead_minutes: int = 240
     # This share of the rest starts from a flight, drawn by its cost; the others, from any aircraft.

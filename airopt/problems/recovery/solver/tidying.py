@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from itertools import combinations
 
-from airopt.problems.recovery.check.obstacles import Board
+from airopt.problems.recovery.check.obstacles import EditableOperation
 from airopt.problems.recovery.check.operation import legs_of
 from airopt.problems.recovery.check.writing import plan_of
 from airopt.problems.recovery.plan import RecoveryPlan
@@ -39,30 +39,30 @@ def tidy(
 
 def pulled_forward(day: Day, legs: list[Leg], budget: Budget) -> list[Leg]:
     """Each leg at the first time that breaks no rule, duty or connection, until none can move."""
-    board, moved = Board(day, legs), True
+    operation, moved = EditableOperation(day, legs), True
     while moved and not budget.expired:
         moved = False
-        for leg in sorted(board.legs, key=by_time):
+        for leg in sorted(operation.legs, key=by_time):
             starts = leg.flight.starts if leg.flight else range(day.now, leg.start)
             if leg.start <= starts.start:
                 continue
             aircraft = day.aircraft[leg.aircraft]
-            previous = board.previous(aircraft, leg.start)
+            previous = operation.previous(aircraft, leg.start)
             ready = previous.end + aircraft.turn_before(leg.flight) if previous else day.now
             sooner = (start for start in starts if ready <= start < leg.start)
-            start = next((t for t in sooner if not board.obstacle_to_moving(leg, t)), None)
+            start = next((t for t in sooner if not operation.obstacle_to_moving(leg, t)), None)
             if start is not None:
-                board.remove(leg)
-                board.add(leg._replace(start=start, end=start + leg.end - leg.start))
+                operation.remove(leg)
+                operation.add(leg._replace(start=start, end=start + leg.end - leg.start))
                 moved = True
             if budget.expired:
                 break
-    return board.legs
+    return operation.legs
 
 
 def _without_ferries(day: Day, legs: list[Leg], budget: Budget) -> Iterator[list[Leg]]:
     """Less some ferries in a row that come back to where they began, or end an aircraft's day."""
-    for route in Board(day, legs).routes.values():
+    for route in EditableOperation(day, legs).routes.values():
         for first, past in combinations(range(len(route) + 1), 2):
             run = route[first:past]
             needless = past == len(route) or run[0].origin == run[-1].destination

@@ -26,7 +26,7 @@ from airopt.problems.crew_pairing.solver.params import PARAMS, UNLIMITED, Effort
 from airopt.problems.crew_pairing.solver.pricing import records, search
 from airopt.problems.crew_pairing.solver.pricing.completion import Completions, fill_completions
 from airopt.problems.crew_pairing.solver.pricing.duties import LABEL, Limits, list_duties
-from airopt.problems.crew_pairing.solver.pricing.records import FREE, Base, Duties, Question
+from airopt.problems.crew_pairing.solver.pricing.records import FREE, Base, Duties, Subproblem
 from airopt.solving.arrays import Flags, Floats, Ints
 from airopt.solving.budget import Budget
 
@@ -99,20 +99,20 @@ class Pricer:
         spread: int = UNLIMITED,
     ) -> Priced:
         """Up to one pairing for each first flight, with a reduced cost below -`tolerance`."""
-        network, question = self.network, self._question(scope, prices, effort)
+        network, subproblem = self.network, self._subproblem(scope, prices, effort)
         parts, lowest, exact = list[tuple[Ints, Ints, Floats, Ints]](), 0.0, effort.relaxed
         listed_for = None
         for number, offsets in enumerate(network.offsets):
             if listed_for is None or (self._reads_clock and (offsets != listed_for).any()):
                 listed_for = offsets
-                exact &= self._list(question, offsets, effort, budget)
+                exact &= self._list(subproblem, offsets, effort, budget)
             if budget.expired or exact != effort.relaxed:
                 break
             dates = prices.dates[number, network.dates[number]]
             base = Base(
                 number, float(prices.credit[number]), dates, network.deadlines[number], offsets
             )
-            least = self._search(question, base, -float(tolerance), spread, budget, parts)
+            least = self._search(subproblem, base, -float(tolerance), spread, budget, parts)
             lowest = min(lowest, least)
         nothing = np.zeros(0, np.int64)
         parts.append((nothing, nothing, np.zeros(0), nothing))
@@ -121,7 +121,7 @@ class Pricer:
         columns = self.costing.of_steps(bases, lengths, steps)
         return Priced(columns, reduced_costs, lowest if known else -math.inf)
 
-    def _question(self, scope: Scope, prices: Prices, effort: Effort) -> Question:
+    def _subproblem(self, scope: Scope, prices: Prices, effort: Effort) -> Subproblem:
         network, weights, pay = self.network, prices.weights, self.network.pay
         found: Records = np.zeros(1, records.RATES)
         rates = found[0]
@@ -139,20 +139,20 @@ class Pricer:
         near = np.searchsorted(times, network.departure + reach, "right")
         usable = near > np.searchsorted(times, network.departure - reach)
         ties = scope.successor, scope.predecessor
-        return Question(prices.duals, scope.open, usable | scope.open, *ties, found, limits)
+        return Subproblem(prices.duals, scope.open, usable | scope.open, *ties, found, limits)
 
-    def _list(self, question: Question, offsets: Ints, effort: Effort, budget: Budget) -> bool:
+    def _list(self, subproblem: Subproblem, offsets: Ints, effort: Effort, budget: Budget) -> bool:
         """True where no duty was left out for want of room."""
         network, whole = self.network, True
         longest, longest_flight_duty = self._tables[effort.relaxed]
         minutes = (network.report + offsets) % DAY
         limits = Limits(longest, longest_flight_duty, network.table.flying, minutes)
-        share = PARAMS.most_duties // max(1, int(question.usable.sum()))
+        share = PARAMS.most_duties // max(1, int(subproblem.usable.sum()))
         quota, node, steps = UNLIMITED if effort.relaxed else max(PARAMS.least_duties, share), 0, 0
         while node < 2 * network.size and not budget.expired:
             before, duties = node, self._duties
             node, steps, cut = list_duties(
-                network.graph, limits, question, duties, self._labels,
+                network.graph, limits, subproblem, duties, self._labels,
                 node, steps, _WORK_PER_CALL, quota,
             )  # fmt: skip
             whole &= not cut
@@ -175,24 +175,24 @@ class Pricer:
 
     def _search(
         self,
-        question: Question,
+        subproblem: Subproblem,
         base: Base,
         threshold: float,
         spread: int,
         budget: Budget,
         parts: list[tuple[Ints, Ints, Floats, Ints]],
     ) -> float:
-        network, rates, terms = self.network, question.rates[0], self.network.graph.terms[0]
+        network, rates, terms = self.network, subproblem.rates[0], self.network.graph.terms[0]
         shape = 2 * network.size, 3 if rates.away_paid_minute > 0 else 1, terms.layers
         completions = Completions(np.full(shape, np.inf), np.full(shape, np.inf))
-        shared = network.graph, question, self._duties, base, completions
+        shared = network.graph, subproblem, self._duties, base, completions
         for end in range(network.size, 0, -_FLIGHTS_PER_CALL):
             if budget.expired:
                 return -math.inf
             fill_completions(*shared, max(0, end - _FLIGHTS_PER_CALL), end)
 
         in_time = network.arrival <= base.deadlines
-        firsts = np.flatnonzero((network.origin == base.airport) & question.usable & in_time)
+        firsts = np.flatnonzero((network.origin == base.airport) & subproblem.usable & in_time)
         ticks = (base.deadlines[firsts] - terms.first_minute) // terms.tick_minutes
         layers = ticks - network.graph.flights["departure_tick"][firsts]
         layers += terms.max_duties * terms.counts_duties
@@ -200,7 +200,7 @@ class Pricer:
         firsts = firsts[np.argsort(bounds)[: np.count_nonzero(bounds < threshold)]]
         self._space.uses[:] = 0
         self._space.visits["first_flight"] = 0
-        lowest, batch = threshold, max(1, _NODES_PER_CALL // int(question.effort[0].nodes))
+        lowest, batch = threshold, max(1, _NODES_PER_CALL // int(subproblem.effort[0].nodes))
         if self._steps.size < (room := min(batch, firsts.size) * search.MOST_STEPS):
             self._steps = np.empty(room, np.int64)
         for at in range(0, firsts.size, batch):

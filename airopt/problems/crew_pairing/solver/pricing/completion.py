@@ -13,7 +13,7 @@ from airopt.problems.crew_pairing.solver.pricing.records import (
     FREE,
     Base,
     Duties,
-    Question,
+    Subproblem,
     followers,
     gap_cost,
 )
@@ -59,7 +59,7 @@ def rest_costs(terms: Any, rates: Any, gaps: Any, hotel: float, gap: int) -> tup
 @kernel
 def fill_completions(
     graph: Graph,
-    question: Question,
+    subproblem: Subproblem,
     duties: Duties,
     base: Base,
     completions: Completions,
@@ -68,7 +68,7 @@ def fill_completions(
 ) -> None:
     """For a range of flights, once all later ones are done. The tables start at infinity."""
     flights, leaving, gaps, terms = graph.flights, graph.leaving, graph.gaps, graph.terms[0]
-    rates, effort, usable = question.rates[0], question.effort[0], question.usable
+    rates, effort, usable = subproblem.rates[0], subproblem.effort[0], subproblem.usable
     before, after, records = completions.before, completions.after, duties.records
     top = terms.layers - 1  # the layer that allows most
     for number in range(end_flight - 1, first_flight - 1, -1):
@@ -79,8 +79,8 @@ def fill_completions(
             after[2 * number] = 0.0
         else:
             hotel = graph.hotels[here.destination]
-            for tied in range(1 if question.successor[number] == FREE else 2):
-                tied_to = question.successor[number] if tied else FREE
+            for tied in range(1 if subproblem.successor[number] == FREE else 2):
+                tied_to = subproblem.successor[number] if tied else FREE
                 low, high = followers(flights, tied_to, here.rest_from, here.rest_to, effort.rests)
                 for position in range(low, high):
                     following = leaving[position]

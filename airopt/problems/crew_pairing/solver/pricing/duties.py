@@ -13,7 +13,7 @@ from airopt.problems.crew_pairing.solver.network import Graph, mixed_record
 from airopt.problems.crew_pairing.solver.pricing.records import (
     FREE,
     Duties,
-    Question,
+    Subproblem,
     followers,
     gap_cost,
 )
@@ -118,7 +118,7 @@ def _record(
 def list_duties(
     graph: Graph,
     limits: Limits,
-    question: Question,
+    subproblem: Subproblem,
     duties: Duties,
     labels: Records,
     first_node: int,
@@ -132,9 +132,9 @@ def list_duties(
     out of labels.
     """
     flights, leaving, gaps, terms = graph.flights, graph.leaving, graph.gaps, graph.terms[0]
-    rates, effort, found = question.rates[0], question.effort[0], duties.records
-    duals, is_open, usable = question.duals, question.open, question.usable
-    successor, predecessor = question.successor, question.predecessor
+    rates, effort, found = subproblem.rates[0], subproblem.effort[0], duties.records
+    duals, is_open, usable = subproblem.duals, subproblem.open, subproblem.usable
+    successor, predecessor = subproblem.successor, subproblem.predecessor
     heads = np.full(2 * len(flights), NONE)
     widest, work, cut = limits.longest.shape[1] - 1, 0, False
     for start in range(first_node, 2 * len(flights)):

@@ -24,7 +24,7 @@ EFFORT = record_type("labels", "nodes", "rides", "connections", "rests", "duty_m
 DUTY = mixed_record("end first_step steps credit", "by_duty by_away", np.int32)
 
 
-class Question(NamedTuple):
+class Subproblem(NamedTuple):
     """Which pairings are looked for, and at what prices. `rates` and `effort` are one record."""
 
     duals: Floats
@@ -45,7 +45,7 @@ class Duties(NamedTuple):
 
 
 class Base(NamedTuple):
-    """One base's side of the question. The arrays go by a duty's or a pairing's first flight."""
+    """One base's side of the subproblem. The arrays go by a duty's or a pairing's first flight."""
 
     airport: int
     credit_price: float

@@ -16,7 +16,7 @@ from airopt.problems.crew_pairing.solver.pricing.records import (
     FREE,
     Base,
     Duties,
-    Question,
+    Subproblem,
     followers,
 )
 from airopt.solving.arrays import Floats, Ints
@@ -98,7 +98,7 @@ def _is_beaten(visit: Any, first: int, done: int, rested: int, one: float, two: 
 @kernel
 def best_pairings(
     graph: Graph,
-    question: Question,
+    subproblem: Subproblem,
     duties: Duties,
     base: Base,
     completions: Completions,
@@ -113,7 +113,7 @@ def best_pairings(
     For a relaxed effort and no such limit, no pairing from these flights is below the result.
     """
     flights, leaving, gaps, terms = graph.flights, graph.leaving, graph.gaps, graph.terms[0]
-    rates, effort, records = question.rates[0], question.effort[0], duties.records
+    rates, effort, records = subproblem.rates[0], subproblem.effort[0], duties.records
     stack, steps, line, flown, uses = space.stack, space.steps, space.line, space.flown, space.uses
     # By the duties done: the steps and the operated flights so far.
     step_counts, flown_counts = np.zeros((2, MOST_DUTIES + 1), np.int64)
@@ -195,7 +195,7 @@ def best_pairings(
             if _is_beaten(space.visits[node], first + 1, done, rested, by_duty, by_away):
                 continue
             nodes += 1
-            tied_to = question.successor[node >> 1] if node & 1 else FREE
+            tied_to = subproblem.successor[node >> 1] if node & 1 else FREE
             low, high = followers(flights, tied_to, here.rest_from, here.rest_to, effort.rests)
             hotel = graph.hotels[here.destination]
             for position in range(high - 1, low - 1, -1):

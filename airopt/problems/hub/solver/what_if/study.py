@@ -87,9 +87,8 @@ def _minimise_sum(
     """As weighted mode does, but on the scale of all hubs, not on this one's own."""
     run = optimiser.run
     free = [name for name in run.terms if name not in weights]
-    goal = run.goal(
-        weights, {}, run.budget.part(PARAMS.what_if_sum_share if free else 1), free, constant
-    )
+    budget = run.budget.part(PARAMS.what_if_sum_share if free else 1)
+    goal = run.goal(weights, {}, budget, free, constant)
     pursue(goal, optimiser)
     if run.proofs.infeasible:
         run.conflict = optimiser.explain(run.budget)

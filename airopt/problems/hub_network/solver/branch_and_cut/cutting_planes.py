@@ -26,9 +26,8 @@ class CuttingPlanes:
         self.decomposition, self.scorer, self.discard = decomposition, scorer, discard
         self.network = decomposition.network
         self._tried: set[bytes] = set()
-        self._busyness = (
-            self.network.traffic / (self.network.traffic.mean() or 1) + PARAMS.least_busyness
-        )
+        traffic = self.network.traffic
+        self._busyness = traffic / (traffic.mean() or 1) + PARAMS.least_busyness
 
     def root(self) -> Branch | None:
         size, allocates = self._busyness.size, self.decomposition.allocates

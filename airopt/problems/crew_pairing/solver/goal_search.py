@@ -28,7 +28,9 @@ from airopt.solving.portfolio import Turn
 PairingGoal = Goal[CrewPairingPlan]
 
 
-class Pursuit:
+class GoalSearch:
+    """Owns one goal's relaxation and incumbent, which the threads share."""
+
     def __init__(self, instance: Instance, goal: PairingGoal, pricer: Pricer) -> None:
         self.instance, self.target = instance, instance.target(goal.weights, goal.caps)
         starts = goal.archive.within({})
@@ -166,13 +168,11 @@ class Pursuit:
             random.choice(stranded) if to_cover and stranded.size else random.integers(len(plan))
         )
         centre = random.uniform(starts[chosen], ends[chosen])
-        distances = np.abs((starts + ends) / 2 - centre) * random.uniform(
-            *PARAMS.window_blur, len(plan)
-        )
+        blur = random.uniform(*PARAMS.window_blur, len(plan))
+        distances = np.abs((starts + ends) / 2 - centre) * blur
         if random.random() < PARAMS.one_base_share:
-            distances[(plan.bases != plan.bases[chosen]) & (plan.bases != NO_BASE)] *= (
-                PARAMS.other_base_distance
-            )
+            elsewhere = (plan.bases != plan.bases[chosen]) & (plan.bases != NO_BASE)
+            distances[elsewhere] *= PARAMS.other_base_distance
         order = np.argsort(distances)
         counts = plan.sum_over_flights(self.flights)[order]
         freed = np.zeros(len(plan), bool)
