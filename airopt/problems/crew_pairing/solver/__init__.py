@@ -95,17 +95,14 @@ class State:
     def goal_search(self, goal: PairingGoal, turn: Turn) -> GoalSearch:
         with self._lock:
             if self._goal_search is None or self._goal != (goal.weights, goal.caps):
-                self._goal_search = GoalSearch(
-                    self.instance, goal, self.instance.pricer(turn.thread)
-                )
+                pricer = self.instance.pricer(turn.thread)
+                self._goal_search = GoalSearch(self.instance, goal, pricer)
                 self._goal = goal.weights, goal.caps
             return self._goal_search
 
     def wants_a_better_bound(self) -> bool:
-        goal_search = self._goal_search
-        return self.quiet.expired and (
-            not goal_search or goal_search.relaxation.has_work(goal_search.score)
-        )
+        current = self._goal_search
+        return self.quiet.expired and (not current or current.relaxation.has_work(current.score))
 
     def needs_a_bound(self, goal: PairingGoal) -> bool:
         """Unless a base is limited, one flight's crew takes nothing from another's.
@@ -125,10 +122,8 @@ class State:
         """The reference model, after a first bound and dive, which settle most small problems."""
 
         def is_tried() -> bool:
-            goal_search = self._goal_search
-            return bool(
-                goal_search and goal_search.relaxation.turns and (goal_search.dives or not dives)
-            )
+            current = self._goal_search
+            return bool(current and current.relaxation.turns and (current.dives or not dives))
 
         dives = self.needs_dives(goal)
         if not turn.run.models and self.quiet.expired:
