@@ -129,7 +129,7 @@ def solve(run: GateRun) -> None:
         search(run, portfolio)
         if run.ran_short:
             prove_later_bounds(space.instance, run)
-    elif notes := shortage(space.instance, run.budget.part(0.2)):
+    elif notes := shortage(space.instance, run.budget.part(PARAMS.evolution_shortage_share)):
         run.refute(notes)
     else:
         _evolution(space).search()

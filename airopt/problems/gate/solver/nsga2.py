@@ -20,6 +20,7 @@ from airopt.problems.gate.solver.local_search.driver import Annealer
 from airopt.problems.gate.solver.local_search.penalties import penalties_for, usual_changes
 from airopt.problems.gate.solver.local_search.searcher import GateRun
 from airopt.problems.gate.solver.local_search.state import BREACHES, OBJECTIVES, UNASSIGNED, State
+from airopt.problems.gate.solver.params import PARAMS
 from airopt.problems.gate.solver.translation import Translator
 from airopt.solving.arrays import Floats, Ints
 
@@ -38,7 +39,7 @@ class _Genes:
         shape = count, self.instance.flights
         gates = self.random.integers(0, np.maximum(1, self.sizes), shape)
         delays = self.random.integers(0, self.instance.delay_count, shape)
-        return np.hstack([gates, delays * (self.random.random(shape) < 0.2)])
+        return np.hstack([gates, delays * (self.random.random(shape) < PARAMS.first_delayed_share)])
 
     def placement(self, genome: Ints) -> Placement:
         instance, placement = self.instance, self.instance.empty_placement()
@@ -135,7 +136,7 @@ class Evolution:
         return float(totals[UNASSIGNED] * self._reach) if self.run.undone else 0.0
 
     def _offer(self, best: Any) -> None:
-        grace = time.monotonic() + self.run.budget.remaining + 0.3
+        grace = time.monotonic() + self.run.budget.remaining + PARAMS.offering_grace_seconds
         for placement, values in (each.get("find") for each in best):
             if placement and time.monotonic() < grace and not self.run.archive.within(values):
                 self.run.offer(self.translator.plan_of(placement), "nsga2", KNOWN)

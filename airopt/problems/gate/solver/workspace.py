@@ -74,14 +74,16 @@ class Workspace:
 
     def first_fit(self, goal: GateGoal, _: Turn) -> None:
         self.begun = True
-        if plan := FirstFit(self.translator).plan(self.run.start_plan, goal.budget.part(0.5)):
+        budget = goal.budget.part(PARAMS.first_fit_share)
+        if plan := FirstFit(self.translator).plan(self.run.start_plan, budget):
             goal.offer(plan)
 
     def counting(self, goal: GateGoal, _: Turn) -> None:
         prove_simple_bounds(self.instance, goal)
         if self.instance.flights >= PARAMS.flights_for_a_head_start:
-            self.head_start = goal.budget.part(0.1, PARAMS.head_start_seconds)
-        if not goal.archive.version and (notes := shortage(self.instance, goal.budget.part(0.3))):
+            self.head_start = goal.budget.part(PARAMS.head_start_share, PARAMS.head_start_seconds)
+        budget = goal.budget.part(PARAMS.shortage_share)
+        if not goal.archive.version and (notes := shortage(self.instance, budget)):
             self.run.refute(notes)
             goal.prove(np.inf)  # Holds since the notes show that there is no plan at all.
 
@@ -130,7 +132,8 @@ class Workspace:
         self._front_searchers[turn.thread].explore(goal)
 
     def explain(self, budget: Budget) -> list[Note]:
-        return shortage(self.instance, budget.part(0.5)) or conflict(self.instance, budget) or []
+        part = budget.part(PARAMS.explaining_shortage_share)
+        return shortage(self.instance, part) or conflict(self.instance, budget) or []
 
     def tidy(self, plan: GatePlan, budget: Budget, accept: Callable[[GatePlan], bool]) -> None:
         tidying.tidy(self.translator, plan, budget, accept)

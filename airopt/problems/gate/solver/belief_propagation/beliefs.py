@@ -21,7 +21,6 @@ from airopt.problems.gate.solver.params import PARAMS
 from airopt.problems.gate.solver.ragged import spread
 from airopt.solving.arrays import Floats, Ints
 
-_ROUNDS_IN_A_CALL = 10
 _MOST_EXPONENT = 130
 
 
@@ -80,8 +79,10 @@ class Beliefs:
         """The stays more likely than not. A few may clash, or be missing."""
         messages, odds = self.messages, np.zeros(len(self.messages.stays))
         strengths = PARAMS.reinforcement * np.arange(rounds) / rounds**2
-        for done in range(0, rounds, _ROUNDS_IN_A_CALL):
-            decided = pass_messages(messages, strengths[done : done + _ROUNDS_IN_A_CALL], odds)
+        for done in range(0, rounds, PARAMS.rounds_in_a_call):
+            decided = pass_messages(
+                messages, strengths[done : done + PARAMS.rounds_in_a_call], odds
+            )
             if done:
                 drop_unlikely(messages, odds)
             if decided or stop():

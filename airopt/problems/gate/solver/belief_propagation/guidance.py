@@ -85,8 +85,8 @@ def _one_sum(
     unit = math.hypot(*(weight * usual[name] for name, weight in goal.weights.items()))
     weights = {name: rank * weight / unit for name, weight in goal.weights.items()}
     if later:
-        weights[later] = (1 if coarse else 0.01) / usual[later]
+        weights[later] = (1 if coarse else PARAMS.later_weight) / usual[later]
     for name in subproblem.caps:
-        fine = rank * PARAMS.precedence * random.uniform(0.6, 1.5) / usual[name]
+        fine = rank * PARAMS.precedence * random.uniform(*PARAMS.precedence_spread) / usual[name]
         weights[name] = weights.get(name, 0) + fine
     return weights, None if coarse else unit

@@ -15,6 +15,7 @@ from airopt.solving.arrays import Floats, Ints
 from airopt.solving.backends.compiled import inner_kernel, kernel
 
 _SWEEPS = PARAMS.sweeps
+_DECIDED_BELIEF = PARAMS.decided_belief
 _PRECISION = 1e-14  # a difference of two sums is trusted no further
 _NEGLIGIBLE = 1e-9  # odds
 _RANGE = 1e60  # weights, answers and sums stay within this factor of 1
@@ -171,11 +172,11 @@ def pass_messages(messages: Messages, strengths: Floats, odds: Floats) -> bool:
         _add_up(messages)  # afresh, since the sweeps' differences lose small terms
         decided = 0
         for flight in flights:
-            decided += flight.left_out > 0.9 * flight.total
+            decided += flight.left_out > _DECIDED_BELIEF * flight.total
         for row in range(1, messages.edges[-1]):
             stay = stays[row]
             odds[row] = stay.weight * stay.answer / flights[stay.flight].total
-            decided += odds[row] > 0.9
+            decided += odds[row] > _DECIDED_BELIEF
         if len(rise):
             _price_rows(messages, odds, rise)
         _reinforce(messages, odds, strength, largest)

@@ -19,7 +19,6 @@ from airopt.solving.backends.compiled import kernel
 from airopt.solving.budget import Budget
 
 _FIRST_STEP, _LAST_STEP = PARAMS.step_lengths
-_ENTRIES_IN_A_SLICE = 3_000_000
 
 PRICES, DRIFT, BEST_PRICES, MEAN_USE = range(4)  # the rows of a state
 
@@ -156,7 +155,7 @@ class Lagrangian:
 
     def improve(self, steps: int, budget: Budget) -> None:
         """Takes ever shorter steps, fewer of them if the budget is short."""
-        count = max(1, _ENTRIES_IN_A_SLICE // (len(self.columns) + len(self.priced.rows)))
+        count = max(1, PARAMS.entries_in_a_slice // (len(self.columns) + len(self.priced.rows)))
         count, taken = min(count, steps // 20), 0
         while not budget.expired:
             progress = max(taken / steps, budget.elapsed / (budget.elapsed + budget.remaining))

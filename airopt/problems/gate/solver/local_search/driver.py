@@ -14,9 +14,6 @@ from airopt.problems.gate.solver.local_search.state import OBJECTIVES, TOTALS, n
 from airopt.problems.gate.solver.params import PARAMS
 from airopt.solving.arrays import Ints
 
-_SLICE_SECONDS = 0.004
-_FRONT_CELLS = 4_000_000
-
 
 class Annealer:
     def __init__(self, instance: Instance, seed: int) -> None:
@@ -35,7 +32,7 @@ class Annealer:
         """Forgets the incumbents, and from now on keeps a front of up to this many plans."""
         instance = self.instance
         shape = instance.segments, 2 + instance.counter_slots
-        slots = 1 + min(size, _FRONT_CELLS // (1 + shape[0] * shape[1]))
+        slots = 1 + min(size, PARAMS.front_cells // (1 + shape[0] * shape[1]))
         self.incumbents = Incumbents(
             plans=np.zeros((slots, *shape), dtype=np.int64),
             totals=np.zeros((slots, TOTALS)),
@@ -85,7 +82,7 @@ class Annealer:
             anneal(self.state, self.penalties, self.undo, self.incumbents, count, temperature)
             made += count
             pace = count / max(time.monotonic() - now, 1e-6)
-            self._moves_in_a_slice = max(10, int(pace * _SLICE_SECONDS))
+            self._moves_in_a_slice = max(10, int(pace * PARAMS.slice_seconds))
 
     @property
     def has_plan(self) -> bool:

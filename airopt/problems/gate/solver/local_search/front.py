@@ -35,7 +35,7 @@ class FrontSearcher(Searcher):
             most = self.run.request.objective.max_points
             self.annealer.keep_front(max(PARAMS.front_size, 3 * most))
             self._splicer = Splicer(self.annealer, self._terms)
-        self._learn(caps, batch.part(0.3))
+        self._learn(caps, batch.part(PARAMS.learning_share))
         while not batch.expired:
             self._anneal_a_mix(caps, batch)
             self._splice(batch)
@@ -106,7 +106,7 @@ class FrontSearcher(Searcher):
         most = min(PARAMS.offers_at_once, 1 + 10_000 // max(1, self.instance.flights))
         for slot in [slot for slot in wanted if filled[slot] == 1][:most]:
             self.offer(goal, slot)
-        if len(slots) > 0.8 * len(filled):
+        if len(slots) > PARAMS.full_front * len(filled):
             order = np.lexsort((self.random.random(len(slots)), np.isin(slots, best)))
             filled[slots[order[: len(slots) // 3]]] = 0
 

@@ -15,6 +15,7 @@ from airopt.solving.backends.compiled import constant, inner_kernel
 
 _MOST_CHOICES, _MOST_FREE_PLACES = PARAMS.gates_scanned
 _SKIP_A_COUNTER = PARAMS.skip_a_counter
+_WAIT_CHANCE = PARAMS.wait_chance
 THOROUGH, HASTY = constant(1), constant(0)
 
 
@@ -124,7 +125,12 @@ def _insert_segment(
     flight, choices = state.flights[segment.flight], segment.choices_end - segment.choices
     best, best_choice, best_delay = math.inf if begun else energy(state, penalties), -1, 0
     least, most = (flight.delay, flight.delay) if begun else (flight.least_delay, flight.most_delay)
-    if state.rules[0].waiting_may_pay and not begun and not thorough and np.random.random() < 0.25:
+    if (
+        state.rules[0].waiting_may_pay
+        and not begun
+        and not thorough
+        and np.random.random() < _WAIT_CHANCE
+    ):
         least = any_delay(state, segment.flight)
     offset, tried = below(choices), 0
     for _ in range(choices if thorough else min(choices, _MOST_CHOICES)):

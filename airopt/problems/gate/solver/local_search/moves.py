@@ -22,6 +22,8 @@ from airopt.solving.backends.compiled import inner_kernel
 MOST_TOUCHED = 48
 _LONGEST_CHAIN, _TRIES_TO_DISPLACE = PARAMS.longest_chain, PARAMS.tries_to_displace
 _LARGEST_REBUILD, _REBUILD_SHARE = PARAMS.largest_rebuild, PARAMS.rebuild_share
+_DISPLACE_LATER_CHANCE = PARAMS.displace_later_chance
+_MANY_RIVALS_CHANCE = PARAMS.many_rivals_chance
 
 
 class UndoLog(NamedTuple):
@@ -82,7 +84,7 @@ def _displace(
             segment.choices + below(segment.choices_end - segment.choices),
             own.least_delay,
         )
-        if own.most_delay > delay and np.random.random() < 0.3:
+        if own.most_delay > delay and np.random.random() < _DISPLACE_LATER_CHANCE:
             delay = any_delay(state, flight)
         if choice == segment.old_choice and delay == own.old_delay:
             continue
@@ -140,7 +142,8 @@ def move(state: State, penalties: Penalties, undo: UndoLog) -> None:
     while row <= touched[0]:
         pick = row + below(touched[0] - row + 1)
         touched[row], touched[pick] = touched[pick], touched[row]
-        most_rivals = MOST_RIVALS if row == 1 and np.random.random() < 0.3 else 1 + (row == 1)
+        many = row == 1 and np.random.random() < _MANY_RIVALS_CHANCE
+        most_rivals = MOST_RIVALS if many else 1 + (row == 1)
         if not (row <= links and _displace(state, penalties, undo, touched[row], most_rivals)):
             insert_best(state, penalties, touched[row], undo.found, HASTY)
         row += 1

@@ -52,7 +52,8 @@ class Searcher:
         """Makes a valid plan of one in which a few stays clash or are missing."""
         if not goal.budget.cancelled:
             self._begin(goal, placement)
-            self.annealer.cool(2 * self.instance.flights, 0.1, 2 * PARAMS.cold, lambda: goal.done)
+            moves, heat = 2 * self.instance.flights, 2 * PARAMS.cold
+            self.annealer.cool(moves, PARAMS.mending_seconds, heat, lambda: goal.done)
             self.offer(goal)
 
     def _begin(self, goal: Goal[GatePlan], start: Placement) -> None:

@@ -58,7 +58,8 @@ def branch(
 ) -> bool:
     """True where the search of this matrix was finished. It starts from the goal's best plan."""
     part, free, _ = matrix.free_part()
-    if part.rows.nnz + 5 * len(free) > PARAMS.sat_entries_a_second * (goal.budget.remaining + 0.5):
+    seconds = goal.budget.remaining + PARAMS.overrun_seconds
+    if part.rows.nnz + 5 * len(free) > PARAMS.sat_entries_a_second * seconds:
         return False
     sat, columns = sat_model(part, budget)
     if budget.expired:

@@ -21,7 +21,8 @@ class GateModel(Program):
     """Option `i` is column `i`. A pool's first gate stands for all of its gates."""
 
     def __init__(self, instance: Instance, names: Collection[str], budget: Budget) -> None:
-        usable = min(PARAMS.most_entries, int(PARAMS.entries_a_second * (budget.remaining + 0.5)))
+        seconds = budget.remaining + PARAMS.overrun_seconds
+        usable = min(PARAMS.most_entries, int(PARAMS.entries_a_second * seconds))
         super().__init__(budget, usable)
         self.instance, self.names = instance, names
         self.rules: list[tuple[Ints, Note]] = []  # the rows that state each rule

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from airopt.problems.gate.plan import GatePlan
+from airopt.problems.gate.solver.params import PARAMS
 from airopt.problems.gate.solver.tidying.draft import Draft
 from airopt.problems.gate.solver.tidying.needless import remove_needless
 from airopt.problems.gate.solver.tidying.spreading import spread
@@ -15,7 +16,7 @@ def tidy(
 ) -> None:
     """Each step's changes are checked together. If that fails, it goes again, checking each one."""
     draft = Draft(translator, plan, accept)
-    for step, share in ((remove_needless, 0.4), (spread, 0.7)):
+    for step, share in ((remove_needless, PARAMS.removing_share), (spread, PARAMS.spreading_share)):
         for check_each in (False, True):
             draft.check_each = check_each
             if not budget.expired:
