@@ -27,7 +27,7 @@ CrewRun = Run[CrewProblem, CrewPlan, CrewKpis]
 CrewGoal = Goal[CrewPlan]
 
 # The local search keeps these. The flows relax some, and leave their plans to the local search.
-SEARCHED = (
+KNOWN = (
     *(rules.COVER, rules.STAFFING, rules.DEPARTURE, rules.POSITIONING, rules.HORIZON),
     *(rules.FLEET, rules.RATING, rules.PIN, rules.AIRCRAFT_LOCATION, rules.TURN),
     *(rules.AIRCRAFT_UNAVAILABLE, rules.CHECK_DUE, rules.CREW_LOCATION, rules.CONNECTION),
@@ -46,7 +46,7 @@ class State:
         self.bounds = bounds.Bounds(self.instance, run.options.seed)
         self.arcs = exact.size_of(self.instance, int(self.instance.has_ferries))
         self.is_small = exact.size_of(self.instance, 0) <= PARAMS.small_arcs
-        self.unknown_rules = run.unknown_to(SEARCHED)
+        self.unknown_rules = run.unknown_to(KNOWN)
         self.genetic: Genetic | None = None
 
     def evolve(self, goal: CrewGoal, turn: Turn) -> None:
@@ -67,7 +67,7 @@ class State:
         self.bounds.work_on(goal, goal.budget.part(share), staff)
 
     def settle_quickly(self, goal: CrewGoal, turn: Turn) -> None:
-        budget = goal.budget.part(0.5, PARAMS.tiny_seconds)
+        budget = goal.budget.part(PARAMS.tiny_time_share, PARAMS.tiny_seconds)
         exact.solve(self.instance, goal, turn, budget, PARAMS.small_arcs)
 
     def settle(self, goal: CrewGoal, turn: Turn) -> None:
@@ -89,7 +89,7 @@ METHODS: list[Method[State]] = [
     Method(
         "greedy",
         lambda s, goal, turn: s.annealing.construct(goal, turn),
-        SEARCHED,
+        KNOWN,
         runs="first",
         when=lambda s, _: s.annealing.draft is None,
         kernels=methods.KERNELS,
@@ -97,17 +97,17 @@ METHODS: list[Method[State]] = [
     Method(
         "annealing",
         lambda s, goal, turn: s.annealing.anneal(goal, turn),
-        SEARCHED,
+        KNOWN,
         runs="in_turns",
         threads=PARAMS.most_threads,
         kernels=methods.KERNELS,
     ),
     replace(_REFERENCE, run=State.settle_quickly, when=lambda s, _: s.arcs <= PARAMS.tiny_arcs),
-    Method("flows", State.relax, SEARCHED, when=lambda s, _: not s.instance.untimed),
+    Method("flows", State.relax, KNOWN, when=lambda s, _: not s.instance.untimed),
     Method(
         "column_generation",
         State.relax,
-        SEARCHED,
+        KNOWN,
         when=lambda s, _: s.instance.untimed,
         kernels=bounds.KERNELS,
     ),
@@ -115,7 +115,7 @@ METHODS: list[Method[State]] = [
     _REFERENCE,
 ]
 GENETIC_METHODS: list[Method[State]] = [
-    Method("genetic", State.evolve, SEARCHED, kernels=methods.KERNELS),
+    Method("genetic", State.evolve, KNOWN, kernels=methods.KERNELS),
     _PEELING,
     replace(_REFERENCE, when=lambda s, _: s.unknown_rules),
 ]

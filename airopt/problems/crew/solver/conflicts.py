@@ -59,7 +59,7 @@ def explain(problem: CrewProblem, others: Collection[Rule], budget: Budget) -> l
     kept = shrink_conflict(
         range(len(every)), impossible, budget.part(at_most=PARAMS.explaining_seconds)
     )
-    further = [Note(code=rule.code, message=rule.sentence) for rule in sorted(others, key=repr)]
+    further = [rule.note() for rule in sorted(others, key=repr)]
     return [*_summarised([every[k].note for k in kept]), *further, _supply(problem)]
 
 

@@ -52,7 +52,7 @@ def solve(
         solved = _solve(goal, turn, budget, slots, with_jumps=True) == cp_model.OPTIMAL
         if not solved or not instance.has_ferries or goal.done:
             return
-        _solve(goal, turn, budget.part(0.3), slots, with_jumps=False)
+        _solve(goal, turn, budget.part(PARAMS.ferry_slots_time_share), slots, with_jumps=False)
         slots += 1 + slots // 3
 
 

@@ -13,16 +13,19 @@ class Params:
     reheats: tuple[float, ...] = (1.0, 0.3)  # shares of the full heat that rounds take in turn
     slices_a_round: int = 40  # the fewest changes of temperature
     slice_seconds: float = 0.02  # between two looks at the clock
+    pace_weights: tuple[float, float] = (0.9, 0.1)  # of the pace so far, and of the last slice
     aircraft_share: float = 0.3  # of the moves, where there are crews too
     untimed_aircraft_share: float = 0.5  # the same for flights without times
     deadhead_share: float = 0.8  # of the moves are made at a deadhead, where the goal counts those
     move_shares: tuple[int, ...] = (60, 16, 7, 5, 2)  # exchange, take, drop, add a ferry, shift
     shift_factor_with_windows: int = 5
     penalty_swings: int = 15  # a penalty may grow by so many powers of e in a round
+    most_penalty_step: float = 0.3  # but by no more than this share at once
     tolerated_violation: float = 2  # early in a round, so much raises no penalty
     tolerant_progress: float = 0.7  # by then, none is tolerated
     delay_minutes: int = 5  # so much delay weighs as much as the last temperature
     writing_seconds_a_flight: float = 1e-4  # to write and check a plan; the search leaves time
+    allowed_writing_seconds: float = 0.2  # of that, the runner already allows so much
     writing_pause: float = 10  # within a round, plans are so many such times apart
     ferry_slack_minutes: int = 240  # how far a move expects a ferry to shift
     # What a move typically changes. Pairs are for a small move and a large one.
@@ -75,7 +78,9 @@ class Params:
     most_line_flights: int = 200  # likewise
     most_line_entries: int = 150_000  # in those rows, which keep the rules across duties
     line_time_share: float = 0.4  # of the flows' time that is left
+    model_time_share: float = 0.5  # likewise, for each network but the last
     redraft_margin: float = 0.005  # routes within this of the best so far are worth staffing
+    lost_flight_cost: float = 0.1  # of a typical flight's, for each that a draft leaves unreached
 
     # Column generation.
     columns_a_round: int = 100  # and a tenth of the rows
@@ -83,8 +88,12 @@ class Params:
     most_pricing_steps: int = 600  # the minutes between checks are rounded down to so many steps
     most_string_arcs: int = 200_000  # beyond this, arcs are columns by themselves
     least_cut_violation: float = 0.02
+    first_slack_cost: float = 1.2  # times the dearest column
+    slack_growth: float = 5  # in each raise
     slack_raises: int = 4  # before the rows are tested for feasibility
     first_branching_columns: int = 1200
+    branching_growth: float = 1.5  # on those, after each try that settles nothing
+    ceiling_precision: float = 0.1  # of the bisection for the reduced cost that admits so many
     most_branching_columns: int = 30_000
     least_joint_reach: float = 0.03  # of the gap: less is not worth branching on both sides
     first_dive_time_share: float = 0.3  # this and the next two: of the flows' time that is left
@@ -104,11 +113,13 @@ class Params:
     # The reference model. Sizes are in arcs: choices of a unit's next leg.
     tiny_arcs: int = 400  # it goes before the flows
     tiny_seconds: float = 2.0  # for so long
+    tiny_time_share: float = 0.5  # and at most this share of a goal's time
     small_arcs: int = 6000  # it runs though the other methods know every rule
     needed_arcs: int = 60_000  # where no other method knows every rule, it is solved whole
     few_flights: int = 20  # with more, it is never tiny
     ferry_hardness: int = 4  # with ferries, a model is as hard as one so many times as large
     most_ferry_slots: int = 16
+    ferry_slots_time_share: float = 0.3  # for a real plan, before more slots are added
     most_ferry_airports: int = 30
     most_span_choices: int = 5000  # unavailabilities x legs
     peeling_time_share: float = 0.3  # for making a plan keep a rule that the search does not know
@@ -117,6 +128,7 @@ class Params:
 
     # The last pass.
     tidying_time_share: float = 0.6  # for annealing away ferries, deadheads and delay
+    tidying_grace_seconds: float = 0.3  # it is skipped if writing its plan would overrun by more
     tidying_rounds: tuple[float, float] = (0.3, 5)  # of that, in first rounds: without delay, with
     filler_minutes: int = 600  # the delay that is as bad as a ferry or a deadhead
     longest_needless_loop: int = 8  # in ferries and deadheads
@@ -129,7 +141,7 @@ class Params:
 
 
 class Odds(NamedTuple):
-    """The chances and weights that are compiled into the search. A change recompiles it."""
+    """The chances, weights and limits that are compiled into the search. A change recompiles it."""
 
     # Where a move is made, and with whom.
     at_trouble: float = 0.6  # where a rule is broken
@@ -168,6 +180,14 @@ class Odds(NamedTuple):
     minutes_overflown: int = 150
     minutes_away: int = 1440
     leg_too_many: float = 0.7  # in a duty
+
+    # Limits on effort.
+    adapt_steps: int = 64  # between two changes of the penalties
+    rides_tried: int = 24  # flights, for one deadhead
+    most_retimings: int = 8  # of one leg after a move; more means that legs wait in a ring
+    tries_for_a_leg: int = 10  # units, in the construction
+    tries_for_a_trip: int = 30
+    longest_trip: int = 8  # in legs
 
 
 PARAMS, ODDS = Params(), Odds()

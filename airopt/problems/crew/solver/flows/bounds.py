@@ -71,9 +71,8 @@ class Bounds:
                 return
             if (flows := self.flows(names, sides, budget, arcs)).size not in sizes:
                 sizes.add(flows.size)
-                bound_by_flows(
-                    goal, flows, budget.part(0.5 if position < len(models) else 1), draft
-                )
+                share = PARAMS.model_time_share if position < len(models) else 1
+                bound_by_flows(goal, flows, budget.part(share), draft)
         few = min(PARAMS.most_line_flights, PARAMS.most_line_choices // max(1, instance.crews))
         if instance.duty and 0 < instance.flights <= few:
             self._work_on_lines(goal, names, budget.part(PARAMS.line_time_share), draft)
@@ -146,4 +145,4 @@ class Bounds:
         while not (goal.done or budget.expired) and model.relax(budget):
             if model.branch(most, budget, draft):
                 return
-            most = min(int(1.5 * most), PARAMS.most_branching_columns)
+            most = min(int(PARAMS.branching_growth * most), PARAMS.most_branching_columns)

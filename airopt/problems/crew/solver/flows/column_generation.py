@@ -64,7 +64,7 @@ class ColumnGeneration:
         short = np.flatnonzero(self.lower > 0)
         slack = sparse.eye_array(len(self.lower), format="csc")[:, short]
         # Dear slack would give wild duals, and a flood of useless columns.
-        self._slack_cost, self._raises = 1.2 * (self.costs.max() or 1), 0
+        self._slack_cost, self._raises = PARAMS.first_slack_cost * (self.costs.max() or 1), 0
         self.slacks = len(master.add_columns(np.full(len(short), self._slack_cost), entries=slack))
         self._first_cut, self._binding_cuts = len(self.lower), np.zeros(0, dtype=np.int64)
         singles = self.columns.singles
@@ -192,10 +192,10 @@ class ColumnGeneration:
         # Each flight that no unit reaches will cost something to fit in.
         flown = sum(leg.listed < flows.instance.flights for leg in routes)
         lost = flows.instance.flights - values[flows.uncovered].sum() - flown
-        draft(routes, float(values @ self.costs + 0.1 * lost * self.typical))
+        draft(routes, float(values @ self.costs + PARAMS.lost_flight_cost * lost * self.typical))
 
     def _raise_slack_cost(self) -> bool:
-        self._slack_cost, self._raises = 5 * self._slack_cost, self._raises + 1
+        self._slack_cost, self._raises = PARAMS.slack_growth * self._slack_cost, self._raises + 1
         self.master.set_costs(np.arange(self.slacks), self._slack_cost)
         return self._raises <= PARAMS.slack_raises
 
@@ -208,7 +208,7 @@ class ColumnGeneration:
                 high = ceiling
             else:
                 low, columns = ceiling, found
-            if high - low <= 0.1 * low or self.goal.done:
+            if high - low <= PARAMS.ceiling_precision * low or self.goal.done:
                 break
             ceiling = (low + high) / 2 if low else high / 3
         return low, columns

@@ -23,8 +23,6 @@ from airopt.problems.crew.solver.local_search.state import State
 from airopt.problems.crew.solver.params import ODDS
 from airopt.solving.backends.compiled import inner_kernel
 
-ADAPT_STEPS = 64
-
 
 @inner_kernel
 def _some_place(s: State) -> tuple[int, int]:
@@ -100,7 +98,7 @@ def _adapt(s: State) -> None:
 def anneal(s: State, steps: int) -> None:
     current = 0.0
     for count in range(steps):
-        if count % ADAPT_STEPS == 0:
+        if count % ODDS.adapt_steps == 0:
             if s.control.penalty_step > 1:
                 _adapt(s)
             current = energy(s)

@@ -47,7 +47,7 @@ class Annealer:
         writing = instance.flights * PARAMS.writing_seconds_a_flight
         self._offered, self._next_offer = 0, time.monotonic() + PARAMS.writing_pause * writing
         # The time to leave for writing the last plan, beyond what the runner allows for that.
-        self.reserve = max(0.0, writing - 0.2)
+        self.reserve = max(0.0, writing - PARAMS.allowed_writing_seconds)
 
     def load(self, schedule: Schedule) -> None:
         self.driver.load(schedule, keep_times=self.times_matter)
@@ -187,7 +187,8 @@ class Annealer:
         started = time.monotonic()
         self.driver.do(kernel.ANNEAL, steps)
         seconds = max(time.monotonic() - started, 1e-6)
-        self._steps_a_second = 1 / (0.9 / self._steps_a_second + 0.1 * seconds / steps)
+        old, new = PARAMS.pace_weights
+        self._steps_a_second = 1 / (old / self._steps_a_second + new * seconds / steps)
         return steps
 
     def _offer(self, goal: CrewGoal, at_once: bool) -> None:

@@ -19,8 +19,6 @@ from airopt.problems.crew.solver.local_search.timing import ground_between
 from airopt.problems.crew.solver.params import ODDS
 from airopt.solving.backends.compiled import inner_kernel
 
-_MOST_CANDIDATES = 24
-
 
 @inner_kernel
 def ferry_to(s: State, unit: int, position: int, target: int, wish: int) -> int:
@@ -77,7 +75,7 @@ def _find_ride(s: State, unit: int, here: int, target: int, before: int, after: 
     end = first_from(s.by_pair, first, end, latest_start(s, after))
     backward = after >= 0 and (before < 0 or random() < 0.5)
     found, skips = -1, (0, 0, 0, 1, 2, 5)[below(6)]
-    for offset in range(min(end - first, _MOST_CANDIDATES)):
+    for offset in range(min(end - first, ODDS.rides_tried)):
         leg = s.by_pair[end - 1 - offset if backward else first + offset].flight
         if _can_ride(s, unit, leg, before, after):
             found, skips = leg, skips - 1
@@ -88,7 +86,7 @@ def _find_ride(s: State, unit: int, here: int, target: int, before: int, after: 
     for pool in (at.SAVED_LEGS, at.FERRYING):
         size = s.sizes[pool]
         start = below(size)
-        for offset in range(min(size, 4 * _MOST_CANDIDATES)):
+        for offset in range(min(size, 4 * ODDS.rides_tried)):
             leg = int(s.lists[pool, (start + offset) % size])
             goes = s.legs[leg].origin == here and s.legs[leg].destination == target
             if goes and _can_ride(s, unit, leg, before, after):

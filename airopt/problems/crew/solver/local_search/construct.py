@@ -25,9 +25,9 @@ from airopt.problems.crew.solver.local_search.places import (
 )
 from airopt.problems.crew.solver.local_search.repair import repair
 from airopt.problems.crew.solver.local_search.state import NEVER, State, owner
+from airopt.problems.crew.solver.params import ODDS
 from airopt.solving.backends.compiled import inner_kernel
 
-_TRIES, _TRIES_FOR_A_TRIP, _LONGEST_TRIP = 10, 30, 8
 _FAR = 1e7
 
 
@@ -85,7 +85,7 @@ def _trace_trip(s: State, unit: int, leg: int) -> bool:
     """Fills the TRIP with unflown flights that soon take this unit back to where it began."""
     home, last_end = s.legs[leg].origin, s.legs[leg].start + s.problem.max_away
     ground = max(s.units[unit].ground, s.problem.connection)
-    while s.legs[leg].destination != home and s.sizes[at.TRIP] < _LONGEST_TRIP:
+    while s.legs[leg].destination != home and s.sizes[at.TRIP] < ODDS.longest_trip:
         airport, ready = s.legs[leg].destination, soonest_end(s, leg) + ground
         low, high = s.first_event[airport], s.first_event[airport + 1]
         leg, least = -1, last_end
@@ -110,7 +110,7 @@ def _assign(s: State, side: int, leg: int, chosen: int, at_random: bool) -> bool
     needed = leg < s.problem.flights and s.flights[leg].required
     keenest, mark = -1, below(2**62)
     by_trips = not s.control.open_ends
-    for attempt in range(_TRIES_FOR_A_TRIP if by_trips else _TRIES):
+    for attempt in range(ODDS.tries_for_a_trip if by_trips else ODDS.tries_for_a_leg):
         unit, least = chosen, float("inf")
         if attempt or chosen < 0:
             unit = -1

@@ -9,9 +9,8 @@ import numpy as np
 from airopt.problems.crew.check.kpis import OBJECTIVES
 from airopt.problems.crew.solver.instance import Instance
 from airopt.problems.crew.solver.local_search import indices as at
-from airopt.problems.crew.solver.local_search.anneal import ADAPT_STEPS
 from airopt.problems.crew.solver.local_search.state import State
-from airopt.problems.crew.solver.params import PARAMS
+from airopt.problems.crew.solver.params import ODDS, PARAMS
 from airopt.solving.arrays import Floats, caps_of, weights_of
 from airopt.solving.goal import Goal
 
@@ -136,7 +135,8 @@ class Round:
             self.state.weights[at.UNCOVERED] = np.interp(progress, times, worths)
         else:
             # Penalties that swing fast shake the plan as heat does.
-            control.penalty_step = 1 + min(0.3, PARAMS.penalty_swings * ADAPT_STEPS / steps)
+            swing = PARAMS.penalty_swings * ODDS.adapt_steps / steps
+            control.penalty_step = 1 + min(PARAMS.most_penalty_step, swing)
             control.least_penalty = 2 * control.temperature
             control.tolerated = PARAMS.tolerated_violation * max(
                 0.0, 1 - progress / PARAMS.tolerant_progress

@@ -11,7 +11,6 @@ from airopt.problems.crew.solver.params import ODDS
 from airopt.solving.backends.compiled import inner_kernel
 
 ANY_ENERGY = 1e300  # a ceiling that every sound edit keeps
-_MOST_VISITS = 8
 
 
 @inner_kernel
@@ -107,7 +106,8 @@ def evaluate_edit(s: State, ceiling: float) -> float:
             for measure in (at.CREW_VIOLATION, at.AIRCRAFT_CHANGES, at.DELAY):
                 s.totals[measure] -= s.values[unit, measure]
                 s.values[unit, measure] = 0
-    if energy(s) > ceiling or not retime(s, _MOST_VISITS + (ceiling == ANY_ENERGY) * len(s.units)):
+    most_visits = ODDS.most_retimings + (ceiling == ANY_ENERGY) * len(s.units)
+    if energy(s) > ceiling or not retime(s, most_visits):
         return float("inf")
     for k in range(s.sizes[at.SAVED_UNITS]):
         unit = s.lists[at.SAVED_UNITS, k]

@@ -27,7 +27,8 @@ def tidy(
     movable = (instance.earliest < instance.latest)[: instance.flights].any()
     if not (plan.ferries or plan.checks or rides or movable):
         return
-    if instance.flights * PARAMS.writing_seconds_a_flight > run.budget.remaining + 0.3:
+    writing = instance.flights * PARAMS.writing_seconds_a_flight
+    if writing > run.budget.remaining + PARAMS.tidying_grace_seconds:
         return
 
     def edit(start: CrewPlan, each_time: Accept | None = None) -> CrewPlan:
