@@ -34,6 +34,11 @@ class Params:
     time_layers: int = 16  # of the completion bounds, where time limits a pairing before duties do
     spread: int = 6  # new columns of one base that may operate the same flight, in one round
 
+    # The clock is read between calls of a kernel, each of which takes milliseconds.
+    work_per_call: int = 3_000_000
+    flights_per_call: int = 2000
+    nodes_per_call: int = 200_000
+
     # The first plan pays so many times a usual duty's cost for a flight, pass after pass.
     greedy_prices: tuple[float, ...] = (0.3, 0.5, 0.8, 1.5, 3, 10, 100)
     greedy_gain: float = 0.15  # a price stays while a pass covers this share of the open flights

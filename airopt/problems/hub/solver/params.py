@@ -12,6 +12,7 @@ class Params:
     precision: float = 0.05  # how far the LP may understate the delay, as a share of the gap
     most_cut_rounds: int = 5  # of seat cuts, for one LP
     least_cut_flights: float = 1e-4  # a seat cut must be violated by this many flights
+    links_at_once: int = 100  # searched for those between two looks at the clock
     cached_inequalities: int = 60  # from earlier LPs of a hub, to prune it without a solve
 
     # Branching on purchases, for one hub and one goal. The MIP takes over what is left.

@@ -30,9 +30,6 @@ from airopt.problems.crew_pairing.solver.pricing.records import FREE, Base, Duti
 from airopt.solving.arrays import Flags, Floats, Ints
 from airopt.solving.budget import Budget
 
-# The clock is read between calls of a kernel, each of which takes milliseconds.
-_WORK_PER_CALL, _FLIGHTS_PER_CALL, _NODES_PER_CALL = 3_000_000, 2000, 200_000
-
 
 @dataclass
 class Scope:
@@ -153,7 +150,7 @@ class Pricer:
             before, duties = node, self._duties
             node, steps, cut = list_duties(
                 network.graph, limits, subproblem, duties, self._labels,
-                node, steps, _WORK_PER_CALL, quota,
+                node, steps, PARAMS.work_per_call, quota,
             )  # fmt: skip
             whole &= not cut
             if effort.relaxed and (cut or duties.starts[node] > PARAMS.most_duties):
@@ -186,10 +183,10 @@ class Pricer:
         shape = 2 * network.size, 3 if rates.away_paid_minute > 0 else 1, terms.layers
         completions = Completions(np.full(shape, np.inf), np.full(shape, np.inf))
         shared = network.graph, subproblem, self._duties, base, completions
-        for end in range(network.size, 0, -_FLIGHTS_PER_CALL):
+        for end in range(network.size, 0, -PARAMS.flights_per_call):
             if budget.expired:
                 return -math.inf
-            fill_completions(*shared, max(0, end - _FLIGHTS_PER_CALL), end)
+            fill_completions(*shared, max(0, end - PARAMS.flights_per_call), end)
 
         in_time = network.arrival <= base.deadlines
         firsts = np.flatnonzero((network.origin == base.airport) & subproblem.usable & in_time)
@@ -200,7 +197,7 @@ class Pricer:
         firsts = firsts[np.argsort(bounds)[: np.count_nonzero(bounds < threshold)]]
         self._space.uses[:] = 0
         self._space.visits["first_flight"] = 0
-        lowest, batch = threshold, max(1, _NODES_PER_CALL // int(subproblem.effort[0].nodes))
+        lowest, batch = threshold, max(1, PARAMS.nodes_per_call // int(subproblem.effort[0].nodes))
         if self._steps.size < (room := min(batch, firsts.size) * search.MOST_STEPS):
             self._steps = np.empty(room, np.int64)
         for at in range(0, firsts.size, batch):

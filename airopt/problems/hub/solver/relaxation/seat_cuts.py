@@ -7,8 +7,6 @@ from airopt.problems.hub.solver.relaxation.constraints import Variables, add_row
 from airopt.solving.arrays import Floats, Ints
 from airopt.solving.budget import Budget
 
-_LINKS_AT_ONCE = 100  # between looks at the clock
-
 
 def least_cover_cost(seats: Ints, prices: Floats, wanted: Ints, base: int) -> Floats:
     """For each link, a bound on the price of whole flights with at least `wanted` seats.
@@ -41,7 +39,7 @@ def add_seat_cuts(
     least = np.zeros(len(prices))
     for base in np.unique(cheapest[usable]).tolist():
         alike = np.flatnonzero(usable & (cheapest == base))
-        for links in np.array_split(alike, 1 + len(alike) // _LINKS_AT_ONCE):
+        for links in np.array_split(alike, 1 + len(alike) // PARAMS.links_at_once):
             budget.check()
             least[links] = least_cover_cost(seats, prices[links], star.min_seats[links], base)
 
