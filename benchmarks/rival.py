@@ -10,7 +10,7 @@ from airopt.solving.search import search
 from benchmarks.case import Contest, Result
 from benchmarks.table import figure, outcome
 
-LEAST_SECONDS = 2  # so that the table shows how near it comes where airopt is quick
+LEAST_SECONDS = 5  # so that the table shows how near it comes where airopt is quick
 _NOISE_SHARE, _NOISE_SECONDS = 0.1, 0.02
 _SAME_VALUE = 1e-7
 

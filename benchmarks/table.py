@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from statistics import median
 
+from airopt.documents.phrases import counted
 from benchmarks.case import Case, Contest, Ratio, Result
 
 COLUMNS = [
@@ -62,7 +63,7 @@ def row(
 def outcome(result: Result) -> str:
     solution = result.solution
     if solution.front:
-        return f"{len(solution.front)} points"
+        return counted(len(solution.front), "point")
     if solution.weighted:
         return f"sum {figure(solution.weighted.value)}"
     return " / ".join(map(figure, result.values)) or solution.status

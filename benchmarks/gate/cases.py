@@ -183,6 +183,7 @@ CASES = [
         "100 times faster than the paper's model",
         baseline_name="the paper's model",
         baseline=against_paper(gate_schedule_model),
+        slow=True,
     ),
     Case(
         "front of 60 flights on 8 gates, 20 s (generated)",
