@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta, timezone
 from functools import cache
 from typing import Annotated, Any
@@ -17,10 +18,15 @@ _EPOCH_DAY = _EPOCH.toordinal()
 _MINUTE, _NO_OFFSET = timedelta(minutes=1), timedelta()
 _PLAIN = {str, int, float, bool, dict}
 _DATE_AND_TIME = re.compile(r"(\d{4}-?\d\d-?\d\d)[Tt ](\d\d.*)", re.ASCII)
+# Nearly every time looks like this, and needs no check but the calendar's.
+_USUAL_TIME = re.compile(r"20\d\d-\d\d-\d\dT\d\d:\d\d(:00)?(Z|[+-]\d\d:\d\d)?", re.ASCII)
 _END_OF_DAY = re.compile(r"24:?00(:?00)?(?![:\d])")
 
 
 def _read_time(value: Any) -> datetime:
+    if type(value) is str and _USUAL_TIME.fullmatch(value):
+        with suppress(ValueError):
+            return datetime.fromisoformat(value)
     moment = value if isinstance(value, datetime) else _from_iso(value)
     if not 1970 <= moment.year < 2200:
         raise ValueError("must lie in the years 1970 to 2199")
