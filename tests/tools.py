@@ -18,6 +18,7 @@ def missing(name):
 
 # For CI's second pass over the service. It keeps `make test` short.
 THOROUGH = bool(os.environ.get("AIROPT_TEST_THOROUGH"))
+thorough = pytest.mark.skipif(not THOROUGH, reason="slow; AIROPT_TEST_THOROUGH=1 runs it")
 
 
 def tool(name):

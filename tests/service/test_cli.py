@@ -16,6 +16,7 @@ from airopt_service.cli import app
 from airopt_workers.processes import Tethered, python_module
 from tests.service.requests import slow, trivial
 from tests.service.stack import environment
+from tests.tools import thorough
 
 ODD_ID = "[bold red]:smile:\x1b[2J"
 
@@ -130,6 +131,7 @@ def test_a_terminal_gets_progress_and_ctrl_c_keeps_the_best_plan(service, tmp_pa
     assert b"KPI" in shown
 
 
+@thorough
 def test_the_demo_ignores_the_users_settings_and_leaves_nothing(tmp_path):
     env = environment(api_keys="secret", redis_url="unix:///nowhere") | {"TMPDIR": str(tmp_path)}
     command = python_module("airopt_service", "demo", "gate")

@@ -11,7 +11,7 @@ import pytest
 from airopt.problems.catalog import KINDS
 from tests.released.frozen import JOBS
 from tests.service.requests import trivial
-from tests.tools import missing, run
+from tests.tools import missing, run, thorough
 
 
 @pytest.fixture(scope="session")
@@ -67,6 +67,7 @@ def test_the_python_client_reads_the_solutions_of_each_released_kind(generated):
         )
 
 
+@thorough
 def test_the_java_client_drives_a_job(service, tmp_path):
     # The generator's own jar holds Jackson with its time module, which Debian does not package.
     generator = files("openapi_generator_cli") / "openapi-generator.jar"

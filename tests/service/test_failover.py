@@ -9,6 +9,7 @@ from airopt_workers.store.leases import Leases
 from tests.service.replicas import Endpoint, Server, free_port, primary_and_replica, sentinels_of
 from tests.service.requests import slow, trivial
 from tests.service.stack import Stack, eventually
+from tests.tools import thorough
 
 
 @pytest.fixture
@@ -32,6 +33,7 @@ def assert_celery_reaches(server, http):
     eventually(lambda: any(each["cmd"] == "brpop" for each in server.client.client_list()))
 
 
+@thorough
 def test_with_sentinels_a_killed_primary_loses_no_replicated_job(exits, tmp_path):
     primary, replica = primary_and_replica(exits, tmp_path)
     stack = serve(exits, tmp_path, sentinels_of(exits, tmp_path, primary))
@@ -51,6 +53,7 @@ def test_with_sentinels_a_killed_primary_loses_no_replicated_job(exits, tmp_path
     assert all(each.alive for each in stack.processes)
 
 
+@thorough
 def test_a_primary_that_becomes_a_replica_is_left_for_the_new_one(exits, tmp_path):
     old, new = primary_and_replica(exits, tmp_path)
     endpoint = exits.enter_context(closing(Endpoint(old)))

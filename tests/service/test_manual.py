@@ -5,15 +5,16 @@ import re
 import pytest
 
 from tests.service.test_client import generated  # noqa: F401
-from tests.tools import ROOT, THOROUGH, run
+from tests.tools import ROOT, run, thorough
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 SNIPPET = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
+@thorough
 @pytest.mark.parametrize(
     "page",
-    [page for page in PAGES[: None if THOROUGH else 1] if SNIPPET.search(page.read_text())],
+    [page for page in PAGES if SNIPPET.search(page.read_text())],
     ids=lambda page: page.name,
 )
 def test_a_pages_snippets_run_in_order(page, service, tmp_path, request):

@@ -8,7 +8,7 @@ import jsonschema_rs
 import airopt
 from airopt.problems.catalog import KINDS
 from airopt_service.app import routed_app
-from tests.tools import THOROUGH
+from tests.tools import thorough
 
 COMMITTED = Path(__file__).parents[2] / "openapi" / "openapi.json"
 CHECKS = (
@@ -62,14 +62,13 @@ def test_every_example_keeps_to_the_document():
             validator.validate(airopt.example(kind, name))
 
 
+@thorough
 def test_schemathesis_finds_no_500_and_no_reply_outside_the_document(stack, tmp_path):
     stack.start_api()
     stack.http.get("/healthz")
     options = f"--seed 1 --max-examples 4 --phases examples,fuzzing --checks {CHECKS} "
     options += "--suppress-health-check all --request-timeout 150 --generation-database none"
     options += " --exclude-operation-id get_events"  # with no worker, a stream never ends
-    if not THOROUGH:  # the kinds' routes are all made alike
-        options += f" --exclude-path-regex ^/v1/({'|'.join(KINDS.keys() - {'gate'})})/"
     command = [Path(sys.executable).with_name("schemathesis"), "run", f"{stack.url}/openapi.json"]
     result = subprocess.run(
         [*command, *options.split()], cwd=tmp_path, capture_output=True, text=True
