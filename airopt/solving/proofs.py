@@ -50,6 +50,20 @@ class Proofs:
             and all(caps.get(n, math.inf) <= cap + noise(cap) for n, cap in goal.caps.items())
         ]
 
+    def snapped(self, caps: Mapping[str, float]) -> dict[str, float]:
+        """A cap that passes an earlier goal's only by rounding becomes that one.
+
+        A plan may pass a cap by rounding too, so the two would add up to more than was proved.
+        """
+        snapped = dict(caps)
+        for goal in list(self.goals):
+            for name in caps.keys() & goal.caps.keys():
+                if (earlier := goal.caps[name]) < snapped[name] and caps[name] <= earlier + noise(
+                    earlier
+                ):
+                    snapped[name] = earlier
+        return snapped
+
     def _sound(self, goal: Goal[Any]) -> bool:
         """False where a checked plan beats the bound. That is a bug, and this is the safety net."""
         value = goal.value

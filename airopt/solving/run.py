@@ -151,7 +151,7 @@ class Run(Generic[ProblemT, PlanT, KpisT]):
         weights = {name: weight for name, weight in weights.items() if weight > 0}
         goal = Goal(
             weights,
-            dict(caps),
+            self.proofs.snapped(caps),
             budget,
             self.archive,
             self.offer,
