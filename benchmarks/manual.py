@@ -19,9 +19,10 @@ def machine() -> str:
 
 def write(name: str, lines: list[str], seconds: float, page: Path = PAGE) -> None:
     """Replaces what stands between `<!-- NAME -->` and `<!-- end -->`."""
-    block = re.compile(rf"(?<=<!-- {name} -->\n).*?(?=<!-- end -->)", re.DOTALL)
+    block = re.compile(rf"<!-- {name} -->\n.*?<!-- end -->", re.DOTALL)
     stamp = f"One run of {max(1, round(seconds / 60))} min, on {machine()}."
-    text, found = block.subn(lambda _: "\n".join(["", stamp, "", *lines, "", ""]), page.read_text())
+    written = "\n".join([f"<!-- {name} -->", "", stamp, "", *lines, "", "<!-- end -->"])
+    text, found = block.subn(lambda _: written, page.read_text())
     if found != 1:
         raise ValueError(f"{page} must have one block called {name}, and has {found}.")
     page.write_text(text)

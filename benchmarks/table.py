@@ -64,7 +64,8 @@ def outcome(result: Result) -> str:
     solution = result.solution
     if solution.front:
         return counted(len(solution.front), "point")
-    if solution.weighted:
+    # A normalised sum has the scales of its own run, so it would say nothing beside another.
+    if solution.weighted and not solution.weights.ideal:
         return f"sum {figure(solution.weighted.value)}"
     return " / ".join(map(figure, result.values)) or solution.status
 

@@ -75,9 +75,10 @@ def test_one_seed_that_misses_or_a_loss_to_the_rival_is_a_miss(plain):
     assert "**missed** (target on 1 seed)" in row
 
 
-def test_a_run_replaces_its_own_table_and_no_other_text(tmp_path):
+@pytest.mark.parametrize("old", ["", "old\n"])
+def test_a_run_replaces_its_own_table_and_no_other_text(tmp_path, old):
     page = tmp_path / "page.md"
-    page.write_text("a\n<!-- cases -->\nold\n<!-- end -->\nb\n<!-- growth -->\nkept\n<!-- end -->")
+    page.write_text(f"a\n<!-- cases -->\n{old}<!-- end -->\nb\n<!-- growth -->\nkept\n<!-- end -->")
     manual.write("cases", [r"| new \1 |"], 130, page)
     text = page.read_text()
     assert text.startswith("a\n<!-- cases -->\n\nOne run of 2 min, on ")
