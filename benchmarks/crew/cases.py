@@ -59,7 +59,7 @@ CASES = [
             "proved within 1% in 30 s",
             _near,
         )
-        for number, flights in ((5, 20), (10, 50))
+        for number, flights in ((2, 6), (5, 20), (10, 50))
     ),
     Case(
         "the paper's 120 flights (generated)",

@@ -103,6 +103,7 @@ CASES = [
         whole_sweep_in_time,
         seeds=1,
     ),
+    Case("6 airports, generated", lambda seed, _: continent(6, 2, seed)),
     Case("150 airports, 20 candidates", large({}), "0.1% in 60 s and 2 GB", large_in_time, seeds=1),
     Case(
         "150 airports, 20 candidates, normalised",

@@ -62,6 +62,7 @@ CASES = [
     _published("AP100, 10 hubs", "ap/100ll.txt", 10, 106469.57, 120),
     _published("AP200, 5 hubs", "ap/200ll.txt", 5, 140062.65, 120, seeds=1),
     _published("AP200, 20 hubs", "ap/200ll.txt", 20, 84955.37, 120, seeds=1),
+    Case("8 nodes, generated", lambda seed, _: random_network(8, seed, hubs=2)),
     Case("100 nodes, fixed costs, generated", lambda seed, _: random_network(100, seed, 15)),
     Case(
         "1,000 nodes, 900 hubs, multiple, generated",
