@@ -1,6 +1,5 @@
 """The `airopt` command. Each command imports what it needs when it runs, so that all start fast."""
 
-import gc
 import os
 import sys
 from collections.abc import Callable
@@ -49,7 +48,6 @@ def _options(
 
 
 def main() -> None:
-    gc.set_threshold(20_000)  # or collecting would take a fifth of the time of the imports
     try:
         app(prog_name="airopt")
     except SystemExit as leaving:
