@@ -10,7 +10,7 @@ from pathlib import Path
 from airopt.problems.catalog import KINDS
 from benchmarks import manual, table
 from benchmarks.case import BASELINE_CAP_SECONDS, Case
-from benchmarks.measure import cases_module, compare, measure_all
+from benchmarks.measure import cases_module, compare, measure
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -64,7 +64,7 @@ def run_case(kind: str, case: Case, arguments: argparse.Namespace) -> str:
     seeds = range(arguments.seeds or case.seeds)
     requests = [case.request(seed, arguments.data or Path()) for seed in seeds]
     rivalled = arguments.rival and not arguments.without
-    results, contest = measure_all(kind, requests, arguments.without, rivalled)
+    results, contest = measure(kind, requests, arguments.without, rivalled)
     count = case.baseline_seeds if arguments.baseline_seeds is None else arguments.baseline_seeds
     compared = results[:count] if case.baseline else []
     ratios = [compare(kind, case, each, arguments.cap) for each in compared]

@@ -67,16 +67,12 @@ def _solve(name: str, requests: list[Json], without: Sequence[str], rivalled: bo
     return list(map(_packed, results)), contest
 
 
-def measure_all(
-    kind: str, requests: list[Json], without: Sequence[str] = (), rivalled: bool = False
+def measure(
+    kind: str, requests: list[Json], without: Sequence[str], rivalled: bool
 ) -> tuple[list[Result], Contest | None]:
     """One after another, as a worker would. The rival comes last, on the first request."""
     packed, contest = apart(_solve, kind, requests, without, rivalled)
     return [_result(kind, *each) for each in packed], contest
-
-
-def measure(kind: str, request: Json, without: Sequence[str] = ()) -> Result:
-    return measure_all(kind, [request], without)[0][0]
 
 
 def _compare(kind: str, name: str, cap_seconds: float, *result: Any) -> Ratio:

@@ -69,7 +69,8 @@ def _is_ahead(run, one, other):
 
 def _points(run, result):
     plans = [point.plan for point in result.solution.front] or [result.solution.plan]
-    return [[run.values_of(run.judge(plan))[name] for name in run.names] for plan in plans]
+    valued = (run.values_of(run.judge(plan)) for plan in plans)
+    return [[values[name] for name in run.names] for values in valued]
 
 
 def _gaps(result):
