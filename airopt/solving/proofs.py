@@ -58,10 +58,9 @@ class Proofs:
         snapped = dict(caps)
         for goal in list(self.goals):
             for name in caps.keys() & goal.caps.keys():
-                if (earlier := goal.caps[name]) < snapped[name] and caps[name] <= earlier + noise(
-                    earlier
-                ):
-                    snapped[name] = earlier
+                earlier = goal.caps[name]
+                if caps[name] <= earlier + noise(earlier):
+                    snapped[name] = min(snapped[name], earlier)
         return snapped
 
     def _sound(self, goal: Goal[Any]) -> bool:
